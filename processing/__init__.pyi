@@ -1,0 +1,13 @@
+from .errors import DataError as DataError
+from .patterns.compare import error_level as error_level
+from .patterns.pattern import Pattern as Pattern
+from .poses import Poses as Poses
+from .probes.ideal import DipoleProbe as DipoleProbe
+from .probes.ideal import HuygensProbe as HuygensProbe
+from .probes.measured import PatternProbe as PatternProbe
+from .probes.waveguide import WaveguideProbe as WaveguideProbe
+from .result import Result as Result
+from .samples import Samples as Samples
+from .setup import Setup as Setup
+from .solver import IncrementalSolver as IncrementalSolver
+from .solver import process as process

@@ -1,0 +1,26 @@
+"""Small array helpers shared by the package."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def dot(a: Array, b: Array) -> Array:
+    """Unconjugated dot product along the last axis."""
+    return np.einsum("...i,...i->...", a, b)
+
+
+def length(vectors: Array) -> Array:
+    return np.linalg.norm(vectors, axis=-1)
+
+
+def unit(vectors: Array) -> Array:
+    return vectors / length(vectors)[..., None]
+
+
+def decibels(amplitude_ratio: float) -> float:
+    """20 log10, floored at −400 so that an exact zero still fits in JSON."""
+    return float(20 * np.log10(max(amplitude_ratio, 1e-20)))

@@ -1,0 +1,1 @@
+"""What the poses of a scan reveal: its surface, its coverage and its polarisations."""

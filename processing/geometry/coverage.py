@@ -1,0 +1,46 @@
+"""The valid region of a scan of any shape."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ..arrays import Array, length, unit
+from ..directions import spiral
+
+CHUNK = 8192
+
+
+class Coverage:
+    """Directions in which every ray from the AUT's sphere passes through the sampled surface.
+
+    A hole is a cone of directions, wider than `widest_gap`, that holds no sample. Rays that graze the AUT
+    and the rim of a hole bound the valid region, which for planes, cylinders and partial spheres gives the
+    classical valid angles.
+    """
+
+    def __init__(
+        self, positions: Array, aut_radius: float, widest_gap: float, among: Array | None = None
+    ) -> None:
+        """`positions` are relative to the AUT's centre. Holes are sought `among` directions (default: all)."""
+        self._tree = KDTree(unit(positions), balanced_tree=False, compact_nodes=False)
+        self._widest_gap = widest_gap
+        spacing = min(np.radians(2.5), widest_gap / 2)
+        candidates = spiral(int(4 * np.pi / spacing**2)) if among is None else among
+        gap, nearest = self._gaps(candidates)
+        on_rim = (gap > widest_gap) & (gap < widest_gap + 2 * spacing)
+        self.complete = bool(np.all(gap <= widest_gap))
+        self._holes = candidates[on_rim]
+        shadow = np.arcsin(np.minimum(1, aut_radius / length(positions[nearest[on_rim]])))
+        self._cos_reach = np.cos(gap[on_rim] + shadow - 1e-6)
+
+    def __call__(self, directions: Array) -> Array:
+        if self.complete:
+            return np.ones(len(directions), bool)
+        covered = self._gaps(directions)[0] <= self._widest_gap
+        for rows in np.array_split(np.flatnonzero(covered), 1 + covered.sum() // CHUNK):
+            covered[rows] = np.all(directions[rows] @ self._holes.T <= self._cos_reach, axis=1)
+        return covered
+
+    def _gaps(self, directions: Array) -> tuple[Array, Array]:
+        bound = self._widest_gap + np.radians(6)
+        chord, nearest = self._tree.query(directions, distance_upper_bound=bound)
+        return 2 * np.arcsin(np.minimum(chord / 2, 1)), nearest

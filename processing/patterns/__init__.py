@@ -1,0 +1,1 @@
+"""Far fields, their sampled patterns, and figures read from them."""

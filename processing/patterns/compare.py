@@ -1,0 +1,65 @@
+"""The error level, by which every accuracy figure is stated."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, decibels, length
+from ..errors import DataError
+from ..samples import FREQUENCY_TOLERANCE
+from .pattern import Pattern
+
+
+@dataclass(frozen=True)
+class Comparison:
+    freq_hz: float
+    error_db: float
+    directions: int
+
+
+def error_level(pattern: Pattern, reference: Pattern) -> float:
+    """Largest |s·E − E_ref| over the largest |E_ref|, in dB, with s one fitted complex factor.
+
+    Directions and components that are valid in both patterns count, and the worst frequency is returned.
+    """
+    return max(row.error_db for row in compare(pattern, reference))
+
+
+def compare(pattern: Pattern, reference: Pattern) -> list[Comparison]:
+    thetas = _shared(pattern.theta_deg, reference.theta_deg)
+    phis = _shared(pattern.phi_deg % 360, reference.phi_deg % 360)
+    rows = []
+    for index, freq_hz in enumerate(pattern.freq_hz):
+        match = int(np.argmin(np.abs(reference.freq_hz - freq_hz)))
+        closest = index == np.argmin(np.abs(pattern.freq_hz - reference.freq_hz[match]))
+        if not closest or abs(reference.freq_hz[match] - freq_hz) > FREQUENCY_TOLERANCE * freq_hz:
+            continue
+        ours, theirs = (
+            _fields(pattern, index, thetas[0], phis[0]),
+            _fields(reference, match, thetas[1], phis[1]),
+        )
+        known = np.isfinite(ours) & np.isfinite(theirs)
+        ours, theirs = np.where(known, ours, 0), np.where(known, theirs, 0)
+        if not theirs.any():
+            raise DataError(
+                f"at {freq_hz / 1e9:.6g} GHz the patterns share no valid direction in which the reference "
+                "has a field; write both with the same step, over the same angles"
+            )
+        scale = np.vdot(ours, theirs) / np.vdot(ours, ours) if ours.any() else 0
+        error = length(scale * ours - theirs).max() / length(theirs).max()
+        rows.append(Comparison(float(freq_hz), decibels(error), int(known.any(axis=-1).sum())))
+    if not rows:
+        raise DataError(
+            f"the patterns share no frequency: one starts at {pattern.freq_hz[0] / 1e9:.9g} GHz and the "
+            f"reference at {reference.freq_hz[0] / 1e9:.9g} GHz; write both at the same frequency"
+        )
+    return rows
+
+
+def _shared(ours: Array, theirs: Array) -> tuple[Array, Array]:
+    return np.intersect1d(ours.round(4), theirs.round(4), return_indices=True)[1:]
+
+
+def _fields(pattern: Pattern, index: int, thetas: Array, phis: Array) -> Array:
+    fields = np.stack([pattern.e_theta[index], pattern.e_phi[index]], axis=-1)
+    return np.where(pattern.valid[index, ..., None], fields, np.nan)[np.ix_(thetas, phis)]

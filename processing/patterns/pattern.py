@@ -1,0 +1,88 @@
+"""Far fields sampled on a grid of angles."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import DataError
+from ..samples import frequency_index
+
+FINEST_STEP_DEG = 0.01
+MOST_VALUES = 100_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pattern:
+    """r·E·exp(+jkr) in the AUT frame, with phase referred to its origin.
+
+    `e_theta`, `e_phi` and `valid` are shaped (frequency, θ, φ). A component that was not measured is NaN,
+    and `valid` is False where the scan does not support the value.
+    """
+
+    freq_hz: Array
+    theta_deg: Array
+    phi_deg: Array
+    e_theta: Array
+    e_phi: Array
+    valid: Array
+
+    def __post_init__(self) -> None:
+        shape = (len(self.freq_hz), len(self.theta_deg), len(self.phi_deg))
+        if {self.e_theta.shape, self.e_phi.shape, self.valid.shape} != {shape}:
+            raise DataError(f"e_theta, e_phi and valid must be shaped (frequency, theta, phi) = {shape}")
+
+    def at(self, freq_hz: float) -> Pattern:
+        """The pattern at one of its frequencies."""
+        keep = [frequency_index(self.freq_hz, freq_hz)]
+        return Pattern(
+            self.freq_hz[keep],
+            self.theta_deg,
+            self.phi_deg,
+            self.e_theta[keep],
+            self.e_phi[keep],
+            self.valid[keep],
+        )
+
+    @property
+    def magnitude(self) -> Array:
+        """Length of the field vector, over the components that were measured."""
+        return np.hypot(np.abs(np.nan_to_num(self.e_theta)), np.abs(np.nan_to_num(self.e_phi)))
+
+    def __repr__(self) -> str:
+        return "<Pattern: {} frequencies, {} θ by {} φ>".format(*self.valid.shape)
+
+
+def stack(patterns: Sequence[Pattern]) -> Pattern:
+    """Join patterns on one grid along frequency."""
+    return Pattern(
+        np.concatenate([p.freq_hz for p in patterns]),
+        patterns[0].theta_deg,
+        patterns[0].phi_deg,
+        np.concatenate([p.e_theta for p in patterns]),
+        np.concatenate([p.e_phi for p in patterns]),
+        np.concatenate([p.valid for p in patterns]),
+    )
+
+
+def angle_grid(step_deg: float) -> tuple[Array, Array]:
+    """θ from 0 to 180 inclusive and φ from 0 up to 360."""
+    if not FINEST_STEP_DEG <= step_deg <= 90:
+        raise DataError(f"the step must lie between {FINEST_STEP_DEG} and 90 degrees, not {step_deg:g}")
+    count = round(180 / step_deg)
+    if not math.isclose(count * step_deg, 180, rel_tol=1e-6):
+        raise DataError(f"a step of {step_deg:g}° does not divide 180°; use {180 / count:.8g}")
+    return np.arange(count + 1) * 180 / count, np.arange(2 * count) * 180 / count
+
+
+def check_size(frequencies: int, theta_deg: Array, phi_deg: Array) -> None:
+    values = frequencies * len(theta_deg) * len(phi_deg)
+    if values > MOST_VALUES:
+        raise DataError(
+            f"that pattern would hold {values:,} values, and the limit is {MOST_VALUES:,}; "
+            "use a wider step or pick one frequency"
+        )

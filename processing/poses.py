@@ -1,0 +1,71 @@
+"""Positions with orientations, as arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Array, dot, length, unit
+from .directions import X, Y
+from .errors import DataError
+
+
+@dataclass(frozen=True, eq=False)
+class Poses:
+    """`position` is (n, 3) in metres; the columns of `rotation` (n, 3, 3) are the body's x, y and z.
+
+    A probe's polarisation is its x axis and its boresight is its z axis.
+    """
+
+    position: Array
+    rotation: Array
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "position", np.asarray(self.position, float))
+        object.__setattr__(self, "rotation", np.asarray(self.rotation, float))
+        count = len(self.position)
+        if self.position.shape != (count, 3) or self.rotation.shape != (count, 3, 3):
+            raise DataError(
+                f"poses need positions shaped (n, 3) and rotations shaped (n, 3, 3), "
+                f"not {self.position.shape} and {self.rotation.shape}"
+            )
+
+    @classmethod
+    def identity(cls, count: int) -> Poses:
+        return cls(np.zeros((count, 3)), np.broadcast_to(np.eye(3), (count, 3, 3)))
+
+    @classmethod
+    def of_probe(cls, position: Array, pol: Array, look: Array | None = None) -> Poses:
+        """Probe poses that keep `pol` exactly and turn `look` (default: toward the origin) square to it."""
+        position = np.asarray(position, float)
+        pol = unit(np.broadcast_to(np.asarray(pol, float), position.shape))
+        aim = -position if look is None else np.broadcast_to(np.asarray(look, float), position.shape)
+        aim = aim - dot(aim, pol)[:, None] * pol
+        any_normal = np.cross(pol, np.where(np.abs(pol[:, :1]) < 0.9, X, Y))
+        aim = unit(np.where(length(aim)[:, None] > 1e-9, aim, any_normal))
+        return cls(position, np.stack([pol, np.cross(aim, pol), aim], axis=-1))
+
+    @classmethod
+    def concatenate(cls, parts: Sequence[Poses]) -> Poses:
+        return cls(np.concatenate([p.position for p in parts]), np.concatenate([p.rotation for p in parts]))
+
+    def __len__(self) -> int:
+        return len(self.position)
+
+    def __getitem__(self, rows: Array | slice) -> Poses:
+        return Poses(self.position[rows], self.rotation[rows])
+
+    @property
+    def pol(self) -> Array:
+        return self.rotation[:, :, 0]
+
+    @property
+    def look(self) -> Array:
+        return self.rotation[:, :, 2]
+
+    def seen_from(self, origin: Array, rotation: Array) -> Poses:
+        """The same poses in another frame, given once or once per pose."""
+        inverse = np.swapaxes(rotation, -1, -2)
+        return Poses((inverse @ (self.position - origin)[..., None])[..., 0], inverse @ self.rotation)

@@ -1,0 +1,1 @@
+"""Probe models, each reduced to a set of point dipoles."""

@@ -1,0 +1,117 @@
+"""The one record that every solver reads."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Array
+from .errors import DataError
+from .poses import Poses
+from .sampling import wavenumber
+
+FREQUENCY_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """One frequency of a scan, with the probe's poses in the AUT frame and missing values left out."""
+
+    freq_hz: float
+    poses: Poses
+    values: Array
+
+    @property
+    def k(self) -> float:
+        return wavenumber(self.freq_hz)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+
+class Samples:
+    """Complex traces with the poses, in the room frame, at which they were taken.
+
+    `values` is (samples, frequencies) with time factor exp(+jωt); NaN marks a missing value.
+    Without `aut`, the AUT frame is the room frame.
+    """
+
+    def __init__(
+        self,
+        freq_hz: Array | Sequence[float],
+        values: Array,
+        probe: Poses,
+        aut: Poses | None = None,
+        *,
+        channel: Array | None = None,
+        seq: Array | None = None,
+        time_s: Array | None = None,
+    ) -> None:
+        count = len(probe)
+        self.freq_hz = np.atleast_1d(np.asarray(freq_hz, float))
+        self.values = np.asarray(values, complex)
+        self.probe = probe
+        self.aut = Poses.identity(count) if aut is None else aut
+        self.channel = np.zeros(count, int) if channel is None else np.asarray(channel, int)
+        self.seq = np.arange(count) if seq is None else np.asarray(seq, int)
+        self.time_s = np.full(count, np.nan) if time_s is None else np.asarray(time_s, float)
+        if self.values.shape != (count, len(self.freq_hz)):
+            raise DataError(
+                f"values are shaped {self.values.shape}; {count} poses and {len(self.freq_hz)} "
+                f"frequencies need {(count, len(self.freq_hz))}"
+            )
+        if {len(self.aut), len(self.channel), len(self.seq), len(self.time_s)} != {count}:
+            raise DataError(f"aut, channel, seq and time_s must each have {count} entries, one per sample")
+        if not np.all(np.isfinite(self.freq_hz) & (self.freq_hz > 0)):
+            raise DataError("frequencies must be positive numbers of hertz")
+
+    @classmethod
+    def concatenate(cls, parts: Sequence[Samples]) -> Samples:
+        if any(not np.array_equal(part.freq_hz, parts[0].freq_hz) for part in parts):
+            raise DataError("samples can be joined only if they share one list of frequencies")
+        return cls(
+            parts[0].freq_hz,
+            np.concatenate([part.values for part in parts]),
+            Poses.concatenate([part.probe for part in parts]),
+            Poses.concatenate([part.aut for part in parts]),
+            channel=np.concatenate([part.channel for part in parts]),
+            seq=np.concatenate([part.seq for part in parts]),
+            time_s=np.concatenate([part.time_s for part in parts]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.probe)
+
+    def __getitem__(self, rows: Array | slice) -> Samples:
+        return Samples(
+            self.freq_hz,
+            self.values[rows],
+            self.probe[rows],
+            self.aut[rows],
+            channel=self.channel[rows],
+            seq=self.seq[rows],
+            time_s=self.time_s[rows],
+        )
+
+    def __repr__(self) -> str:
+        return f"<Samples: {len(self)} traces of {len(self.freq_hz)} frequencies>"
+
+
+def readings_at(samples: Samples, column: int) -> Readings:
+    values = samples.values[:, column]
+    present = np.isfinite(values)
+    poses = samples.probe.seen_from(samples.aut.position, samples.aut.rotation)
+    return Readings(float(samples.freq_hz[column]), poses[present], values[present])
+
+
+def frequency_index(available: Array, wanted: float, tolerance: float = FREQUENCY_TOLERANCE) -> int:
+    """Position of `wanted` in `available`, allowing for a rounded figure."""
+    nearest = int(np.argmin(np.abs(available - wanted)))
+    if not abs(available[nearest] - wanted) <= tolerance * wanted:
+        raise DataError(
+            f"there is no data at {wanted / 1e9:.9g} GHz; "
+            f"the nearest frequency is {available[nearest] / 1e9:.9g} GHz"
+        )
+    return nearest

@@ -1,0 +1,1 @@
+"""Near field to far field, one frequency at a time."""

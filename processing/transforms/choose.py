@@ -1,0 +1,116 @@
+"""Recognising the geometry of a scan and running the transform that suits it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array, length
+from ..errors import DataError
+from ..geometry.cut import find_cut
+from ..geometry.cylinder import find_cylinder
+from ..geometry.plane import find_plane
+from ..geometry.rings import find_rings
+from ..probes.dipoles import ProbeDipoles
+from ..samples import Readings
+from ..setup import Setup
+from .cut import cut_transform
+from .cylindrical import cylindrical_transform
+from .dense import ModelCache
+from .modal import (
+    HIGHEST_DENSE_ORDER,
+    QUICK_DENSE_ORDER,
+    dense_order,
+    least_squares_transform,
+    ring_transform,
+)
+from .outcome import Outcome
+from .planar import planar_transform
+from .probe_correction import spans_two_polarisations
+
+TRANSFORMS = ("auto", "rings", "least-squares", "planar", "cylindrical", "cut")
+# Radians of phase or angle by which a pose may miss its circle.
+EXACT_RINGS = 1e-4
+ROUGH_RINGS = 0.03
+QUICK_DENSE_SAMPLES = 30_000
+NEEDS = {
+    "rings": "fully sampled circles about an axis of the AUT frame",
+    "planar": "a rectangular grid in one plane, with the probe in up to four fixed orientations",
+    "cylindrical": "a regular grid on one cylinder about an axis of the AUT frame",
+    "cut": "one circle of directions, at a constant θ or through the poles",
+}
+
+
+def transform(readings: Readings, setup: Setup, name: str, cache: ModelCache) -> tuple[str, Outcome]:
+    """The scan's geometry in a word, and the far field."""
+    probe = setup.probe.dipoles(readings.freq_hz)
+    geometry, outcome = _dispatch(readings, setup, probe, name, cache)
+    return geometry, replace(outcome, warnings=(*probe.warnings, *outcome.warnings))
+
+
+def _dispatch(
+    readings: Readings, setup: Setup, probe: ProbeDipoles, name: str, cache: ModelCache
+) -> tuple[str, Outcome]:
+    k, poses, radius, center = readings.k, readings.poses, setup.aut_radius, np.array(setup.aut_center)
+    nearest = float(length(poses.position - center).min())
+    if name in ("auto", "cut") and (cut := find_cut(poses)):
+        _require_outside(nearest, radius or 0.0)
+        return "cut", cut_transform(readings, cut, setup, probe, cache)
+
+    plane = find_plane(poses, k, center, probe.has_boresight)
+    cylinder = None if plane else find_cylinder(poses, k, probe.has_boresight)
+    geometry = "planar" if plane else "cylindrical" if cylinder else _curved_geometry(poses.position)
+
+    # Modes are preferred where they are affordable, since they do not suffer from the scan's edge.
+    modal = radius is not None and nearest > radius
+    quick = (
+        modal and dense_order(k * (radius or 0)) <= QUICK_DENSE_ORDER and len(poses) <= QUICK_DENSE_SAMPLES
+    )
+    if plane and (
+        name == "planar" or (name == "auto" and not (quick and spans_two_polarisations(plane.rotations)))
+    ):
+        return geometry, planar_transform(readings, plane, setup, probe)
+    if modal and name in ("auto", "rings") and (outcome := _try_rings(readings, setup, probe, EXACT_RINGS)):
+        return geometry, outcome
+    if cylinder and (name == "cylindrical" or (name == "auto" and not quick)):
+        return geometry, cylindrical_transform(readings, cylinder, setup, probe)
+
+    if name in ("auto", "rings", "least-squares"):
+        if radius is None:
+            raise DataError(
+                f"this scan is {geometry}, and its transform needs the AUT's size; "
+                "give [aut] radius, of the smallest sphere round the antenna, in the setup"
+            )
+        _require_outside(nearest, radius)
+        too_large = dense_order(k * radius) > HIGHEST_DENSE_ORDER
+        rough = name == "rings" or (name == "auto" and too_large)
+        if rough and (outcome := _try_rings(readings, setup, probe, ROUGH_RINGS)):
+            warning = (
+                "the poses stray from exact circles, by up to a hundredth of a wavelength; this was ignored"
+            )
+            return geometry, replace(outcome, warnings=(*outcome.warnings, warning))
+        if name != "rings":
+            return geometry, least_squares_transform(readings, radius, center, probe, cache)
+    raise DataError(f"the {name} transform needs {NEEDS[name]}, and this scan is not that; use auto")
+
+
+def _try_rings(readings: Readings, setup: Setup, probe: ProbeDipoles, tolerance: float) -> Outcome | None:
+    assert setup.aut_radius is not None
+    rings = find_rings(readings.poses, readings.k, probe.has_boresight, tolerance)
+    return (
+        ring_transform(readings, rings, setup.aut_radius, np.array(setup.aut_center), probe)
+        if rings
+        else None
+    )
+
+
+def _curved_geometry(positions: Array) -> str:
+    distance = length(positions)
+    return "spherical" if np.ptp(distance) < 0.01 * distance.mean() else "irregular"
+
+
+def _require_outside(nearest: float, radius: float) -> None:
+    if nearest <= radius:
+        raise DataError(
+            f"a sample lies {nearest:.4g} m from the AUT's centre, within its radius of {radius:g} m, which only "
+            "regular planes and cylinders may do; check [aut] radius and center, and that lengths are in metres"
+        )

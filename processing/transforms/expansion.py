@@ -1,0 +1,44 @@
+"""Spherical modes placed in the AUT frame: the unknowns of the linear model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..poses import Poses
+from ..probes.dipoles import ProbeDipoles
+from ..waves.coupling import coupling
+from ..waves.modes import Modes, expected_amplitude
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion:
+    """Unknown j stands for `scale[j]` times mode j, about `origin` and along the axes of `frame`."""
+
+    k: float
+    modes: Modes
+    scale: Array
+    origin: Array
+    frame: Array
+
+    @classmethod
+    def of_sphere(cls, k: float, radius: float, modes: Modes, origin: Array, frame: Array) -> Expansion:
+        return cls(k, modes, expected_amplitude(modes.n, k * radius), origin, frame)
+
+    @property
+    def key(self) -> bytes:
+        """Equal for expansions whose unknowns mean the same."""
+        parts = (self.modes.m, self.modes.n, self.scale, self.origin, self.frame)
+        return b"".join(part.tobytes() for part in parts)
+
+    def rows(self, poses: Poses, probe: ProbeDipoles) -> Array:
+        """What the probe reads of each unknown, at poses in the AUT frame."""
+        rows = coupling(self.modes, self.k, poses.seen_from(self.origin, self.frame), probe)
+        rows *= self.scale
+        return rows
+
+    def far_field(self, solution: Array, directions: Array) -> Array:
+        vectors = self.modes.far_field(solution * self.scale, directions @ self.frame) @ self.frame.T
+        return vectors * np.exp(1j * self.k * directions @ self.origin)[:, None]

@@ -1,0 +1,126 @@
+"""Transforms that fit spherical modes of the AUT to the samples."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Array, decibels, length
+from ..directions import spiral
+from ..errors import DataError
+from ..geometry.coverage import Coverage
+from ..geometry.polarisation import Polarisation, find_polarisation
+from ..geometry.rings import Rings
+from ..patterns.far_field import FarField
+from ..probes.dipoles import ProbeDipoles
+from ..samples import Readings
+from ..sampling import angular_step, essential_order, full_order
+from ..waves.modes import Modes
+from .dense import ModelCache
+from .expansion import Expansion
+from .outcome import Outcome
+from .ridge import Fit, fit_ridge
+from .ring_system import NotConverged, RingSystem
+from .uncertainty import VarianceMap, variance_from_blocks, variance_from_matrix
+
+QUICK_DENSE_ORDER = 32
+HIGHEST_DENSE_ORDER = 70  # 10,000 unknowns: 1.6 GB a matrix
+HIGHEST_RING_ORDER = 400
+POOR_FIT_DB = -30
+# A direction is supported if its uncertainty is near that of the scan's better half, or negligible.
+UNCERTAINTY_MARGIN_DB = 6
+NEGLIGIBLE_DB = -70
+UNDETERMINED_DB = -15  # uncertainty relative to the pattern's expected level
+
+
+def dense_order(ka: float) -> int:
+    """The cost grows as the sixth power of the order, so large antennas keep a shorter tail."""
+    return max(min(full_order(ka), QUICK_DENSE_ORDER), math.ceil(ka + 3.5 * ka ** (1 / 3)))
+
+
+def least_squares_transform(
+    readings: Readings, radius: float, center: Array, probe: ProbeDipoles, cache: ModelCache
+) -> Outcome:
+    """Any poses outside the AUT's sphere."""
+    order = dense_order(readings.k * radius)
+    if order > HIGHEST_DENSE_ORDER:
+        raise DataError(
+            f"an AUT of radius {radius:g} m needs modes up to degree {order} at {readings.freq_hz / 1e9:.6g} GHz, "
+            f"and irregular scans are limited to {HIGHEST_DENSE_ORDER}; check that [aut] radius is in metres, "
+            "or scan a regular sphere, cylinder or plane"
+        )
+    expansion = Expansion.of_sphere(readings.k, radius, Modes.up_to(order), center, np.eye(3))
+    equations = cache.model_for(expansion, probe, readings).equations
+    fit = fit_ridge(equations)
+    variance = variance_from_matrix(expansion, equations.inverse(fit.ridge))
+    return _outcome("least-squares", readings, radius, center, expansion, fit, variance)
+
+
+def ring_transform(
+    readings: Readings, rings: Rings, radius: float, center: Array, probe: ProbeDipoles
+) -> Outcome | None:
+    """Circles about one axis. None if they are too sparse for modes about a point on that axis."""
+    axis = rings.frame[:, 2]
+    origin = axis * (center @ axis)
+    reach = radius + float(length(center - origin))
+    ka = readings.k * reach
+    resolved_m = int(np.pi / rings.densest_step - 0.5 + 1e-3)
+    clear = length(readings.poses.position - origin).min() > reach
+    needed_m = essential_order(ka) if dense_order(readings.k * radius) <= HIGHEST_DENSE_ORDER else ka
+    if not clear or resolved_m < needed_m or full_order(ka) > HIGHEST_RING_ORDER:
+        return None
+    expansion = Expansion.of_sphere(
+        readings.k, reach, Modes.up_to(full_order(ka), resolved_m), origin, rings.frame
+    )
+    system = RingSystem(expansion, rings, probe, readings.values)
+    try:
+        fit = fit_ridge(system)
+    except NotConverged:
+        return None
+    variance = variance_from_blocks(expansion, system.inverse_blocks(fit.ridge))
+    return _outcome("rings", readings, radius, center, expansion, fit, variance)
+
+
+def _outcome(
+    name: str,
+    readings: Readings,
+    radius: float,
+    center: Array,
+    expansion: Expansion,
+    fit: Fit,
+    variance: VarianceMap,
+) -> Outcome:
+    """`variance` is for unit noise."""
+    order = essential_order(readings.k * radius)
+    polarisation = find_polarisation(readings.poses)
+    both = polarisation is Polarisation.BOTH
+    coverage = Coverage(readings.poses.position - center, radius, angular_step(order))
+
+    # Variances from here on are relative to what the prior alone would leave.
+    prior = np.sum(expansion.scale**2) / (8 * np.pi) / fit.ridge
+    everywhere = spiral(2000)
+    covered = everywhere[coverage(everywhere)]
+    typical = float(np.median(variance.at(covered, both))) / prior if len(covered) else 1.0
+    limit = max(typical * 10 ** (UNCERTAINTY_MARGIN_DB / 10), 10 ** (NEGLIGIBLE_DB / 10))
+    limit = min(limit, 10 ** (UNDETERMINED_DB / 10))
+
+    warnings = []
+    from_noise = fit.unexplained * fit.determined / len(readings)
+    if (typical > 1e-4 and typical > 10 * from_noise) or fit.determined > 0.9 * len(readings):
+        warnings.append(
+            f"undersampled: these poses do not determine an antenna of radius {radius:g} m; "
+            f"sample at least every {np.degrees(angular_step(order)):.3g}°, over a surface wider than the AUT"
+        )
+    residual_db = decibels(np.sqrt(fit.unexplained))
+    if residual_db > POOR_FIT_DB:
+        warnings.append(
+            f"poor fit: a part of the samples only {-residual_db:.0f} dB down cannot come from the AUT's sphere; "
+            "suspect echoes, noise, too small an [aut] radius or the wrong [probe] model"
+        )
+    far_field = FarField(
+        freq_hz=readings.freq_hz,
+        vectors=lambda directions: expansion.far_field(fit.solution, directions),
+        supported=lambda directions: coverage(directions) & (variance.at(directions, both) <= limit * prior),
+        order=order,
+        polarisation=polarisation,
+    )
+    return Outcome(far_field=far_field, transform=name, residual_db=residual_db, warnings=tuple(warnings))

@@ -1,0 +1,39 @@
+"""What a transform returns, and the warnings that several of them share."""
+
+from dataclasses import dataclass
+
+from ..arrays import Array, decibels
+from ..patterns.far_field import FarField
+from ..sampling import SPEED_OF_LIGHT
+
+# Yinusa 2.3: the field should have fallen by about 35 dB where a scan ends.
+LOUD_EDGE_DB = -30
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Outcome:
+    far_field: FarField
+    transform: str
+    residual_db: float | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def grid_warnings(freq_hz: float, step: float, values: Array, edges: Array, present: Array) -> list[str]:
+    """The faults of a plane or cylinder that is transformed as it stands."""
+    warnings = []
+    if step > 1.001 * SPEED_OF_LIGHT / freq_hz / 2:
+        warnings.append(
+            f"undersampled: the {step * 1e3:.4g} mm step exceeds half a wavelength above "
+            f"{SPEED_OF_LIGHT / step / 2e9:.3g} GHz, so wide angles alias and are marked invalid"
+        )
+    edge_db = decibels(abs(edges).max() / abs(values).max())
+    if edge_db > LOUD_EDGE_DB:
+        warnings.append(
+            f"truncated: the field at the scan's edge is only {-edge_db:.0f} dB below its peak, "
+            "which ripples the pattern; scan a larger area or move closer"
+        )
+    if not present.all():
+        warnings.append(
+            f"{(~present).sum()} of the grid's {present.size} points have no sample and count as zero field"
+        )
+    return warnings

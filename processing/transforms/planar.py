@@ -1,0 +1,111 @@
+"""The planar transform by the plane-wave spectrum (Yinusa 2.3). It needs no AUT radius."""
+
+import finufft
+import numpy as np
+from scipy import fft
+
+from ..arrays import Array, unit
+from ..directions import Z, angles, ludwig3, tangents
+from ..geometry.lattice import fill_grid
+from ..geometry.plane import PlaneGrid
+from ..geometry.polarisation import Polarisation
+from ..patterns.far_field import FarField
+from ..probes.dipoles import ProbeDipoles
+from ..samples import Readings
+from ..sampling import essential_order
+from ..setup import Setup
+from .outcome import Outcome, grid_warnings
+from .probe_correction import correct, spans_two_polarisations
+
+APERTURE_EDGE_DB = -15
+WIDEST_ANGLE = np.radians(80)  # beyond it, probe correction divides by almost nothing
+
+
+def planar_transform(readings: Readings, grid: PlaneGrid, setup: Setup, probe: ProbeDipoles) -> Outcome:
+    k, x, y = readings.k, grid.x, grid.y
+    indices = (grid.orientation, x.index, y.index)
+    planes, present = fill_grid(readings.values, indices)
+    if k * np.abs(grid.offset).max() > 1e-5:
+        planes = _move_to_nodes(planes, [fill_grid(o, indices)[0].real for o in grid.offset.T], grid, k)
+    two = spans_two_polarisations(grid.rotations)
+    middle = np.array([x.nodes[x.count // 2], y.nodes[y.count // 2], grid.z])
+
+    def vectors(directions: Array) -> Array:
+        local = directions @ grid.frame
+        in_front = local[:, 2] > 1e-9
+        out = np.zeros(local.shape, complex)
+        if not in_front.any():
+            return out
+        travel = local[in_front]
+        phase_steps = [
+            (k * a.step * travel[:, i] + np.pi) % (2 * np.pi) - np.pi for i, a in enumerate((x, y))
+        ]
+        spectrum = finufft.nufft2d2(*phase_steps, planes, isign=1, eps=1e-11, nthreads=1)
+        weight = 1j * k * travel[:, 2] * x.step * y.step / (2 * np.pi) * np.exp(1j * k * travel @ middle)
+        if two:
+            basis = np.stack(tangents(*angles(travel)), axis=-1)
+        else:
+            basis = ludwig3(travel, Z, unit(grid.rotations[0, :, 0] * [1, 1, 0]))[..., None]
+        reception = np.stack([probe.reception(k, travel, rotation) for rotation in grid.rotations], axis=1)
+        amplitudes = correct(reception @ basis, (spectrum.reshape(len(planes), -1) * weight).T)
+        out[in_front] = (basis @ amplitudes[..., None])[..., 0]
+        return out @ grid.frame.T
+
+    edges = np.concatenate([planes[:, [0, -1]].ravel(), planes[:, :, [0, -1]].ravel()])
+    warnings = grid_warnings(readings.freq_hz, max(x.step, y.step), planes, edges, present)
+    center = np.array(setup.aut_center) @ grid.frame
+    distance = max(grid.z - center[2], 0.0)
+    span = np.array([x.nodes[[0, -1]], y.nodes[[0, -1]]])
+    aperture = center[:2, None] + np.array([-1, 1]) * (setup.aut_radius or np.inf)
+    if np.any((aperture - span) * [1, -1] <= 0):
+        aperture = _aperture_extent(planes, grid, k, distance)
+        warnings.append(
+            "the valid angle rests on an aperture of {:.0f} by {:.0f} mm estimated from the field; ".format(
+                *np.ptp(aperture, axis=1) * 1e3
+            )
+            + ("[aut] radius reaches past the scan" if setup.aut_radius else "give [aut] radius to fix it")
+        )
+    low, high = (span - aperture).T
+    alias_free = np.array([2 * np.pi / (k * a.step) - 1 for a in (x, y)])
+
+    def supported(directions: Array) -> Array:
+        local = directions @ grid.frame
+        across, along = local[:, :2], local[:, 2:]
+        hits = (distance * across >= low * along - 1e-12) & (distance * across <= high * along + 1e-12)
+        return np.all(hits & (np.abs(across) <= alias_free), axis=1) & (along[:, 0] >= np.cos(WIDEST_ANGLE))
+
+    far_field = FarField(
+        freq_hz=readings.freq_hz,
+        vectors=vectors,
+        supported=supported,
+        order=essential_order(k * float(np.hypot(*np.ptp(aperture, axis=1))) / 2),
+        polarisation=Polarisation.BOTH if two else Polarisation.SINGLE,
+    )
+    return Outcome(far_field=far_field, transform="planar", warnings=tuple(warnings))
+
+
+def _spectrum(planes: Array, grid: PlaneGrid, k: float) -> tuple[Array, list[Array]]:
+    """Zero-padded plane-wave spectrum and its wave vectors; each wave varies as exp(−j k·r)."""
+    shape = [fft.next_fast_len(size + max(16, size // 4)) for size in planes.shape[1:]]
+    kx = -2 * np.pi * fft.fftfreq(shape[0], grid.x.step)[:, None]
+    ky = -2 * np.pi * fft.fftfreq(shape[1], grid.y.step)[None]
+    return fft.fft2(planes, shape), [kx, ky, np.sqrt(np.maximum(k**2 - kx**2 - ky**2, 0))]
+
+
+def _move_to_nodes(planes: Array, offsets: list[Array], grid: PlaneGrid, k: float) -> Array:
+    """Remove, to first order, the effect of each sample lying a little off its node."""
+    corrected = planes
+    for _ in range(3):
+        spectrum, wave_vector = _spectrum(corrected, grid, k)
+        slopes = (fft.ifft2(-1j * part * spectrum)[:, : grid.x.count, : grid.y.count] for part in wave_vector)
+        corrected = planes - sum(offset * slope for offset, slope in zip(offsets, slopes, strict=True))
+    return corrected
+
+
+def _aperture_extent(planes: Array, grid: PlaneGrid, k: float, distance: float) -> Array:
+    """Limits in x and y of the strong part of the field, carried back to the AUT's plane."""
+    spectrum, (_, _, kz) = _spectrum(planes, grid, k)
+    field = fft.ifft2(spectrum * (kz > 0) * np.exp(1j * kz * distance))[:, : grid.x.count, : grid.y.count]
+    power = np.sum(np.abs(field) ** 2, axis=0)
+    strong = power >= power.max() * 10 ** (APERTURE_EDGE_DB / 10)
+    return np.array([grid.x.nodes[strong.any(axis=1)][[0, -1]], grid.y.nodes[strong.any(axis=0)][[0, -1]]])

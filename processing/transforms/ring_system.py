@@ -1,0 +1,96 @@
+"""The linear model made fast for scans on circles about one axis.
+
+Turning the probe about the axis multiplies mode m by exp(jmφ). On evenly sampled circles the normal
+equations therefore fall into one small block per m, for a probe of any order. Where circles are thinned,
+jittered or have gaps, those blocks precondition conjugate gradients on the exact equations.
+"""
+
+import numpy as np
+from numba import njit
+from scipy import fft
+from scipy.sparse.linalg import LinearOperator, cg
+
+from ..arrays import Array
+from ..geometry.rings import Rings
+from ..poses import Poses
+from ..probes.dipoles import ProbeDipoles
+from .expansion import Expansion
+
+MOST_ITERATIONS = 150
+
+
+class NotConverged(Exception):
+    """The circles are too incomplete for this path."""
+
+
+class RingSystem:
+    def __init__(self, expansion: Expansion, rings: Rings, probe: ProbeDipoles, values: Array) -> None:
+        self.count = len(values)
+        self.energy = float(np.vdot(values, values).real)
+        self._blocks = expansion.modes.m_blocks
+        rows = expansion.rows(
+            Poses(rings.poses.position @ rings.frame.T, rings.frame @ rings.poses.rotation), probe
+        )
+        self._rows = [rows[:, block] for block in self._blocks]
+
+        # Per ring: the harmonics of its values, and those of its sampling, which couple m to m'.
+        top = int(expansion.modes.m_values[-1])
+        harmonics, sampling = _ring_sums(rings.ring, rings.phi, values, top)
+        self._projection = self._from_harmonics(harmonics)
+        self._sampling = fft.hfft(sampling, 4 * top + 1)
+
+        weights = np.bincount(rings.ring)[:, None]
+        grams = [block.conj().T @ (weights * block) for block in self._rows]
+        self.strongest_column = max(float(gram.diagonal().real.max()) for gram in grams)
+        self._eigen = [(np.maximum(w, 0), v) for w, v in map(np.linalg.eigh, grams)]
+
+    def solve(self, ridge: float) -> tuple[Array, float, float]:
+        inverses = self.inverse_blocks(ridge)
+
+        def precondition(x: Array) -> Array:
+            return np.concatenate(
+                [inverse @ x[block] for inverse, block in zip(inverses, self._blocks, strict=True)]
+            )
+
+        shape = (len(self._projection),) * 2
+        solution, failed = cg(
+            LinearOperator(shape, lambda x: self._gram_times(x) + ridge * x, dtype=complex),
+            self._projection,
+            M=LinearOperator(shape, precondition, dtype=complex),
+            rtol=1e-12,
+            maxiter=MOST_ITERATIONS,
+        )
+        if failed:
+            raise NotConverged
+        determined = sum(float(np.sum(w / (w + ridge))) for w, _ in self._eigen)
+        misfit = self.energy + np.vdot(solution, self._gram_times(solution) - 2 * self._projection).real
+        return solution, determined, float(misfit)
+
+    def inverse_blocks(self, ridge: float) -> list[Array]:
+        return [(v / (w + ridge)) @ v.conj().T for w, v in self._eigen]
+
+    def _gram_times(self, x: Array) -> Array:
+        harmonics = np.stack(
+            [rows @ x[block] for rows, block in zip(self._rows, self._blocks, strict=True)], axis=1
+        )
+        mixed = fft.ifft(fft.fft(harmonics, self._sampling.shape[1]) * self._sampling)
+        return self._from_harmonics(mixed[:, : len(self._blocks)])
+
+    def _from_harmonics(self, harmonics: Array) -> Array:
+        return np.concatenate([(harmonics[:, i].conj() @ rows).conj() for i, rows in enumerate(self._rows)])
+
+
+@njit(cache=True, nogil=True)
+def _ring_sums(ring: Array, phi: Array, values: Array, top: int) -> tuple[Array, Array]:
+    """Per ring, Σ value·exp(−jmφ) for |m| ≤ top and Σ exp(−jmφ) for 0 ≤ m ≤ 2·top."""
+    harmonics = np.zeros((ring.max() + 1, 2 * top + 1), np.complex128)
+    sampling = np.zeros_like(harmonics)
+    for i in range(len(ring)):
+        turn = np.exp(-1j * phi[i])
+        value = values[i] * np.exp(1j * top * phi[i])
+        power = 1.0 + 0j
+        for m in range(2 * top + 1):
+            harmonics[ring[i], m] += value * power
+            sampling[ring[i], m] += power
+            power *= turn
+    return harmonics, sampling

@@ -1,0 +1,67 @@
+"""How well the samples pin down the far field in each direction."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..directions import angles
+from .expansion import Expansion
+
+
+@dataclass(frozen=True, eq=False)
+class VarianceMap:
+    """Variance of the far field in its best- and worst-known polarisation, on a θ by φ grid in `frame`."""
+
+    frame: Array
+    best: Array
+    worst: Array
+
+    def at(self, directions: Array, both_polarisations: bool) -> Array:
+        table = self.worst if both_polarisations else self.best
+        theta, phi = angles(directions @ self.frame)
+        row = np.rint(theta / np.pi * (table.shape[0] - 1)).astype(int)
+        column = np.rint(phi / (2 * np.pi) * table.shape[1]).astype(int) % table.shape[1]
+        return table[row, column]
+
+
+def variance_from_matrix(expansion: Expansion, covariance: Array) -> VarianceMap:
+    modes, table = expansion.modes, _polar_table(expansion)
+    starts, stops = modes.bounds[:-1], modes.bounds[1:]
+    by_run = np.stack(
+        [
+            np.add.reduceat((table[:, a:b] @ covariance[a:b]) * table, starts, axis=1)
+            for a, b in zip(starts, stops, strict=True)
+        ],
+        axis=1,
+    )  # (θ, m and spin, m' and spin')
+    phi = np.arange(2 * len(table) - 2) * np.pi / (len(table) - 1)
+    turn = np.exp(1j * np.outer(phi, modes.m_values))
+    entries = [
+        np.sum((turn @ by_run[:, a::2, b::2]) * turn.conj(), axis=-1) for a, b in ((0, 0), (1, 1), (0, 1))
+    ]
+    return _extremes(expansion, *entries)
+
+
+def variance_from_blocks(expansion: Expansion, covariances: list[Array]) -> VarianceMap:
+    """For a covariance with one block per m, whose variance does not depend on φ."""
+    table = _polar_table(expansion)
+    total = np.zeros((len(table), 1, 2, 2), complex)
+    for block, covariance in zip(expansion.modes.m_blocks, covariances, strict=True):
+        by_spin = np.stack(
+            [table[:, block] * (expansion.modes.spin[block] == spin) for spin in (1, -1)], axis=1
+        )
+        weighted = (by_spin.reshape(-1, len(covariance)) @ covariance).reshape(by_spin.shape)
+        total[:, 0] += weighted @ by_spin.transpose(0, 2, 1)
+    return _extremes(expansion, total[..., 0, 0], total[..., 1, 1], total[..., 0, 1])
+
+
+def _polar_table(expansion: Expansion) -> Array:
+    theta = np.linspace(0, np.pi, max(61, 2 * expansion.modes.order + 1))
+    return expansion.modes.polar_table(theta).T * expansion.scale
+
+
+def _extremes(expansion: Expansion, plus: Array, minus: Array, mixed: Array) -> VarianceMap:
+    mean = (plus + minus).real / 2
+    spread = np.hypot((plus - minus).real / 2, np.abs(mixed))
+    return VarianceMap(expansion.frame, np.maximum(mean - spread, 0), mean + spread)

@@ -1,0 +1,1 @@
+"""Vector spherical waves and what a probe reads of them."""
