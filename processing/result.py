@@ -49,8 +49,7 @@ class Result:
             for text in entry.warnings:
                 kinds.setdefault(re.sub(r"[\d.]+", "", text), (text, []))[1].append(entry.freq_hz / 1e9)
         return [
-            text if len(ghz) == len(self.frequencies) else f"{text} ({_where(ghz)})"
-            for text, ghz in kinds.values()
+            text if len(ghz) == len(self.frequencies) else f"{text} ({_where(ghz)})" for text, ghz in kinds.values()
         ]
 
     def summary(self) -> dict[str, Any]:

@@ -111,7 +111,6 @@ def frequency_index(available: Array, wanted: float, tolerance: float = FREQUENC
     nearest = int(np.argmin(np.abs(available - wanted)))
     if not abs(available[nearest] - wanted) <= tolerance * wanted:
         raise DataError(
-            f"there is no data at {wanted / 1e9:.9g} GHz; "
-            f"the nearest frequency is {available[nearest] / 1e9:.9g} GHz"
+            f"there is no data at {wanted / 1e9:.9g} GHz; the nearest frequency is {available[nearest] / 1e9:.9g} GHz"
         )
     return nearest

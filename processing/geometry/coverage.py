@@ -17,9 +17,7 @@ class Coverage:
     classical valid angles.
     """
 
-    def __init__(
-        self, positions: Array, aut_radius: float, widest_gap: float, among: Array | None = None
-    ) -> None:
+    def __init__(self, positions: Array, aut_radius: float, widest_gap: float, among: Array | None = None) -> None:
         """`positions` are relative to the AUT's centre. Holes are sought `among` directions (default: all)."""
         self._tree = KDTree(unit(positions), balanced_tree=False, compact_nodes=False)
         self._widest_gap = widest_gap

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import minimize
 
 from ..arrays import Array, decibels, length, unit
 from ..directions import X, Z, angles, direction, frame_about, ludwig3, tangents
@@ -64,8 +65,7 @@ def measure(far_field: FarField) -> tuple[Metrics, tuple[Trace, ...]]:
 
     traces = _traces(far_field, peak, None if circular else unit(major))
     planes = tuple(
-        PlaneMetrics(name=trace.name, beamwidth_deg=_beamwidth(trace), sidelobe_db=_sidelobe(trace))
-        for trace in traces
+        PlaneMetrics(name=trace.name, beamwidth_deg=_beamwidth(trace), sidelobe_db=_sidelobe(trace)) for trace in traces
     )
     directivity = None
     if far_field.cut is None and both:
@@ -76,12 +76,10 @@ def measure(far_field: FarField) -> tuple[Metrics, tuple[Trace, ...]]:
         directivity_dbi=directivity if valid.all() else None,
         directivity_upper_bound_dbi=None if valid.all() else directivity,
         peak_theta_deg=round(float(theta), 2),
-        peak_phi_deg=round(float(phi), 2) % 360 if 0.005 < theta < 179.995 else 0.0,
+        peak_phi_deg=round(float(phi), 2) % 360 if 0.05 < theta < 179.95 else 0.0,
         planes=planes,
         sidelobe_db=max((p.sidelobe_db for p in planes if p.sidelobe_db is not None), default=None),
-        cross_polar_db=_cross_polar(far_field, peak, co_polar, directions[power >= power.max() / 2])
-        if both
-        else None,
+        cross_polar_db=_cross_polar(far_field, peak, co_polar, directions[power >= power.max() / 2]) if both else None,
         axial_ratio_db=axial_ratio_db if both else None,
         valid_fraction=round(float(weights @ valid), 6),
     ), traces
@@ -91,35 +89,41 @@ def _quadrature(far_field: FarField) -> tuple[Array, Array]:
     """Directions fine enough to land on every lobe, with weights that sum to one."""
     count = max(2 * far_field.order, 36)
     if far_field.cut:
-        return far_field.cut.directions(np.arange(8 * count) * np.pi / (4 * count)), np.full(
-            8 * count, 1 / (8 * count)
-        )
+        return far_field.cut.directions(np.arange(8 * count) * np.pi / (4 * count)), np.full(8 * count, 1 / (8 * count))
     cosine, weight = np.polynomial.legendre.leggauss(count)
     directions = direction(np.arccos(cosine)[:, None], np.arange(2 * count) * np.pi / count)
     return directions.reshape(-1, 3), np.repeat(weight, 2 * count) / (4 * count)
 
 
 def _find_peak(far_field: FarField, directions: Array, power: Array) -> Array:
-    """Zoom in on the few highest lobes, since the grid may have missed the top of the highest."""
+    """Climb the few highest lobes, since the grid may have missed the top of the highest."""
     spacing = np.pi / max(2 * far_field.order, 36)
-    remaining, starts = power.copy(), []
-    while len(starts) < PEAK_CANDIDATES and remaining.max() >= 0.6 * power.max():
-        starts.append(directions[np.argmax(remaining)])
-        remaining[directions @ starts[-1] > np.cos(3 * spacing)] = -1
-    peaks, offsets = np.array(starts), np.array([0, -0.5, 0.5, -1, 1])
-    while spacing > 2e-5:
-        if far_field.cut:
-            trials = far_field.cut.directions(far_field.cut.angle_along(peaks)[:, None] + spacing * offsets)
-        else:
-            shifts = spacing * np.stack(np.meshgrid(offsets, offsets)).reshape(2, -1)
-            trials = unit(
-                peaks[:, None] + np.einsum("ct,cpx->ptx", shifts, np.stack(tangents(*angles(peaks))))
-            )
-        flat = trials.reshape(-1, 3)
-        level = (length(far_field.vectors(flat)) * far_field.supported(flat)).reshape(len(peaks), -1)
-        peaks = trials[np.arange(len(peaks)), level.argmax(axis=1)]
-        spacing /= 2.5
-    return peaks[level.max(axis=1).argmax()]
+    remaining = power.copy()
+    peaks: list[Array] = []
+    while len(peaks) < PEAK_CANDIDATES and remaining.max() >= 0.6 * power.max():
+        start = directions[np.argmax(remaining)]
+        remaining[directions @ start > np.cos(6 * spacing)] = -1
+        peaks.append(_climb(far_field, start, spacing))
+    trials = np.array([*peaks, directions[np.argmax(power)]])
+    return trials[np.argmax(length(far_field.vectors(trials)) * far_field.supported(trials))]
+
+
+def _climb(far_field: FarField, start: Array, spacing: float) -> Array:
+    cut, across = far_field.cut, np.stack(tangents(*angles(start)))
+
+    def moved(shifts: Array) -> Array:
+        if cut:
+            return cut.directions(cut.angle_along(start) + spacing * shifts[:, 0])
+        return unit(start + spacing * shifts @ across)
+
+    def loss_and_slope(shift: Array) -> tuple[float, Array]:
+        nudges = 1e-3 * np.eye(len(shift))
+        level = length(far_field.vectors(moved(np.vstack([shift, shift + nudges, shift - nudges]))))
+        loss = -np.log(level + 1e-300)
+        return loss[0], np.subtract(*loss[1:].reshape(2, -1)) / 2e-3
+
+    best = minimize(loss_and_slope, np.zeros(1 if cut else 2), jac=True, options={"gtol": 1e-7, "maxiter": 200})
+    return moved(best.x[None])[0]
 
 
 def _ellipse(field: Array) -> tuple[Array, Array]:
@@ -142,10 +146,7 @@ def _traces(far_field: FarField, peak: Array, e_direction: Array | None) -> tupl
         else:
             names, reference = ("elevation", "azimuth"), Z
         frame = frame_about(peak, reference)
-        circles = {
-            n: np.outer(np.cos(angle), peak) + np.outer(np.sin(angle), frame[:, i])
-            for i, n in enumerate(names)
-        }
+        circles = {n: np.outer(np.cos(angle), peak) + np.outer(np.sin(angle), frame[:, i]) for i, n in enumerate(names)}
     return tuple(
         Trace(name, np.degrees(angle), length(far_field.vectors(circle)), far_field.supported(circle))
         for name, circle in circles.items()

@@ -73,9 +73,7 @@ def _equivalent_dipoles(pattern: Pattern, index: int) -> ProbeDipoles:
     return ProbeDipoles(best.position, best.electric, best.magnetic, (warning,))
 
 
-def _fit_on_sphere(
-    theta: Array, phi: Array, fields: Array, k: float, kb: float
-) -> tuple[ProbeDipoles, float]:
+def _fit_on_sphere(theta: Array, phi: Array, fields: Array, k: float, kb: float) -> tuple[ProbeDipoles, float]:
     points = spiral((full_order(kb) + 2) ** 2 * 2 // 3)
     moments = np.stack(tangents(*angles(points)), axis=1)  # two tangential dipoles at each point
     rows = np.random.default_rng(0).permutation(len(theta))[: 8 * len(points)]

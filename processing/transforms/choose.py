@@ -8,6 +8,7 @@ from ..arrays import Array, length
 from ..errors import DataError
 from ..geometry.cut import find_cut
 from ..geometry.cylinder import find_cylinder
+from ..geometry.lattice import cluster
 from ..geometry.plane import find_plane
 from ..geometry.rings import find_rings
 from ..probes.dipoles import ProbeDipoles
@@ -62,12 +63,8 @@ def _dispatch(
 
     # Modes are preferred where they are affordable, since they do not suffer from the scan's edge.
     modal = radius is not None and nearest > radius
-    quick = (
-        modal and dense_order(k * (radius or 0)) <= QUICK_DENSE_ORDER and len(poses) <= QUICK_DENSE_SAMPLES
-    )
-    if plane and (
-        name == "planar" or (name == "auto" and not (quick and spans_two_polarisations(plane.rotations)))
-    ):
+    quick = modal and dense_order(k * (radius or 0)) <= QUICK_DENSE_ORDER and len(poses) <= QUICK_DENSE_SAMPLES
+    if plane and (name == "planar" or (name == "auto" and not (quick and spans_two_polarisations(plane.rotations)))):
         return geometry, planar_transform(readings, plane, setup, probe)
     if modal and name in ("auto", "rings") and (outcome := _try_rings(readings, setup, probe, EXACT_RINGS)):
         return geometry, outcome
@@ -84,9 +81,7 @@ def _dispatch(
         too_large = dense_order(k * radius) > HIGHEST_DENSE_ORDER
         rough = name == "rings" or (name == "auto" and too_large)
         if rough and (outcome := _try_rings(readings, setup, probe, ROUGH_RINGS)):
-            warning = (
-                "the poses stray from exact circles, by up to a hundredth of a wavelength; this was ignored"
-            )
+            warning = "the poses stray from exact circles, by up to a hundredth of a wavelength; this was ignored"
             return geometry, replace(outcome, warnings=(*outcome.warnings, warning))
         if name != "rings":
             return geometry, least_squares_transform(readings, radius, center, probe, cache)
@@ -96,16 +91,13 @@ def _dispatch(
 def _try_rings(readings: Readings, setup: Setup, probe: ProbeDipoles, tolerance: float) -> Outcome | None:
     assert setup.aut_radius is not None
     rings = find_rings(readings.poses, readings.k, probe.has_boresight, tolerance)
-    return (
-        ring_transform(readings, rings, setup.aut_radius, np.array(setup.aut_center), probe)
-        if rings
-        else None
-    )
+    return ring_transform(readings, rings, setup.aut_radius, np.array(setup.aut_center), probe) if rings else None
 
 
 def _curved_geometry(positions: Array) -> str:
     distance = length(positions)
-    return "spherical" if np.ptp(distance) < 0.01 * distance.mean() else "irregular"
+    shells = cluster(distance, 0.003 * distance.mean())
+    return "spherical" if shells is not None and shells.max() < min(8, len(positions) // 20) else "irregular"
 
 
 def _require_outside(nearest: float, radius: float) -> None:

@@ -27,9 +27,7 @@ HIGHEST_ORDER = 720
 REPEAT = 1e-4  # radians between angles that count as one
 
 
-def cut_transform(
-    readings: Readings, cut: Cut, setup: Setup, probe: ProbeDipoles, cache: ModelCache
-) -> Outcome:
+def cut_transform(readings: Readings, cut: Cut, setup: Setup, probe: ProbeDipoles, cache: ModelCache) -> Outcome:
     k, radius, center = readings.k, setup.aut_radius, np.array(setup.aut_center)
     positions = readings.poses.position - center
     distance = float(length(positions).min())
@@ -59,9 +57,7 @@ def cut_transform(
             )
     widest_gap = 1.2 * sine * max(step, angular_step(top))
     around = cut.directions(np.arange(0, 2 * np.pi, widest_gap / 8))
-    coverage = Coverage(
-        readings.poses.position, (radius or 0) + float(length(center)), widest_gap, among=around
-    )
+    coverage = Coverage(readings.poses.position, (radius or 0) + float(length(center)), widest_gap, among=around)
     far_field = FarField(
         freq_hz=readings.freq_hz,
         vectors=lambda directions: expansion.far_field(fit.solution, directions),
@@ -79,9 +75,7 @@ def _typical_step(angle: Array, polarisation: Polarisation) -> float:
     gaps = np.diff(np.sort(unwrap_at_widest_gap(angle)))
     gaps = gaps[gaps > REPEAT]
     if len(gaps) < 2:
-        raise DataError(
-            "the samples lie in fewer than three directions; a cut needs the AUT or the probe to turn"
-        )
+        raise DataError("the samples lie in fewer than three directions; a cut needs the AUT or the probe to turn")
     gaps = gaps[gaps <= 4 * np.quantile(gaps, 0.9)]
     step = float(np.sum(gaps**2) / np.sum(gaps))
     per_polarisation = len(angle) / (2 if polarisation is Polarisation.BOTH else 1)
@@ -93,6 +87,4 @@ def _sectoral_expansion(k: float, top: int, cut: Cut, center: Array) -> Expansio
     m = np.repeat(np.arange(-top, top + 1), 2)
     n = np.maximum(1, np.rint(np.abs(m) / np.sin(cut.opening))).astype(int)
     modes = Modes(m, np.tile(SPINS, 2 * top + 1), n)
-    return Expansion(
-        k, modes, 1 / np.abs(modes.polar_table(np.array([cut.opening]))[:, 0]), center, cut.frame
-    )
+    return Expansion(k, modes, 1 / np.abs(modes.polar_table(np.array([cut.opening]))[:, 0]), center, cut.frame)

@@ -21,9 +21,7 @@ STRONG_DB = -15
 ANGLES_PER_PASS = 256
 
 
-def cylindrical_transform(
-    readings: Readings, grid: CylinderGrid, setup: Setup, probe: ProbeDipoles
-) -> Outcome:
+def cylindrical_transform(readings: Readings, grid: CylinderGrid, setup: Setup, probe: ProbeDipoles) -> Outcome:
     k, z, phi = readings.k, grid.z, grid.phi
     values, present = fill_grid(readings.values, (grid.orientation, z.index, phi.index))
     top = int(np.pi / phi.step - 0.5 + 1e-6)
@@ -48,11 +46,7 @@ def cylindrical_transform(
         return np.einsum("dc,cdx->dx", field, np.stack(tangents(theta, azimuth))) @ grid.frame.T
 
     closed = phi.count * phi.step > 2 * np.pi - phi.step / 2
-    edges = (
-        values[:, [0, -1]].ravel()
-        if closed
-        else np.r_[values[:, [0, -1]].ravel(), values[..., [0, -1]].ravel()]
-    )
+    edges = values[:, [0, -1]].ravel() if closed else np.r_[values[:, [0, -1]].ravel(), values[..., [0, -1]].ravel()]
     warnings = grid_warnings(readings.freq_hz, z.step, values, edges, present)
     power = np.sum(np.abs(harmonics) ** 2, axis=(0, 1))
     if max(power[0], power[-1]) > 1e-3 * power.max():
@@ -68,8 +62,7 @@ def cylindrical_transform(
         extent = z.nodes[profile >= profile.max() * 10 ** (STRONG_DB / 10)][[0, -1]]
         warnings.append(
             f"the valid angle rests on an antenna height of {np.ptp(extent) * 1e3:.0f} mm estimated from the "
-            "field; "
-            + ("[aut] radius reaches past the scan" if setup.aut_radius else "give [aut] radius to fix it")
+            "field; " + ("[aut] radius reaches past the scan" if setup.aut_radius else "give [aut] radius to fix it")
         )
     lowest, highest = np.arctan((z.nodes[[0, -1]] - extent) / grid.radius)
     steepest = np.arcsin(np.clip(2 * np.pi / (k * z.step) - 1, 0, np.cos(NEAREST_TO_AXIS)))
@@ -107,9 +100,7 @@ def _wave_response(theta: Array, n: Array, k: float, grid: CylinderGrid, probe: 
     around = np.arange(len(shifts)) * 2 * np.pi / len(shifts)
     travel = direction(theta[:, None], around)
     reception = np.stack([probe.reception(k, travel, rotation) for rotation in grid.rotations], axis=2)
-    by_component = dot(
-        reception[:, :, :, None], np.stack(tangents(theta[:, None], around), axis=2)[:, :, None]
-    )
+    by_component = dot(reception[:, :, :, None], np.stack(tangents(theta[:, None], around), axis=2)[:, :, None])
     weights = np.einsum("la,taoc->tloc", np.exp(-1j * np.outer(shifts, around)) / len(around), by_component)
     weights[np.abs(weights) < 1e-11 * np.abs(weights).max()] = 0  # round-off would meet huge Hankel values
 

@@ -68,9 +68,7 @@ def ring_transform(
     needed_m = essential_order(ka) if dense_order(readings.k * radius) <= HIGHEST_DENSE_ORDER else ka
     if not clear or resolved_m < needed_m or full_order(ka) > HIGHEST_RING_ORDER:
         return None
-    expansion = Expansion.of_sphere(
-        readings.k, reach, Modes.up_to(full_order(ka), resolved_m), origin, rings.frame
-    )
+    expansion = Expansion.of_sphere(readings.k, reach, Modes.up_to(full_order(ka), resolved_m), origin, rings.frame)
     system = RingSystem(expansion, rings, probe, readings.values)
     try:
         fit = fit_ridge(system)
@@ -105,7 +103,13 @@ def _outcome(
 
     warnings = []
     from_noise = fit.unexplained * fit.determined / len(readings)
-    if (typical > 1e-4 and typical > 10 * from_noise) or fit.determined > 0.9 * len(readings):
+    open_ended = typical > 1e-4 and typical > 10 * from_noise
+    if open_ended and not both:
+        warnings.append(
+            "one polarisation does not fully determine the far field at this distance, and errors may reach "
+            f"{decibels(np.sqrt(typical)):.0f} dB unless the antenna is purely polarised; measure both"
+        )
+    elif open_ended or fit.determined > 0.9 * len(readings):
         warnings.append(
             f"undersampled: these poses do not determine an antenna of radius {radius:g} m; "
             f"sample at least every {np.degrees(angular_step(order)):.3g}°, over a surface wider than the AUT"

@@ -37,10 +37,8 @@ def planar_transform(readings: Readings, grid: PlaneGrid, setup: Setup, probe: P
         if not in_front.any():
             return out
         travel = local[in_front]
-        phase_steps = [
-            (k * a.step * travel[:, i] + np.pi) % (2 * np.pi) - np.pi for i, a in enumerate((x, y))
-        ]
-        spectrum = finufft.nufft2d2(*phase_steps, planes, isign=1, eps=1e-11, nthreads=1)
+        u, v = ((k * a.step * travel[:, i] + np.pi) % (2 * np.pi) - np.pi for i, a in enumerate((x, y)))
+        spectrum = finufft.nufft2d2(u, v, planes, isign=1, eps=1e-11, nthreads=1)
         weight = 1j * k * travel[:, 2] * x.step * y.step / (2 * np.pi) * np.exp(1j * k * travel @ middle)
         if two:
             basis = np.stack(tangents(*angles(travel)), axis=-1)

@@ -28,9 +28,7 @@ class RingSystem:
         self.count = len(values)
         self.energy = float(np.vdot(values, values).real)
         self._blocks = expansion.modes.m_blocks
-        rows = expansion.rows(
-            Poses(rings.poses.position @ rings.frame.T, rings.frame @ rings.poses.rotation), probe
-        )
+        rows = expansion.rows(Poses(rings.poses.position @ rings.frame.T, rings.frame @ rings.poses.rotation), probe)
         self._rows = [rows[:, block] for block in self._blocks]
 
         # Per ring: the harmonics of its values, and those of its sampling, which couple m to m'.
@@ -48,9 +46,7 @@ class RingSystem:
         inverses = self.inverse_blocks(ridge)
 
         def precondition(x: Array) -> Array:
-            return np.concatenate(
-                [inverse @ x[block] for inverse, block in zip(inverses, self._blocks, strict=True)]
-            )
+            return np.concatenate([inverse @ x[block] for inverse, block in zip(inverses, self._blocks, strict=True)])
 
         shape = (len(self._projection),) * 2
         solution, failed = cg(
@@ -70,9 +66,7 @@ class RingSystem:
         return [(v / (w + ridge)) @ v.conj().T for w, v in self._eigen]
 
     def _gram_times(self, x: Array) -> Array:
-        harmonics = np.stack(
-            [rows @ x[block] for rows, block in zip(self._rows, self._blocks, strict=True)], axis=1
-        )
+        harmonics = np.stack([rows @ x[block] for rows, block in zip(self._rows, self._blocks, strict=True)], axis=1)
         mixed = fft.ifft(fft.fft(harmonics, self._sampling.shape[1]) * self._sampling)
         return self._from_harmonics(mixed[:, : len(self._blocks)])
 

@@ -37,9 +37,7 @@ def variance_from_matrix(expansion: Expansion, covariance: Array) -> VarianceMap
     )  # (θ, m and spin, m' and spin')
     phi = np.arange(2 * len(table) - 2) * np.pi / (len(table) - 1)
     turn = np.exp(1j * np.outer(phi, modes.m_values))
-    entries = [
-        np.sum((turn @ by_run[:, a::2, b::2]) * turn.conj(), axis=-1) for a, b in ((0, 0), (1, 1), (0, 1))
-    ]
+    entries = [np.sum((turn @ by_run[:, a::2, b::2]) * turn.conj(), axis=-1) for a, b in ((0, 0), (1, 1), (0, 1))]
     return _extremes(expansion, *entries)
 
 
@@ -48,9 +46,7 @@ def variance_from_blocks(expansion: Expansion, covariances: list[Array]) -> Vari
     table = _polar_table(expansion)
     total = np.zeros((len(table), 1, 2, 2), complex)
     for block, covariance in zip(expansion.modes.m_blocks, covariances, strict=True):
-        by_spin = np.stack(
-            [table[:, block] * (expansion.modes.spin[block] == spin) for spin in (1, -1)], axis=1
-        )
+        by_spin = np.stack([table[:, block] * (expansion.modes.spin[block] == spin) for spin in (1, -1)], axis=1)
         weighted = (by_spin.reshape(-1, len(covariance)) @ covariance).reshape(by_spin.shape)
         total[:, 0] += weighted @ by_spin.transpose(0, 2, 1)
     return _extremes(expansion, total[..., 0, 0], total[..., 1, 1], total[..., 0, 1])

@@ -47,15 +47,11 @@ def coupling(modes: Modes, k: float, poses: Poses, probe: ProbeDipoles) -> Array
     for m, block in zip(modes.m_values, modes.m_blocks, strict=True):
         spin_index = (1 - modes.spin[block]) // 2
         phase = spin_phase * np.exp(1j * m * phi)
-        _rotate(
-            m, spin_index, modes.n[block], *half_angles(theta), phase, constants, group.ravel(), out[block]
-        )
+        _rotate(m, spin_index, modes.n[block], *half_angles(theta), phase, constants, group.ravel(), out[block])
     return out.T
 
 
-def _response_constants(
-    order: int, max_mu: int, k: float, distance: Array, tilt: Array, probe: ProbeDipoles
-) -> Array:
+def _response_constants(order: int, max_mu: int, k: float, distance: Array, tilt: Array, probe: ProbeDipoles) -> Array:
     """Readings of mode (μ, s, n) by probes on the z axis, shaped (μ, spin, n, probes)."""
     points = np.einsum("gij,pj->gpi", tilt, probe.position)
     points[..., 2] += distance[:, None]
@@ -68,8 +64,7 @@ def _response_constants(
     out = np.zeros((2 * max_mu + 1, 2, order + 1, len(distance)), complex)
     phase = np.exp(1j * np.arange(-max_mu, max_mu + 1)[:, None] * phi)
     weights = [
-        np.einsum("gij,pj->gpi", tilt, probe.electric - 1j * spin * probe.magnetic).reshape(-1, 3)
-        for spin in SPINS
+        np.einsum("gij,pj->gpi", tilt, probe.electric - 1j * spin * probe.magnetic).reshape(-1, 3) for spin in SPINS
     ]
     for component, vector in basis.items():
         terms = np.stack(
@@ -101,9 +96,7 @@ def _radial_functions(order: int, k: float, x: Array) -> dict[int, Array]:
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _sum_over_dipoles(
-    component: int, half_cos: Array, half_sin: Array, phase: Array, terms: Array, out: Array
-) -> None:
+def _sum_over_dipoles(component: int, half_cos: Array, half_sin: Array, phase: Array, terms: Array, out: Array) -> None:
     max_mu, order, probes = len(out) // 2, out.shape[2] - 1, out.shape[3]
     dipoles = len(half_cos) // probes
     d = np.empty((order + 1, len(half_cos)))

@@ -19,17 +19,13 @@ def wigner_d(m: int, mu: int, order: int, half_cos: Array, half_sin: Array, out:
         return first
     count = len(half_cos)
     sin_power, cos_power = abs(m - mu), abs(m + mu)
-    log_scale = (
-        math.lgamma(2 * first + 1.0) - math.lgamma(sin_power + 1.0) - math.lgamma(cos_power + 1.0)
-    ) / 2
+    log_scale = (math.lgamma(2 * first + 1.0) - math.lgamma(sin_power + 1.0) - math.lgamma(cos_power + 1.0)) / 2
     sign = -1.0 if m > mu and sin_power % 2 else 1.0
     cosine = np.empty(count)
     for i in range(count):
         cosine[i] = half_cos[i] ** 2 - half_sin[i] ** 2
         logarithm = (
-            log_scale
-            + sin_power * math.log(max(half_sin[i], 1e-300))
-            + cos_power * math.log(max(half_cos[i], 1e-300))
+            log_scale + sin_power * math.log(max(half_sin[i], 1e-300)) + cos_power * math.log(max(half_cos[i], 1e-300))
         )
         out[first, i] = sign * math.exp(logarithm) if logarithm > -700 else 0.0
     for n in range(first, order):

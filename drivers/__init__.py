@@ -1,0 +1,5 @@
+"""Instruments behind small protocols, and the kinematics of the rigs that they move."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,77 @@
+"""One particular rig: its kind, its axes and the probes that it carries."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from .kinds import Chain, Goal, Joint, RigKind
+from .transforms import Array, inverse
+from .travel import Axis, travel_time
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Channel:
+    """A probe on switch `port`, as if the axes stood further on by `shift`, then moved by `mount`."""
+
+    port: int = 1
+    shift: Mapping[str, float] = field(default_factory=dict)
+    mount: Array = field(default_factory=lambda: np.eye(4))
+
+
+@dataclass(frozen=True, eq=False)
+class Rig:
+    """Arrays of axis values end in one entry per axis, in the order of `axes`."""
+
+    kind: RigKind
+    axes: tuple[Axis, ...]
+    channels: tuple[Channel, ...]
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [axis.name for axis in self.axes]
+
+    def poses(self, values: Array, channel: Array | int | None = None) -> tuple[Array, Array]:
+        """Probe and AUT in the room. Without a channel, the probe is the carriage that holds the probes."""
+        if channel is None:
+            return self._follow(self.kind.probe, values), self._follow(self.kind.aut, values)
+        probe = self._follow(self.kind.probe, values + self._shifts[channel]) @ self._mounts[channel]
+        return probe, self._follow(self.kind.aut, values)
+
+    def probe_in_aut_frame(self, values: Array, channel: Array | int | None = None) -> Array:
+        probe, aut = self.poses(values, channel)
+        return inverse(aut) @ probe
+
+    def solve(self, goal: Goal) -> Array:
+        """Axis values that bring the carriage as near to the goal as this kind of rig can."""
+        solved = self.kind.solve(goal) | {"pol": np.zeros(len(goal.pose))}
+        values = np.column_stack([solved[name] for name in self.names])
+        left = inverse(self.probe_in_aut_frame(values)) @ goal.pose
+        values[:, self.names.index("pol")] = np.degrees(np.arctan2(-left[:, 1, 0], left[:, 0, 0]))
+        return values.round(9) + 0.0
+
+    def move_time(self, change: Array) -> Array:
+        """Seconds until all axes, moving at once, have arrived and settled."""
+        speed, acceleration, settle = self.dynamics
+        return np.max(travel_time(change, speed, acceleration) + settle * (change != 0), axis=-1)
+
+    @cached_property
+    def dynamics(self) -> Array:
+        """Rows of speed, acceleration and settling time."""
+        return np.array([[axis.speed, axis.acceleration, axis.settle_s] for axis in self.axes]).T
+
+    @cached_property
+    def _shifts(self) -> Array:
+        return np.array([[channel.shift.get(name, 0.0) for name in self.names] for channel in self.channels])
+
+    @cached_property
+    def _mounts(self) -> Array:
+        return np.array([channel.mount for channel in self.channels])
+
+    def _follow(self, chain: Chain, values: Array) -> Array:
+        pose = np.broadcast_to(np.eye(4), (*values.shape[:-1], 4, 4))
+        for link in chain:
+            step = link.move(link.axis, values[..., self.names.index(link.name)]) if isinstance(link, Joint) else link
+            pose = pose @ step
+        return pose

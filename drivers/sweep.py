@@ -1,0 +1,50 @@
+"""What an analyser is asked to measure at each point, and what it says it will do."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+SWEEP_OVERHEAD_S = 0.01
+
+
+class Segment(NamedTuple):
+    start_hz: float
+    stop_hz: float
+    points: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep:
+    """A linear sweep has one segment, and a list has one per frequency. The first parameter is the antenna's."""
+
+    segments: tuple[Segment, ...]
+    parameters: tuple[str, ...] = ("S21",)
+    if_bandwidth_hz: float = 1000.0
+    power_dbm: float | None = None  # None leaves the analyser's setting
+    averages: int = 1
+
+    @property
+    def freq_hz(self) -> NDArray[np.float64]:
+        return np.concatenate([np.linspace(*segment) for segment in self.segments])
+
+    @property
+    def passes(self) -> int:
+        """Times through the frequencies for one trace: once per source port and average."""
+        return self.averages * len({parameter[-1] for parameter in self.parameters})
+
+    @property
+    def expected_duration_s(self) -> float:
+        points = sum(segment.points for segment in self.segments)
+        return self.passes * (points / self.if_bandwidth_hz + SWEEP_OVERHEAD_S)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SweepState:
+    """Read back from the analyser. `duration_s` is for one whole trace, with its averages."""
+
+    freq_hz: NDArray[np.float64]
+    duration_s: float
+    settings: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,5 @@
+"""Antennas and rooms made of dipoles, and instruments that measure them."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

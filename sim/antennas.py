@@ -1,0 +1,73 @@
+"""Ready-made antennas. Each radiates toward +z, polarised along x, from round the origin."""
+
+import numpy as np
+
+from .dipoles import LIGHT_SPEED, Array, Dipoles
+
+X, Y, Z = np.eye(3)
+YINUSA_HZ = 3e9
+
+
+def dipole() -> Dipoles:
+    return Dipoles.of([0, 0, 0], electric=X)
+
+
+def huygens() -> Dipoles:
+    return Dipoles.of([0, 0, 0], electric=X / 2, magnetic=Y / 2)
+
+
+def horn(radius: float, freq_hz: float) -> Dipoles:
+    """A tapered, slightly flared aperture that just fits a sphere of `radius`."""
+    wavelength = LIGHT_SPEED / freq_hz
+    depth = min(wavelength / 4, radius)
+    half_diagonal = 0.995 * np.sqrt(radius**2 - depth**2 / 4)
+    half_x, half_y = 0.6 * half_diagonal, 0.8 * half_diagonal
+    x, y = _lattice(half_x, half_y, *(int(2 * half / (0.4 * wavelength)) + 2 for half in (half_x, half_y)))
+    taper = np.cos(0.45 * np.pi * y / half_y) * (1 - 0.2 * (x / half_x) ** 2)
+    return _two_layers(x, y, taper, depth, flare=(x**2 + y**2) / half_diagonal**2 * wavelength / 8)
+
+
+def yinusa_horn() -> Dipoles:
+    """The thesis's 3 GHz AUT of radius 0.16 m. It gives the layers and the size, but not the taper."""
+    return horn(0.16, YINUSA_HZ)
+
+
+def yinusa_probe() -> Dipoles:
+    """Fifty dipoles on two squares of 8.64 cm: a probe with strong modes beyond μ = ±1."""
+    half = 0.0432
+    x, y = _lattice(half, half, 5, 5)
+    taper = np.cos(0.4 * np.pi * y / half) * np.cos(0.2 * np.pi * x / half)
+    return _two_layers(x, y, taper, LIGHT_SPEED / YINUSA_HZ / 4, flare=0 * x)
+
+
+def waveguide(width: float, height: float, freq_hz: float) -> Dipoles:
+    """The TE10 aperture field, by the midpoint rule, with the wave impedance it has at `freq_hz`."""
+    x, y = _lattice(height * 7 / 16, width * 15 / 32, 8, 16)
+    weight = np.cos(np.pi * y / width)[:, None]
+    admittance = np.sqrt(max(0.0, 1 - (LIGHT_SPEED / freq_hz / (2 * width)) ** 2))
+    weight /= weight.sum() * (1 + admittance)
+    return Dipoles.of(np.column_stack([x, y, 0 * x]), electric=admittance * weight * X, magnetic=weight * Y)
+
+
+def random_antenna(radius: float, rng: np.random.Generator, count: int = 30) -> Dipoles:
+    """Electric and magnetic dipoles of any direction and phase, scattered through a sphere."""
+    electric, magnetic = (rng.normal(size=(2, count, 3, 2)) @ [1, 1j]) / np.sqrt(8 * count)
+    return Dipoles.of(points_in_sphere(radius, count, rng), electric, magnetic)
+
+
+def points_in_sphere(radius: float, count: int, rng: np.random.Generator) -> Array:
+    points = rng.normal(size=(count, 3))
+    return points * (radius * rng.random(count) ** (1 / 3) / np.linalg.norm(points, axis=1))[:, None]
+
+
+def _lattice(half_x: float, half_y: float, count_x: int, count_y: int) -> tuple[Array, Array]:
+    x, y = np.meshgrid(np.linspace(-half_x, half_x, count_x), np.linspace(-half_y, half_y, count_y))
+    return x.ravel(), y.ravel()
+
+
+def _two_layers(x: Array, y: Array, taper: Array, depth: float, flare: Array) -> Dipoles:
+    """The front layer is fed later by the layers' spacing, so at a quarter wave the back lobe cancels."""
+    moments = (taper / (2 * taper.sum()))[:, None] * X
+    return Dipoles.joined(
+        [Dipoles.of(np.column_stack([x, y, 0 * x + z]), moments, lag=flare + z) for z in (-depth / 2, depth / 2)]
+    )

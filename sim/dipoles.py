@@ -1,0 +1,127 @@
+"""Sets of point dipoles and the exact coupling between them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+LIGHT_SPEED = 299_792_458.0
+
+
+@dataclass(frozen=True, eq=False)
+class Dipoles:
+    """Transmitting dipoles. In the far field each gives r·E = electric⊥ − r̂ × magnetic, at any frequency.
+
+    `lag` is the length of free space, in metres, by which each dipole's feed is delayed.
+    """
+
+    position: Array
+    electric: Array
+    magnetic: Array
+    lag: Array
+
+    @classmethod
+    def of(cls, position: Any, electric: Any = 0, magnetic: Any = 0, lag: Any = 0) -> Dipoles:
+        position = np.array(position, float, ndmin=2)
+        zero = np.zeros(position.shape, complex)
+        return cls(position, zero + electric, zero + magnetic, np.zeros(len(position)) + lag)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Dipoles]) -> Dipoles:
+        fields = ("position", "electric", "magnetic", "lag")
+        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in fields))
+
+    def __len__(self) -> int:
+        return len(self.position)
+
+    def moved(self, transform: Array, gain: complex = 1) -> Dipoles:
+        """After a 4 × 4 motion, which may mirror: magnetic moments are axial vectors."""
+        rotation = transform[:3, :3].T
+        handedness = round(np.linalg.det(rotation))
+        return Dipoles(
+            self.position @ rotation + transform[:3, 3],
+            self.electric @ rotation * gain,
+            self.magnetic @ rotation * (gain * handedness),
+            self.lag,
+        )
+
+    def far_field(self, freq_hz: float, directions: Array) -> Array:
+        """r·E·exp(+jkr) as vectors, with phase referred to the origin."""
+        k = 2 * np.pi * freq_hz / LIGHT_SPEED
+        out = np.empty(directions.shape, complex)
+        for start in range(0, len(directions), 2048):
+            outward = directions[start : start + 2048]
+            phase = np.exp(1j * k * (outward @ self.position.T - self.lag))
+            electric = phase @ self.electric
+            radial = np.sum(electric * outward, axis=1, keepdims=True) * outward
+            out[start : start + 2048] = electric - radial - np.cross(outward, phase @ self.magnetic)
+        return out
+
+
+def reactions(sources: Dipoles, receivers: Dipoles, freq_hz: Array) -> Array:
+    """electric·E − magnetic·ηH of the sources' field at each receiver, shaped (receivers, frequencies)."""
+    k = 2 * np.pi * np.asarray(freq_hz, float) / LIGHT_SPEED
+    evenly_spaced = len(k) > 2 and bool(np.ptp(np.diff(k)) < 1e-12 * k[-1])
+    return _reactions(
+        sources.position, sources.electric, sources.magnetic, sources.lag,
+        receivers.position, receivers.electric, receivers.magnetic, receivers.lag,
+        k, evenly_spaced,
+    )  # fmt: skip
+
+
+@njit(cache=True, nogil=True, fastmath=True, inline="always")
+def _dot(a: Any, b: Any) -> Any:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@njit(cache=True, nogil=True, fastmath=True, inline="always")
+def _cross(a: Any, b: Any) -> Any:
+    return (a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0])
+
+
+@njit(cache=True, nogil=True, fastmath=True, inline="always")
+def _row(array: Array, i: int) -> Any:
+    return (array[i, 0], array[i, 1], array[i, 2])
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _reactions(
+    source: Array, source_p: Array, source_m: Array, source_lag: Array,
+    receiver: Array, receiver_p: Array, receiver_m: Array, receiver_lag: Array,
+    k: Array, evenly_spaced: bool,
+) -> Array:  # fmt: skip
+    # With u = 1/(jkr) and g = exp(−jkr)/r, an electric dipole p gives
+    #   E = g [(1 + u + u²) p − (1 + 3u + 3u²)(p·n) n]  and  ηH = g (1 + u) n × p,
+    # and a magnetic one gives the dual fields.
+    out = np.zeros((len(receiver), len(k)), np.complex128)
+    inverse_k = 1 / k
+    for i in range(len(receiver)):
+        q, w = _row(receiver_p, i), _row(receiver_m, i)
+        for j in range(len(source)):
+            p, m = _row(source_p, j), _row(source_m, j)
+            d = (receiver[i, 0] - source[j, 0], receiver[i, 1] - source[j, 1], receiver[i, 2] - source[j, 2])
+            r = max(np.sqrt(_dot(d, d)), 1e-9)
+            n = (d[0] / r, d[1] / r, d[2] / r)
+            parallel = _dot(q, p) - _dot(w, m)
+            radial = _dot(q, n) * _dot(p, n) - _dot(w, n) * _dot(m, n)
+            mixed = _dot(q, _cross(n, m)) + _dot(w, _cross(n, p))
+            far = (parallel - radial - mixed) * (1 / r)
+            middle = (parallel - 3 * radial - mixed) * (-1j * (1 / r**2))
+            near = (parallel - 3 * radial) * (-1 / r**3)
+            path = r + source_lag[j] + receiver_lag[i]
+            phase = advance = 0j
+            if evenly_spaced:
+                advance = np.exp(-1j * ((k[-1] - k[0]) / (len(k) - 1) * path))
+            for f in range(len(k)):
+                if evenly_spaced and f > 0:
+                    phase *= advance
+                else:
+                    phase = complex(np.cos(k[f] * path), -np.sin(k[f] * path))
+                out[i, f] += phase * (far + inverse_k[f] * (middle + inverse_k[f] * near))
+    return out
