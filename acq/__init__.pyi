@@ -1,0 +1,13 @@
+from .engine.run import run as run
+from .errors import InputError as InputError
+from .errors import RunError as RunError
+from .figures.pattern import plot as plot
+from .formats.patterns import read_pattern as read_pattern
+from .formats.patterns import write_pattern as write_pattern
+from .inputs import load_samples as load_samples
+from .inputs import load_setup as load_setup
+from .planning.plan import plan as plan
+from .scanfile.scan import load_scan as load_scan
+from .simulation import true_pattern as true_pattern
+from .store.run import Run as Run
+from .store.run import load_run as load_run

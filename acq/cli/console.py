@@ -1,0 +1,76 @@
+"""What the commands print. Results go to standard output, and everything else to standard error."""
+
+import json
+import sys
+from typing import Any
+
+MOST_ROWS = 25
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def show_json(data: dict[str, Any]) -> None:
+    print(json.dumps(data, indent=2, allow_nan=False))
+
+
+def show_warnings(warnings: list[str] | tuple[str, ...]) -> None:
+    for warning in warnings:
+        note(f"warning: {warning}")
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    minutes = round(seconds / 60)
+    return f"{minutes} min" if minutes < 60 else f"{minutes // 60} h {minutes % 60:02d} min"
+
+
+def show_table(header: list[str], rows: list[list[str]]) -> None:
+    widths = [max(len(row[i]) for row in (header, *rows)) for i in range(len(header))]
+    for row in (header, *rows):
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def figure(value: float | None, unit: str = "", digits: int = 1) -> str:
+    return "-" if value is None else f"{value:.{digits}f}{unit}"
+
+
+def peak_direction(entry: dict[str, Any]) -> str:
+    if entry["peak_theta_deg"] is None:
+        return "-"
+    return f"{entry['peak_theta_deg']:.1f}°, {round(entry['peak_phi_deg'], 1) % 360:.1f}°"
+
+
+def show_result(summary: dict[str, Any]) -> None:
+    entries = summary["frequencies"]
+    first = entries[0]
+    print("{geometry} scan, {samples} samples, {transform} transform".format(**first) + f", method {summary['method']}")
+    stride = 1 + (len(entries) - 1) // MOST_ROWS
+    header = [
+        "GHz",
+        "directivity",
+        "peak θ, φ",
+        "beamwidths",
+        "sidelobe",
+        "cross-polar",
+        "axial ratio",
+        "residual",
+    ]
+    show_table(header, [_result_row(entry) for entry in entries[::stride]])
+    if stride > 1:
+        print(f"(one frequency in {stride} is listed; --json gives all {len(entries)})")
+    sys.stdout.flush()
+    show_warnings(summary["warnings"])
+
+
+def _result_row(entry: dict[str, Any]) -> list[str]:
+    bound = entry["directivity_upper_bound_dbi"]
+    return [
+        f"{entry['freq_hz'] / 1e9:.6g}",
+        figure(entry["directivity_dbi"], " dBi", 2) if bound is None else f"≤ {bound:.2f} dBi",
+        peak_direction(entry),
+        ", ".join(f"{plane['name']} {figure(plane['beamwidth_deg'], '°')}" for plane in entry["planes"]) or "-",
+        *(figure(entry[key], " dB") for key in ("sidelobe_db", "cross_polar_db", "axial_ratio_db", "residual_db")),
+    ]

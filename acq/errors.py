@@ -1,0 +1,17 @@
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A file or an argument is wrong. The message names the place, the cause and the cure."""
+
+
+class RunError(RuntimeError):
+    """A scan could not go on. Every sample taken so far is in its run file."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The cure for a word that is not among the known ones."""
+    known = list(known)
+    close = difflib.get_close_matches(word, known, n=1, cutoff=0.6)
+    return f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"

@@ -1,0 +1,159 @@
+"""Tables of numbers under a header, as programs and spreadsheets save them."""
+
+import csv
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, suggest
+from .text import decode, replacing
+
+Array = NDArray[Any]
+HEADER_WITHIN_LINES = 100
+ROWS_PER_PASS = 50_000
+_MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
+_WORDS = {"true": 1.0, "false": 0.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    columns: dict[str, Array]
+    lines: Array  # of each row, in the file
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.columns
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def require(self, good: Array, problem: str) -> None:
+        if not good.all():
+            raise InputError(f"{self.name}, line {self.lines[np.argmin(good)]}: {problem}")
+
+    def finite(self, *names: str) -> Array:
+        """Columns in which every row must have a number, side by side."""
+        for name in names:
+            if name not in self:
+                raise InputError(f"{self.name}: column {name} is missing; {', '.join(names)} go together")
+            self.require(np.isfinite(self.columns[name]), f"{name} has no value; fill it in or delete the row")
+        return np.column_stack([self.columns[name] for name in names])
+
+    def complex(self, real: str, imaginary: str) -> Array:
+        """NaN where either part is missing."""
+        parts = np.column_stack([self.columns[real], self.columns[imaginary]])
+        parts[~np.isfinite(parts).all(axis=1)] = np.nan
+        return parts.view(complex)[:, 0]
+
+
+def read_table(data: bytes, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
+    """The named columns; others are skipped, unless they look like a slip for an optional one."""
+    lines = decode(data, name).split("\n")
+    at, delimiter, header = _find_header(lines, name, required)
+    wanted = [column for column in (*required, *optional) if column in header]
+    for column in header:
+        if column in wanted and header.count(column) > 1:
+            raise InputError(f"{name}, line {at + 1}: there are two columns called {column}; keep one")
+        meant = [other for other in optional if other not in header and _resembles(column, other)]
+        if column not in wanted and meant:
+            raise InputError(f"{name}, line {at + 1}: unknown column {column}; did you mean {meant[0]}?")
+
+    rows = _rows(lines, at, delimiter, header, name)
+    places = [header.index(column) for column in wanted]
+    blocks, numbers = [], []
+    while block := list(islice(rows, ROWS_PER_PASS)):
+        numbers.append(np.array([number for number, _ in block]))
+        cells = list(zip(*(row for _, row in block), strict=False))
+        blocks.append([_numbers(cells[p], numbers[-1], name, header[p], delimiter) for p in places])
+    if not blocks:
+        raise InputError(f"{name} has a header but no rows")
+    columns = {column: np.concatenate([block[i] for block in blocks]) for i, column in enumerate(wanted)}
+    return Table(name, columns, np.concatenate(numbers))
+
+
+def write_table(path: Path, blocks: Iterator[Mapping[str, Array]]) -> None:
+    """Numbers keep every digit, and NaN is left empty."""
+    with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
+        for index, block in enumerate(blocks):
+            if index == 0:
+                file.write(",".join(block) + "\n")
+            cells = [[repr(v).removesuffix(".0") if v == v else "" for v in c.tolist()] for c in block.values()]
+            file.writelines(",".join(row) + "\n" for row in zip(*cells, strict=True))
+
+
+def _resembles(column: str, known: str) -> bool:
+    return (
+        len(column) >= 5
+        and (known.startswith(column) or suggest(column, [known]).startswith("did"))
+        and (column[:4] == known[:4])
+    )
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return line.split()
+    return (
+        next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if '"' in line else line.split(delimiter)
+    )
+
+
+def _names(line: str, delimiter: str) -> list[str]:
+    return [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in _split(line.lstrip("#% "), delimiter)]
+
+
+def _find_header(lines: list[str], name: str, required: Sequence[str]) -> tuple[int, str, list[str]]:
+    candidates = (
+        (at, delimiter, _names(line[:100_000], delimiter))
+        for at, line in enumerate(lines[:HEADER_WITHIN_LINES])
+        for delimiter in ",;\t| "
+    )
+    at, delimiter, header = max(candidates, key=lambda candidate: len(set(required) & set(candidate[2])))
+    missing = [column for column in required if column not in header]
+    if len(missing) == len(required):
+        raise InputError(f"{name} has no header that can be used; its first line must name {', '.join(required)}")
+    if missing:
+        raise InputError(
+            f"{name}, line {at + 1}: the header lacks {', '.join(missing)}; it needs {', '.join(required)}"
+        )
+    while not header[-1]:
+        header.pop()
+    return at, delimiter, header
+
+
+def _rows(lines: list[str], at: int, delimiter: str, header: list[str], name: str) -> Iterator[tuple[int, list[str]]]:
+    for number, line in enumerate(islice(lines, at + 1, None), start=at + 2):
+        content = line.strip(f'{delimiter} \t"\xa0')
+        if not content or content[0] == "#" or line == lines[at]:
+            continue
+        row = _split(line[:100_000], delimiter)
+        if len(row) < len(header) or any(cell.strip() for cell in row[len(header) :]):
+            raise InputError(
+                f"{name}, line {number}: {len(row)} values under {len(header)} columns; mend or delete the line"
+            )
+        yield number, row
+
+
+def _numbers(cells: Sequence[str], lines: Array, name: str, column: str, delimiter: str) -> Array:
+    try:
+        return np.array(cells, float)
+    except ValueError:
+        pass
+    out = np.empty(len(cells))
+    for i, cell in enumerate(cells):
+        text = cell.strip().lower().replace("−", "-")
+        if delimiter != "," or not re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+            text = text.replace(",", ".")
+        try:
+            out[i] = np.nan if text in _MISSING else _WORDS[text] if text in _WORDS else float(text)
+        except ValueError:
+            raise InputError(
+                f"{name}, line {lines[i]}: {column} is {cell.strip()[:40]!r}, which is not a plain number; "
+                "write it without units or thousands separators"
+            ) from None
+    return out

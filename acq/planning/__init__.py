@@ -1,0 +1,1 @@
+"""From a scan file to the ordered list of points that a rig will visit."""

@@ -1,0 +1,87 @@
+"""What every kind of grid turns into, and the spacing rules that they share."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from drivers.rigs.kinds import Goal
+from drivers.rigs.transforms import Array
+from processing.sampling import SPEED_OF_LIGHT, angular_step, essential_order, recommended_order, wavenumber
+
+from ..scanfile.scan import Scan
+
+MOST_SAMPLES = 5_000_000
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Layout:
+    """The carriage's poses, in no particular order. `coordinates` are the grid's own, for ordering an arm."""
+
+    goal: Goal
+    coordinates: Array | None
+    steps: dict[str, float] = field(default_factory=dict)
+    valid_deg: dict[str, tuple[float, float]] = field(default_factory=dict)
+
+
+class Spacing:
+    """Chooses steps that are not given, judges those that are, and keeps the verdict."""
+
+    def __init__(self, scan: Scan) -> None:
+        self._scan = scan
+        self._top_hz = float(scan.file.sweep.to_sweep().freq_hz[-1])
+        self.k = wavenumber(self._top_hz)
+        self.undersampled: list[str] = []
+        self.checked = True
+
+    def angle(self, given: float | None, reach: float | None, key: str = "step") -> float:
+        """In degrees, for an AUT that reaches `reach` metres from the centre of rotation."""
+        if reach is None:
+            if given is None:
+                raise self._scan.document.error(("grid", key), "missing; give it, or give [aut] radius to derive it")
+            self.checked = False
+            return given
+        if given is None:
+            # An even number of steps per half turn puts samples on both poles and both principal planes.
+            return 90 / math.ceil(90 / math.degrees(angular_step(recommended_order(self.k * reach))))
+        widest = math.degrees(angular_step(essential_order(self.k * reach)))
+        self._judge(given, widest, f"{given:.3g}°", f"{widest:.3g}°")
+        return given
+
+    def length(self, given: float | None) -> float:
+        widest = SPEED_OF_LIGHT / self._top_hz / 2
+        if given is None:
+            return 0.9 * widest
+        self._judge(given, widest, f"{given * 1e3:.4g} mm", f"{widest * 1e3:.4g} mm (half a wavelength)")
+        return given
+
+    def _judge(self, given: float, widest: float, given_text: str, widest_text: str) -> None:
+        if given > 1.001 * widest:
+            self.undersampled.append(
+                f"undersampled: at {self._top_hz / 1e9:.6g} GHz the step of {given_text} is wider than "
+                f"{widest_text}; use a finer step, or leave it out to have one derived"
+            )
+
+    def nodes(self, limits: tuple[float, float], step: float, turns: bool = False) -> Array:
+        """Both ends, at `step` or the next finer that fits. A whole turn does not repeat its start."""
+        span = limits[1] - limits[0]
+        self.check_count(span / step)
+        count = math.ceil(span / step - 1e-6)
+        closed = turns and math.isclose(span, 360)
+        return np.linspace(*limits, count + (not closed), endpoint=not closed)
+
+    def check_count(self, samples: float) -> None:
+        if samples > MOST_SAMPLES:
+            raise self._scan.document.error(
+                ("grid", "step"),
+                f"this grid has {samples:,.0f} points or more, and the limit is {MOST_SAMPLES:,}; "
+                "check the units of the step and of [aut] radius",
+            )
+
+    def product(self, *axes: Array | tuple[float, ...]) -> Array:
+        self.check_count(math.prod(len(axis) for axis in axes))
+        return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
+
+
+def step_of(nodes: Array) -> float:
+    return float(nodes[1] - nodes[0]) if len(nodes) > 1 else 0.0

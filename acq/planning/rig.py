@@ -1,0 +1,75 @@
+"""Building the rig that a scan file describes."""
+
+import numpy as np
+
+from drivers.rigs.kinds import RIG_KINDS
+from drivers.rigs.rig import Channel, Rig
+from drivers.rigs.transforms import X, Z, placed, turn
+from drivers.rigs.travel import Axis
+
+from ..errors import suggest
+from ..scanfile.rig_sections import LinearAxis, RotaryAxis
+from ..scanfile.scan import Scan
+
+USUAL_RIGS = {
+    "spherical": "roll-over-azimuth",
+    "planar": "scanner",
+    "cylindrical": "turntable",
+    "cut": "azimuth-over-elevation",
+    "poses": "robot",
+}
+
+
+def rig_name(scan: Scan) -> str:
+    return scan.file.rig.kind or USUAL_RIGS[scan.grid.kind]
+
+
+def axis_sections(scan: Scan) -> dict[str, RotaryAxis | LinearAxis]:
+    """Every axis of the rig, with defaults for those that the file leaves out."""
+    joints = RIG_KINDS[rig_name(scan)].joints
+    names, given = [joint.name for joint in joints], scan.file.rig.axes
+    for name in given.keys() - names:
+        problem = f"the {rig_name(scan)} rig has no such axis; {suggest(name, names)}"
+        raise scan.document.error(("rig", "axes", name), problem)
+    return {
+        joint.name: scan.document.validate(  # type: ignore[misc]
+            RotaryAxis if joint.move is turn else LinearAxis,
+            given.get(joint.name, {}),
+            ("rig", "axes", joint.name),
+        )
+        for joint in joints
+    }
+
+
+def build_rig(scan: Scan) -> Rig:
+    axes = tuple(
+        Axis(
+            name=name,
+            unit="deg" if isinstance(section, RotaryAxis) else "m",
+            speed=section.speed,
+            acceleration=section.acceleration,
+            limits=section.limits or (-np.inf, np.inf),
+            settle_s=section.settle,
+            tolerance=section.tolerance,
+        )
+        for name, section in axis_sections(scan).items()
+    )
+    return Rig(RIG_KINDS[rig_name(scan)], axes, _channels(scan))
+
+
+def _channels(scan: Scan) -> tuple[Channel, ...]:
+    section = scan.file.rig
+    if arch := section.arch_probes:
+        shifts = [
+            {"theta": float(theta), "pol": pol}
+            for theta in np.linspace(*arch.theta, arch.count)
+            for pol in scan.grid.polarisations
+        ]
+        return tuple(Channel(port=index + 1, shift=shift) for index, shift in enumerate(shifts))
+    return tuple(
+        Channel(
+            port=port,
+            mount=placed(probe.offset) @ turn(Z, -probe.pol) @ turn(X, 180 * (probe.facing == "outward")),
+        )
+        for port, probe in zip(section.ports, section.probes, strict=True)
+    )

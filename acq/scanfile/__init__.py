@@ -1,0 +1,1 @@
+"""Scan and setup files: TOML, checked by pydantic."""

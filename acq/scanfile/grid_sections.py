@@ -1,0 +1,83 @@
+"""[grid]: where the probe is to be, in the AUT frame."""
+
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from .section import KeyProblem, Section, one_of, one_or_more
+from .units import Angle, AngleRange, AngleStep, LengthRange, Size
+
+Distances = Annotated[tuple[Size, ...], one_or_more('["0.5 m"]')]
+
+
+class Grid(Section):
+    kind: str
+    polarisations: Annotated[tuple[Angle, ...], one_or_more('["0 deg", "90 deg"]')] = (0.0, 90.0)
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        if len({angle % 180 for angle in self.polarisations}) < len(self.polarisations):
+            raise KeyProblem("polarisations", 'two are the same; use different ones, as in ["0 deg", "90 deg"]')
+        distances = getattr(self, "distance", ())
+        if len(set(distances)) < len(distances):
+            raise KeyProblem("distance", "one is given twice; keep one")
+        for key in ("theta", "phi", "span"):
+            limits = getattr(self, key, None)
+            if isinstance(limits, tuple) and limits[1] - limits[0] > 360:
+                raise KeyProblem(key, "covers more than a turn; give at most 360 deg")
+        return self
+
+
+class SphericalGrid(Grid):
+    distance: Distances
+    step: AngleStep | None = None
+    theta: AngleRange = (0.0, 180.0)
+    phi: AngleRange = (0.0, 360.0)
+    thinned: bool = False
+
+
+class PlanarGrid(Grid):
+    distance: Distances
+    x: LengthRange
+    y: LengthRange
+    step: Size | None = None
+
+
+class CylindricalGrid(Grid):
+    distance: Distances
+    z: LengthRange
+    phi: AngleRange = (0.0, 360.0)
+    step: AngleStep | None = None
+    z_step: Size | None = None
+
+
+class CutGrid(Grid):
+    """φ varies at a fixed `theta`, or, if `phi` is given, θ varies at that φ."""
+
+    distance: Distances
+    theta: Angle | None = None
+    phi: Angle | None = None
+    span: AngleRange = (-180.0, 180.0)
+    step: AngleStep | None = None
+
+    @model_validator(mode="after")
+    def _one_fixed_angle(self) -> Self:
+        if self.theta is not None and self.phi is not None:
+            raise KeyProblem("phi", "a cut holds theta or phi fixed, not both; remove one")
+        if self.theta is not None and not 2 < self.theta < 178:
+            raise KeyProblem("theta", "a cut must keep clear of the poles; to pass through them, fix phi instead")
+        return self
+
+
+class PoseListGrid(Grid):
+    file: str
+    order: Annotated[str, one_of(("fastest", "listed"))] = "fastest"
+
+
+GRID_KINDS: dict[str, type[Grid]] = {
+    "spherical": SphericalGrid,
+    "planar": PlanarGrid,
+    "cylindrical": CylindricalGrid,
+    "cut": CutGrid,
+    "poses": PoseListGrid,
+}

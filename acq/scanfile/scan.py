@@ -1,0 +1,47 @@
+"""A whole scan file."""
+
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..errors import suggest
+from .document import Document
+from .grid_sections import GRID_KINDS, Grid
+from .rig_sections import KeepOutSection, RigSection
+from .section import plain_word
+from .setup_sections import SetupFile
+from .sim_sections import SimSection
+from .sweep_section import SweepSection
+
+
+class ScanFile(SetupFile):
+    name: str = ""
+    notes: str = ""
+    sweep: SweepSection
+    grid: dict[str, Any]
+    rig: RigSection = RigSection()
+    keep_out: KeepOutSection = KeepOutSection()
+    sim: SimSection = SimSection()
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """A checked scan file, to hand to `plan` or `run`."""
+
+    document: Document = field(repr=False)
+    file: ScanFile = field(repr=False)
+    grid: Grid
+
+
+def load_scan(path: str | PathLike[str]) -> Scan:
+    return parse_scan(Document.read(Path(path)))
+
+
+def parse_scan(document: Document) -> Scan:
+    file = document.validate(ScanFile, document.tables())
+    kind = str(plain_word(file.grid.get("kind", "")))
+    if kind not in GRID_KINDS:
+        problem = f"{kind!r} is not known" if kind else "missing"
+        raise document.error(("grid", "kind"), f"{problem}; {suggest(kind, GRID_KINDS)}")
+    return Scan(document, file, document.validate(GRID_KINDS[kind], file.grid | {"kind": kind}, ("grid",)))

@@ -1,0 +1,80 @@
+"""[sim]: the truth that only the simulator knows."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from .section import KeyProblem, Section, one_of
+from .units import (
+    Angle,
+    AnglePerHour,
+    Area,
+    Delay,
+    Direction,
+    Length,
+    Level,
+    LevelPerHour,
+    NotNegative,
+    Point,
+    Size,
+)
+
+PRESETS = ("horn", "yinusa-horn", "yinusa-probe", "dipole", "huygens", "random")
+
+
+class DipoleSection(Section):
+    position: Point = (0.0, 0.0, 0.0)
+    direction: Direction = (0.0, 0.0, 1.0)
+    kind: Annotated[str, one_of(("electric", "magnetic"))] = "electric"
+    level: Level = 0.0
+    phase: Angle = 0.0
+
+
+class AntennaSection(Section):
+    preset: Annotated[str, one_of(PRESETS)] | None = None
+    dipoles: tuple[DipoleSection, ...] = ()
+    radius: Size | None = None
+
+    @model_validator(mode="after")
+    def _one_description(self) -> Self:
+        if self.preset and self.dipoles:
+            raise KeyProblem("dipoles", "give these or a preset, not both")
+        return self
+
+
+class SimAutSection(AntennaSection):
+    boresight: Direction | None = None
+    polarisation: Direction | None = None
+    position: Point | None = None
+
+
+class ScattererSection(Section):
+    position: Point
+    rcs: Area
+    radius: Annotated[Length, NotNegative] = 0.0
+
+
+class MirrorSection(Section):
+    point: Point
+    normal: Direction
+    reflection: Annotated[float, Field(ge=-1, le=1)] = -1.0
+    phase: Angle = 0.0
+
+
+class SimSection(Section):
+    seed: Annotated[int, Field(ge=0)] = 0
+    aut: SimAutSection = SimAutSection()
+    probe: AntennaSection | None = None
+    echoes: tuple[DipoleSection, ...] = ()
+    scatterers: tuple[ScattererSection, ...] = ()
+    plates: tuple[MirrorSection, ...] = ()
+    bounces: Annotated[int, Field(ge=1, le=12)] = 4
+    noise: Level | None = None
+    leakage: Level | None = None
+    leakage_delay: Delay = 0.0
+    cable_delay: Delay = 0.0
+    gain_drift: LevelPerHour = 0.0
+    phase_drift: AnglePerHour = 0.0
+    position_error: Annotated[Length, NotNegative] = 0.0
+    angle_error: Annotated[Angle, NotNegative] = 0.0
+    encoders: bool = True

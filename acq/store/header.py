@@ -1,0 +1,87 @@
+"""The part of a run file that is written once, before the first sample."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import h5py
+import numpy as np
+
+from ..errors import InputError
+from ..scanfile.document import Document
+from .records import Array, sample_dtype
+
+FORMAT = "echorange run"
+FORMAT_VERSION = 1
+READ_ME = (
+    "Only the first count/NAME rows of each table are filled. Positions are in metres in the room frame, "
+    "axes in the units under plan/, times in seconds from 'started', traces in exp(+jwt) and shaped "
+    "(parameters, freq_hz). A rotation's columns are the body's x, y and z; a probe's polarisation is x and "
+    "its boresight z. crc32 covers the bytes of its row that precede it."
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Header:
+    software: str
+    started: str
+    mode: str
+    scan: Document
+    instruments: dict[str, Any]
+    freq_hz: Array
+    parameters: tuple[str, ...]
+    axis_names: tuple[str, ...]
+    axis_units: tuple[str, ...]
+    planned_axes: Array
+    planned_channel: Array
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return sample_dtype(len(self.axis_names), len(self.parameters), len(self.freq_hz))
+
+    def write(self, file: h5py.File) -> None:
+        file.attrs.update(
+            format=FORMAT,
+            format_version=FORMAT_VERSION,
+            read_me=READ_ME,
+            software=self.software,
+            started=self.started,
+            mode=self.mode,
+        )
+        file["scan"] = self.scan.text
+        file["instruments"] = json.dumps(self.instruments, indent=1)
+        file["freq_hz"] = self.freq_hz
+        file["parameters"] = list(self.parameters)
+        file["plan/axes"] = self.planned_axes
+        file["plan/channel"] = self.planned_channel
+        file["plan/axis_names"] = list(self.axis_names)
+        file["plan/axis_units"] = list(self.axis_units)
+        files = file.create_group("files")
+        for index, (name, content) in enumerate(self.scan.attached.items()):
+            stored = files.create_dataset(str(index), data=np.frombuffer(content, np.uint8), compression="gzip")
+            stored.attrs["name"] = name
+
+    @classmethod
+    def read(cls, file: h5py.File, name: str) -> Header:
+        if file.attrs.get("format") != FORMAT:
+            raise InputError(f"{name} is an HDF5 file, but not an echorange run; give the file that `run` wrote")
+        if (version := file.attrs["format_version"]) > FORMAT_VERSION:
+            raise InputError(
+                f"{name} has format {version}, from {file.attrs['software']}; upgrade echorange to open it"
+            )
+        attached = {stored.attrs["name"]: stored[()].tobytes() for stored in file["files"].values()}
+        return cls(
+            software=file.attrs["software"],
+            started=file.attrs["started"],
+            mode=file.attrs["mode"],
+            scan=Document(f"the scan file in {name}", file["scan"].asstr()[()], attached=attached),
+            instruments=json.loads(file["instruments"][()]),
+            freq_hz=file["freq_hz"][()],
+            parameters=tuple(file["parameters"].asstr()),
+            axis_names=tuple(file["plan/axis_names"].asstr()),
+            axis_units=tuple(file["plan/axis_units"].asstr()),
+            planned_axes=file["plan/axes"][()],
+            planned_channel=file["plan/channel"][()],
+        )

@@ -1,0 +1,99 @@
+"""Reading a run, finished or not."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import h5py
+import numpy as np
+
+from processing.samples import Samples, frequency_index
+from processing.setup import Setup
+
+from ..errors import InputError
+from ..scanfile.setup import build_setup, read_setup_sections
+from .header import Header
+from .records import Array, intact, to_samples
+
+BLOCK_BYTES = 32 * 2**20
+
+
+class Event(NamedTuple):
+    time_s: float
+    kind: str
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A run file. Samples are read from it when asked for, so it may still be growing."""
+
+    path: Path
+    _header: Header
+
+    @property
+    def freq_hz(self) -> Array:
+        return self._header.freq_hz
+
+    @property
+    def instruments(self) -> dict[str, Any]:
+        """Identities and read-back settings."""
+        return self._header.instruments
+
+    def setup(self) -> Setup:
+        return build_setup(read_setup_sections(self._header.scan), self._header.scan)
+
+    def samples(self, freq_hz: float | None = None) -> Samples:
+        """Every sample whose checksum holds, at one frequency or all."""
+        columns = slice(None) if freq_hz is None else np.array([frequency_index(self.freq_hz, freq_hz)])
+        return Samples.concatenate(
+            [to_samples(rows, self.freq_hz, columns) for rows in read_rows(self.path, "samples")]
+        )
+
+    def events(self) -> list[Event]:
+        rows = np.concatenate(list(read_rows(self.path, "events")))
+        return [Event(float(row["time_s"]), row["kind"].decode(), row["text"].decode()) for row in rows]
+
+    def warnings(self) -> list[str]:
+        """What is missing from the run."""
+        points = np.concatenate([rows["point"].copy() for rows in read_rows(self.path, "samples")])
+        with open_run(self.path) as file:
+            damaged = int(file["count/samples"][()]) - len(points)
+        warnings = []
+        if (taken := len(np.unique(points))) < (planned := len(self._header.planned_channel)):
+            warnings.append(f"the run is incomplete: it holds {taken} of {planned} planned samples")
+            if damaged > 0:
+                warnings.append(f"{damaged} stored samples fail their checksum and were left out")
+        return warnings
+
+    def __repr__(self) -> str:
+        return f"<Run {self.path}>"
+
+
+def load_run(path: str | PathLike[str]) -> Run:
+    with open_run(Path(path)) as file:
+        return Run(Path(path), Header.read(file, str(path)))
+
+
+@contextmanager
+def open_run(path: Path) -> Iterator[h5py.File]:
+    if not path.is_file():
+        raise InputError(f"cannot read {path}: there is no such file; check the path")
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            yield file
+    except (OSError, KeyError) as error:
+        raise InputError(f"{path} is not a whole run file ({error}); if it is a copy, copy it again") from None
+
+
+def read_rows(path: Path, table: str) -> Iterator[Array]:
+    """The intact rows of a table in blocks, of which there is at least one."""
+    with open_run(path) as file:
+        rows, count = file[table], int(file[f"count/{table}"][()])
+        step = max(1, BLOCK_BYTES // rows.dtype.itemsize)
+        for start in range(0, max(count, 1), step):
+            block = rows[start : min(start + step, count)]
+            yield block[intact(block)]

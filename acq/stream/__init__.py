@@ -1,0 +1,1 @@
+"""Samples over ZMQ, from the engine to solvers in other processes."""

@@ -1,0 +1,104 @@
+"""Receiving every sample of a scan once and in order, however late or slow."""
+
+from collections.abc import Iterator, Sequence
+from types import TracebackType
+from typing import Any, Self
+
+import numpy as np
+import zmq
+
+from processing.samples import Samples
+
+from ..errors import InputError, RunError
+from ..scanfile.document import Document
+from ..scanfile.setup import build_setup
+from ..scanfile.setup_sections import SetupFile
+from ..store.records import Array, intact, sample_dtype, to_samples
+from .messages import BadMessage, decode, encode, whole_number
+
+IDLE_MS = 250
+MOST_PER_BATCH = 2000
+
+
+class Subscriber:
+    """Iterating gives batches of Samples from the first to the last. `setup` is the scan's, without [sim]."""
+
+    def __init__(self, endpoint: str, *, timeout_s: float = 30.0) -> None:
+        self._endpoint, self._timeout_s = endpoint, timeout_s
+        self._context = zmq.Context()
+        self._context.linger = 0
+        self._next = self._total = 0
+        self._finished = False
+        self.dropped = 0
+        try:
+            self._join()
+        except BaseException:
+            self.close()
+            raise
+
+    def _join(self) -> None:
+        self._requests = self._context.socket(zmq.DEALER)
+        try:
+            self._requests.connect(self._endpoint)
+            hello, frames = decode(self._ask(encode("hello")))
+            self.freq_hz: Array = np.array(hello["freq_hz"], float)
+            self.planned = whole_number(hello, "planned")
+            self._dtype = sample_dtype(len(hello["axes"]), len(hello["parameters"]), len(self.freq_hz))
+            document = Document(self._endpoint, "")
+            sections = document.validate(SetupFile, hello["setup"])
+            self._broadcast = self._context.socket(zmq.SUB)
+            self._broadcast.subscribe(b"")
+            self._broadcast.connect(f"{self._endpoint.rpartition(':')[0]}:{whole_number(hello, 'port')}")
+        except (zmq.ZMQError, BadMessage, KeyError, TypeError) as error:
+            raise InputError(f"cannot follow {self._endpoint}: {error}; give the address that `run` printed") from None
+        document.attached.update(zip([sections.probe.model], frames, strict=False))
+        self.setup = build_setup(sections, document)
+
+    @property
+    def behind(self) -> int:
+        """Samples known to exist that have not been handed out yet."""
+        return self._total - self._next
+
+    @property
+    def finished(self) -> bool:
+        return self._finished and self.behind <= 0
+
+    def __iter__(self) -> Iterator[Samples]:
+        while not self.finished:
+            blocks = []
+            if self.behind > 0 or not self._broadcast.poll(IDLE_MS):
+                blocks.append(self._take(self._ask(encode("fetch", start=self._next))))
+            while len(blocks) < MOST_PER_BATCH and self._broadcast.poll(0):
+                blocks.append(self._take(self._broadcast.recv_multipart()))
+            if blocks and len(rows := np.concatenate(blocks)):
+                yield to_samples(rows, self.freq_hz)
+
+    def close(self) -> None:
+        self._context.destroy()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: Any, error: BaseException | None, traceback: TracebackType | None) -> None:
+        self.close()
+
+    def _ask(self, request: list[bytes]) -> list[bytes]:
+        self._requests.send_multipart(request)
+        if not self._requests.poll(int(self._timeout_s * 1000)):
+            raise RunError(f"no scan answers at {self._endpoint}; if it has ended, open its run file instead")
+        return self._requests.recv_multipart()
+
+    def _take(self, frames: Sequence[bytes]) -> Array:
+        """The rows of a message that continue the sequence. Those past a gap are fetched again later."""
+        try:
+            header, payload = decode(frames)
+            start, total = whole_number(header, "start"), whole_number(header, "total")
+            rows = np.frombuffer(payload[0], self._dtype)
+        except (ValueError, IndexError):
+            self.dropped += 1
+            return np.empty(0, self._dtype)
+        self._total = max(self._total, total)
+        self._finished |= header.get("finished") is True
+        fresh = rows[self._next - start :] if start <= self._next else rows[:0]
+        self._next += len(fresh)
+        return fresh[intact(fresh)]
