@@ -1,0 +1,87 @@
+import json
+import threading
+
+import numpy as np
+import pytest
+import zmq
+
+import acq
+from acq.engine.assemble import assemble
+from acq.engine.session import open_session
+from acq.stream import publisher
+from acq.stream.subscriber import Subscriber
+from processing import Samples
+from tests.helpers import make_scan
+
+
+@pytest.fixture
+def session(tmp_path):
+    sweep = {"frequencies": None, "start": 2e9, "stop": 3e9, "points": 1001}
+    plan = acq.plan(make_scan(sweep=sweep, sim={"aut": {"preset": "dipole"}}))
+    with open_session(plan, assemble(plan, sim=True, speed=None), tmp_path / "run.h5") as opened:
+        yield opened
+
+
+@pytest.fixture
+def tiny_queue(monkeypatch):
+    monkeypatch.setattr(publisher, "QUEUED_BYTES", 0)
+
+
+def assert_whole(batches, tmp_path):
+    received, stored = Samples.concatenate(batches), acq.load_samples(tmp_path / "run.h5")
+    assert np.array_equal(received.seq, np.arange(1088))
+    assert np.array_equal(received.values, stored.values)
+    assert np.array_equal(received.aut.rotation, stored.aut.rotation)
+
+
+def test_subscriber_that_joins_midway_gets_everything_while_the_scan_runs(session, tmp_path):
+    batches, caught_up = [], threading.Event()
+
+    def follow():
+        with Subscriber(session.endpoint) as stream:
+            for batch in stream:
+                batches.append(batch)
+                if batch.seq[-1] == 299:
+                    caught_up.set()
+
+    follower = threading.Thread(target=follow)
+
+    def on_sample(stored):
+        if stored == 300:
+            follower.start()
+            assert caught_up.wait(30)
+
+    session.acquire(on_sample)
+    follower.join(30)
+    assert_whole(batches, tmp_path)
+
+
+def test_stalled_subscriber_does_not_hold_the_scan_and_catches_up(tiny_queue, session, tmp_path):
+    with Subscriber(session.endpoint) as stream:
+        session.acquire()
+        assert_whole(list(stream), tmp_path)
+
+
+def test_bad_requests_get_an_error_and_the_hello_holds_nothing_of_the_simulator(session):
+    with zmq.Context() as context, context.socket(zmq.DEALER) as socket:
+        socket.rcvtimeo = 10_000
+        socket.connect(session.endpoint)
+        for request in (
+            b"\xff",
+            b"[]",
+            b'{"version": 2, "kind": "hello"}',
+            b'{"version": 1, "kind": "fetch", "start": -1}',
+        ):
+            socket.send(request)
+            assert json.loads(socket.recv_multipart()[0])["kind"] == "error"
+        socket.send(b'{"version": 1, "kind": "hello"}')
+        hello = json.loads(socket.recv_multipart()[0])
+    assert session.endpoint.startswith("tcp://127.0.0.1:")
+    assert set(hello["setup"]) == {"aut", "probe", "room"}
+
+
+def test_a_silent_endpoint_is_reported():
+    with zmq.Context() as context, context.socket(zmq.ROUTER) as silent:
+        port = silent.bind_to_random_port("tcp://127.0.0.1")
+        with pytest.raises(acq.RunError, match="no scan answers"):
+            Subscriber(f"tcp://127.0.0.1:{port}", timeout_s=0.1)

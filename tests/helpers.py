@@ -1,0 +1,78 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from acq.planning.plan import plan
+from acq.scanfile.document import Document
+from acq.scanfile.scan import parse_scan
+from acq.scanfile.setup import build_setup
+from acq.simulation import build_world, sample_truth
+from processing import Poses, Samples, error_level
+from sim.clock import SimClock
+
+ROOT = Path(__file__).parents[1]
+SCANS = ROOT / "scans"
+
+SMALL = {
+    "aut": {"radius": 0.05},
+    "probe": {"model": "huygens"},
+    "sweep": {"frequencies": [3e9]},
+    "grid": {"kind": "spherical", "distance": 0.4},
+    "sim": {"aut": {"preset": "random"}},
+}
+
+
+def shared(relative):
+    path = ROOT.parent / "shared" / relative
+    if not path.exists():
+        pytest.skip(f"needs ../shared/{relative}, which is not part of this project")
+    return path
+
+
+def _toml(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items() if item is not None) + "}"
+    if isinstance(value, list | tuple | np.ndarray):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    return json.dumps(value.item() if isinstance(value, np.generic) else value)
+
+
+def scan_text(**changes):
+    """A small scan with some keys changed; None removes a key."""
+    lines = []
+    for name in SMALL | changes:
+        keys = SMALL.get(name, {}) | changes.get(name, {})
+        lines += [
+            f"[{name}]",
+            *(f"{key} = {_toml(value)}" for key, value in keys.items() if value is not None),
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def make_scan(folder=SCANS, **changes):
+    return parse_scan(Document("scan.toml", scan_text(**changes), folder))
+
+
+def write_scan(folder, **changes):
+    (folder / "scan.toml").write_text(scan_text(**changes))
+    return folder / "scan.toml"
+
+
+def simulate(scan):
+    """The samples and setup that a run would give, without the engine and its file."""
+    planned = plan(scan)
+    world, freq_hz = build_world(planned, SimClock()), scan.file.sweep.to_sweep().freq_hz
+    errors, rng = world.imperfections, np.random.default_rng(scan.file.sim.seed)
+    spread = [errors.position_error_m if axis.unit == "m" else errors.angle_error_deg for axis in planned.rig.axes]
+    probe, aut = planned.rig.poses(planned.values + rng.normal(size=planned.values.shape) * spread, planned.channel)
+    values = np.array([world.room.signal(freq_hz, p, a) for p, a in zip(probe, aut, strict=True)])
+    values += rng.normal(size=(*values.shape, 2)) @ [1, 1j] * errors.noise / np.sqrt(2)
+    poses = [Poses(pose[:, :3, 3], pose[:, :3, :3]) for pose in (probe, aut)]
+    return Samples(freq_hz, values, *poses, channel=planned.channel), build_setup(scan.file, scan.document)
+
+
+def true_error(scan, result, step=3):
+    pattern = result.pattern(step)
+    return error_level(pattern, sample_truth(scan, pattern.freq_hz, pattern.theta_deg, pattern.phi_deg))

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+from scipy.special import sph_harm_y
+
+from acq import true_pattern
+from processing import DataError, HuygensProbe, PatternProbe, Poses, WaveguideProbe
+from processing.directions import X, Z, direction, spiral
+from processing.probes.dipoles import ProbeDipoles
+from processing.waves.coupling import coupling
+from processing.waves.modes import Modes
+from processing.waves.wigner import half_angles, wigner_d
+from sim import antennas
+from sim.dipoles import LIGHT_SPEED, Dipoles, reactions
+from tests.helpers import make_scan
+
+K = 2 * np.pi * 3e9 / LIGHT_SPEED
+
+
+def sphere_quadrature(count):
+    cosine, weight = np.polynomial.legendre.leggauss(count)
+    directions = direction(np.arccos(cosine)[:, None], np.arange(2 * count) * np.pi / count)
+    return directions.reshape(-1, 3), np.repeat(weight, 2 * count) * np.pi / count
+
+
+def mode_fields(modes, directions):
+    return np.array([modes.far_field(one, directions) for one in np.eye(len(modes))])
+
+
+@pytest.mark.parametrize(("n", "m"), [(1, 1), (5, -3), (120, 0), (300, 170), (300, -299)])
+def test_wigner_matches_spherical_harmonics(n, m):
+    theta, out = np.linspace(0, np.pi, 41), np.zeros((n + 1, 41))
+    wigner_d(m, 0, n, *half_angles(theta), out)
+    assert out[n] * np.sqrt((2 * n + 1) / (4 * np.pi)) == pytest.approx(sph_harm_y(n, m, theta, 0).real, abs=1e-10)
+
+
+def test_modes_are_orthonormal():
+    modes, (directions, weights) = Modes.up_to(4), sphere_quadrature(8)
+    fields = mode_fields(modes, directions)
+    assert np.einsum("adx,bdx,d->ab", fields, fields.conj(), weights) == pytest.approx(np.eye(len(modes)), abs=1e-10)
+
+
+def test_coupling_predicts_a_tilted_probes_near_field_from_the_far_field_alone():
+    rng = np.random.default_rng(1)
+    source, probe = antennas.random_antenna(0.015, rng), antennas.random_antenna(0.03, rng, count=5)
+    modes, (directions, weights) = Modes.up_to(10), sphere_quadrature(14)
+    far = source.far_field(3e9, directions)
+    coefficients = np.einsum("adx,dx,d->a", mode_fields(modes, directions).conj(), far, weights)
+    poses = Poses(np.vstack([spiral(20) * 0.2, Z * 0.2, -Z * 0.3]), Rotation.random(22, rng).as_matrix())
+
+    predicted = coupling(modes, K, poses, ProbeDipoles(probe.position, probe.electric, -probe.magnetic)) @ coefficients
+
+    placed = [
+        Dipoles.of(probe.position @ r.T + p, probe.electric @ r.T, probe.magnetic @ r.T)
+        for p, r in zip(poses.position, poses.rotation, strict=True)
+    ]
+    exact = np.array([reactions(source, one, [3e9]).sum() for one in placed])
+    assert np.abs(predicted - exact).max() < 1e-7 * np.abs(exact).max()
+
+
+def test_huygens_probe_is_a_cardioid():
+    theta = np.linspace(0, np.pi, 7)
+    reception = HuygensProbe().dipoles(3e9).reception(K, -direction(theta, np.array(np.pi / 2)), np.eye(3))
+    assert reception @ X == pytest.approx((1 + np.cos(theta)) / 2)
+
+
+def test_waveguide_probe_has_the_te10_h_plane():
+    width, theta = 0.072, np.linspace(0.05, 1.5, 9)
+    dipoles = WaveguideProbe(width=width, height=0.034).dipoles(3e9)
+    ratio, u = np.sqrt(1 - (np.pi / (K * width)) ** 2), K * width / 2 * np.sin(theta)
+    expected = (np.cos(theta) + ratio) / (1 + ratio) * np.cos(u) / (1 - (2 * u / np.pi) ** 2)
+    assert dipoles.reception(K, -direction(theta, np.array(np.pi / 2)), np.eye(3)) @ X == pytest.approx(expected)
+
+
+def test_waveguide_probe_refuses_cutoff_and_owns_up_to_a_guessed_size():
+    with pytest.raises(DataError, match="cut off"):
+        WaveguideProbe(width=0.02286).dipoles(3e9)
+    assert "assumed" in WaveguideProbe().dipoles(3e9).warnings[0]
+
+
+def test_pattern_probe_receives_as_it_transmits_and_only_near_its_frequency():
+    scan = make_scan(sim={"probe": {"preset": "random", "radius": 0.02}})
+    pattern = true_pattern(scan, step_deg=10, probe=True)
+    probe = PatternProbe(pattern)
+    outward = direction(np.radians(np.array([40.0])), np.radians(np.array([70.0])))
+    received = np.linalg.norm(np.cross(probe.dipoles(3e9).reception(K, -outward, np.eye(3)), outward))
+    assert received == pytest.approx(pattern.magnitude[0, 4, 7] / pattern.magnitude.max(), rel=1e-5)
+    with pytest.raises(DataError, match="nearest frequency is 3 GHz"):
+        probe.dipoles(3.5e9)
