@@ -1,1 +1,17 @@
+from .conformance import check_motion as check_motion
+from .conformance import check_receiver as check_receiver
+from .conformance import check_switch as check_switch
+from .driver import Driver as Driver
+from .driver import DriverConfig as DriverConfig
+from .driver import MotionDriver as MotionDriver
+from .errors import CommunicationError as CommunicationError
 from .errors import InstrumentError as InstrumentError
+from .links.serial_link import SerialLink as SerialLink
+from .links.socket_link import SocketLink as SocketLink
+from .links.visa_link import VisaLink as VisaLink
+from .protocols import Motion as Motion
+from .protocols import Receiver as Receiver
+from .protocols import Switch as Switch
+from .sweep import Segment as Segment
+from .sweep import Sweep as Sweep
+from .sweep import SweepState as SweepState

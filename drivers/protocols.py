@@ -13,6 +13,9 @@ class Instrument(Protocol):
     def connect(self) -> str:
         """Open the link and return the instrument's identity. Moves nothing."""
 
+    def resync(self) -> None:
+        """After a CommunicationError: reopen the link if need be, and make sure that no old reply is left."""
+
     def close(self) -> None:
         """Release the link. Safe to call at any time, and twice."""
 
@@ -30,6 +33,15 @@ class Receiver(Instrument, Protocol):
 
 @runtime_checkable
 class Motion(Instrument, Protocol):
+    can_home: bool  # whether `home` finds zero again, rather than accepting the present count
+    keeps_speed: bool  # whether moves run at the speed asked for, as continuous scans need
+
+    def is_referenced(self) -> bool:
+        """False if the controller may have lost its zero."""
+
+    def home(self) -> None:
+        """Establish zero, and return when that is done."""
+
     def start_move(self, targets: Mapping[str, float], speeds: Mapping[str, float]) -> None:
         """Set the named axes moving to absolute positions, at speeds per second, and return at once."""
 

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .errors import CommunicationError, InstrumentError
+
 SWEEP_OVERHEAD_S = 0.01
 
 
@@ -46,5 +48,21 @@ class SweepState:
 
     freq_hz: NDArray[np.float64]
     duration_s: float
+    is_timed: bool = True  # False if the duration is only an estimate
     settings: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+
+
+def check_frequencies(name: str, wanted: NDArray[np.float64], found: NDArray[np.float64]) -> None:
+    """Analysers clamp what they cannot do, often without a word."""
+    if len(found) != len(wanted) or not np.allclose(found, wanted, rtol=1e-6):
+        raise InstrumentError(
+            f"{name} set {len(found)} points from {found[0] / 1e9:.9g} to {found[-1] / 1e9:.9g} GHz instead of "
+            f"{len(wanted)} from {wanted[0] / 1e9:.9g} to {wanted[-1] / 1e9:.9g}; keep [sweep] within its range"
+        )
+
+
+def checked_trace(trace: NDArray[np.complex128], shape: tuple[int, int]) -> NDArray[np.complex128]:
+    if np.shape(trace) != shape or not np.all(np.abs(trace) < 1e12):
+        raise CommunicationError("the analyser's trace has the wrong length, or values that cannot be real")
+    return trace

@@ -10,6 +10,9 @@ from .kinds import Chain, Goal, Joint, RigKind
 from .transforms import Array, inverse
 from .travel import Axis, travel_time
 
+HAND_SETTING_S = 30
+ARM_LEG = np.array([0.03, 0.03, 0.03, 15, 15, 15])  # longest leg on each axis, in metres and degrees
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Channel:
@@ -54,7 +57,41 @@ class Rig:
     def move_time(self, change: Array) -> Array:
         """Seconds until all axes, moving at once, have arrived and settled."""
         speed, acceleration, settle = self.dynamics
-        return np.max(travel_time(change, speed, acceleration) + settle * (change != 0), axis=-1)
+        by_hand, last_leg = HAND_SETTING_S * np.array([axis.by_hand for axis in self.axes]), self._run_in(change)
+        seconds = np.max(
+            travel_time(change - last_leg, speed, acceleration) + (settle + by_hand) * (change != 0), axis=-1
+        )
+        return seconds + np.max(travel_time(last_leg, speed, acceleration), axis=-1) if last_leg.any() else seconds
+
+    @cached_property
+    def moves_in_legs(self) -> bool:
+        return self.kind.is_arm or any(axis.overshoot for axis in self.axes)
+
+    def describe(self, values: Array) -> str:
+        return ", ".join(
+            f"{a.name} {value + 0:.5g} {a.unit}" for a, value in zip(self.axes, values.round(6), strict=True)
+        )
+
+    def waypoints(self, stops: Array) -> tuple[Array, Array]:
+        """Every position commanded on the way through `stops`, and the stop that each leads to.
+
+        An axis with backlash overshoots and comes back. An arm moves in short legs, so that it keeps to the
+        path that was checked whatever its own interpolation does.
+        """
+        change = np.diff(stops, axis=0, prepend=stops[:1])
+        run_in = self._run_in(change)
+        if self.kind.is_arm:
+            legs = np.ceil(np.abs(change / ARM_LEG).max(axis=1) - 1e-9).clip(1).astype(int)
+        else:
+            legs = 1 + run_in.any(axis=1)
+        leads_to = np.repeat(np.arange(len(stops)), legs)
+        legs_left = (np.cumsum(legs)[leads_to] - 1 - np.arange(len(leads_to)))[:, None]
+        short_by = change / legs[:, None] if self.kind.is_arm else run_in
+        return stops[leads_to] - legs_left * short_by[leads_to], leads_to
+
+    def _run_in(self, change: Array) -> Array:
+        overshoot = np.array([axis.overshoot for axis in self.axes])
+        return np.where(change * overshoot < 0, overshoot, 0.0)
 
     @cached_property
     def dynamics(self) -> Array:

@@ -19,6 +19,8 @@ class Axis:
     limits: tuple[float, float] = (-np.inf, np.inf)
     settle_s: float = 0.0
     tolerance: float = 0.0
+    by_hand: bool = False
+    overshoot: float = 0.0  # every move ends in the direction of its sign, from at least this far if it had to turn
 
 
 def travel_time(distance: ArrayLike, speed: ArrayLike, acceleration: ArrayLike) -> Array:

@@ -1,0 +1,79 @@
+"""The base of every driver, ours or a lab's."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from .clock import Clock, WallClock
+from .errors import InstrumentError
+from .links.link import Link
+
+
+def ask_on_terminal(request: str) -> None:
+    import sys
+
+    print(f"\a{request}, then press Enter.", file=sys.stderr, flush=True)
+    if not sys.stdin.readline():
+        raise InstrumentError(f"nobody is at the terminal to do this: {request}. Run the scan from a terminal")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DriverConfig:
+    """One [instruments.NAME] table. `channels` maps the controller's axes in use to their first position."""
+
+    name: str = "instrument"
+    address: str = ""
+    timeout_s: float = 3.0
+    options: Mapping[str, Any] = field(default_factory=dict)
+    channels: Mapping[str, float] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)  # of each channel, by default "deg" or "mm"
+    clock: Clock = field(default_factory=WallClock)
+    ask: Callable[[str], None] = ask_on_terminal
+
+
+class Driver:
+    """Implement `make_link` and `identify`, and the methods of Receiver, Motion or Switch."""
+
+    OPTIONS: ClassVar[Mapping[str, Any]] = {}  # the keys that a scan file may set, with their defaults
+
+    def __init__(self, config: DriverConfig) -> None:
+        self.config, self.clock = config, config.clock
+        self.options = {**self.OPTIONS, **config.options}
+        self.link = self.make_link()
+
+    def make_link(self) -> Link:
+        raise NotImplementedError
+
+    def identify(self) -> str:
+        """Ask the instrument what it is, and prepare it without moving anything."""
+        raise NotImplementedError
+
+    def connect(self) -> str:
+        self.link.open()
+        return self.identify()
+
+    def resync(self) -> None:
+        """A new connection leaves old replies behind on a network. A serial driver should use `link.fence`."""
+        self.link.open()
+        self.link.drain()
+        self.identify()
+
+    def close(self) -> None:
+        self.link.close()
+
+    def fault(self, problem: str) -> InstrumentError:
+        return InstrumentError(f"{self.config.name} {problem}")
+
+
+class MotionDriver(Driver):
+    """The defaults suit a controller with absolute encoders."""
+
+    CHANNELS: ClassVar[tuple[str, ...]] = ()  # the names that its axes may have; empty allows any
+    can_home = True
+    keeps_speed = False
+
+    def is_referenced(self) -> bool:
+        return True
+
+    def home(self) -> None:
+        """Zero is never lost."""

@@ -1,0 +1,37 @@
+import time
+
+import serial
+
+from .link import Link
+
+POLL_S = 0.02
+
+
+class SerialLink(Link):
+    """A serial port, 8N1, held exclusively."""
+
+    def __init__(
+        self, name: str, address: str, timeout_s: float, *, baud: int, rts_cts: bool = False, rts: bool = True
+    ) -> None:
+        super().__init__(name, address, timeout_s)
+        self._baud, self._rts_cts, self._rts = baud, rts_cts, rts
+
+    def _open(self) -> None:
+        # The time-out stays fixed: changing it reprograms the port, which upsets some USB adapters.
+        self._port = serial.Serial(
+            baudrate=self._baud, rtscts=self._rts_cts, timeout=POLL_S, write_timeout=self.timeout_s, exclusive=True
+        )
+        self._port.port, self._port.rts = self.address, self._rts
+        self._port.open()
+
+    def _close(self) -> None:
+        self._port.close()
+
+    def _send(self, data: bytes) -> None:
+        self._port.write(data)
+
+    def _receive(self, wanted: int | None, timeout_s: float) -> bytes:
+        deadline = time.monotonic() + timeout_s
+        while not (data := self._port.read(self._port.in_waiting or 1)) and time.monotonic() < deadline:
+            pass
+        return data

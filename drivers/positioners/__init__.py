@@ -1,0 +1,1 @@
+"""Motion controllers, and their joining into one rig."""

@@ -1,0 +1,72 @@
+"""Axes of several controllers, joined into one rig."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ..errors import CommunicationError
+from ..protocols import Motion
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wiring:
+    """The controller's reading is scale × the rig's value + offset."""
+
+    controller: str
+    channel: str
+    scale: float = 1.0
+    offset: float = 0.0
+
+    def to_controller(self, value: float) -> float:
+        return self.scale * value + self.offset
+
+    def to_rig(self, reading: float) -> float:
+        return (reading - self.offset) / self.scale
+
+
+class AxisGroup:
+    """Moves in the rig's own axes and units. `fixed` axes have no controller and are where the plan says."""
+
+    def __init__(
+        self, controllers: Mapping[str, Motion], wiring: Mapping[str, Wiring], fixed: Mapping[str, float]
+    ) -> None:
+        self.controllers, self.wiring, self._fixed = controllers, wiring, fixed
+        self._in_motion: list[str] = []
+
+    def start_move(self, targets: Mapping[str, float], speeds: Mapping[str, float]) -> None:
+        # Hands go in before motors start.
+        for name, controller in sorted(self.controllers.items(), key=lambda item: item[1].keeps_speed):
+            own = {axis: w for axis, w in self.wiring.items() if w.controller == name and axis in targets}
+            if own:
+                self._in_motion += [name] * (name not in self._in_motion)
+                controller.start_move(
+                    {w.channel: w.to_controller(targets[axis]) for axis, w in own.items()},
+                    {w.channel: abs(w.scale) * speeds[axis] for axis, w in own.items()},
+                )
+
+    def is_moving(self) -> bool:
+        self._in_motion = [name for name in self._in_motion if self.controllers[name].is_moving()]
+        return bool(self._in_motion)
+
+    def position(self) -> dict[str, float]:
+        readings = {name: controller.position() for name, controller in self.controllers.items()}
+        return {**self._fixed, **{axis: w.to_rig(readings[w.controller][w.channel]) for axis, w in self.wiring.items()}}
+
+    def axis_position(self, axis: str) -> float:
+        wiring = self.wiring[axis]
+        return wiring.to_rig(self.controllers[wiring.controller].position()[wiring.channel])
+
+    def resync(self) -> None:
+        for controller in self.controllers.values():
+            controller.resync()
+
+    def stop(self) -> None:
+        for name in self._in_motion:
+            self.controllers[name].stop()
+
+    def resync_and_stop(self) -> None:
+        """Stop first if the link allows, since resynchronising may wait for a move to end."""
+        with suppress(CommunicationError):
+            self.stop()
+        self.resync()
+        self.stop()

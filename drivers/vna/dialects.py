@@ -1,0 +1,94 @@
+"""How the SCPI analysers differ. All use channel 1; `{n}` counts traces from 1, and `{p}` is an S-parameter."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ..sweep import Segment
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dialect:
+    maker: str  # pattern for the reply to *IDN?
+    hold: tuple[str, ...]
+    catalogue: str | None  # lists named traces; without it, traces are numbered
+    define: str
+    select: str
+    bandwidth: str
+    cw_type: str | None  # without it, one frequency is two points at zero span
+    segments: Callable[[tuple[Segment, ...]], list[str]]
+    text_format: str
+    binary_format: str
+    prepare_averages: tuple[str, ...]
+    trigger: Callable[[int], list[str]]
+    data: str
+    frequencies: str
+    sweep_time: str | None = "SENS1:SWE:TIME?"
+
+
+def _pna_segments(segments: tuple[Segment, ...]) -> list[str]:
+    table = ",".join(f"1,{s.points},{s.start_hz:.15g},{s.stop_hz:.15g}" for s in segments)
+    return [f"SENS1:SEGM:LIST SSTOP,{len(segments)},{table}"]
+
+
+def _ena_segments(segments: tuple[Segment, ...]) -> list[str]:
+    table = ",".join(f"{s.start_hz:.15g},{s.stop_hz:.15g},{s.points}" for s in segments)
+    return [f"SENS1:SEGM:DATA 5,0,0,0,0,0,{len(segments)},{table}"]
+
+
+def _znb_segments(segments: tuple[Segment, ...]) -> list[str]:
+    commands = ["SENS1:SEGM:DEL:ALL"]
+    for k, s in enumerate(segments, start=1):
+        settings = ("ADD", f"SWE:POIN {s.points}", f"FREQ:STOP {s.stop_hz:.15g}", f"FREQ:STAR {s.start_hz:.15g}")
+        commands += [f"SENS1:SEGM{k}:{setting}" for setting in settings]
+    return commands
+
+
+PNA = Dialect(
+    maker=r"Keysight|Agilent|Hewlett",
+    hold=("TRIG:SOUR IMM", "SENS1:SWE:MODE HOLD"),
+    catalogue="CALC1:PAR:CAT:EXT?",
+    define="CALC1:PAR:EXT 'echorange_{p}',{p}",
+    select="CALC1:PAR:SEL 'echorange_{p}'",
+    bandwidth="SENS1:BWID",
+    cw_type="CW",
+    segments=_pna_segments,
+    text_format="FORM ASC,0",
+    binary_format="FORM REAL,64",
+    prepare_averages=("SENS1:AVER:MODE SWE", "SENS1:SWE:GRO:COUN {averages}"),
+    trigger=lambda averages: ["SENS1:SWE:MODE GRO" if averages > 1 else "SENS1:SWE:MODE SING"],
+    data="CALC1:DATA? SDATA",
+    frequencies="CALC1:X?",
+)
+ENA = Dialect(
+    maker=r"Keysight|Agilent",
+    hold=("TRIG:SOUR BUS", "INIT1:CONT ON"),
+    catalogue=None,
+    define="CALC1:PAR{n}:DEF {p}",
+    select="CALC1:PAR{n}:SEL",
+    bandwidth="SENS1:BWID",
+    cw_type=None,
+    segments=_ena_segments,
+    text_format="FORM:DATA ASC",
+    binary_format="FORM:DATA REAL",
+    prepare_averages=("TRIG:AVER ON",),
+    trigger=lambda averages: ["TRIG:SING"],  # *OPC? waits for this, but not for INIT or *TRG
+    data="CALC1:SEL:DATA:SDAT?",
+    frequencies="SENS1:FREQ:DATA?",
+)
+CMT = replace(ENA, maker=r"CMT|Copper|Planar", sweep_time=None)
+ZNB = Dialect(
+    maker=r"Rohde",
+    hold=("INIT1:CONT OFF", "SENS1:SWE:COUN 1"),
+    catalogue="CALC1:PAR:CAT?",
+    define="CALC1:PAR:SDEF 'echorange_{p}','{p}'",
+    select="CALC1:PAR:SEL 'echorange_{p}'",
+    bandwidth="SENS1:BAND",
+    cw_type="POIN",
+    segments=_znb_segments,
+    text_format="FORM ASC",
+    binary_format="FORM REAL,64",
+    prepare_averages=(),
+    trigger=lambda averages: ["INIT1:IMM", "*WAI"] * averages,
+    data="CALC1:DATA? SDAT",
+    frequencies="CALC1:DATA:STIM?",
+)

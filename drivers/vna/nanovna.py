@@ -1,0 +1,101 @@
+"""The original NanoVNA's text shell. The V2, which has binary registers, is another instrument."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..driver import Driver
+from ..links.link import Link
+from ..links.serial_link import SerialLink
+from ..sweep import Sweep, SweepState, check_frequencies
+
+PROMPT = b"ch> "
+MOST_POINTS = 101
+BANDWIDTHS = (10, 30, 100, 300, 1000)
+RANGE_HZ = (1e4, 2.7e9)
+PARAMETERS = ("S11", "S21")
+SETTLING_S = 0.003  # per point
+
+
+class NanoVna(Driver):
+    OPTIONS: ClassVar[Mapping[str, Any]] = {"drive": -1}
+
+    def make_link(self) -> Link:
+        return SerialLink(self.config.name, self.config.address, self.config.timeout_s, baud=115200)
+
+    def identify(self) -> str:
+        self.link.fence(b"\rversion\r", b"version\r\n")
+        return f"NanoVNA {' '.join(self._command('version'))}"
+
+    def resync(self) -> None:
+        if not self.link.is_open:
+            self.link.open()
+        self.identify()
+
+    def configure(self, sweep: Sweep) -> SweepState:
+        wanted = sweep.freq_hz
+        if not set(sweep.parameters) <= set(PARAMETERS):
+            raise self.fault("measures only S11 and S21; change [sweep] parameters")
+        if sweep.power_dbm is not None:
+            raise self.fault("has no power in dBm; remove [sweep] power, and set its drive (0 to 3) instead")
+        if wanted[0] < RANGE_HZ[0] or wanted[-1] > RANGE_HZ[1]:
+            raise self.fault("works from 10 kHz to 2.7 GHz; keep [sweep] within that")
+        bandwidth = next((b for b in BANDWIDTHS if b >= sweep.if_bandwidth_hz), BANDWIDTHS[-1])
+        for command in (f"bandwidth {bandwidth}", f"power {self.options['drive']}"):
+            if reply := self._command(command):
+                raise self.fault(f"refused {command!r} with {reply[0]!r}; check its drive option and its firmware")
+
+        self._sweep, self._point_s = sweep, 2 / bandwidth + SETTLING_S
+        self._scans = [
+            part
+            for segment in sweep.segments
+            for part in np.array_split(np.linspace(*segment), -(-segment.points // MOST_POINTS))
+        ]
+        freq_hz = np.concatenate([self._scan(part)[0] for part in self._scans])
+        check_frequencies(self.config.name, wanted, freq_hz)
+        rounded = (f"{self.config.name} rounded the IF bandwidth to {bandwidth} Hz",)
+        return SweepState(
+            freq_hz=freq_hz,
+            duration_s=len(wanted) * self._point_s * sweep.averages,
+            is_timed=False,
+            settings={"if_bandwidth_hz": bandwidth, "drive": self.options["drive"], "averages": sweep.averages},
+            warnings=rounded if bandwidth != sweep.if_bandwidth_hz else (),
+        )
+
+    def measure(self) -> NDArray[np.complex128]:
+        sweeps = [np.hstack([self._scan(part)[1] for part in self._scans]) for _ in range(self._sweep.averages)]
+        return np.mean(sweeps, axis=0)
+
+    def rf_off(self) -> None:
+        """The firmware cannot switch the source off; pausing leaves it on one frequency."""
+        self._command("pause")
+
+    def _scan(self, wanted: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.complex128]]:
+        points = max(len(wanted), 2)
+        timeout_s = self.link.timeout_s + 3 * points * self._point_s
+        table = self._table(f"scan {wanted[0]:.0f} {wanted[-1]:.0f} {points} 7", 5, len(wanted), timeout_s)
+        if np.abs(table[:, 0] - wanted).max() > 2:
+            raise self.link.error("swept other frequencies than it was asked to")
+        traces = []
+        for index in map(PARAMETERS.index, self._sweep.parameters):
+            # Text has no length or checksum, so a lost digit shows only against a second reading.
+            trace = table[:, 1 + 2 * index : 3 + 2 * index]
+            if not np.allclose(self._table(f"data {index}", 2, len(wanted)), trace, rtol=1e-6, atol=1e-9):
+                raise self.link.error("gave two different copies of one sweep")
+            traces.append(trace @ [1, 1j])
+        return table[:, 0], np.array(traces)
+
+    def _table(self, command: str, columns: int, rows: int, timeout_s: float | None = None) -> NDArray[np.float64]:
+        lines = [line.split() for line in self._command(command, timeout_s)[:rows]]
+        if len(lines) < rows or any(len(line) != columns for line in lines):
+            raise self.link.garbled(lines[:1])
+        return np.array([[self.link.number(cell) for cell in line] for line in lines])
+
+    def _command(self, command: str, timeout_s: float | None = None) -> list[str]:
+        self.link.write(command.encode() + b"\r")
+        lines = self.link.read_until(PROMPT, timeout_s).decode("ascii", errors="replace").splitlines()
+        if lines[:1] != [command]:
+            raise self.link.garbled(lines[:1])
+        return lines[1:]
