@@ -6,6 +6,7 @@ from drivers.errors import InstrumentError
 from drivers.sweep import Sweep, SweepState
 
 from .dipoles import Array
+from .emulators.device import EmulatedAxis
 from .world import World
 
 
@@ -15,6 +16,9 @@ class _Simulated:
 
     def connect(self) -> str:
         return f"echorange {type(self).__name__}"
+
+    def resync(self) -> None:
+        """There is no link to lose."""
 
     def close(self) -> None:
         """There is no link to release."""
@@ -46,19 +50,33 @@ class SimReceiver(_Simulated):
 
 
 class SimMotion(_Simulated):
+    """A controller of some axes; by default of all, in the rig's own units."""
+
+    can_home = keeps_speed = True
+
+    def __init__(self, world: World, axes: Mapping[str, EmulatedAxis] | None = None) -> None:
+        super().__init__(world)
+        self._axes = axes or {name: EmulatedAxis(world, name) for name in world.drives}
+
+    def is_referenced(self) -> bool:
+        return True
+
+    def home(self) -> None:
+        """Zero is never lost."""
+
     def start_move(self, targets: Mapping[str, float], speeds: Mapping[str, float]) -> None:
-        for name, target in targets.items():
-            self._world.move(name, target, speeds[name])
+        for channel, target in targets.items():
+            self._axes[channel].move(target, speeds[channel])
 
     def is_moving(self) -> bool:
-        return any(drive.moving for drive in self._world.drives.values())
+        return any(axis.moving for axis in self._axes.values())
 
     def position(self) -> dict[str, float]:
-        return {name: self._world.read_back(name) for name in self._world.drives}
+        return {channel: axis.position for channel, axis in self._axes.items()}
 
     def stop(self) -> None:
-        for drive in self._world.drives.values():
-            drive.stop()
+        for axis in self._axes.values():
+            axis.stop()
 
 
 class SimSwitch(_Simulated):

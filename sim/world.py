@@ -1,5 +1,6 @@
 """The state of a simulated range: where its axes really are, and what its analyser would read."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,26 +25,31 @@ class Imperfections:
     drift_deg_per_hour: float = 0.0
     position_error_m: float = 0.0
     angle_error_deg: float = 0.0
+    backlash_deg: float = 0.0  # how far a falling rotary axis lags behind its encoder
     encoders: bool = True  # whether read-back shows the position errors
 
 
 class Drive:
-    """One axis, making trapezoidal moves. It ends up `miss` away from where it believes it is."""
+    """One axis, making trapezoidal moves. It is really `miss` + `play` away from where it believes it is."""
 
     def __init__(self, clock: Clock, position: float, acceleration: float) -> None:
         self._clock, self._acceleration = clock, acceleration
         self._start, self._target, self._speed = position, position, 1.0
         self._began = self.arrival = clock.now()
-        self.miss = 0.0
+        self.miss = self.play = 0.0
 
-    def move(self, target: float, speed: float) -> None:
-        self._began = self._clock.now()
-        self._start = self.nominal(self._began)
+    def move(self, target: float, speed: float, delay: float = 0.0) -> None:
+        now = self._clock.now()
+        self._start, self._began = self.nominal(now), now + delay
         self._target, self._speed = target, speed
         self.arrival = self._began + float(travel_time(target - self._start, speed, self._acceleration))
 
     def stop(self) -> None:
         self.move(self.nominal(self._clock.now()), self._speed)
+
+    def place(self, position: float) -> None:
+        self._start = self._target = position
+        self._began = self.arrival = self._clock.now()
 
     def nominal(self, time: float) -> float:
         if time >= self.arrival:
@@ -58,18 +64,22 @@ class Drive:
 
 class World:
     def __init__(
-        self, room: Room, rig: Rig, start: Array, imperfections: Imperfections, clock: Clock, seed: int
+        self, room: Room, rig: Rig, start: Array, imperfections: Imperfections, clock: Clock, seed: Sequence[int]
     ) -> None:
         self.room, self.rig, self.imperfections, self.clock = room, rig, imperfections, clock
         self.drives = {a.name: Drive(clock, float(v), a.acceleration) for a, v in zip(rig.axes, start, strict=True)}
         self.port = rig.channels[0].port
         self._noise, self._motion = np.random.default_rng(seed).spawn(2)
 
-    def move(self, name: str, target: float, speed: float) -> None:
-        errors = self.imperfections
+    def move(self, name: str, target: float, speed: float, delay: float = 0.0) -> None:
+        errors, drive = self.imperfections, self.drives[name]
         linear = self.rig.axes[self.rig.names.index(name)].unit == "m"
-        self.drives[name].move(target, speed)
-        self.drives[name].miss = self._motion.normal() * (errors.position_error_m if linear else errors.angle_error_deg)
+        if target == drive.nominal(self.clock.now()) and not drive.moving:
+            return
+        if not linear and (way := np.sign(target - drive.nominal(self.clock.now()))):
+            drive.play = errors.backlash_deg * (way < 0)
+        drive.move(target, speed, delay)
+        drive.miss = self._motion.normal() * (errors.position_error_m if linear else errors.angle_error_deg)
 
     def read_back(self, name: str) -> float:
         drive = self.drives[name]
@@ -105,5 +115,5 @@ class World:
         channel = next((i for i, c in enumerate(self.rig.channels) if c.port == self.port), None)
         if channel is None:
             return np.zeros(len(freq_hz), complex)
-        values = np.array([drive.nominal(time) + drive.miss for drive in self.drives.values()])
+        values = np.array([drive.nominal(time) + drive.miss + drive.play for drive in self.drives.values()])
         return self.room.signal(freq_hz, *self.rig.poses(values, channel))

@@ -1,0 +1,1 @@
+"""Instruments at the level of their wire protocols, all looking at one simulated room."""

@@ -1,0 +1,86 @@
+"""Newport ESP301."""
+
+import re
+
+from .device import Bay, MovingDevice
+
+TEXTS = {
+    0: "NO ERROR DETECTED",
+    6: "COMMAND DOES NOT EXIST",
+    9: "AXIS NUMBER OUT OF RANGE",
+    104: "POSITIVE HARDWARE LIMIT DETECTED",
+    113: "MOTOR NOT ENABLED",
+}
+
+
+class EspEmulator(MovingDevice):
+    """It powers up with its motors off and its counts at zero. Errors wait in a queue, unsaid."""
+
+    END = b"\r"
+    FAULTS = (*MovingDevice.FAULTS, "reset")
+
+    def __init__(self, bay: Bay) -> None:
+        super().__init__(bay)
+        if not self.options.get("home", True):
+            for axis in self.axes.values():
+                self.world.drives[axis.name].place(-axis.offset / axis.scale)
+        self._power_up()
+
+    def handle(self, request: bytes) -> bytes:
+        if self.strikes("reset"):
+            self._power_up()
+            return b""
+        replies = [
+            self._run(command.strip()) for command in request.decode("ascii", errors="replace").upper().split(";")
+        ]
+        return "".join(f"{reply}\r\n" for reply in replies if reply is not None).encode()
+
+    def _run(self, command: str) -> str | None:
+        if command == "VE?":
+            return "ESP301 Version 3.0.1 emulated"
+        if command in ("TE?", "TB?"):
+            code = self._errors.pop(0) if self._errors else 0
+            text = TEXTS[code if code < 100 else 100 + code % 100]
+            return str(code) if command == "TE?" else f"{code}, {int(self.clock.now())}, {text}"
+        match = re.fullmatch(r"(\d)(MO\??|MF|MD\?|TP|SN\?|OR|ST|(?:VA|PA)(?=[-+\d]))([-+]?\d+\.?\d*)?", command)
+        if not match or match[1] not in self.axes:
+            self._errors.append(9 if match else 6)
+            self.rejected.append(command.encode(errors="replace"))
+            return None
+        channel, name, axis = match[1], match[2], self.axes[match[1]]
+        answers = {
+            "MO?": int(channel in self._powered),
+            "MD?": int(not (axis.moving or self.stalled)),
+            "TP": f"{axis.position:.4f}",
+            "SN?": 2 if axis.is_linear else 7,
+        }
+        if name in answers:
+            return str(answers[name])
+        self._act(channel, name, float(match[3] or 0))
+        return None
+
+    def _act(self, channel: str, name: str, number: float) -> None:
+        if name in ("MO", "MF"):
+            (self._powered.add if name == "MO" else self._powered.discard)(channel)
+        elif name == "VA":
+            self._speeds[channel] = number
+        elif name == "ST":
+            self.stalled = False
+            self.axes[channel].stop()
+        elif channel not in self._powered:
+            self._errors.append(100 * int(channel) + 13)
+        elif name == "OR":
+            self.axes[channel].go_home()
+        elif self.strikes("alarm"):
+            self._errors.append(100 * int(channel) + 4)
+            self._powered.discard(channel)
+        else:
+            self.run({channel: round(number, 4)}, self._speeds)
+
+    def _power_up(self) -> None:
+        self.halt()
+        for axis in self.axes.values():
+            axis.forget_zero()
+        self._powered: set[str] = set()
+        self._errors: list[int] = []
+        self._speeds = {channel: axis.top_speed / 2 for channel, axis in self.axes.items()}

@@ -1,0 +1,171 @@
+"""GRBL 1.1 on an Arduino, and grblHAL."""
+
+import math
+import re
+
+from .device import Bay, MovingDevice
+
+AXES = "XYZ"
+STEPS_PER_UNIT = 200
+START_DELAY_S = 0.005  # for this long after its `ok`, a move still reports Idle
+WORK_OFFSET = (1.5, -2.0, 0.25)
+
+
+class GrblEmulator(MovingDevice):
+    """Opening the port resets it, which loses the position."""
+
+    FAULTS = (*MovingDevice.FAULTS, "reset")
+    GREETING = "Grbl 1.1h ['$' for help]"
+    LINE_ENDS = rb"[\r\n]"
+    _alarm = _held = _dwelling = False
+    _tool, _feed, _reports, _started_at = 0, 0.0, 0, 0.0
+
+    def __init__(self, bay: Bay) -> None:
+        super().__init__(bay)
+        self.homing = self.options.get("home", True)
+        self.reports_work_position = False
+        if not self.homing:  # without switches, the user starts it at zero
+            for axis in self.axes.values():
+                self.world.drives[axis.name].place(-axis.offset / axis.scale)
+        self._power_up()
+
+    def connected(self) -> bytes:
+        return self._power_up()
+
+    def next_request(self, buffer: bytearray) -> bytes | None:
+        """Real-time bytes jump the queue. Lines wait behind a dwell."""
+        if match := re.search(rb"[?!~\x18]", buffer):
+            line_end = re.search(self.LINE_ENDS, buffer)
+            if self._dwelling or not line_end or line_end.start() > match.start():
+                request = bytes(match[0])
+                del buffer[match.start()]
+                if request == b"\x18":
+                    del buffer[: match.start()]
+                return request
+        if self._dwelling or not (match := re.search(self.LINE_ENDS, buffer)):
+            return None
+        request = bytes(buffer[: match.start()])
+        del buffer[: match.end()]
+        return request
+
+    def tick(self) -> bytes:
+        if self._dwelling and not self.moving and not self._held:
+            self._dwelling = False
+            return b"ok\r\n"
+        return b""
+
+    def handle(self, request: bytes) -> bytes:
+        if self.strikes("reset"):
+            return self._power_up()
+        if request == b"\x18":
+            return self._soft_reset()
+        if request in (b"!", b"~"):
+            self._held = request == b"!" and not self._alarm
+            self.halt()
+            return b""
+        lines = [self._status()] if request == b"?" else self.execute(request.decode("ascii", errors="replace").upper())
+        if lines and lines[-1].startswith("error"):
+            self.rejected.append(request)
+        return "".join(f"{line}\r\n" for line in lines).encode()
+
+    def execute(self, line: str) -> list[str]:
+        line = line.replace(" ", "")
+        if len(line) >= 80:
+            return ["error:11"]
+        if line.startswith("$"):
+            return self._system(line[1:])
+        if not line:
+            return ["ok"]
+        if self._alarm:
+            return ["error:9"]
+        if not re.fullmatch(r"([A-Z]-?\d+\.?\d*)+", line):
+            return ["error:1"]
+        return self._gcode([(letter, float(number)) for letter, number in re.findall(r"([A-Z])([-\d.]+)", line)])
+
+    def _system(self, command: str) -> list[str]:
+        if command == "G":
+            return [f"[GC:G0 G54 G17 G21 G90 G94 M5 M9 T{self._tool} F{self._feed:.0f} S0]", "ok"]
+        if command in ("$", "I", "H") and self.moving:
+            return ["error:8"]
+        if command == "I":
+            return ["[VER:1.1h.20190825:emulated]", "ok"]
+        if command == "$":
+            rates = [f"$11{i}={60 * self.axes[a].top_speed if a in self.axes else 500:.3f}" for i, a in enumerate(AXES)]
+            return [f"$10={int(not self.reports_work_position)}", "$13=0", f"$22={int(self.homing)}", *rates, "ok"]
+        if command == "H" and self.homing:
+            for axis in self.axes.values():
+                axis.go_home()
+            self.wait()
+        elif command != "X":
+            return ["error:5" if command == "H" else "error:3"]
+        self._alarm = False
+        return ["ok"]
+
+    def _gcode(self, words: list[tuple[str, float]]) -> list[str]:
+        codes, values = {number for letter, number in words if letter == "G"}, dict(words)
+        if not codes <= {0, 1, 4, 21, 53, 90, 94} or not values.keys() <= {*AXES, *"GFPT"}:
+            return ["error:20"]
+        self._tool, self._feed = int(values.get("T", self._tool)), values.get("F", self._feed)
+        if 4 in codes:
+            self._dwelling = True
+            return []
+        offsets = (0, 0, 0) if 53 in codes else WORK_OFFSET
+        targets = {
+            a: round((values[a] + o) * STEPS_PER_UNIT) / STEPS_PER_UNIT
+            for a, o in zip(AXES, offsets, strict=True)
+            if a in values
+        }
+        if targets and self._feed <= 0:
+            return ["error:22"]
+        if targets and self.strikes("alarm"):
+            self._alarm = True
+            return ["ok", "ALARM:1", "[MSG:Reset to continue]"]
+        distances = {a: abs(target - self.reading(a)) for a, target in targets.items()}
+        if (length := math.hypot(*distances.values())) and not self._held:
+            self._started_at = self.clock.now() + START_DELAY_S
+            self.run(targets, {a: self._feed / 60 * d / length for a, d in distances.items()}, START_DELAY_S)
+        return ["ok"]
+
+    def _status(self) -> str:
+        running = self.moving and self.clock.now() >= self._started_at
+        state = "Alarm" if self._alarm else "Hold:0" if self._held else "Run" if running else "Idle"
+        shift = WORK_OFFSET if self.reports_work_position else (0, 0, 0)
+        steps = (round(self.reading(a) * STEPS_PER_UNIT) / STEPS_PER_UNIT for a in AXES)
+        position = ",".join(f"{value - s:.3f}" for value, s in zip(steps, shift, strict=True))
+        self._reports += 1
+        offset = "|WCO:" + ",".join(f"{o:.3f}" for o in WORK_OFFSET) if self._reports % 10 == 1 else ""
+        return f"<{state}|{'W' if self.reports_work_position else 'M'}Pos:{position}|FS:0,0{offset}>"
+
+    def _power_up(self) -> bytes:
+        self.halt()
+        for axis in self.axes.values():
+            axis.forget_zero()
+        self._alarm = self.homing
+        return self._soft_reset()
+
+    def _soft_reset(self) -> bytes:
+        lost = self.moving
+        self.halt()
+        self._alarm |= lost
+        self._held = self._dwelling = False
+        self._tool, self._feed, self._reports, self._started_at = 0, 0.0, 0, 0.0
+        unlock = "[MSG:'$H'|'$X' to unlock]\r\n" * self._alarm
+        return ("ALARM:3\r\n" * lost + f"\r\n{self.GREETING}\r\n{unlock}").encode()
+
+
+class GrblHalEmulator(GrblEmulator):
+    """It runs on when the port is opened, and repeats an error until it gets an empty line."""
+
+    GREETING = "GrblHAL 1.1f ['$' or '$HELP' for help]"
+    LINE_ENDS = rb"\r\n|[\r\n]"
+    _last_error = ""
+
+    def connected(self) -> bytes:
+        return b""
+
+    def execute(self, line: str) -> list[str]:
+        if line and self._last_error and not line.startswith("$"):
+            return [self._last_error]
+        lines = super().execute(line)
+        self._last_error = lines[-1] if lines and lines[-1].startswith("error") else ""
+        return lines
