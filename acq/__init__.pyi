@@ -1,3 +1,4 @@
+from .engine.run import resume as resume
 from .engine.run import run as run
 from .errors import InputError as InputError
 from .errors import RunError as RunError

@@ -20,7 +20,7 @@ from .scanfile.sim_sections import AntennaSection, DipoleSection
 LARGEST_WAVELENGTHS = 60
 
 
-def build_world(plan: Plan, clock: Clock) -> World:
+def build_world(plan: Plan, clock: Clock, first_point: int = 0) -> World:
     section, room = plan.scan.file.sim, build_room(plan.scan)
     peak = _peak_signal(plan, room) if section.noise is not None or section.leakage is not None else 0.0
     imperfections = Imperfections(
@@ -32,9 +32,10 @@ def build_world(plan: Plan, clock: Clock) -> World:
         drift_deg_per_hour=section.phase_drift,
         position_error_m=section.position_error,
         angle_error_deg=section.angle_error,
+        backlash_deg=section.backlash,
         encoders=section.encoders,
     )
-    return World(room, plan.rig, plan.values[0], imperfections, clock, section.seed)
+    return World(room, plan.rig, plan.values[first_point], imperfections, clock, [section.seed, first_point])
 
 
 def build_room(scan: Scan) -> Room:

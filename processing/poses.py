@@ -69,3 +69,16 @@ class Poses:
         """The same poses in another frame, given once or once per pose."""
         inverse = np.swapaxes(rotation, -1, -2)
         return Poses((inverse @ (self.position - origin)[..., None])[..., 0], inverse @ self.rotation)
+
+    def toward(self, end: Poses, share: float | Array) -> Poses:
+        """Part of the way along the screw motion to `end`, which is exact for one axis at a steady speed."""
+        if end is self or not len(self):
+            return self
+        from scipy.spatial.transform import RigidTransform, Rotation  # the planner uses Poses, and must start quickly
+
+        start, stop = (
+            RigidTransform.from_components(p.position, Rotation.from_matrix(np.array(p.rotation))) for p in (self, end)
+        )
+        twist = (stop * start.inv()).as_exp_coords() * np.reshape(share, (-1, 1))
+        matrices = (RigidTransform.from_exp_coords(twist) * start).as_matrix()
+        return Poses(matrices[:, :3, 3], matrices[:, :3, :3])

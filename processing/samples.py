@@ -35,7 +35,8 @@ class Samples:
     """Complex traces with the poses, in the room frame, at which they were taken.
 
     `values` is (samples, frequencies) with time factor exp(+jωt); NaN marks a missing value.
-    Without `aut`, the AUT frame is the room frame.
+    Without `aut`, the AUT frame is the room frame. If the rig moved steadily during the sweeps, `probe` and
+    `aut` hold at the first frequency, and `probe_end` and `aut_end` at the last.
     """
 
     def __init__(
@@ -45,6 +46,8 @@ class Samples:
         probe: Poses,
         aut: Poses | None = None,
         *,
+        probe_end: Poses | None = None,
+        aut_end: Poses | None = None,
         channel: Array | None = None,
         seq: Array | None = None,
         time_s: Array | None = None,
@@ -54,6 +57,8 @@ class Samples:
         self.values = np.asarray(values, complex)
         self.probe = probe
         self.aut = Poses.identity(count) if aut is None else aut
+        self.probe_end = probe if probe_end is None else probe_end
+        self.aut_end = self.aut if aut_end is None else aut_end
         self.channel = np.zeros(count, int) if channel is None else np.asarray(channel, int)
         self.seq = np.arange(count) if seq is None else np.asarray(seq, int)
         self.time_s = np.full(count, np.nan) if time_s is None else np.asarray(time_s, float)
@@ -62,8 +67,8 @@ class Samples:
                 f"values are shaped {self.values.shape}; {count} poses and {len(self.freq_hz)} "
                 f"frequencies need {(count, len(self.freq_hz))}"
             )
-        if {len(self.aut), len(self.channel), len(self.seq), len(self.time_s)} != {count}:
-            raise DataError(f"aut, channel, seq and time_s must each have {count} entries, one per sample")
+        if {*map(len, (self.aut, self.probe_end, self.aut_end, self.channel, self.seq, self.time_s))} != {count}:
+            raise DataError(f"the poses, channel, seq and time_s must each have {count} entries, one per sample")
         if not np.all(np.isfinite(self.freq_hz) & (self.freq_hz > 0)):
             raise DataError("frequencies must be positive numbers of hertz")
 
@@ -71,15 +76,22 @@ class Samples:
     def concatenate(cls, parts: Sequence[Samples]) -> Samples:
         if any(not np.array_equal(part.freq_hz, parts[0].freq_hz) for part in parts):
             raise DataError("samples can be joined only if they share one list of frequencies")
+        moving = any(part._in_flight for part in parts)
         return cls(
             parts[0].freq_hz,
             np.concatenate([part.values for part in parts]),
             Poses.concatenate([part.probe for part in parts]),
             Poses.concatenate([part.aut for part in parts]),
+            probe_end=Poses.concatenate([part.probe_end for part in parts]) if moving else None,
+            aut_end=Poses.concatenate([part.aut_end for part in parts]) if moving else None,
             channel=np.concatenate([part.channel for part in parts]),
             seq=np.concatenate([part.seq for part in parts]),
             time_s=np.concatenate([part.time_s for part in parts]),
         )
+
+    @property
+    def _in_flight(self) -> bool:
+        return self.probe_end is not self.probe or self.aut_end is not self.aut
 
     def __len__(self) -> int:
         return len(self.probe)
@@ -90,6 +102,8 @@ class Samples:
             self.values[rows],
             self.probe[rows],
             self.aut[rows],
+            probe_end=self.probe_end[rows] if self._in_flight else None,
+            aut_end=self.aut_end[rows] if self._in_flight else None,
             channel=self.channel[rows],
             seq=self.seq[rows],
             time_s=self.time_s[rows],
@@ -99,11 +113,25 @@ class Samples:
         return f"<Samples: {len(self)} traces of {len(self.freq_hz)} frequencies>"
 
 
+def at_frequency(samples: Samples, column: int) -> Samples:
+    """One frequency, with the poses that held while it was measured."""
+    share = column / max(len(samples.freq_hz) - 1, 1)
+    return Samples(
+        samples.freq_hz[[column]],
+        samples.values[:, [column]],
+        samples.probe.toward(samples.probe_end, share),
+        samples.aut.toward(samples.aut_end, share),
+        channel=samples.channel,
+        seq=samples.seq,
+        time_s=samples.time_s,
+    )
+
+
 def readings_at(samples: Samples, column: int) -> Readings:
-    values = samples.values[:, column]
-    present = np.isfinite(values)
-    poses = samples.probe.seen_from(samples.aut.position, samples.aut.rotation)
-    return Readings(float(samples.freq_hz[column]), poses[present], values[present])
+    one = at_frequency(samples, column)
+    present = np.isfinite(one.values[:, 0])
+    poses = one.probe.seen_from(one.aut.position, one.aut.rotation)
+    return Readings(float(one.freq_hz[0]), poses[present], one.values[present, 0])
 
 
 def frequency_index(available: Array, wanted: float, tolerance: float = FREQUENCY_TOLERANCE) -> int:

@@ -47,6 +47,11 @@ def _show_version(wanted: bool) -> None:
 
 
 ScanPath = Annotated[Path, typer.Argument(metavar="SCAN", help="Scan file (TOML).")]
+RunPath = Annotated[Path, typer.Argument(metavar="RUN.h5", help="Run file.")]
+Sim = Annotated[bool, typer.Option("--sim", help="Use simulated instruments.")]
+Emulate = Annotated[bool, typer.Option("--emulate", help="Use the real drivers against emulators.")]
+Speed = Annotated[float | None, typer.Option(metavar="X", help="Run simulated time at X times real time.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="Loopback port of the stream; 0 picks one.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Freq = Annotated[float | None, typer.Option(parser=_frequency, metavar="F", help='One frequency, as 3e9 or "3 GHz".')]
 Step = Annotated[float, typer.Option(metavar="DEG", help="Step of the pattern's grid.")]
@@ -81,20 +86,98 @@ def plan(
 
 
 @app.command()
+def check(
+    scan: ScanPath,
+    sim: Sim = False,
+    emulate: Emulate = False,
+    conformance: Annotated[
+        bool, typer.Option("--conformance", help="Test each driver instead. This homes and moves the axes.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Connect to every instrument, move nothing, and report all problems."""
+    from ..engine.assemble import choose_mode
+    from .instruments import check_command
+
+    check_command(scan, choose_mode(sim, emulate, None), conformance, as_json)
+
+
+@app.command()
 def run(
     scan: ScanPath,
     out: Annotated[Path, typer.Option("-o", "--output", metavar="RUN.h5", help="Run file to create.")],
-    sim: Annotated[bool, typer.Option("--sim", help="Use simulated instruments.")] = False,
-    speed: Annotated[float | None, typer.Option(metavar="X", help="Run simulated time at X times real time.")] = None,
+    sim: Sim = False,
+    emulate: Emulate = False,
+    speed: Speed = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing run file.")] = False,
     freq: Freq = None,
-    port: Annotated[int, typer.Option(min=0, max=65535, help="Loopback port of the stream; 0 picks one.")] = 0,
+    port: Port = 0,
     as_json: Json = False,
 ) -> None:
     """Acquire a scan, solving one frequency as it goes."""
+    from ..engine.assemble import choose_mode
     from .running import run_command
 
-    run_command(scan, out, sim=sim, speed=speed, force=force, freq_hz=freq, port=port, as_json=as_json)
+    mode = choose_mode(sim, emulate, speed)
+    run_command(scan, out, mode, speed=speed, force=force, freq_hz=freq, port=port, as_json=as_json)
+
+
+@app.command()
+def resume(
+    run: RunPath,
+    address: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=ADDRESS", help="An instrument's new address; may repeat.")
+    ] = None,
+    speed: Speed = None,
+    force: Annotated[bool, typer.Option("--force", help="Go on although the set-up seems to have changed.")] = False,
+    freq: Freq = None,
+    port: Port = 0,
+    as_json: Json = False,
+) -> None:
+    """Finish an interrupted run on the instruments it began with."""
+    from .running import resume_command
+
+    resume_command(run, address or [], speed=speed, force=force, freq_hz=freq, port=port, as_json=as_json)
+
+
+@app.command()
+def pause(run: RunPath) -> None:
+    """Make a running scan wait after its present point."""
+    from .running import pause_command
+
+    pause_command(run, True)
+
+
+@app.command("continue")
+def continue_(run: RunPath) -> None:
+    """Let a paused scan go on."""
+    from .running import pause_command
+
+    pause_command(run, False)
+
+
+@app.command()
+def emulate(
+    scan: ScanPath,
+    speed: Annotated[float, typer.Option(metavar="X", help="Run simulated time at X times real time.")] = 1.0,
+    as_json: Json = False,
+) -> None:
+    """Serve a scan's instruments on loopback and pseudo-terminals."""
+    from .instruments import emulate_command
+
+    emulate_command(scan, speed, as_json)
+
+
+@app.command()
+def fit_arm(
+    scan: ScanPath,
+    touches: Annotated[Path, typer.Argument(metavar="POINTS", help="Table of known points in the room.")],
+    as_json: Json = False,
+) -> None:
+    """Fit a robot arm's base and tool from touched points."""
+    from .instruments import fit_arm_command
+
+    fit_arm_command(scan, touches, as_json)
 
 
 @app.command()

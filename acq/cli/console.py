@@ -11,8 +11,8 @@ def note(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-def show_json(data: dict[str, Any]) -> None:
-    print(json.dumps(data, indent=2, allow_nan=False))
+def show_json(data: dict[str, Any], indent: int | None = 2) -> None:
+    print(json.dumps(data, indent=indent, allow_nan=False))
 
 
 def show_warnings(warnings: list[str] | tuple[str, ...]) -> None:

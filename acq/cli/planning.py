@@ -34,6 +34,8 @@ def _show_plan(summary: dict[str, Any]) -> None:
         for name, arc in summary["valid_deg"].items()
     ]
     print(f"valid angles: {', '.join(arcs) or 'found when the samples are processed'}\n")
+    if summary["arm_joints_deg"]:
+        print(f"start the arm with its joints near {summary['arm_joints_deg']} degrees\n")
     rows = [
         [
             f"{name} ({axis['unit']})",

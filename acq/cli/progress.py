@@ -15,11 +15,12 @@ from .console import duration, note
 
 @contextmanager
 def progress(
-    label: str, effort: Array, status: Callable[[], str] = str, transient: bool = False
+    label: str, effort: Array, status: Callable[[], str] = str, transient: bool = False, done: int = 0
 ) -> Iterator[Callable[[int], None]]:
     """Gives a function to call with the number of steps done. `effort` is each step's expected share."""
     share, began, console = np.cumsum(effort) / np.sum(effort), time.monotonic(), Console(stderr=True)
-    shown_at, shown_tenth = 0.0, 0
+    already = float(share[done - 1]) if done else 0.0
+    shown_at, shown_tenth = 0.0, int(10 * already)
     columns = (TextColumn(label), BarColumn(bar_width=24), TextColumn("{task.description}", markup=False))
     with Progress(*columns, console=console, transient=transient, disable=not console.is_terminal) as bar:
         task = bar.add_task("", total=1)
@@ -29,7 +30,11 @@ def progress(
             now, part = time.monotonic(), float(share[done - 1])
             if now - shown_at < 0.1 and done < len(share):
                 return
-            left = f"{duration((now - began) * (1 - part) / part)} left" if done < len(share) else "done"
+            left = (
+                f"{duration((now - began) * (1 - part) / max(part - already, 1e-9))} left"
+                if done < len(share)
+                else "done"
+            )
             shown_at, text = now, f"{done}/{len(share)}, {left}{status()}"
             bar.update(task, completed=part, description=text)
             if not console.is_terminal and int(10 * part + 1e-9) > shown_tenth and now - began > 1:

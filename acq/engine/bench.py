@@ -1,19 +1,51 @@
 """The instruments of one scan, whatever stands behind them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 
 from drivers.clock import Clock
-from drivers.protocols import Instrument, Motion, Receiver, Switch
+from drivers.errors import InstrumentError
+from drivers.positioners.group import AxisGroup
+from drivers.protocols import Instrument, Receiver, Switch
+from sim.emulators.server import Server
+
+from .recovery import Retrier
 
 
 @dataclass(frozen=True, kw_only=True)
 class Bench:
     mode: str  # recorded in the run; the engine never looks at it
     receiver: Receiver
-    motion: Motion
+    motion: AxisGroup
     switch: Switch | None
     clock: Clock
+    emulators: Mapping[str, Server] = field(default_factory=dict)
 
     @property
     def instruments(self) -> dict[str, Instrument]:
-        return {"analyser": self.receiver, "motion": self.motion} | ({"switch": self.switch} if self.switch else {})
+        return {
+            "analyser": self.receiver,
+            **self.motion.controllers,
+            **({"switch": self.switch} if self.switch else {}),
+        }
+
+    def connect(self, retries: int) -> tuple[dict[str, str], list[str]]:
+        """All at once, so that every problem is known in one go. Gives identities and problems."""
+
+        def connect_one(instrument: Instrument) -> str | InstrumentError:
+            try:
+                return Retrier(min(retries, 2)).attempt(instrument.connect, instrument.close)
+            except InstrumentError as error:
+                return error
+
+        with ThreadPoolExecutor() as pool:
+            answers = dict(zip(self.instruments, pool.map(connect_one, self.instruments.values()), strict=True))
+        identities = {name: answer for name, answer in answers.items() if isinstance(answer, str)}
+        return identities, [str(answer) for name, answer in answers.items() if name not in identities]
+
+    def close(self) -> None:
+        for instrument in self.instruments.values():
+            instrument.close()
+        for emulator in self.emulators.values():
+            emulator.close()

@@ -1,123 +1,188 @@
-"""One sitting at the instruments: connect, take the plan's samples, and leave everything safe."""
+"""One sitting at the instruments: connect, take what the plan lacks, and leave everything safe."""
 
+import signal
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from drivers.errors import InstrumentError
+from drivers.registry import BUILT_IN
 
 from ..errors import InputError, RunError
 from ..formats.text import check_writable
-from ..planning.keep_out import KeepOut
-from ..planning.plan import Plan, describe_stop
+from ..planning.plan import Plan
 from ..store.header import Header
 from ..store.writer import RunWriter, claim
 from ..stream.publisher import Publisher
+from .acquisition import Acquisition
 from .bench import Bench
-from .mover import Mover
+from .control import interrupt_once, pause_file, stop_signals_handled
+from .meter import Meter
+from .recorder import Recorder
+from .recovery import Retrier
+from .resume import Progress, check_same_instruments
+
+SHUTDOWN_RETRIES = 3
 
 
+@dataclass(eq=False)
 class Session:
-    def __init__(self, plan: Plan, bench: Bench, writer: RunWriter, publisher: Publisher, mover: Mover) -> None:
-        self.plan, self.endpoint = plan, publisher.endpoint
-        self._bench, self._writer, self._publisher, self._mover = bench, writer, publisher, mover
-        self._epoch = bench.clock.now()
+    plan: Plan
+    path: Path
+    bench: Bench
+    meter: Meter
+    recorder: Recorder
+    publisher: Publisher
+    retrier: Retrier
+    force: bool
 
-    def acquire(self, on_sample: Callable[[int], None] | None = None) -> None:
-        """`on_sample` is told the number of samples stored."""
-        try:
-            self._event("start")
-            for warning in self.plan.warnings:
-                self._event("warning", warning)
-            self._take_samples(on_sample)
-            self._event("complete")
-        except BaseException as error:
-            with suppress(InstrumentError):
-                self._bench.motion.stop()
-            with suppress(OSError):
-                self._event("stopped", str(error) or type(error).__name__)
-            if isinstance(error, InstrumentError | OSError):
-                kept = f"{self._writer.count()} of {len(self.plan)} samples are in {self._writer.path}"
-                raise RunError(f"{error}. {kept}") from error
-            raise
-        finally:
-            with suppress(InstrumentError):
-                self._bench.receiver.rf_off()
-            self._publisher.finish()
+    def acquire(
+        self, on_sample: Callable[[int], None] | None = None, on_note: Callable[[str], None] | None = None
+    ) -> None:
+        """`on_sample` is told the number of samples stored, and `on_note` of each fault that is retried."""
 
-    def _take_samples(self, on_sample: Callable[[int], None] | None) -> None:
-        bench, rig = self._bench, self.plan.rig
-        row = np.zeros(1, self._writer.header.dtype)
-        for point, (target, channel) in enumerate(zip(self.plan.values, self.plan.channel, strict=True)):
-            self._mover.go(target)
-            if bench.switch:
-                bench.switch.select(rig.channels[channel].port)
-            row["time_s"] = bench.clock.now() - self._epoch
-            row["trace"] = bench.receiver.measure()
-            probe, aut = rig.poses(self._mover.actual, channel)
-            row["seq"], row["point"], row["channel"] = self._writer.count(), point, channel
-            row["commanded"], row["actual"] = target, self._mover.actual
-            row["probe_position"], row["probe_rotation"] = probe[:3, 3], probe[:3, :3]
-            row["aut_position"], row["aut_rotation"] = aut[:3, 3], aut[:3, :3]
-            self._writer.append(row)
-            self._publisher.publish(row)
-            if on_sample:
-                on_sample(point + 1)
+        def report(kind: str, text: str) -> None:
+            self.recorder.event(kind, text)
+            if on_note:
+                on_note(f"{kind}: {text}")
 
-    def _event(self, kind: str, text: str = "") -> None:
-        self._writer.event(self._bench.clock.now() - self._epoch, kind, text)
+        self.recorder.on_sample = on_sample
+        retrier = self.retrier
+        retrier.report = partial(report, "retry")
+        with stop_signals_handled(interrupt_once):
+            try:
+                self.recorder.event("resume" if self.recorder.sitting else "start")
+                for warning in () if self.recorder.sitting else (*self.plan.warnings, *self.meter.state.warnings):
+                    self.recorder.event("note", warning)
+                self._establish_zero(retrier, report)
+                Acquisition(self.plan, self.bench, self.meter, self.recorder, retrier, self.path).run(self.force)
+                self.recorder.event("complete")
+            except BaseException as error:
+                with stop_signals_handled(signal.SIG_IGN):
+                    self._stop(error)
+                raise
+            finally:
+                self.publisher.finish()
+            if failure := _switch_off(self.bench):
+                report("note", failure)
+
+    def _establish_zero(self, retrier: Retrier, report: Callable[[str, str], None]) -> None:
+        for name, controller in self.bench.motion.controllers.items():
+            if retrier.attempt(controller.is_referenced, controller.resync):
+                continue
+            if self.recorder.taken and not controller.can_home and not self.force:
+                raise InstrumentError(
+                    f"{name} has lost its position and cannot home; put its axes at zero, reset it, and add --force"
+                )
+            report("homing", name if controller.can_home else f"{name} cannot home, so its present count is trusted")
+            retrier.attempt(controller.home, controller.resync)
+
+    def _stop(self, error: BaseException) -> None:
+        """Motion first, then RF, then the record. Raises RunError for every cause that is not a bug."""
+        failures = []
+        for name, controller in self.bench.motion.controllers.items():
+            try:
+                Retrier(SHUTDOWN_RETRIES).attempt(controller.stop, controller.resync)
+            except InstrumentError as failure:
+                failures.append(f"{name} did not confirm that it has stopped ({failure})")
+        failures += filter(None, [_switch_off(self.bench)])
+        cause = "interrupted" if isinstance(error, KeyboardInterrupt) else str(error) or type(error).__name__
+        with suppress(OSError):
+            self.recorder.event("stopped", cause)
+        if isinstance(error, InstrumentError | OSError | KeyboardInterrupt):
+            state = "; ".join(failures) or "Motion is stopped and the RF is off"
+            quoted = f'"{self.path}"' if " " in str(self.path) else self.path
+            raise RunError(
+                f"{cause}.\n{state}. {self.recorder.taken} of {len(self.plan)} samples are safe. "
+                f"To go on: echorange resume {quoted}"
+            ) from error
+
+
+def _switch_off(bench: Bench) -> str | None:
+    """Gives what went wrong, if anything did."""
+
+    def switch_off() -> None:
+        bench.receiver.resync()  # an interrupted sweep may still be about to answer
+        bench.receiver.rf_off()
+
+    try:
+        Retrier(SHUTDOWN_RETRIES).attempt(switch_off, lambda: None)
+    except InstrumentError as failure:
+        return f"the RF may still be on ({failure})"
+    return None
 
 
 @contextmanager
-def open_session(plan: Plan, bench: Bench, path: Path, *, force: bool = False, port: int = 0) -> Iterator[Session]:
-    """Nothing moves, and no earlier run is replaced, until every instrument has answered."""
-    check_writable(path)
+def open_session(
+    plan: Plan, bench: Bench, path: Path, *, force: bool = False, port: int = 0, earlier: Progress | None = None
+) -> Iterator[Session]:
+    """Takes over the bench. Nothing moves, and no run is replaced, until every instrument has answered."""
     with ExitStack() as stack:
+        stack.callback(bench.close)
+        check_writable(path)
         stack.enter_context(claim(path))
-        if path.exists() and not force:
+        if earlier is None and path.exists() and not force:
             raise InputError(f"{path} already exists; choose another name, or add --force to replace it")
+        if earlier and not earlier.is_current(path):
+            raise InputError(f"another scan has just written to {path}; try again")
+        pause_file(path).unlink(missing_ok=True)
+        stack.callback(pause_file(path).unlink, missing_ok=True)
         publisher = Publisher(port)
         stack.callback(publisher.close)
-        instruments = {}
-        for role, instrument in bench.instruments.items():
-            stack.callback(instrument.close)
-            instruments[role] = {"identity": instrument.connect()}
-        mover = Mover(plan.rig, bench.motion, bench.clock)
-        _check_approach(plan, mover)
-        sweep = plan.scan.file.sweep.to_sweep()
-        state = bench.receiver.configure(sweep)
-        instruments["analyser"] |= state.settings
-        header = Header(
-            software=f"echorange {version('echorange')}",
-            started=datetime.now(UTC).isoformat(timespec="milliseconds"),
-            mode=bench.mode,
-            scan=plan.scan.document,
-            instruments=instruments,
-            freq_hz=state.freq_hz,
-            parameters=sweep.parameters,
-            axis_names=tuple(plan.rig.names),
-            axis_units=tuple(axis.unit for axis in plan.rig.axes),
-            planned_axes=plan.values,
-            planned_channel=plan.channel,
-        )
+
+        retrier = Retrier(plan.scan.file.recovery.retries)
+        identities, problems = bench.connect(retrier.retries)
+        if problems:
+            raise RunError("\n".join(problems))
         try:
-            writer = RunWriter(path, header)
-        except OSError as error:
-            raise InputError(f"cannot create {path}: {error.strerror or error}; choose another place") from None
+            meter = Meter(plan, bench, retrier)
+            header = _header(plan, bench, meter, identities)
+            if earlier:
+                check_same_instruments(earlier.header, header, force)
+            writer = RunWriter(path, earlier.header if earlier else header, append=earlier is not None)
+        except BaseException as error:
+            _switch_off(bench)
+            if isinstance(error, OSError):
+                raise RunError(
+                    f"cannot write {path}: {error.strerror or error}; make room or choose another place"
+                ) from None
+            raise
         stack.callback(writer.close)
         publisher.start(writer)
         stack.callback(publisher.close)  # again here, so that it stops reading before the writer closes
-        yield Session(plan, bench, writer, publisher, mover)
-
-
-def _check_approach(plan: Plan, mover: Mover) -> None:
-    zone = KeepOut.of(plan.scan)
-    if zone and zone.first_intrusion(plan.rig, np.array([mover.actual, plan.values[0]])):
-        raise RunError(
-            f"from where the rig stands ({describe_stop(plan.rig, mover.actual)}) the way to the first stop "
-            "leads through the zone round the AUT; move the probe clear by hand and start again"
+        so_far = earlier or Progress(header, np.zeros(len(plan), bool))
+        recorder = Recorder(
+            plan, writer, publisher, bench.clock, done=so_far.done, sitting=so_far.sittings, start_s=so_far.time_s
         )
+        yield Session(plan, path, bench, meter, recorder, publisher, retrier, force and earlier is not None)
+
+
+def _header(plan: Plan, bench: Bench, meter: Meter, identities: dict[str, str]) -> Header:
+    instruments: dict[str, Any] = {name: {"identity": identity} for name, identity in identities.items()}
+    instruments["analyser"] |= meter.state.settings
+    folder = plan.scan.document.folder
+    for name, one in plan.hookup.instruments.items():
+        if name in instruments and bench.mode != "sim":
+            instruments[name] |= {"driver": one.driver, "address": one.section.address}
+            if folder and one.driver not in BUILT_IN and ":" in one.driver:
+                instruments[name]["driver_folder"] = str(folder.resolve())
+    return Header(
+        software=f"echorange {version('echorange')}",
+        started=datetime.now(UTC).isoformat(timespec="milliseconds"),
+        mode=bench.mode,
+        scan=plan.scan.document,
+        instruments=instruments,
+        freq_hz=meter.state.freq_hz,
+        parameters=plan.scan.file.sweep.parameters,
+        axis_names=tuple(plan.rig.names),
+        axis_units=tuple(axis.unit for axis in plan.rig.axes),
+        planned_axes=plan.values,
+        planned_channel=plan.channel,
+    )

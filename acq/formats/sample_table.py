@@ -36,6 +36,10 @@ def read_sample_table(path: Path) -> Samples:
         [*labels.values(), probe.position, probe.pol, probe.look, aut.position, aut.rotation.reshape(-1, 9)]
     )
     first, sample = _samples_of_rows(identity, column)
+    if "seq" in labels and len(first) > len(np.unique(labels["seq"])):
+        time_s = table.columns.get("time_s")
+        if in_flight := _in_flight(freq_hz, column, table.complex("re", "im"), probe, aut, labels, time_s):
+            return in_flight
     if len(first) * len(freq_hz) > MOST_VALUES:
         raise InputError(
             f"{path} has {len(first):,} poses and {len(freq_hz):,} frequencies, nearly all of them apart; "
@@ -43,12 +47,56 @@ def read_sample_table(path: Path) -> Samples:
         )
     values = np.full((len(first), len(freq_hz)), np.nan, complex)
     values[sample, column] = table.complex("re", "im")
-    time_s = table.columns["time_s"][first] if "time_s" in table else None
-    return Samples(freq_hz, values, probe[first], aut[first], time_s=time_s, **{n: v[first] for n, v in labels.items()})
+    return Samples(
+        freq_hz,
+        values,
+        probe[first],
+        aut[first],
+        channel=labels["channel"][first] if "channel" in labels else None,
+        seq=labels["seq"][first] if "seq" in labels else None,
+        time_s=table.columns["time_s"][first] if "time_s" in table else None,
+    )
 
 
 def write_sample_table(samples: Samples, path: Path) -> None:
     write_table(path, _blocks(samples))
+
+
+def _in_flight(
+    freq_hz: Array,
+    column: Array,
+    values: Array,
+    probe: Poses,
+    aut: Poses,
+    labels: dict[str, Array],
+    time_s: Array | None,
+) -> Samples | None:
+    """Whole sweeps, one per `seq`, during which the poses moved steadily; None if the rows are not that."""
+    order = np.lexsort((column, labels["seq"]))
+    if len(order) % len(freq_hz) or len(freq_hz) < 2:
+        return None
+    rows = order.reshape(-1, len(freq_hz))
+    if np.any(column[rows] != np.arange(len(freq_hz))) or np.ptp(labels["seq"][rows], axis=1).any():
+        return None
+    first, last, middle = rows[:, 0], rows[:, -1], len(freq_hz) // 2
+    for poses in (probe, aut):
+        expected, found = poses[first].toward(poses[last], middle / (len(freq_hz) - 1)), poses[rows[:, middle]]
+        if (
+            max(np.abs(expected.position - found.position).max(), np.abs(expected.rotation - found.rotation).max())
+            > 1e-6
+        ):
+            return None
+    return Samples(
+        freq_hz,
+        values[rows],
+        probe[first],
+        aut[first],
+        probe_end=probe[last],
+        aut_end=aut[last],
+        channel=labels["channel"][first] if "channel" in labels else None,
+        seq=labels["seq"][first],
+        time_s=None if time_s is None else time_s[first],
+    )
 
 
 def _aut_poses(table: Table) -> Poses:
@@ -79,19 +127,24 @@ def _blocks(samples: Samples) -> Iterator[dict[str, Array]]:
     frequencies = len(samples.freq_hz)
     per_block = max(1, 20_000 // frequencies)
     for start in range(0, len(samples), per_block):
-        part = samples[start : start + per_block]
+        stop = min(start + per_block, len(samples))
+        part = samples[start:stop]
+        sample, column = np.divmod(np.arange(len(part) * frequencies), frequencies)
+        probe, aut = part.probe[sample], part.aut[sample]
+        if part._in_flight:
+            share = column / max(frequencies - 1, 1)
+            probe, aut = probe.toward(part.probe_end[sample], share), aut.toward(part.aut_end[sample], share)
         groups = {
-            POSITION: part.probe.position,
-            POL: part.probe.pol,
-            LOOK: part.probe.look,
-            AUT_POSITION: part.aut.position,
-            AUT_QUATERNION: Rotation.from_matrix(np.array(part.aut.rotation)).as_quat(),
+            POSITION: probe.position,
+            POL: probe.pol,
+            LOOK: probe.look,
+            AUT_POSITION: aut.position,
+            AUT_QUATERNION: Rotation.from_matrix(aut.rotation).as_quat(),
         }
-        per_sample = {name: array[:, i] for names, array in groups.items() for i, name in enumerate(names)}
-        per_sample |= {"channel": part.channel, "seq": part.seq, "time_s": part.time_s}
         yield {
-            "freq_hz": np.tile(part.freq_hz, len(part)),
-            **{name: np.repeat(values, frequencies) for name, values in per_sample.items()},
+            "freq_hz": part.freq_hz[column],
+            **{name: array[:, i] for names, array in groups.items() for i, name in enumerate(names)},
+            **{name: getattr(part, name)[sample] for name in ("channel", "seq", "time_s")},
             "re": part.values.real.ravel(),
             "im": part.values.imag.ravel(),
         }

@@ -24,6 +24,12 @@ def fastest_order(rig: Rig, values: Array, coordinates: Array | None) -> Array:
             corner = np.all([rank <= 100 for rank in ranks], axis=0)
             nestings = [min(nestings, key=lambda n: _time(rig, values[corner][serpentine([r[corner] for r in n])]))]
         candidates = [serpentine(list(nesting)) for nesting in nestings]
+        if any(axis.overshoot for axis in rig.axes):  # flying back may beat overshooting at every stop
+            ways = [
+                np.sign(axis.overshoot) or 1 for axis, column in zip(rig.axes, values.T, strict=True) if np.ptp(column)
+            ]
+            rising = [way * rank for way, rank in zip(ways, ranks, strict=False)]
+            candidates += [np.lexsort(nesting) for nesting in permutations(rising or ranks)]
     return min(candidates, key=lambda order: _time(rig, values[order]))
 
 

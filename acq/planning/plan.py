@@ -9,12 +9,15 @@ from drivers.rigs.rig import Rig
 from drivers.rigs.transforms import Array
 
 from ..scanfile.scan import Scan
+from .arm_reach import starting_posture
 from .grids import lay_out
 from .keep_out import KeepOut
 from .layout import Layout, Spacing
 from .ordering import fastest_order
+from .passes import Pass, find_passes, flown
 from .reach import axis_values
-from .rig import build_rig, rig_name
+from .rig import axis_sections, build_rig, rig_name
+from .wiring import Hookup, hook_up
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,6 +29,9 @@ class Plan:
     values: Array
     channel: Array
     seconds: Array
+    hookup: Hookup
+    passes: list[Pass]  # by stop, where the scan is continuous
+    posture: Array | None  # an arm's joints at the first stop
     verdict: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
@@ -56,44 +62,71 @@ class Plan:
             "channels": len(self.rig.channels),
             "duration_s": float(self.seconds.sum()),
             "axes": axes,
+            "continuous": bool(self.passes),
+            "arm_joints_deg": None if self.posture is None else self.posture.round(1).tolist(),
             **self.verdict,
             "warnings": list(self.warnings),
         }
 
 
-def plan(scan: Scan) -> Plan:
+def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
     """Lay out, order and check a scan. Raises InputError if the rig cannot do it safely."""
-    rig, spacing = build_rig(scan), Spacing(scan)
-    layout = lay_out(scan, spacing)
-    channels = len(rig.channels)
+    hookup = hook_up(scan, axis_sections(scan))
+    rig, spacing = build_rig(scan, hookup.by_hand), Spacing(scan)
+    layout, channels = lay_out(scan, spacing), len(rig.channels)
     spacing.check_count(len(layout.goal.pose) * channels)
-    stops = axis_values(scan, rig, layout.goal)
-    if getattr(scan.grid, "order", "") != "listed":
-        stops = stops[fastest_order(rig, stops, layout.coordinates)]
-    warnings = [*spacing.undersampled, *_check_keep_out(scan, rig, stops), *_validity_warnings(scan, layout)]
+    stops = _stops
+    if stops is None:
+        stops = axis_values(scan, rig, layout.goal)
+        if getattr(scan.grid, "order", "") != "listed":
+            stops = stops[fastest_order(rig, stops, layout.coordinates)]
+
+    sweep_s, passes = scan.file.sweep.to_sweep().expected_duration_s, _passes(scan, rig, stops)
+    path, move_seconds = flown(rig, stops, passes, sweep_s)
+    warnings = [*spacing.undersampled, *_check_path(scan, rig, path), *_validity_warnings(scan, layout)]
+    posture = starting_posture(scan, rig, hookup.arm, stops) if hookup.arm else None
 
     values, channel = stops.repeat(channels, axis=0), np.tile(np.arange(channels), len(stops))
-    seconds = np.full(len(values), scan.file.sweep.to_sweep().expected_duration_s)
-    seconds[channels::channels] += rig.move_time(np.diff(stops, axis=0))
+    seconds = np.full(len(values), sweep_s)
+    seconds[::channels] += move_seconds
     verdict = {
         "sampling": "undersampled" if spacing.undersampled else "sufficient" if spacing.checked else "unchecked",
         "steps": layout.steps,
         "valid_deg": {name: list(arc) if arc[0] <= arc[1] else None for name, arc in layout.valid_deg.items()},
     }
-    return Plan(scan, rig, values, channel, seconds, verdict, tuple(warnings))
+    return Plan(scan, rig, values, channel, seconds, hookup, passes, posture, verdict, tuple(warnings))
 
 
-def _check_keep_out(scan: Scan, rig: Rig, stops: Array) -> list[str]:
+def _passes(scan: Scan, rig: Rig, stops: Array) -> list[Pass]:
+    if not scan.grid.continuous:
+        return []
+    key = ("grid", "continuous")
+    if scan.file.sweep.to_sweep().passes > 1:
+        problem = "each frequency must be measured at one instant; use no averages, and parameters of one source port"
+        raise scan.document.error(key, problem)
+    if rig.kind.is_arm or len(stops) < 2 or not (passes := find_passes(rig, stops)):
+        raise scan.document.error(key, "no single axis of this rig runs through the grid's points; scan in steps")
+    return passes
+
+
+def _check_path(scan: Scan, rig: Rig, stops: Array) -> list[str]:
+    waypoints, leads_to = rig.waypoints(stops)
+    for axis, column in zip(rig.axes, stops.T, strict=True):
+        # Any stop may have to be reached from the wrong side: at the start, on resuming, or as a reference.
+        low, high = column.min() - max(axis.overshoot, 0), column.max() - min(axis.overshoot, 0)
+        if axis.overshoot and not axis.limits[0] - 1e-7 <= low <= high <= axis.limits[1] + 1e-7:
+            problem = f"it takes the axis over {low:.6g} to {high:.6g} {axis.unit}, past its limits; leave it room"
+            raise scan.document.error(("rig", "axes", axis.name, "overshoot"), problem)
     zone = KeepOut.of(scan)
     if zone is None:
         return ["nothing guards the AUT against the probe; give [aut] radius or a [keep_out] zone"]
-    if intrusion := zone.first_intrusion(rig, stops):
-        stop, depth = intrusion
+    if intrusion := zone.first_intrusion(rig, waypoints):
+        stop, depth = int(leads_to[intrusion[0]]), intrusion[1]
         where = "at" if zone.gap(rig, stops[stop]) < 0 else "on its way to"
         raise scan.document.error(
             ("keep_out",),
             f"the probe would come {depth * 1e3:.3g} mm into the zone round the AUT {where} stop {stop + 1} "
-            f"({describe_stop(rig, stops[stop])}); move the grid further out, or if the AUT is flat or long, "
+            f"({rig.describe(stops[stop])}); move the grid further out, or if the AUT is flat or long, "
             "give its box as [keep_out] size = [x, y, z]",
         )
     return []
@@ -105,7 +138,3 @@ def _validity_warnings(scan: Scan, layout: Layout) -> list[str]:
     if layout.valid_deg and scan.file.aut.radius is None:
         return ["without [aut] radius the valid angles are those of a point source, and too wide"]
     return []
-
-
-def describe_stop(rig: Rig, values: Array) -> str:
-    return ", ".join(f"{a.name} {value:.5g} {a.unit}" for a, value in zip(rig.axes, values, strict=True))

@@ -41,7 +41,7 @@ def axis_sections(scan: Scan) -> dict[str, RotaryAxis | LinearAxis]:
     }
 
 
-def build_rig(scan: Scan) -> Rig:
+def build_rig(scan: Scan, by_hand: frozenset[str]) -> Rig:
     axes = tuple(
         Axis(
             name=name,
@@ -51,6 +51,8 @@ def build_rig(scan: Scan) -> Rig:
             limits=section.limits or (-np.inf, np.inf),
             settle_s=section.settle,
             tolerance=section.tolerance,
+            by_hand=name in by_hand,
+            overshoot=section.overshoot * {"rising": 1, "falling": -1, "either": 0}[section.approach],
         )
         for name, section in axis_sections(scan).items()
     )

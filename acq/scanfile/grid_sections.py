@@ -12,6 +12,7 @@ Distances = Annotated[tuple[Size, ...], one_or_more('["0.5 m"]')]
 
 class Grid(Section):
     kind: str
+    continuous: bool = False
     polarisations: Annotated[tuple[Angle, ...], one_or_more('["0 deg", "90 deg"]')] = (0.0, 90.0)
 
     @model_validator(mode="after")

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from drivers.rigs.kinds import RIG_KINDS
 
@@ -29,6 +29,19 @@ MOST_PROBES = 512
 
 class AxisSection(Section):
     settle: Duration = 0.1
+    controller: Annotated[str, AfterValidator(str.lower)] = ""
+    channel: Annotated[str, BeforeValidator(str)] = ""
+    scale: float | None = None
+    offset: float = 0.0
+    approach: Annotated[str, one_of(("rising", "falling", "either"))] = "either"
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if self.scale == 0:
+            raise KeyProblem("scale", "must not be zero; it is the controller's units per metre or degree")
+        if "overshoot" in self.model_fields_set and self.approach == "either":
+            raise KeyProblem("approach", 'missing; an overshoot needs "rising" or "falling"')
+        return self
 
 
 class RotaryAxis(AxisSection):
@@ -36,6 +49,7 @@ class RotaryAxis(AxisSection):
     speed: Annotated[float, BeforeValidator(ANGLE.per("speed", PER_SECOND)), Positive] = 20.0
     acceleration: Annotated[float, BeforeValidator(ANGLE.per("acceleration", PER_SECOND_SQUARED)), Positive] = 40.0
     tolerance: AngleStep = 0.5
+    overshoot: AngleStep = 2.0
 
 
 class LinearAxis(AxisSection):
@@ -43,6 +57,7 @@ class LinearAxis(AxisSection):
     speed: Annotated[float, BeforeValidator(LENGTH.per("speed", PER_SECOND)), Positive] = 0.1
     acceleration: Annotated[float, BeforeValidator(LENGTH.per("acceleration", PER_SECOND_SQUARED)), Positive] = 0.3
     tolerance: Size = 0.002
+    overshoot: Size = 0.002
 
 
 class ProbeMount(Section):

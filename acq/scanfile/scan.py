@@ -5,9 +5,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from pydantic import Field
+
 from ..errors import suggest
 from .document import Document
 from .grid_sections import GRID_KINDS, Grid
+from .instrument_sections import DriftSection, InstrumentSection, RecoverySection
 from .rig_sections import KeepOutSection, RigSection
 from .section import plain_word
 from .setup_sections import SetupFile
@@ -22,6 +25,9 @@ class ScanFile(SetupFile):
     grid: dict[str, Any]
     rig: RigSection = RigSection()
     keep_out: KeepOutSection = KeepOutSection()
+    instruments: dict[str, InstrumentSection] = Field(default_factory=dict)
+    drift: DriftSection | None = None
+    recovery: RecoverySection = RecoverySection()
     sim: SimSection = SimSection()
 
 
@@ -32,6 +38,7 @@ class Scan:
     document: Document = field(repr=False)
     file: ScanFile = field(repr=False)
     grid: Grid
+    driver_folder: Path | None = field(default=None, repr=False)
 
 
 def load_scan(path: str | PathLike[str]) -> Scan:

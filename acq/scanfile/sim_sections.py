@@ -61,6 +61,12 @@ class MirrorSection(Section):
     phase: Angle = 0.0
 
 
+class FaultSection(Section):
+    instrument: str
+    kind: str
+    after: Annotated[int, Field(ge=0)] = 0
+
+
 class SimSection(Section):
     seed: Annotated[int, Field(ge=0)] = 0
     aut: SimAutSection = SimAutSection()
@@ -77,4 +83,6 @@ class SimSection(Section):
     phase_drift: AnglePerHour = 0.0
     position_error: Annotated[Length, NotNegative] = 0.0
     angle_error: Annotated[Angle, NotNegative] = 0.0
+    backlash: Annotated[Angle, NotNegative] = 0.0
     encoders: bool = True
+    faults: tuple[FaultSection, ...] = ()

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from drivers.sweep import Segment, Sweep
 
 from .section import KeyProblem, Section, one_or_more
-from .units import Bandwidth, Frequency, Power
+from .units import Bandwidth, Duration, Frequency, Power
 
 MOST_POINTS = 100_001
 Points = Annotated[int, Field(ge=1, le=MOST_POINTS)]
@@ -42,6 +42,7 @@ class SweepSection(Section):
     if_bandwidth: Bandwidth = 1000.0
     power: Power | None = None
     averages: Annotated[int, Field(ge=1, le=1000)] = 1
+    trigger_delay: Duration = 0.0
 
     @model_validator(mode="after")
     def _one_rising_list(self) -> Self:

@@ -18,8 +18,9 @@ FORMAT_VERSION = 1
 READ_ME = (
     "Only the first count/NAME rows of each table are filled. Positions are in metres in the room frame, "
     "axes in the units under plan/, times in seconds from 'started', traces in exp(+jwt) and shaped "
-    "(parameters, freq_hz). A rotation's columns are the body's x, y and z; a probe's polarisation is x and "
-    "its boresight z. crc32 covers the bytes of its row that precede it."
+    "(parameters, freq_hz). A pose's columns are the body's x, y and z axes and its position; a probe's "
+    "polarisation is x and its boresight z. Fields ending in _end hold at the last frequency, the others at "
+    "the first. crc32 covers the bytes of its row that precede it."
 )
 
 

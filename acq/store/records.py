@@ -22,12 +22,14 @@ def sample_dtype(axes: int, parameters: int, frequencies: int) -> np.dtype[Any]:
             ("time_s", "<f8"),
             ("commanded", "<f8", (axes,)),
             ("actual", "<f8", (axes,)),
-            ("probe_position", "<f8", (3,)),
-            ("probe_rotation", "<f8", (3, 3)),
-            ("aut_position", "<f8", (3,)),
-            ("aut_rotation", "<f8", (3, 3)),
+            ("probe", "<f8", (3, 4)),
+            ("aut", "<f8", (3, 4)),
+            ("actual_end", "<f8", (axes,)),
+            ("probe_end", "<f8", (3, 4)),
+            ("aut_end", "<f8", (3, 4)),
             ("trace", "<c16", (parameters, frequencies)),
-            ("channel", "<i4"),
+            ("channel", "<i2"),
+            ("sitting", "<i2"),
             ("crc32", "<u4"),
         ]
     )
@@ -43,13 +45,20 @@ def intact(rows: Array) -> Array:
     return np.array([zlib.crc32(row[:-4].data) for row in raw], np.uint32) == rows["crc32"]
 
 
-def to_samples(rows: Array, freq_hz: Array, columns: Array | slice = slice(None)) -> Samples:
+def to_samples(rows: Array, freq_hz: Array) -> Samples:
     """The first parameter of each row, as copies that do not keep `rows` alive."""
+
+    def poses(name: str) -> Poses:
+        return Poses(rows[name][:, :, 3].copy(), rows[name][:, :, :3].copy())
+
+    in_flight = not np.array_equal(rows["actual"], rows["actual_end"])
     return Samples(
-        freq_hz[columns],
-        rows["trace"][:, 0, columns].copy(),
-        Poses(rows["probe_position"].copy(), rows["probe_rotation"].copy()),
-        Poses(rows["aut_position"].copy(), rows["aut_rotation"].copy()),
+        freq_hz,
+        rows["trace"][:, 0].copy(),
+        poses("probe"),
+        poses("aut"),
+        probe_end=poses("probe_end") if in_flight else None,
+        aut_end=poses("aut_end") if in_flight else None,
         channel=rows["channel"].copy(),
         seq=rows["seq"].copy(),
         time_s=rows["time_s"].copy(),

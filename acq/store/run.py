@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 
-from processing.samples import Samples, frequency_index
+from processing.drift import Drift
+from processing.samples import Samples, at_frequency, frequency_index
 from processing.setup import Setup
 
 from ..errors import InputError
@@ -18,6 +19,7 @@ from ..scanfile.setup import build_setup, read_setup_sections
 from .header import Header
 from .records import Array, intact, to_samples
 
+ABRUPT_DRIFT = 0.2
 BLOCK_BYTES = 32 * 2**20
 
 
@@ -46,27 +48,42 @@ class Run:
     def setup(self) -> Setup:
         return build_setup(read_setup_sections(self._header.scan), self._header.scan)
 
-    def samples(self, freq_hz: float | None = None) -> Samples:
+    def samples(self, freq_hz: float | None = None, *, correct_drift: bool = True) -> Samples:
         """Every sample whose checksum holds, at one frequency or all."""
-        columns = slice(None) if freq_hz is None else np.array([frequency_index(self.freq_hz, freq_hz)])
-        return Samples.concatenate(
-            [to_samples(rows, self.freq_hz, columns) for rows in read_rows(self.path, "samples")]
-        )
+        drift = self._drift() if correct_drift else None
+        parts = []
+        for rows in read_rows(self.path, "samples"):
+            part = to_samples(rows, self.freq_hz)
+            if drift:
+                part.values /= drift.gain(rows["time_s"], rows["sitting"])
+            parts.append(part if freq_hz is None else at_frequency(part, frequency_index(self.freq_hz, freq_hz)))
+        return Samples.concatenate(parts)
+
+    def _drift(self) -> Drift | None:
+        rows = np.concatenate(list(read_rows(self.path, "references")))
+        if len(rows) < 2:
+            return None
+        return Drift.from_visits(rows["time_s"], rows["sitting"], rows["point"], rows["trace"][:, 0])
 
     def events(self) -> list[Event]:
         rows = np.concatenate(list(read_rows(self.path, "events")))
         return [Event(float(row["time_s"]), row["kind"].decode(), row["text"].decode()) for row in rows]
 
     def warnings(self) -> list[str]:
-        """What is missing from the run."""
+        """What is missing from the run, or casts doubt on it."""
         points = np.concatenate([rows["point"].copy() for rows in read_rows(self.path, "samples")])
         with open_run(self.path) as file:
             damaged = int(file["count/samples"][()]) - len(points)
-        warnings = []
+        warnings = [event.text for event in self.events() if event.kind == "warning"]
         if (taken := len(np.unique(points))) < (planned := len(self._header.planned_channel)):
             warnings.append(f"the run is incomplete: it holds {taken} of {planned} planned samples")
             if damaged > 0:
                 warnings.append(f"{damaged} stored samples fail their checksum and were left out")
+        if (drift := self._drift()) and (step := np.abs(np.diff(drift.log_gain, axis=0)).max()) > ABRUPT_DRIFT:
+            warnings.append(
+                f"the drift reference changed by {step:.0%} between two visits, so the correction is coarse; "
+                "shorten [drift] interval, or aim it at a stronger signal with toward"
+            )
         return warnings
 
     def __repr__(self) -> str:

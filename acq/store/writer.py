@@ -24,7 +24,7 @@ from filelock import FileLock, Timeout
 from ..errors import InputError
 from ..formats.text import replacing
 from .header import Header
-from .records import EVENT, EVENT_TEXT_BYTES, Array, seal
+from .records import EVENT, EVENT_TEXT_BYTES, Array, intact, seal
 
 SYNC_INTERVAL_S = 0.5
 COPY_BYTES = 16 * 2**20
@@ -46,6 +46,16 @@ def claim(path: Path) -> Iterator[None]:
         lock.release()
 
 
+def is_claimed(path: Path) -> bool:
+    try:
+        with claim(path):
+            return False
+    except InputError:
+        return True
+    except OSError:
+        return False
+
+
 @dataclass
 class _Table:
     dtype: np.dtype[Any]
@@ -58,18 +68,22 @@ class _Table:
 class RunWriter:
     """Use under `claim`. Rows reach the operating system at once and the disk within half a second."""
 
-    def __init__(self, path: Path, header: Header) -> None:
+    def __init__(self, path: Path, header: Header, append: bool = False) -> None:
         self.path, self.header = path, header
         planned = len(header.planned_channel)
         self._tables = {
             "samples": _Table(header.dtype, planned),
+            "references": _Table(header.dtype, 1),
             "events": _Table(EVENT, 16 + planned // 200),
         }
         self._lock, self._sync_lock = threading.Lock(), threading.Lock()
         self._closing = threading.Event()
         self._sync_error: OSError | None = None
         self._unsynced = False
-        self._lay_out()
+        if append:
+            self._reopen()
+        else:
+            self._lay_out()
         self._syncer = threading.Thread(target=self._sync_regularly, daemon=True)
         self._syncer.start()
 
@@ -167,6 +181,18 @@ class RunWriter:
             block = np.frombuffer(self._read(place, start, step), place.dtype)
             rows[start : start + len(block)] = block
         file.create_dataset(f"count/{name}", data=place.count, dtype="<i8")
+
+    def _reopen(self) -> None:
+        """Rows at the end that a power cut tore are dropped, to be written over."""
+        with h5py.File(self.path, "r", locking=False) as file:
+            for name, place in self._tables.items():
+                rows = file[name]
+                if rows.id.get_offset() is None or rows.dtype != place.dtype:
+                    raise InputError(f"{self.path} was repacked by another program, so it can be read but not resumed")
+                place.capacity, place.count = len(rows), min(len(rows), int(file[f"count/{name}"][()]))
+                while place.count and not intact(rows[place.count - 1 : place.count])[0]:
+                    place.count -= 1
+        self._open()
 
     def _open(self) -> None:
         with h5py.File(self.path, "r", locking=False) as file:

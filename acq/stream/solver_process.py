@@ -49,7 +49,9 @@ class SolverProcess:
     def close(self) -> None:
         self._process.kill()
         self._listener.join()
-        self._process.communicate()
+        self._process.wait()
+        assert self._process.stdout is not None
+        self._process.stdout.close()
 
     def _listen(self) -> None:
         assert self._process.stdout is not None

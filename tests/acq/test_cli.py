@@ -17,6 +17,9 @@ SHIPPED = {
     "arch": -60,
     "cut": -55,
     "poses": -55,
+    "hil": -55,
+    "robot": -45,
+    "continuous": -50,
 }
 
 

@@ -56,10 +56,10 @@ def test_run_carries_its_probe_pattern(tmp_path):
 
 def test_samples_are_in_the_file_as_they_are_reported_and_survive_its_growth(tmp_path):
     path, plan, seen = tmp_path / "run.h5", acq.plan(make_scan(**COARSE)), []
-    with open_session(plan, assemble(plan, sim=True, speed=None), path) as session:
+    with open_session(plan, assemble(plan, "sim"), path) as session:
 
         def look(stored):
-            session._writer.event(0, "note", "é" * 300)
+            session.recorder.event("note", "é" * 300)
             if stored % 40 == 0:
                 seen.append(len(acq.load_samples(path)))
 

@@ -18,7 +18,7 @@ from tests.helpers import make_scan
 def session(tmp_path):
     sweep = {"frequencies": None, "start": 2e9, "stop": 3e9, "points": 1001}
     plan = acq.plan(make_scan(sweep=sweep, sim={"aut": {"preset": "dipole"}}))
-    with open_session(plan, assemble(plan, sim=True, speed=None), tmp_path / "run.h5") as opened:
+    with open_session(plan, assemble(plan, "sim"), tmp_path / "run.h5") as opened:
         yield opened
 
 
@@ -38,7 +38,7 @@ def test_subscriber_that_joins_midway_gets_everything_while_the_scan_runs(sessio
     batches, caught_up = [], threading.Event()
 
     def follow():
-        with Subscriber(session.endpoint) as stream:
+        with Subscriber(session.publisher.endpoint) as stream:
             for batch in stream:
                 batches.append(batch)
                 if batch.seq[-1] == 299:
@@ -57,7 +57,7 @@ def test_subscriber_that_joins_midway_gets_everything_while_the_scan_runs(sessio
 
 
 def test_stalled_subscriber_does_not_hold_the_scan_and_catches_up(tiny_queue, session, tmp_path):
-    with Subscriber(session.endpoint) as stream:
+    with Subscriber(session.publisher.endpoint) as stream:
         session.acquire()
         assert_whole(list(stream), tmp_path)
 
@@ -65,7 +65,7 @@ def test_stalled_subscriber_does_not_hold_the_scan_and_catches_up(tiny_queue, se
 def test_bad_requests_get_an_error_and_the_hello_holds_nothing_of_the_simulator(session):
     with zmq.Context() as context, context.socket(zmq.DEALER) as socket:
         socket.rcvtimeo = 10_000
-        socket.connect(session.endpoint)
+        socket.connect(session.publisher.endpoint)
         for request in (
             b"\xff",
             b"[]",
@@ -76,7 +76,7 @@ def test_bad_requests_get_an_error_and_the_hello_holds_nothing_of_the_simulator(
             assert json.loads(socket.recv_multipart()[0])["kind"] == "error"
         socket.send(b'{"version": 1, "kind": "hello"}')
         hello = json.loads(socket.recv_multipart()[0])
-    assert session.endpoint.startswith("tcp://127.0.0.1:")
+    assert session.publisher.endpoint.startswith("tcp://127.0.0.1:")
     assert set(hello["setup"]) == {"aut", "probe", "room"}
 
 

@@ -1,0 +1,87 @@
+"""Taking the samples that a plan still lacks."""
+
+import time
+from pathlib import Path
+
+import numpy as np
+
+from ..planning.passes import Pass
+from ..planning.plan import Plan
+from .bench import Bench
+from .continuous import Flier
+from .control import pause_file
+from .meter import Meter
+from .mover import Mover
+from .recorder import Recorder
+from .recovery import Retrier
+from .reference import Reference
+
+PAUSE_POLL_S = 0.1
+
+
+class Acquisition:
+    def __init__(
+        self, plan: Plan, bench: Bench, meter: Meter, recorder: Recorder, retrier: Retrier, path: Path
+    ) -> None:
+        self._plan, self._bench, self._meter, self._recorder, self._retrier = plan, bench, meter, recorder, retrier
+        self._path, self._pause_file = path, pause_file(path)
+        self._mover = Mover(plan, bench, retrier)
+        self._reference = Reference(plan, self._mover, meter, recorder, bench.clock)
+        self._flier = Flier(plan, bench, self._mover, meter, recorder) if plan.passes else None
+        self._pass_ends = np.array([one.last for one in plan.passes])
+
+    def run(self, force: bool) -> None:
+        done, values = self._recorder.done, self._plan.values
+        first = int(np.argmin(done))
+        self._mover.check_arm(first)
+        self._mover.take_up_backlash()
+        if self._recorder.sitting:
+            self._reference.check_setup(self._path, first, force)
+        for point in range(first, len(done)):
+            while not done[point]:
+                self._wait_while_paused()
+                if self._reference.is_due(point):
+                    self._reference.visit(point)
+                if one := self._pass_through(point):
+                    self._fly(one, point)
+                    continue
+                on_path = point > first and np.array_equal(self._mover.commanded, values[point - 1])
+                (self._mover.go if on_path else self._mover.travel)(values[point])
+                self._recorder.sample(point, self._meter.measure(point), self._mover.actual)
+        self._reference.visit()
+
+    def _pass_through(self, point: int) -> Pass | None:
+        if not self._flier:
+            return None
+        stop = point // len(self._plan.rig.channels)
+        index = int(np.searchsorted(self._pass_ends, stop))
+        return next((one for one in self._plan.passes[index : index + 1] if one.first <= stop), None)
+
+    def _fly(self, one: Pass, point: int) -> None:
+        end = (one.last + 1) * len(self._plan.rig.channels)
+
+        def fly() -> None:
+            assert self._flier is not None
+            if len(points := point + np.flatnonzero(~self._recorder.done[point:end])):
+                self._flier.fly(one, points, self._pause_file.exists)
+
+        def recover() -> None:
+            self._bench.motion.resync_and_stop()
+            self._mover.wait(0)
+            self._mover.locate()
+            self._meter.recover()
+
+        self._retrier.attempt(fly, recover)
+
+    def _wait_while_paused(self) -> None:
+        if not self._pause_file.exists():
+            return
+        self._recorder.event("pause")
+        while self._pause_file.exists():
+            time.sleep(PAUSE_POLL_S)
+        self._recorder.event("continue")
+        # Someone may have jogged the rig or used the analyser meanwhile.
+        self._retrier.attempt(self._meter.recover, lambda: None)
+        self._retrier.attempt(self._bench.motion.resync, lambda: None)
+        self._mover.locate()
+        self._mover.take_up_backlash()

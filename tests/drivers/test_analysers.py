@@ -1,0 +1,107 @@
+import socket
+
+import numpy as np
+import pytest
+
+from drivers import CommunicationError, DriverConfig, InstrumentError, Segment, Sweep
+from drivers.vna.scpi import Znb
+from tests.ranges import ANALYSERS, turntable
+
+SCPI = ANALYSERS[:-1]
+SWEEPS = {
+    "single": (Segment(2e9, 2e9, 1),),
+    "linear": (Segment(1e9, 2e9, 251),),
+    "mixed": (Segment(1e9, 1.2e9, 3), Segment(1.5e9, 1.5e9, 1), Segment(2e9, 2.5e9, 6)),
+}
+ONE = Sweep(segments=SWEEPS["single"])
+
+
+def analyser(emulated, driver):
+    bench = emulated(turntable(analyser=driver, table="rotctld"))
+    bench.receiver.connect()
+    return bench.receiver, bench.emulators["analyser"]
+
+
+def expected(device, sweep):
+    return device.world.traces(sweep.parameters, sweep.freq_hz, device.clock.now(), 0, 1)
+
+
+@pytest.mark.parametrize("kind", SWEEPS)
+@pytest.mark.parametrize("driver", ANALYSERS)
+def test_sweeps_with_averages_and_several_parameters(emulated, driver, kind):
+    receiver, server = analyser(emulated, driver)
+    sweep = Sweep(segments=SWEEPS[kind], parameters=("S21", "S11"), averages=3)
+    assert receiver.configure(sweep).freq_hz == pytest.approx(sweep.freq_hz)
+    receiver.measure()
+    server.device.world.drives["azimuth"].place(40)  # an average that was not cleared would blend the two
+    assert receiver.measure() == pytest.approx(expected(server.device, sweep), abs=1e-8)
+
+
+@pytest.mark.parametrize("driver", SCPI)
+def test_three_messages_a_point_and_the_labs_calibration_is_left_alone(emulated, driver):
+    receiver, server = analyser(emulated, driver)
+    for _ in range(2):
+        state = receiver.configure(Sweep(segments=SWEEPS["linear"], parameters=("S21", "S11", "S12"), averages=4))
+    before = server.requests
+    receiver.measure()
+    assert server.requests - before == 3
+    assert state.settings["correction"]
+    assert server.device.corrected
+    assert "Trc1" in server.device.traces
+
+
+@pytest.mark.parametrize("driver", SCPI)
+def test_what_the_analyser_silently_adjusts_is_noticed(emulated, driver):
+    receiver, server = analyser(emulated, driver)
+    receiver.rf_off()
+    with pytest.raises(InstrumentError, match=r"instead of 11 from 10 to 80; keep \[sweep\] within"):
+        receiver.configure(Sweep(segments=(Segment(10e9, 80e9, 11),)))
+    with pytest.raises(InstrumentError, match="power_dbm to 10 instead of 25"):
+        receiver.configure(Sweep(segments=SWEEPS["single"], power_dbm=25))
+    assert not server.device.rf_on
+    assert (
+        "bandwidth to 1500 Hz" in receiver.configure(Sweep(segments=SWEEPS["single"], if_bandwidth_hz=1100)).warnings[0]
+    )
+
+
+@pytest.mark.parametrize("driver", ["pna", "nanovna"])
+def test_a_late_reply_is_not_taken_for_the_next_answer(emulated, driver):
+    receiver, server = analyser(emulated, driver)
+    receiver.configure(ONE)
+    server.inject("late", after=1)
+    with pytest.raises(CommunicationError):
+        receiver.measure()
+    server.device.world.drives["azimuth"].place(40)
+    receiver.resync()
+    assert receiver.measure() == pytest.approx(expected(server.device, ONE), abs=1e-8)
+
+
+def test_line_feeds_inside_a_block(emulated):
+    receiver, server = analyser(emulated, "pna")
+    receiver.configure(ONE)
+    value = np.frombuffer(b"\n\n;#\n\n\xe0?" * 2, complex)
+    server.device.world.transmission = lambda *_: value
+    assert receiver.measure()[0] == value
+
+
+def test_the_wrong_driver_and_a_closed_port_are_named(emulated):
+    address = emulated(turntable(table="rotctld")).emulators["analyser"].address
+    with pytest.raises(InstrumentError, match=r"calls itself 'Keysight.*does not suit"):
+        Znb(DriverConfig(address=address)).connect()
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        with pytest.raises(CommunicationError, match="cannot be opened"):
+            Znb(DriverConfig(address=f"TCPIP::127.0.0.1::{unused.getsockname()[1]}::SOCKET")).connect()
+
+
+@pytest.mark.parametrize(
+    ("sweep", "message"),
+    [
+        (Sweep(segments=SWEEPS["single"], parameters=("S12",)), "only S11 and S21"),
+        (Sweep(segments=SWEEPS["single"], power_dbm=0), "no power in dBm"),
+        (Sweep(segments=(Segment(5e9, 5e9, 1),)), "2.7 GHz"),
+    ],
+)
+def test_nanovna_refuses_what_it_cannot_do(emulated, sweep, message):
+    with pytest.raises(InstrumentError, match=message):
+        analyser(emulated, "nanovna")[0].configure(sweep)
