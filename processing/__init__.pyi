@@ -1,3 +1,5 @@
+from .calibrated.synthesis import synthesis_filter as synthesis_filter
+from .calibrated.zone import calibrate as calibrate
 from .errors import DataError as DataError
 from .patterns.compare import error_level as error_level
 from .patterns.pattern import Pattern as Pattern
@@ -8,6 +10,8 @@ from .probes.measured import PatternProbe as PatternProbe
 from .probes.waveguide import WaveguideProbe as WaveguideProbe
 from .result import Result as Result
 from .samples import Samples as Samples
+from .setup import Plate as Plate
+from .setup import Scatterer as Scatterer
 from .setup import Setup as Setup
 from .solver import IncrementalSolver as IncrementalSolver
 from .solver import process as process

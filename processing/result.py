@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .echoes.treatment import Echo
 from .patterns.far_field import FarField
 from .patterns.metrics import Metrics, Trace
 from .patterns.pattern import Pattern, check_size, stack
@@ -18,10 +19,14 @@ class FrequencyResult:
     samples: int
     geometry: str
     transform: str
+    steps: dict[str, str]
     residual_db: float | None
+    error_estimate_db: float | None
+    echoes: tuple[Echo, ...] | None
     metrics: Metrics
     warnings: tuple[str, ...]
     _far_field: FarField = field(repr=False)
+    _untreated: FarField | None = field(repr=False)
     _traces: tuple[Trace, ...] = field(repr=False)
 
 
@@ -59,8 +64,9 @@ class Result:
                 "freq_hz": entry.freq_hz,
                 **asdict(entry.metrics),
                 "planes": [asdict(plane) for plane in entry.metrics.planes],
-                "error_estimate_db": None,
-                "echoes": None,
+                "error_estimate_db": entry.error_estimate_db,
+                "echoes": None if entry.echoes is None else [asdict(echo) for echo in entry.echoes],
+                "steps": entry.steps,
                 "residual_db": entry.residual_db,
                 "samples": entry.samples,
                 "geometry": entry.geometry,

@@ -17,11 +17,27 @@ FREQUENCY_TOLERANCE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """One frequency of a scan, with the probe's poses in the AUT frame and missing values left out."""
+    """One frequency of a scan, with missing values left out. `poses` are the probe's in the AUT frame."""
 
     freq_hz: float
     poses: Poses
     values: Array
+    probe: Poses
+    aut: Poses
+
+    @classmethod
+    def concatenate(cls, parts: Sequence[Readings]) -> Readings:
+        poses, probe, aut = (Poses.concatenate([getattr(p, name) for p in parts]) for name in ("poses", "probe", "aut"))
+        return cls(parts[0].freq_hz, poses, np.concatenate([part.values for part in parts]), probe, aut)
+
+    def __getitem__(self, rows: Array | slice) -> Readings:
+        return Readings(self.freq_hz, self.poses[rows], self.values[rows], self.probe[rows], self.aut[rows])
+
+    @property
+    def aut_moves(self) -> bool:
+        return bool(
+            max(self.k * np.ptp(self.aut.position, axis=0).max(), np.ptp(self.aut.rotation, axis=0).max()) > 0.02
+        )
 
     @property
     def k(self) -> float:
@@ -131,7 +147,7 @@ def readings_at(samples: Samples, column: int) -> Readings:
     one = at_frequency(samples, column)
     present = np.isfinite(one.values[:, 0])
     poses = one.probe.seen_from(one.aut.position, one.aut.rotation)
-    return Readings(float(one.freq_hz[0]), poses[present], one.values[present, 0])
+    return Readings(float(one.freq_hz[0]), poses, one.values[:, 0], one.probe, one.aut)[present]
 
 
 def frequency_index(available: Array, wanted: float, tolerance: float = FREQUENCY_TOLERANCE) -> int:

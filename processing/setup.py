@@ -1,20 +1,36 @@
 """What the user knows about the range beforehand."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from .errors import DataError
 from .probes.dipoles import Probe
 from .probes.ideal import DipoleProbe
+
+if TYPE_CHECKING:
+    from .calibrated.synthesis import SynthesisFilter
+    from .calibrated.zone import ZoneCalibration
 
 Vector = tuple[float, float, float]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plate:
-    """Known flat metal, in the room frame."""
+    """A known flat reflector, in the room frame. A `reflection` of −1 is metal."""
 
     point: Vector
     normal: Vector
+    reflection: complex = -1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scatterer:
+    """A known source of echoes, within `radius` of `position` in the room frame."""
+
+    position: Vector
+    radius: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +41,9 @@ class Setup:
     aut_center: Vector = (0.0, 0.0, 0.0)
     probe: Probe = field(default_factory=DipoleProbe)
     plates: tuple[Plate, ...] = ()
+    scatterers: tuple[Scatterer, ...] = ()
+    zone: ZoneCalibration | None = None
+    synthesis: SynthesisFilter | None = None
 
     def __post_init__(self) -> None:
         if self.aut_radius is not None and not self.aut_radius > 0:

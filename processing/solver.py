@@ -5,18 +5,16 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from .arrays import Array
+from .choices import METHODS, TRANSFORMS
 from .errors import DataError
 from .geometry.polarisation import Polarisation
+from .jobs import Accumulator, Job, Solved, accumulator
 from .patterns.metrics import measure
-from .poses import Poses
 from .result import FrequencyResult, Result
-from .samples import Readings, Samples, frequency_index, readings_at
+from .samples import Samples, frequency_index, readings_at
 from .setup import Setup
-from .transforms.choose import TRANSFORMS, transform
 from .transforms.dense import ModelCache
 
-METHODS = ("auto", "none")
-FEWEST_SAMPLES = 4
 ONE_POLARISATION = {
     Polarisation.THETA: "only Eθ was measured, so Eφ is left empty",
     Polarisation.PHI: "only Eφ was measured, so Eθ is left empty",
@@ -35,12 +33,14 @@ def process(
 ) -> Result:
     """The far field at `freq_hz` (default: every frequency). `on_frequency` is told of each in turn."""
     _check_choices(method, transform)
-    entries = []
+    job, entries = Job(samples, setup, method, transform), []
     for column in _columns(samples.freq_hz, freq_hz):
-        entries.append(_solve(readings_at(samples, column), len(samples), setup, transform, ModelCache()))
+        if ready := accumulator(setup, method, float(samples.freq_hz[column])):
+            ready.add(samples, column)
+        entries.append(_entry(job.solve(column, ModelCache(), ready), samples, column))
         if on_frequency:
             on_frequency(entries[-1])
-    return Result(method="none", frequencies=tuple(entries))
+    return Result(method=method, frequencies=tuple(entries))
 
 
 class IncrementalSolver:
@@ -48,6 +48,7 @@ class IncrementalSolver:
 
     Once a scan needs the general least-squares model, `update` adds its rows to the normal equations and
     no sample is worked on twice. Regular grids are only collected, as their transforms are quicker than that.
+    A zone calibration or a synthesis filter takes each sample as it comes; other methods run in `result`.
     """
 
     def __init__(
@@ -59,33 +60,35 @@ class IncrementalSolver:
         transform: str = "auto",
     ) -> None:
         _check_choices(method, transform)
-        self._setup, self._wanted, self._transform = setup, freq_hz, transform
-        self._freq_hz: Array | None = None
-        self._readings: dict[int, list[Readings]] = {}
+        self._setup, self._method, self._wanted, self._transform = setup, method, freq_hz, transform
+        self._parts: list[Samples] = []
         self._caches: dict[int, ModelCache] = {}
-        self._count = 0
+        self._ready: dict[int, Accumulator | None] = {}
 
     def update(self, samples: Samples) -> None:
-        if self._freq_hz is None:
-            for column in _columns(samples.freq_hz, self._wanted):
-                self._readings[column], self._caches[column] = [], ModelCache()
-            self._freq_hz = samples.freq_hz
-        elif not np.array_equal(samples.freq_hz, self._freq_hz):
+        if not self._parts:
+            self._caches = {column: ModelCache() for column in _columns(samples.freq_hz, self._wanted)}
+            self._ready = {c: accumulator(self._setup, self._method, float(samples.freq_hz[c])) for c in self._caches}
+        elif not np.array_equal(samples.freq_hz, self._parts[0].freq_hz):
             raise DataError("these samples have other frequencies than the earlier ones; start a new solver")
-        self._count += len(samples)
-        for column, parts in self._readings.items():
-            parts.append(readings_at(samples, column))
-            self._caches[column].add(parts[-1], self._setup)
+        for column, cache in self._caches.items():
+            if ready := self._ready[column]:
+                ready.add(samples, column)
+            if cache.model:
+                cache.add(readings_at(samples, column), self._setup)
+        self._parts.append(samples)
 
-    def result(self) -> Result:
-        if not self._count:
+    def result(self, *, method: str | None = None) -> Result:
+        """`method` replaces the solver's own for this once; "none" gives a quick look."""
+        if not self._parts:
             raise DataError("there are no samples yet; call update first")
-        entries = []
-        for column, parts in self._readings.items():
-            poses = Poses.concatenate([part.poses for part in parts])
-            parts[:] = [Readings(parts[0].freq_hz, poses, np.concatenate([part.values for part in parts]))]
-            entries.append(_solve(parts[0], self._count, self._setup, self._transform, self._caches[column]))
-        return Result(method="none", frequencies=tuple(entries))
+        _check_choices(method := method or self._method, self._transform)
+        self._parts[:] = [samples := Samples.concatenate(self._parts)]
+        job, entries = Job(samples, self._setup, method, self._transform), []
+        for column, cache in self._caches.items():
+            solved = job.solve(column, cache, self._ready[column] if method == self._method else None)
+            entries.append(_entry(solved, samples, column))
+        return Result(method=method, frequencies=tuple(entries))
 
 
 def _check_choices(method: str, transform: str) -> None:
@@ -100,32 +103,29 @@ def _columns(available: Array, wanted: float | Sequence[float] | None) -> list[i
     return sorted({frequency_index(available, freq_hz) for freq_hz in np.atleast_1d(wanted)})
 
 
-def _solve(readings: Readings, taken: int, setup: Setup, name: str, cache: ModelCache) -> FrequencyResult:
-    where = f"at {readings.freq_hz / 1e9:.6g} GHz"
-    if len(readings) < FEWEST_SAMPLES:
-        raise DataError(f"there are only {len(readings)} samples {where}, too few for a pattern; take more")
-    if not readings.values.any():
-        raise DataError(f"every sample {where} is zero; check the cables, the source power and the columns")
-    geometry, outcome = transform(readings, setup, name, cache)
-    if outcome.transform not in ("least-squares", "cut"):
-        cache.model = None
+def _entry(solved: Solved, samples: Samples, column: int) -> FrequencyResult:
+    treatment, taken, used = solved.treatment, len(samples), int(np.isfinite(samples.values[:, column]).sum())
+    outcome = treatment.outcome
     metrics, traces = measure(outcome.far_field)
-
-    warnings = list(outcome.warnings)
-    if taken > len(readings):
-        warnings.append(f"{taken - len(readings)} of {taken} samples have no value and were left out")
+    warnings = [*outcome.warnings, *treatment.warnings]
+    if taken > used:
+        warnings.append(f"{taken - used} of {taken} samples have no value and were left out")
     if outcome.far_field.polarisation in ONE_POLARISATION:
         warnings.append(ONE_POLARISATION[outcome.far_field.polarisation])
     if not metrics.valid_fraction:
         warnings.append("no direction is valid: the scan is too small or too coarse for this antenna")
     return FrequencyResult(
-        freq_hz=readings.freq_hz,
-        samples=len(readings),
-        geometry=geometry,
+        freq_hz=float(samples.freq_hz[column]),
+        samples=used,
+        geometry=solved.geometry,
         transform=outcome.transform,
+        steps=treatment.steps,
         residual_db=outcome.residual_db,
+        error_estimate_db=treatment.error_estimate_db,
+        echoes=treatment.echoes,
         metrics=metrics,
         warnings=tuple(warnings),
         _far_field=outcome.far_field,
+        _untreated=solved.untreated,
         _traces=traces,
     )

@@ -41,9 +41,10 @@ def yinusa_probe() -> Dipoles:
 
 
 def waveguide(width: float, height: float, freq_hz: float) -> Dipoles:
-    """The TE10 aperture field, by the midpoint rule, with the wave impedance it has at `freq_hz`."""
-    x, y = _lattice(height * 7 / 16, width * 15 / 32, 8, 16)
-    weight = np.cos(np.pi * y / width)[:, None]
+    """The TE10 aperture field, with the wave impedance it has at `freq_hz`."""
+    (u, along_u), (v, along_v) = np.polynomial.legendre.leggauss(5), np.polynomial.legendre.leggauss(8)
+    x, y = np.tile(u, 8) * height / 2, np.repeat(v, 5) * width / 2
+    weight = (np.tile(along_u, 8) * np.repeat(along_v, 5) * np.cos(np.pi * y / width))[:, None]
     admittance = np.sqrt(max(0.0, 1 - (LIGHT_SPEED / freq_hz / (2 * width)) ** 2))
     weight /= weight.sum() * (1 + admittance)
     return Dipoles.of(np.column_stack([x, y, 0 * x]), electric=admittance * weight * X, magnetic=weight * Y)
@@ -53,6 +54,13 @@ def random_antenna(radius: float, rng: np.random.Generator, count: int = 30) -> 
     """Electric and magnetic dipoles of any direction and phase, scattered through a sphere."""
     electric, magnetic = (rng.normal(size=(2, count, 3, 2)) @ [1, 1j]) / np.sqrt(8 * count)
     return Dipoles.of(points_in_sphere(radius, count, rng), electric, magnetic)
+
+
+def flat_array(radius: float, rng: np.random.Generator, count: int = 30) -> Dipoles:
+    """Parallel dipoles of random size and phase, scattered over the disc that is square to them."""
+    place = radius * np.sqrt(rng.random(count)) * np.exp(2j * np.pi * rng.random(count))
+    moments = (rng.normal(size=(count, 2)) @ [1, 1j])[:, None] * X / np.sqrt(2 * count)
+    return Dipoles.of(np.column_stack([np.zeros(count), place.real, place.imag]), moments)
 
 
 def points_in_sphere(radius: float, count: int, rng: np.random.Generator) -> Array:

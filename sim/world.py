@@ -26,6 +26,7 @@ class Imperfections:
     position_error_m: float = 0.0
     angle_error_deg: float = 0.0
     backlash_deg: float = 0.0  # how far a falling rotary axis lags behind its encoder
+    channel_gains: tuple[complex, ...] = ()
     encoders: bool = True  # whether read-back shows the position errors
 
 
@@ -116,4 +117,5 @@ class World:
         if channel is None:
             return np.zeros(len(freq_hz), complex)
         values = np.array([drive.nominal(time) + drive.miss + drive.play for drive in self.drives.values()])
-        return self.room.signal(freq_hz, *self.rig.poses(values, channel))
+        gains = self.imperfections.channel_gains
+        return self.room.signal(freq_hz, *self.rig.poses(values, channel)) * (gains[channel] if gains else 1)

@@ -66,6 +66,12 @@ def _turntable(goal: Goal) -> dict[str, Array]:
     return {"azimuth": -np.degrees(np.arctan2(y, x)), "distance": np.hypot(x, y), "height": z}
 
 
+def _floor(goal: Goal) -> dict[str, Array]:
+    pose = turn(Z, -goal.phi) @ goal.pose
+    aim = np.degrees(np.arctan2(-pose[:, 1, 2], -pose[:, 0, 2]))
+    return {"azimuth": -goal.phi, "x": pose[:, 0, 3], "y": pose[:, 1, 3], "aim": aim}
+
+
 _FACING_BACK = (Joint("pol", turn, Z), turn(X, 180))
 _RADIAL = (Joint("distance", slide, Z), *_FACING_BACK)
 _XYZ = (Joint("x", slide, X), Joint("y", slide, Y), Joint("z", slide, Z))
@@ -102,6 +108,12 @@ RIG_KINDS = {
         aut=(_AZIMUTH,),
         solve=_turntable,
         can_reach="poses that look horizontally at the z axis",
+    ),
+    "floor": RigKind(
+        probe=(*_XYZ[:2], Joint("aim", turn, Z), turn(Y, 90), *_FACING_BACK),
+        aut=(_AZIMUTH,),
+        solve=_floor,
+        can_reach="poses in the plane z = 0 that look along it",
     ),
     "scanner": RigKind(
         probe=(*_XYZ, *_FACING_BACK),

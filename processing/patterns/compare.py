@@ -45,15 +45,19 @@ def compare(pattern: Pattern, reference: Pattern) -> list[Comparison]:
                 f"at {freq_hz / 1e9:.6g} GHz the patterns share no valid direction in which the reference "
                 "has a field; write both with the same step, over the same angles"
             )
-        scale = np.vdot(ours, theirs) / np.vdot(ours, ours) if ours.any() else 0
-        error = length(scale * ours - theirs).max() / length(theirs).max()
-        rows.append(Comparison(float(freq_hz), decibels(error), int(known.any(axis=-1).sum())))
+        rows.append(Comparison(float(freq_hz), level_of_difference(ours, theirs), int(known.any(axis=-1).sum())))
     if not rows:
         raise DataError(
             f"the patterns share no frequency: one starts at {pattern.freq_hz[0] / 1e9:.9g} GHz and the "
             f"reference at {reference.freq_hz[0] / 1e9:.9g} GHz; write both at the same frequency"
         )
     return rows
+
+
+def level_of_difference(ours: Array, theirs: Array) -> float:
+    """The error level, for arrays of field vectors."""
+    scale = np.vdot(ours, theirs) / np.vdot(ours, ours) if ours.any() else 0
+    return decibels(length(scale * ours - theirs).max() / length(theirs).max())
 
 
 def _shared(ours: Array, theirs: Array) -> tuple[Array, Array]:

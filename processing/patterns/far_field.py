@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, dot
-from ..directions import direction, tangents
+from ..directions import angles, direction, tangents
 from ..geometry.cut import Cut
 from ..geometry.polarisation import Polarisation
+from .compare import level_of_difference
 from .pattern import Pattern, angle_grid
 
 
@@ -26,6 +27,34 @@ class FarField:
     def grid(self, step_deg: float) -> tuple[Array, Array]:
         full = angle_grid(step_deg)
         return full if self.cut is None else self.cut.restrict(*full)
+
+    def quadrature(self) -> tuple[Array, Array]:
+        """Directions fine enough to land on every lobe, with weights that sum to one."""
+        count = max(2 * self.order, 36)
+        if self.cut:
+            return self.cut.directions(np.arange(8 * count) * np.pi / (4 * count)), np.full(8 * count, 1 / (8 * count))
+        cosine, weight = np.polynomial.legendre.leggauss(count)
+        directions = direction(np.arccos(cosine)[:, None], np.arange(2 * count) * np.pi / count)
+        return directions.reshape(-1, 3), np.repeat(weight, 2 * count) / (4 * count)
+
+    def valid_directions(self) -> Array:
+        directions = self.quadrature()[0]
+        return directions[self.supported(directions)]
+
+    def measured(self, vectors: Array, directions: Array) -> Array:
+        """Without the component that the scan did not measure."""
+        if self.polarisation not in (Polarisation.THETA, Polarisation.PHI):
+            return vectors
+        tangent = tangents(*angles(directions))[self.polarisation is Polarisation.PHI]
+        return dot(vectors, tangent)[:, None] * tangent
+
+    def distance_db(self, other: "FarField") -> float | None:
+        """The error level of `other` against this one, where both are valid."""
+        directions = self.valid_directions()
+        directions = directions[other.supported(directions)]
+        if not len(directions):
+            return None
+        return level_of_difference(*(self.measured(one.vectors(directions), directions) for one in (other, self)))
 
     def sample(self, theta_deg: Array, phi_deg: Array) -> Pattern:
         theta, phi = np.radians(theta_deg)[:, None], np.radians(phi_deg)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from ..arrays import Array, decibels, length, unit
-from ..directions import X, Z, angles, direction, frame_about, ludwig3, tangents
+from ..directions import X, Z, angles, frame_about, ludwig3, tangents
 from ..geometry.polarisation import Polarisation
 from .far_field import FarField
 
@@ -44,13 +44,14 @@ class Trace:
 
     name: str
     angle_deg: Array
+    directions: Array
     magnitude: Array
     valid: Array
 
 
 def measure(far_field: FarField) -> tuple[Metrics, tuple[Trace, ...]]:
     """The metrics, and the traces through the peak from which the widths and sidelobes were read."""
-    directions, weights = _quadrature(far_field)
+    directions, weights = far_field.quadrature()
     valid = far_field.supported(directions)
     if not valid.any():
         return Metrics(), ()
@@ -83,16 +84,6 @@ def measure(far_field: FarField) -> tuple[Metrics, tuple[Trace, ...]]:
         axial_ratio_db=axial_ratio_db if both else None,
         valid_fraction=round(float(weights @ valid), 6),
     ), traces
-
-
-def _quadrature(far_field: FarField) -> tuple[Array, Array]:
-    """Directions fine enough to land on every lobe, with weights that sum to one."""
-    count = max(2 * far_field.order, 36)
-    if far_field.cut:
-        return far_field.cut.directions(np.arange(8 * count) * np.pi / (4 * count)), np.full(8 * count, 1 / (8 * count))
-    cosine, weight = np.polynomial.legendre.leggauss(count)
-    directions = direction(np.arccos(cosine)[:, None], np.arange(2 * count) * np.pi / count)
-    return directions.reshape(-1, 3), np.repeat(weight, 2 * count) / (4 * count)
 
 
 def _find_peak(far_field: FarField, directions: Array, power: Array) -> Array:
@@ -148,7 +139,7 @@ def _traces(far_field: FarField, peak: Array, e_direction: Array | None) -> tupl
         frame = frame_about(peak, reference)
         circles = {n: np.outer(np.cos(angle), peak) + np.outer(np.sin(angle), frame[:, i]) for i, n in enumerate(names)}
     return tuple(
-        Trace(name, np.degrees(angle), length(far_field.vectors(circle)), far_field.supported(circle))
+        Trace(name, np.degrees(angle), circle, length(far_field.vectors(circle)), far_field.supported(circle))
         for name, circle in circles.items()
     )
 

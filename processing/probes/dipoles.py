@@ -28,9 +28,9 @@ class ProbeDipoles:
 
     def reception(self, k: float, travel: Array, rotation: Array) -> Array:
         """R such that a plane wave E0·exp(−jk travel·r) reads R·E0, for a probe turned by `rotation`."""
-        local = travel @ rotation
+        local = (travel[..., None, :] @ rotation)[..., 0, :]
         phase = np.exp(-1j * k * (local @ self.position.T))
-        return (phase @ self.electric + np.cross(phase @ self.magnetic, local)) @ rotation.T
+        return (rotation @ (phase @ self.electric + np.cross(phase @ self.magnetic, local))[..., None])[..., 0]
 
 
 class Probe(Protocol):

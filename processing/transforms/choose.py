@@ -28,7 +28,6 @@ from .outcome import Outcome
 from .planar import planar_transform
 from .probe_correction import spans_two_polarisations
 
-TRANSFORMS = ("auto", "rings", "least-squares", "planar", "cylindrical", "cut")
 # Radians of phase or angle by which a pose may miss its circle.
 EXACT_RINGS = 1e-4
 ROUGH_RINGS = 0.03

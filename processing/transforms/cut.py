@@ -38,7 +38,7 @@ def cut_transform(readings: Readings, cut: Cut, setup: Setup, probe: ProbeDipole
     # All that the turning AUT could radiate is kept, not just its own modes: nothing is filtered here.
     possible = full_order(k * (distance / 2 if radius is None else radius + float(length(center))) * sine)
     top = max(1, min(resolved, possible))
-    expansion = _sectoral_expansion(k, top, cut, center)
+    expansion = sectoral_expansion(k, top, cut, center)
     fit = fit_ridge(cache.model_for(expansion, probe, readings).equations)
 
     warnings = []
@@ -50,11 +50,7 @@ def cut_transform(readings: Readings, cut: Cut, setup: Setup, probe: ProbeDipole
                 f"undersampled: an antenna of radius {radius:g} m needs a step of at most "
                 f"{np.degrees(angular_step(essential_order(k * radius * sine))):.3g}°, not {np.degrees(step):.3g}°"
             )
-        if distance < (far := 4 * k * radius**2 / np.pi):
-            warnings.append(
-                f"the cut was taken at {distance:.3g} m, inside the far-field distance of {far:.3g} m, so it is "
-                "right only if the antenna is small across the cut; move back, or scan a surface"
-            )
+        warnings += far_field_warnings(k, radius, distance)
     widest_gap = 1.2 * sine * max(step, angular_step(top))
     around = cut.directions(np.arange(0, 2 * np.pi, widest_gap / 8))
     coverage = Coverage(readings.poses.position, (radius or 0) + float(length(center)), widest_gap, among=around)
@@ -70,6 +66,15 @@ def cut_transform(readings: Readings, cut: Cut, setup: Setup, probe: ProbeDipole
     return Outcome(far_field=far_field, transform="cut", residual_db=residual_db, warnings=tuple(warnings))
 
 
+def far_field_warnings(k: float, radius: float, distance: float) -> list[str]:
+    if distance >= (far := 4 * k * radius**2 / np.pi):
+        return []
+    return [
+        f"the cut was taken at {distance:.3g} m, inside the far-field distance of {far:.3g} m, so it is "
+        "right only if the antenna is small across the cut; move back, or scan a surface"
+    ]
+
+
 def _typical_step(angle: Array, polarisation: Polarisation) -> float:
     """Mean gap between angles, weighted by length, leaving out gaps that are holes in the cut."""
     gaps = np.diff(np.sort(unwrap_at_widest_gap(angle)))
@@ -82,7 +87,7 @@ def _typical_step(angle: Array, polarisation: Polarisation) -> float:
     return max(step, float(np.sum(gaps)) / per_polarisation)
 
 
-def _sectoral_expansion(k: float, top: int, cut: Cut, center: Array) -> Expansion:
+def sectoral_expansion(k: float, top: int, cut: Cut, center: Array) -> Expansion:
     """For each m, the degree whose radiation peaks on the cut, scaled to unit far field there."""
     m = np.repeat(np.arange(-top, top + 1), 2)
     n = np.maximum(1, np.rint(np.abs(m) / np.sin(cut.opening))).astype(int)

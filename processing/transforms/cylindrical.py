@@ -1,5 +1,8 @@
 """The cylindrical transform by cylindrical waves (Yinusa 2.4), for long antennas whose sphere the scan cuts."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 from scipy.special import hankel2
 
@@ -13,7 +16,7 @@ from ..probes.dipoles import ProbeDipoles
 from ..samples import Readings
 from ..sampling import essential_order, full_order
 from ..setup import Setup
-from .outcome import Outcome, grid_warnings
+from .outcome import Outcome, edge_taper, grid_warnings
 from .probe_correction import correct, spans_two_polarisations
 
 NEAREST_TO_AXIS = np.radians(10)  # cylindrical waves are singular along the axis
@@ -31,17 +34,17 @@ def cylindrical_transform(readings: Readings, grid: CylinderGrid, setup: Setup, 
     pol = grid.rotations[0, :, 0]
     unknowns = np.eye(2) if two else np.array([[-pol[2]], [pol[1]]])  # in terms of θ̂ and φ̂
 
-    def pattern_harmonics(theta: Array) -> Array:
-        spectrum = np.exp(1j * k * np.outer(np.cos(theta), z.nodes)) @ harmonics
+    def pattern_harmonics(theta: Array, weights: Array | float) -> Array:
+        spectrum = (np.exp(1j * k * np.outer(np.cos(theta), z.nodes)) * weights) @ harmonics
         response = _wave_response(theta, n, k, grid, probe) @ unknowns
         return correct(response, np.moveaxis(spectrum, 0, -1)) @ unknowns.T
 
-    def vectors(directions: Array) -> Array:
+    def vectors(directions: Array, weights: Array | float = 1.0) -> Array:
         theta, azimuth = angles(directions @ grid.frame)
         clipped = np.clip(theta, NEAREST_TO_AXIS, np.pi - NEAREST_TO_AXIS)
         distinct, which = np.unique(clipped.round(12), return_inverse=True)
         passes = np.split(distinct, range(ANGLES_PER_PASS, len(distinct), ANGLES_PER_PASS))
-        table = np.concatenate([pattern_harmonics(part) for part in passes])
+        table = np.concatenate([pattern_harmonics(part, weights) for part in passes])
         field = sum(table[which, i] * np.exp(1j * n[i] * azimuth)[:, None] for i in range(len(n)))
         return np.einsum("dc,cdx->dx", field, np.stack(tangents(theta, azimuth))) @ grid.frame.T
 
@@ -82,7 +85,13 @@ def cylindrical_transform(readings: Readings, grid: CylinderGrid, setup: Setup, 
         order=max(top, essential_order(k * float(np.ptp(extent)) / 2)),
         polarisation=Polarisation.BOTH if two else _single_polarisation(readings),
     )
-    return Outcome(far_field=far_field, transform="cylindrical", warnings=tuple(warnings))
+    tapered = replace(far_field, vectors=partial(vectors, weights=edge_taper(z.count)))
+    return Outcome(
+        far_field=far_field,
+        transform="cylindrical",
+        estimate=partial(far_field.distance_db, tapered),
+        warnings=tuple(warnings),
+    )
 
 
 def _single_polarisation(readings: Readings) -> Polarisation:

@@ -11,6 +11,7 @@ from ..poses import Poses
 from ..probes.dipoles import ProbeDipoles
 from ..waves.coupling import coupling
 from ..waves.modes import Modes, expected_amplitude
+from ..waves.near_field import electric_field
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,7 @@ class Expansion:
     scale: Array
     origin: Array
     frame: Array
+    standing: bool = False
 
     @classmethod
     def of_sphere(cls, k: float, radius: float, modes: Modes, origin: Array, frame: Array) -> Expansion:
@@ -35,10 +37,16 @@ class Expansion:
 
     def rows(self, poses: Poses, probe: ProbeDipoles) -> Array:
         """What the probe reads of each unknown, at poses in the AUT frame."""
-        rows = coupling(self.modes, self.k, poses.seen_from(self.origin, self.frame), probe)
+        rows = coupling(self.modes, self.k, poses.seen_from(self.origin, self.frame), probe, self.standing)
         rows *= self.scale
         return rows
 
     def far_field(self, solution: Array, directions: Array) -> Array:
         vectors = self.modes.far_field(solution * self.scale, directions @ self.frame) @ self.frame.T
         return vectors * np.exp(1j * self.k * directions @ self.origin)[:, None]
+
+    def near_field(self, solution: Array, points: Array) -> Array:
+        return (
+            electric_field(self.modes, solution * self.scale, self.k, (points - self.origin) @ self.frame)
+            @ self.frame.T
+        )

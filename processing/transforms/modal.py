@@ -1,6 +1,7 @@
 """Transforms that fit spherical modes of the AUT to the samples."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from .expansion import Expansion
 from .outcome import Outcome
 from .ridge import Fit, fit_ridge
 from .ring_system import NotConverged, RingSystem
-from .uncertainty import VarianceMap, variance_from_blocks, variance_from_matrix
+from .uncertainty import expected_error, variance_from_blocks, variance_from_matrix
 
 QUICK_DENSE_ORDER = 32
 HIGHEST_DENSE_ORDER = 70  # 10,000 unknowns: 1.6 GB a matrix
@@ -51,8 +52,7 @@ def least_squares_transform(
     expansion = Expansion.of_sphere(readings.k, radius, Modes.up_to(order), center, np.eye(3))
     equations = cache.model_for(expansion, probe, readings).equations
     fit = fit_ridge(equations)
-    variance = variance_from_matrix(expansion, equations.inverse(fit.ridge))
-    return _outcome("least-squares", readings, radius, center, expansion, fit, variance)
+    return modal_outcome("least-squares", readings, radius, center, expansion, fit, [equations.inverse(fit.ridge)])
 
 
 def ring_transform(
@@ -69,25 +69,23 @@ def ring_transform(
     if not clear or resolved_m < needed_m or full_order(ka) > HIGHEST_RING_ORDER:
         return None
     expansion = Expansion.of_sphere(readings.k, reach, Modes.up_to(full_order(ka), resolved_m), origin, rings.frame)
-    system = RingSystem(expansion, rings, probe, readings.values)
+    system = RingSystem([expansion], rings, probe, readings.values)
     try:
         fit = fit_ridge(system)
     except NotConverged:
         return None
-    variance = variance_from_blocks(expansion, system.inverse_blocks(fit.ridge))
-    return _outcome("rings", readings, radius, center, expansion, fit, variance)
+    return modal_outcome("rings", readings, radius, center, expansion, fit, system.inverse_blocks(fit.ridge))
 
 
-def _outcome(
-    name: str,
-    readings: Readings,
-    radius: float,
-    center: Array,
-    expansion: Expansion,
-    fit: Fit,
-    variance: VarianceMap,
+def modal_outcome(
+    name: str, readings: Readings, radius: float, center: Array, expansion: Expansion, fit: Fit, covariance: list[Array]
 ) -> Outcome:
-    """`variance` is for unit noise."""
+    """`covariance` is for unit noise: one matrix, or one for each m."""
+    variance = (
+        variance_from_matrix(expansion, covariance[0])
+        if len(covariance) == 1
+        else variance_from_blocks(expansion, covariance)
+    )
     order = essential_order(readings.k * radius)
     polarisation = find_polarisation(readings.poses)
     both = polarisation is Polarisation.BOTH
@@ -127,4 +125,10 @@ def _outcome(
         order=order,
         polarisation=polarisation,
     )
-    return Outcome(far_field=far_field, transform=name, residual_db=residual_db, warnings=tuple(warnings))
+    return Outcome(
+        far_field=far_field,
+        transform=name,
+        estimate=partial(expected_error, far_field, expansion, fit, covariance),
+        residual_db=residual_db,
+        warnings=tuple(warnings),
+    )

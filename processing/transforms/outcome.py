@@ -1,6 +1,9 @@
 """What a transform returns, and the warnings that several of them share."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+
+import numpy as np
 
 from ..arrays import Array, decibels
 from ..patterns.far_field import FarField
@@ -15,6 +18,7 @@ class Outcome:
     far_field: FarField
     transform: str
     residual_db: float | None = None
+    estimate: Callable[[], float | None] = lambda: None  # of the error level, if the residual is noise
     warnings: tuple[str, ...] = ()
 
 
@@ -37,3 +41,8 @@ def grid_warnings(freq_hz: float, step: float, values: Array, edges: Array, pres
             f"{(~present).sum()} of the grid's {present.size} points have no sample and count as zero field"
         )
     return warnings
+
+
+def edge_taper(count: int) -> Array:
+    """One, falling smoothly to nothing over the last few samples at each end."""
+    return np.sin(np.pi / 2 * np.minimum((np.minimum(np.arange(count), np.arange(count)[::-1]) + 0.5) / 3, 1)) ** 2

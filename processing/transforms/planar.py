@@ -1,5 +1,8 @@
 """The planar transform by the plane-wave spectrum (Yinusa 2.3). It needs no AUT radius."""
 
+from dataclasses import replace
+from functools import partial
+
 import finufft
 import numpy as np
 from scipy import fft
@@ -14,7 +17,7 @@ from ..probes.dipoles import ProbeDipoles
 from ..samples import Readings
 from ..sampling import essential_order
 from ..setup import Setup
-from .outcome import Outcome, grid_warnings
+from .outcome import Outcome, edge_taper, grid_warnings
 from .probe_correction import correct, spans_two_polarisations
 
 APERTURE_EDGE_DB = -15
@@ -30,7 +33,7 @@ def planar_transform(readings: Readings, grid: PlaneGrid, setup: Setup, probe: P
     two = spans_two_polarisations(grid.rotations)
     middle = np.array([x.nodes[x.count // 2], y.nodes[y.count // 2], grid.z])
 
-    def vectors(directions: Array) -> Array:
+    def vectors(directions: Array, planes: Array = planes) -> Array:
         local = directions @ grid.frame
         in_front = local[:, 2] > 1e-9
         out = np.zeros(local.shape, complex)
@@ -79,7 +82,14 @@ def planar_transform(readings: Readings, grid: PlaneGrid, setup: Setup, probe: P
         order=essential_order(k * float(np.hypot(*np.ptp(aperture, axis=1))) / 2),
         polarisation=Polarisation.BOTH if two else Polarisation.SINGLE,
     )
-    return Outcome(far_field=far_field, transform="planar", warnings=tuple(warnings))
+    # What the outermost samples contribute is a measure of what those beyond them would have.
+    tapered = replace(far_field, vectors=partial(vectors, planes=planes * np.outer(*map(edge_taper, planes.shape[1:]))))
+    return Outcome(
+        far_field=far_field,
+        transform="planar",
+        estimate=partial(far_field.distance_db, tapered),
+        warnings=tuple(warnings),
+    )
 
 
 def _spectrum(planes: Array, grid: PlaneGrid, k: float) -> tuple[Array, list[Array]]:
@@ -100,10 +110,14 @@ def _move_to_nodes(planes: Array, offsets: list[Array], grid: PlaneGrid, k: floa
     return corrected
 
 
+def carried_back(planes: Array, grid: PlaneGrid, k: float, distance: float) -> Array:
+    spectrum, (_, _, kz) = _spectrum(planes, grid, k)
+    return fft.ifft2(spectrum * (kz > 0) * np.exp(1j * kz * distance))[:, : grid.x.count, : grid.y.count]
+
+
 def _aperture_extent(planes: Array, grid: PlaneGrid, k: float, distance: float) -> Array:
     """Limits in x and y of the strong part of the field, carried back to the AUT's plane."""
-    spectrum, (_, _, kz) = _spectrum(planes, grid, k)
-    field = fft.ifft2(spectrum * (kz > 0) * np.exp(1j * kz * distance))[:, : grid.x.count, : grid.y.count]
+    field = carried_back(planes, grid, k, distance)
     power = np.sum(np.abs(field) ** 2, axis=0)
     strong = power >= power.max() * 10 ** (APERTURE_EDGE_DB / 10)
     return np.array([grid.x.nodes[strong.any(axis=1)][[0, -1]], grid.y.nodes[strong.any(axis=0)][[0, -1]]])

@@ -5,6 +5,9 @@ equations therefore fall into one small block per m, for a probe of any order. W
 jittered or have gaps, those blocks precondition conjugate gradients on the exact equations.
 """
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
 from numba import njit
 from scipy import fft
@@ -15,6 +18,7 @@ from ..geometry.rings import Rings
 from ..poses import Poses
 from ..probes.dipoles import ProbeDipoles
 from .expansion import Expansion
+from .ridge import Fit
 
 MOST_ITERATIONS = 150
 
@@ -24,12 +28,21 @@ class NotConverged(Exception):
 
 
 class RingSystem:
-    def __init__(self, expansion: Expansion, rings: Rings, probe: ProbeDipoles, values: Array) -> None:
+    """The expansions must share their m values. Unknowns are sorted by m, then by expansion."""
+
+    def __init__(self, expansions: Sequence[Expansion], rings: Rings, probe: ProbeDipoles, values: Array) -> None:
         self.count = len(values)
         self.energy = float(np.vdot(values, values).real)
-        self._blocks = expansion.modes.m_blocks
-        rows = expansion.rows(Poses(rings.poses.position @ rings.frame.T, rings.frame @ rings.poses.rotation), probe)
-        self._rows = [rows[:, block] for block in self._blocks]
+        poses = Poses(rings.poses.position @ rings.frame.T, rings.frame @ rings.poses.rotation)
+        by_expansion = [(one.rows(poses, probe), one.modes.m_blocks) for one in expansions]
+        expansion = expansions[0]
+        self._rows = [
+            np.hstack([rows[:, blocks[i]] for rows, blocks in by_expansion])
+            for i in range(len(expansion.modes.m_values))
+        ]
+        bounds = np.cumsum([0, *(rows.shape[1] for rows in self._rows)])
+        self._blocks = [slice(a, b) for a, b in pairwise(bounds)]
+        self._first_sizes = [block.stop - block.start for block in expansion.modes.m_blocks]
 
         # Per ring: the harmonics of its values, and those of its sampling, which couple m to m'.
         top = int(expansion.modes.m_values[-1])
@@ -61,6 +74,12 @@ class RingSystem:
         determined = sum(float(np.sum(w / (w + ridge))) for w, _ in self._eigen)
         misfit = self.energy + np.vdot(solution, self._gram_times(solution) - 2 * self._projection).real
         return solution, determined, float(misfit)
+
+    def first_part(self, fit: Fit) -> tuple[Array, list[Array]]:
+        """The solution, and the covariance for unit noise, of the first expansion alone."""
+        parts = zip(self._blocks, self.inverse_blocks(fit.ridge), self._first_sizes, strict=True)
+        solutions, covariances = zip(*((fit.solution[b][:n], c[:n, :n]) for b, c, n in parts), strict=True)
+        return np.concatenate(solutions), list(covariances)
 
     def inverse_blocks(self, ridge: float) -> list[Array]:
         return [(v / (w + ridge)) @ v.conj().T for w, v in self._eigen]

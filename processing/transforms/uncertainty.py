@@ -4,9 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, decibels, length
 from ..directions import angles
+from ..patterns.far_field import FarField
 from .expansion import Expansion
+from .ridge import Fit
+
+DRAWS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +27,31 @@ class VarianceMap:
         row = np.rint(theta / np.pi * (table.shape[0] - 1)).astype(int)
         column = np.rint(phi / (2 * np.pi) * table.shape[1]).astype(int) % table.shape[1]
         return table[row, column]
+
+
+def expected_error(far_field: FarField, expansion: Expansion, fit: Fit, covariance: list[Array]) -> float | None:
+    """The median error level of patterns drawn from the fit's own uncertainty."""
+    directions = far_field.valid_directions()
+    if not len(directions):
+        return None
+    rng = np.random.default_rng(0)
+    draws = []
+    for block in covariance:
+        jitter = 1e-12 * np.diag(block.diagonal().real)
+        white = rng.normal(size=(len(block), DRAWS, 2)) @ [1, 1j] * np.sqrt(fit.noise_variance / 2)
+        draws.append(_square_root(block + jitter) @ white)
+    errors = [
+        length(far_field.measured(expansion.far_field(x, directions), directions)).max() for x in np.vstack(draws).T
+    ]
+    return decibels(float(np.median(errors) / length(far_field.vectors(directions)).max()))
+
+
+def _square_root(covariance: Array) -> Array:
+    try:
+        return np.linalg.cholesky(covariance)
+    except np.linalg.LinAlgError:
+        variances, vectors = np.linalg.eigh(covariance)
+        return vectors * np.sqrt(np.maximum(variances, 0))
 
 
 def variance_from_matrix(expansion: Expansion, covariance: Array) -> VarianceMap:

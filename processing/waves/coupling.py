@@ -7,6 +7,7 @@ the rotation mixes them with Wigner's d (Hansen's transmission formula, for any 
 
 import numpy as np
 from numba import njit
+from scipy.special import spherical_jn
 
 from ..arrays import Array, dot, length
 from ..directions import angles, direction, tangents
@@ -19,8 +20,11 @@ from .wigner import half_angles, wigner_d
 POINTS_PER_PASS = 4096
 
 
-def coupling(modes: Modes, k: float, poses: Poses, probe: ProbeDipoles) -> Array:
-    """Matrix (poses, modes) of probe readings. `poses` are in the frame of the modes."""
+def coupling(modes: Modes, k: float, poses: Poses, probe: ProbeDipoles, standing: bool = False) -> Array:
+    """Matrix (poses, modes) of probe readings. `poses` are in the frame of the modes.
+
+    `standing` modes are regular at the origin: the field there of sources further out than the probe.
+    """
     theta, phi = angles(poses.position)
     distance = length(poses.position)
     theta_hat, phi_hat = tangents(theta, phi)
@@ -36,22 +40,37 @@ def coupling(modes: Modes, k: float, poses: Poses, probe: ProbeDipoles) -> Array
     per_pass = max(1, POINTS_PER_PASS // len(probe.position))
     constants = np.concatenate(
         [
-            _response_constants(modes.order, max_mu, k, distance[rows], tilt[rows], probe)
+            _response_constants(modes.order, max_mu, k, distance[rows], tilt[rows], probe, standing)
             for rows in np.split(first, range(per_pass, len(first), per_pass))
         ],
         axis=-1,
     )
 
-    out = np.zeros((len(modes), len(poses)), complex)
+    return _mix(modes, constants, group.ravel(), phi, theta, chi)
+
+
+def rotated(modes: Modes, constants: Array, rotations: Array) -> Array:
+    """Matrix (rotations, modes) of Σ_μ Dⁿ_mμ · constants_sμn, for a full set of modes and one constant for each."""
+    table = np.zeros((2 * modes.order + 1, 2, modes.order + 1, 1), complex)
+    table[modes.m + modes.order, (1 - modes.spin) // 2, modes.n, 0] = constants
+    theta, phi = angles(rotations[:, :, 2])
+    theta_hat, phi_hat = tangents(theta, phi)
+    chi = np.arctan2(dot(rotations[:, :, 0], phi_hat), dot(rotations[:, :, 0], theta_hat))
+    return _mix(modes, table, np.zeros(len(rotations), np.int64), phi, theta, chi)
+
+
+def _mix(modes: Modes, constants: Array, group: Array, phi: Array, theta: Array, chi: Array) -> Array:
+    out, max_mu, halves = np.zeros((len(modes), len(phi)), complex), len(constants) // 2, half_angles(theta)
     spin_phase = np.exp(1j * np.arange(-max_mu, max_mu + 1)[:, None] * chi)
     for m, block in zip(modes.m_values, modes.m_blocks, strict=True):
-        spin_index = (1 - modes.spin[block]) // 2
-        phase = spin_phase * np.exp(1j * m * phi)
-        _rotate(m, spin_index, modes.n[block], *half_angles(theta), phase, constants, group.ravel(), out[block])
+        phase, spin_index = spin_phase * np.exp(1j * m * phi), (1 - modes.spin[block]) // 2
+        _rotate(m, spin_index, modes.n[block], *halves, phase, constants, group, out[block])
     return out.T
 
 
-def _response_constants(order: int, max_mu: int, k: float, distance: Array, tilt: Array, probe: ProbeDipoles) -> Array:
+def _response_constants(
+    order: int, max_mu: int, k: float, distance: Array, tilt: Array, probe: ProbeDipoles, standing: bool
+) -> Array:
     """Readings of mode (μ, s, n) by probes on the z axis, shaped (μ, spin, n, probes)."""
     points = np.einsum("gij,pj->gpi", tilt, probe.position)
     points[..., 2] += distance[:, None]
@@ -59,7 +78,7 @@ def _response_constants(order: int, max_mu: int, k: float, distance: Array, tilt
     theta, phi = angles(points)
     theta_hat, phi_hat = tangents(theta, phi)
     basis = {c: (theta_hat + 1j * c * phi_hat) / np.sqrt(2) for c in SPINS} | {0: direction(theta, phi)}
-    radial = _radial_functions(order, k, k * length(points))
+    radial = radial_functions(order, k, k * length(points), standing)
 
     out = np.zeros((2 * max_mu + 1, 2, order + 1, len(distance)), complex)
     phase = np.exp(1j * np.arange(-max_mu, max_mu + 1)[:, None] * phi)
@@ -77,14 +96,16 @@ def _response_constants(order: int, max_mu: int, k: float, distance: Array, tilt
     return out
 
 
-def _radial_functions(order: int, k: float, x: Array) -> dict[int, Array]:
+def radial_functions(order: int, k: float, x: Array, standing: bool = False) -> dict[int, Array]:
     """Outgoing waves' components along their own spin (1), the opposite one (−1) and the radius (0)."""
     hankel = np.empty((order + 2, len(x)), complex)  # of the second kind, from degree −1
     hankel[0] = np.exp(-1j * x) / x
     hankel[1] = 1j * hankel[0]
-    for degree in range(order):
+    for degree in range(0 if standing else order):
         hankel[degree + 2] = (2 * degree + 1) / x * hankel[degree + 1] - hankel[degree]
     n = np.arange(order + 1)[:, None]
+    if standing:  # upward recurrence is unstable for these
+        hankel = np.vstack([np.cos(x) / x, spherical_jn(n, x)]).astype(complex)
     z = hankel[1:]
     slope = hankel[:-1] - n * z / x
     scale = -k * np.array([1, -1j, -1, 1j])[n % 4] * np.sqrt((2 * n + 1) / (16 * np.pi))

@@ -1,0 +1,1 @@
+"""Methods that are prepared once for a range, and then serve any antenna."""

@@ -1,0 +1,190 @@
+"""Test-zone field compensation (Toivanen). The room and the probe together are one probe of very high order.
+
+With the AUT turned by R, a sample is Σ x_smn · Dⁿ_mμ(R⁻¹) · t_sμn. A known antenna x gives the zone's field t,
+and t then gives any other antenna.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Array, decibels, length
+from ..echoes.treatment import Treatment
+from ..errors import DataError
+from ..geometry.lattice import cluster
+from ..patterns.far_field import FarField
+from ..patterns.pattern import Pattern
+from ..patterns.to_modes import resolved_order, to_modes
+from ..poses import Poses
+from ..samples import Readings, Samples, frequency_index, readings_at
+from ..sampling import essential_order, full_order, wavenumber
+from ..setup import Setup
+from ..transforms.expansion import Expansion
+from ..transforms.modal import dense_order
+from ..transforms.normal_equations import NormalEquations
+from ..transforms.outcome import Outcome
+from ..transforms.ridge import fit_ridge
+from ..transforms.uncertainty import expected_error, variance_from_matrix
+from ..waves.coupling import rotated
+from ..waves.modes import Modes
+
+SAME_PLACE = 0.02  # radians of phase, or of angle
+ROWS_PER_PASS = 1024
+HIGHEST_ORDER = 60
+UNDETERMINED = 0.03
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ZoneCalibration:
+    """The field that each probe state sets up within `radius` of the room's origin.
+
+    A state is a channel at one pose. `fields` is shaped (frequency, state, mode), for all modes up to `order`.
+    """
+
+    freq_hz: Array
+    radius: float
+    order: int
+    channel: Array
+    probe: Poses
+    fields: Array
+    residual_db: float
+    warnings: tuple[str, ...] = ()
+
+
+def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int | None = None) -> ZoneCalibration:
+    """`antenna` is the true pattern of the antenna that was scanned, which reaches `radius` from the origin."""
+    top_k = wavenumber(samples.freq_hz.max())
+    order = order or min(dense_order(top_k * radius), full_order(top_k * radius))
+    if order > HIGHEST_ORDER:
+        raise DataError(
+            f"a zone of {radius:g} m needs degree {order}, and the limit is {HIGHEST_ORDER}; make it smaller"
+        )
+    if resolved_order(antenna) < order:
+        raise DataError(
+            f"the antenna's pattern is too coarse for this zone; give it in steps of {180 / (order + 1):.3g}° or less"
+        )
+    _require_turning_in_place(samples.aut, top_k)
+    signature = np.column_stack(
+        [samples.channel, top_k * samples.probe.position, samples.probe.rotation.reshape(-1, 9)]
+    )
+    state = cluster(signature, SAME_PLACE)
+    if state is None or np.bincount(state).min() < 8:
+        raise DataError(
+            "test-zone calibration needs probes that stay put while the AUT turns; use a rig that turns the AUT"
+        )
+
+    modes, first = Modes.up_to(order), np.unique(state, return_index=True)[1]
+    fields, residuals, share = np.empty((len(samples.freq_hz), len(first), len(modes)), complex), [], 1.0
+    for column, freq_hz in enumerate(samples.freq_hz):
+        known = to_modes(antenna, frequency_index(antenna.freq_hz, freq_hz), modes)
+        needed = essential_order(wavenumber(freq_hz) * radius) - 2
+        for index in range(len(first)):
+            readings, equations = readings_at(samples[state == index], column), NormalEquations(len(modes))
+            for rows in _passes(readings):
+                # Turning the antenna one way is turning the field the other.
+                equations.add(rotated(modes, known.conj(), rows.aut.rotation).conj(), rows.values)
+            fit = fit_ridge(equations)
+            fields[column, index] = fit.solution
+            residuals.append(fit.unexplained)
+            share = min(share, fit.determined / max(2 * needed * (needed + 2), 6))
+    warning = (
+        f"this scan determines only about {share:.0%} of the zone's modes, so it serves only scans in the same "
+        "orientations; mount the antenna further off centre, or turn it through more orientations"
+    )
+    return ZoneCalibration(
+        freq_hz=samples.freq_hz,
+        radius=radius,
+        order=order,
+        channel=samples.channel[first],
+        probe=samples.probe[first],
+        fields=fields,
+        residual_db=decibels(math.sqrt(max(residuals))),
+        warnings=(warning,) if share < 0.8 else (),
+    )
+
+
+class ZoneSolver:
+    """One frequency. Each sample enters the normal equations as it comes."""
+
+    def __init__(self, setup: Setup, freq_hz: float) -> None:
+        zone = setup.zone
+        if zone is None:
+            raise DataError(
+                "tzf needs a calibration; make one with `echorange calibrate`, and name it as [calibration] zone"
+            )
+        try:
+            self._fields = zone.fields[frequency_index(zone.freq_hz, freq_hz, 1e-7)]
+        except DataError as error:
+            raise DataError(
+                f"the zone's calibration does not fit: {error}. Calibrate with the scan's own sweep"
+            ) from None
+        self._reach = (setup.aut_radius or zone.radius) + float(length(np.array(setup.aut_center)))
+        if self._reach > zone.radius * 1.001:
+            raise DataError(
+                f"the AUT reaches {self._reach:.3g} m from the origin, and the calibration covers {zone.radius:.3g} m; "
+                "calibrate with a larger antenna, or one further off centre"
+            )
+        self._zone, self._freq_hz, k = zone, freq_hz, wavenumber(freq_hz)
+        self._expansion = Expansion.of_sphere(k, self._reach, Modes.up_to(zone.order), np.zeros(3), np.eye(3))
+        self._equations = NormalEquations(len(self._expansion.modes))
+
+    def add(self, samples: Samples, column: int) -> None:
+        zone, k = self._zone, self._expansion.k
+        _require_turning_in_place(samples.aut, k)
+        apart = np.maximum(
+            k * length(samples.probe.position[:, None] - zone.probe.position),
+            np.abs(samples.probe.rotation[:, None] - zone.probe.rotation).max(axis=(2, 3)),
+        )
+        apart[samples.channel[:, None] != zone.channel] = np.inf
+        if (strays := np.flatnonzero(apart.min(axis=1, initial=np.inf) > 5 * SAME_PLACE)).size:
+            x, y, z = samples.probe.position[strays[0]]
+            raise DataError(
+                f"the calibration is for another rig: it does not know channel {samples.channel[strays[0]]} with its "
+                f"probe at ({x:.4g}, {y:.4g}, {z:.4g}) m in this orientation; "
+                "calibrate with the same probes and distance"
+            )
+        state = apart.argmin(axis=1)
+        for index in np.unique(state):
+            for rows in _passes(readings_at(samples[state == index], column)):
+                matrix = rotated(self._expansion.modes, self._fields[index], rows.aut.rotation.transpose(0, 2, 1))
+                self._equations.add(matrix * self._expansion.scale, rows.values)
+
+    def treatment(self) -> Treatment:
+        expansion, fit = self._expansion, fit_ridge(self._equations)
+        covariance = self._equations.inverse(fit.ridge)
+        variance, prior = (
+            variance_from_matrix(expansion, covariance),
+            np.sum(expansion.scale**2) / (8 * np.pi) / fit.ridge,
+        )
+        field = FarField(
+            freq_hz=self._freq_hz,
+            vectors=partial(expansion.far_field, fit.solution),
+            supported=lambda directions: variance.at(directions, True) < UNDETERMINED * prior,
+            order=essential_order(expansion.k * self._reach),
+        )
+        # The calibration's own noise adds to the scan's.
+        noisier = replace(
+            fit,
+            noise_variance=fit.noise_variance * (1 + 10 ** (self._zone.residual_db / 10) / max(fit.unexplained, 1e-30)),
+        )
+        residual_db = decibels(math.sqrt(fit.unexplained))
+        changed = "the scan fits the calibration far worse than the calibration's own did; the room may have changed"
+        return Treatment(
+            outcome=Outcome(far_field=field, transform="least-squares", residual_db=residual_db),
+            steps={"tzf": f"used the field of {len(self._zone.channel)} probe state(s), to degree {self._zone.order}"},
+            error_estimate_db=expected_error(field, expansion, noisier, [covariance]),
+            warnings=self._zone.warnings + ((changed,) if residual_db > max(self._zone.residual_db + 10, -50) else ()),
+        )
+
+
+def _passes(readings: Readings) -> list[Readings]:
+    return [readings[start : start + ROWS_PER_PASS] for start in range(0, len(readings), ROWS_PER_PASS)]
+
+
+def _require_turning_in_place(aut: Poses, k: float) -> None:
+    if k * np.abs(aut.position).max(initial=0) > SAME_PLACE:
+        raise DataError(
+            "test-zone calibration needs the AUT frame's origin to stay at the room's; it moves in this scan"
+        )

@@ -1,0 +1,1 @@
+"""Telling the antenna from the room."""

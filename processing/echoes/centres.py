@@ -1,0 +1,222 @@
+"""Scattering centres (Yinusa 4.2 to 4.4): found one by one in the residual, and kept if the evidence rises."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ..arrays import Array, length, unit
+from ..directions import frame_about
+from ..transforms.expansion import Expansion
+from ..waves.modes import Modes, expected_amplitude
+from .joint import Block, JointModel, inner
+from .paths import Kind, Paths
+from .search import Searcher
+
+SIGNIFICANT = 30.0  # rise in log evidence; noise alone reaches about 15 somewhere in the room
+WORTHWHILE = 0.03  # share of the residual's power
+MOST_CENTRES = 8
+SIZES = (0.15, 0.5, 1.2, 2.2, 3.5, 5.0, 7.0, 10.0)  # k times the radius
+FARTHEST = 40  # in units of the scan's size
+LOUDEST = 0.5  # power of an echo that follows the AUT, relative to the direct signal
+
+
+@dataclass(eq=False)
+class Centre:
+    kind: Kind
+    point: Array
+    size: float = 0.0
+    is_given: bool = False
+    block: Block | None = None
+
+    @property
+    def is_tied(self) -> bool:
+        return self.kind in (Kind.SCATTERER, Kind.WALL)
+
+
+class Locator:
+    """Adds centres to a joint model. `is_unfinished` says that it left some of the residual's structure."""
+
+    def __init__(self, model: JointModel, paths: Paths, follows_model: bool = True) -> None:
+        self.model, self.paths, self._follows_model = model, paths, follows_model
+        self.searcher, self.centres = Searcher(paths), list[Centre]()
+        self._scene = paths.scene
+        self._direct_energy = float(np.sum(np.abs(self._scene.readings.values) ** 2))
+        self.is_unfinished = False
+
+    def find(self, hints: list[Centre] | None = None) -> None:
+        """`hints` are the centres of a neighbouring frequency, and are replaced by those found here."""
+        for hint in hints or ():
+            if self.gain_at(hint, hint.point) > SIGNIFICANT:
+                self.place(Centre(hint.kind, hint.point, hint.size))
+        self.search()
+        if len(self.centres) > 1:
+            self.polish()
+        if hints is not None:
+            hints[:] = [centre for centre in self.centres if not centre.is_given]
+
+    def place(self, centre: Centre) -> None:
+        """Add a centre where it stands, choosing its size and level."""
+        if centre.kind is Kind.SOURCE:
+            _, columns, level = self._best_size(centre)
+        else:
+            columns = self._tied_columns(centre) if centre.is_tied else self.paths.columns(centre.kind, centre.point)
+            level = self._gain(columns)[1]
+        centre.block = self.model.add(columns, level * self.model.noise)
+        self.centres += [centre] * (centre not in self.centres)
+        self._refit()
+
+    def search(self) -> None:
+        for _ in range(MOST_CENTRES):
+            best, before = self._best_candidate(), self.model.noise
+            self.is_unfinished = best[0] > SIGNIFICANT
+            if not self.is_unfinished:
+                return
+            self.place(best[1])
+            if self.model.noise > (1 - WORTHWHILE) * before:
+                self.drop(best[1])
+                self.is_unfinished = best[0] > 5 * SIGNIFICANT
+                return
+            self.polish(quick=True)
+
+    def polish(self, quick: bool = False) -> None:
+        """Each centre was placed while the later ones still hid it, so place it again. `quick` does a few."""
+        for centre in self.centres[: 3 if quick else None]:
+            is_last_source = centre is self.centres[-1] and centre.kind is Kind.SOURCE and not centre.is_given
+            if centre.kind is Kind.LEAKAGE or is_last_source or (quick and centre.size > SIZES[-3]):
+                continue
+            assert centre.block is not None
+            own_part = self.model.residual + centre.block.signal
+            self.model.remove(centre.block)
+            if not centre.is_given:
+                centre.point = self._refine(centre, 0.3)[1] if centre.is_tied else self._focus(centre.point, own_part)
+            if not centre.is_given and self.gain_at(centre, centre.point) < SIGNIFICANT / 2:
+                self.centres.remove(centre)
+                self._refit()
+            else:
+                self.place(centre)
+
+    def drop(self, centre: Centre) -> None:
+        assert centre.block is not None
+        self.model.remove(centre.block)
+        self.centres.remove(centre)
+        self._refit()
+
+    def gain_at(self, centre: Centre, point: Array) -> float:
+        return self._gain(self.paths.columns(centre.kind, point))[0]
+
+    def _gain(self, columns: Array) -> tuple[float, float]:
+        trial = self.model.trial(columns)
+        loudest = LOUDEST * self._direct_energy / max(float(np.sum(np.abs(columns) ** 2)), 1e-300)
+        return trial.gain(loudest=loudest / min(self.model.noise, trial.energy / trial.count / 100))
+
+    def _tied_columns(self, centre: Centre) -> Array:
+        """With their slopes in position, so that the fit finishes the placing and knows how unsure it is."""
+        columns = self.paths.columns(centre.kind, centre.point)
+        trial = self.model.trial(columns)
+        amplitudes = np.linalg.solve(trial.gram + np.eye(len(trial.gram)) / self._gain(columns)[1], trial.projection)
+        amplitudes /= max(float(np.linalg.norm(amplitudes)), 1e-300)
+        slopes = []
+        for shift in 0.3 * np.eye(self._freedoms):
+            slope = self.paths.columns(centre.kind, self._moved(centre.point, shift)) @ amplitudes
+            here = columns @ amplitudes
+            slopes.append(slope * np.exp(-1j * np.angle(np.vdot(here, slope))) - here)
+        return np.column_stack([columns, *slopes])
+
+    def _refit(self) -> None:
+        """Echoes that follow the AUT depend on its pattern, and it on them, so go round a few times."""
+        self.model.refit()
+        tied = [centre for centre in self.centres if centre.is_tied]
+        for _ in range(2 if tied and self._follows_model else 0):
+            self.paths.solution = self.model.solution
+            for centre in tied:
+                assert centre.block is not None
+                self.model.remove(centre.block)
+                centre.block = self.model.add(self._tied_columns(centre), centre.block.level)
+            self.model.refit(2)
+
+    def _best_candidate(self) -> tuple[float, Centre]:
+        residual, leakage = self.model.residual, Centre(Kind.LEAKAGE, self.paths.middle)
+        candidates = [(self.gain_at(leakage, leakage.point), leakage)]
+        for point in self.searcher.peaks(Kind.SOURCE, residual, 3 if self._scene.probe_moves else 1):
+            centre = Centre(Kind.SOURCE, self._focus(point, residual))
+            candidates.append((self.gain_at(centre, centre.point), centre))
+        if self._scene.readings.aut_moves:
+            self.searcher.learn_aut()
+            for kind, count in (
+                (Kind.SCATTERER, 8 if self._scene.probe_moves else 30),
+                (Kind.WALL, 8 if self._scene.probe_moves else 0),
+            ):
+                starts = [Centre(kind, point) for point in self.searcher.peaks(kind, residual, count)] if count else []
+                ranked = sorted(((self.gain_at(one, one.point), one) for one in starts), key=lambda pair: -pair[0])
+                for gain, centre in ranked[:2]:
+                    if gain > SIGNIFICANT / 3:
+                        gain, centre.point = self._refine(centre, 1.0)
+                        candidates.append((gain, centre))
+        return max(candidates, key=lambda pair: pair[0])
+
+    @property
+    def _freedoms(self) -> int:
+        return 3 if self.searcher.plane is None else 2
+
+    def _moved(self, point: Array, shift: Array) -> Array:
+        """A shift of one is about one cell of resolution: first in range, then across."""
+        offset, size = point - self.paths.middle, self.searcher.size
+        frame = frame_about(offset, self.searcher.plane)
+        cell = self.searcher.resolution
+        nearness = size / length(offset) + min(0.15, 2 * cell) * shift[0]
+        direction = unit(frame[:, 2] + cell * frame[:, [1, 0]][:, : len(shift) - 1] @ shift[1:])
+        return self.paths.middle + direction * size / max(nearness, 1 / FARTHEST)
+
+    def _optimise(
+        self, point: Array, merit: Callable[[Array], float], reach: float, evaluations: int
+    ) -> tuple[float, Array]:
+        def loss(shift: Array) -> float:
+            moved = self._moved(point, shift)
+            return -merit(moved) if self.searcher.allows(moved[None])[0] else 0.0
+
+        simplex = np.vstack([np.zeros(self._freedoms), reach * np.eye(self._freedoms)])
+        options = {"initial_simplex": simplex, "xatol": 0.01, "fatol": np.inf, "maxfev": evaluations}
+        best = minimize(loss, simplex[0], method="Nelder-Mead", options=options)
+        return -float(best.fun), self._moved(point, best.x)
+
+    def _refine(self, centre: Centre, reach: float) -> tuple[float, Array]:
+        return self._optimise(centre.point, lambda point: self.gain_at(centre, point), reach, 45)
+
+    def _focus(self, point: Array, signal: Array) -> Array:
+        """The point whose dipoles explain most of a signal."""
+        rows = self.searcher.rows
+
+        def explained(point: Array) -> float:
+            columns = self.paths.of_dipoles(point, rows)
+            gram, projection = inner(columns, columns), inner(columns, signal[rows])
+            damped = gram + 1e-3 * np.trace(gram).real * np.eye(3)
+            return float(np.vdot(projection, np.linalg.solve(damped, projection)).real)
+
+        return self._optimise(point, explained, 0.5, 120)[1] if self._scene.probe_moves else point
+
+    def _best_size(self, centre: Centre) -> tuple[float, Array, float]:
+        """Multipoles weighted as for a ball, whose size grows for as long as the evidence does."""
+        k, largest = self._scene.k, 0.55 * self._scene.k * self.searcher.room_round(centre.point)
+        sizes = [size for size in SIZES if size <= largest and self._scene.probe_moves] or [SIZES[0]]
+        sizes = [size for size in sizes if size >= 0.6 * centre.size] or sizes[-1:]
+        best, order = (-np.inf, np.zeros(0), 0.0), 0
+        for size in sizes:
+            if order < _order_for(size):
+                order = _order_for(min(max(1.5 * size, 1.2), sizes[-1]))
+                modes = Modes.up_to(order)
+                rows = Expansion(k, modes, np.ones(len(modes)), centre.point, np.eye(3)).rows(
+                    self._scene.readings.probe, self._scene.probe
+                )
+                trial = self.model.trial(rows)
+            scale = expected_amplitude(modes.n, size) * (modes.n <= _order_for(size))
+            gain, level = trial.gain(scale)
+            if gain < best[0] + 2:
+                break
+            best, centre.size = (gain, rows[:, scale > 0] * scale[scale > 0], level), size
+        return best
+
+
+def _order_for(size: float) -> int:
+    return int(np.ceil(size + 1.8 * size ** (1 / 3))) + 1

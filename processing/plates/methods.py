@@ -1,0 +1,117 @@
+"""The plates methods, from one fit over all frequencies to the far field at each."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, dot, length
+from ..directions import tangents
+from ..echoes.treatment import Treatment
+from ..errors import DataError
+from ..geometry.coverage import Coverage
+from ..geometry.polarisation import Polarisation, find_polarisation
+from ..patterns.far_field import FarField
+from ..samples import Samples
+from ..sampling import angular_step, essential_order
+from ..setup import Setup
+from ..transforms.cut import far_field_warnings
+from ..transforms.outcome import Outcome
+from ..transforms.uncertainty import expected_error, variance_from_matrix
+from .direct import RayValues, curve, invert
+from .modal import DEGREES, UNDETERMINED, PlateModel
+
+POORLY_CONDITIONED = 20
+
+
+def suits_plates(samples: Samples, setup: Setup) -> bool:
+    """Known plates, and too few positions for any one frequency to stand alone."""
+    if not setup.plates or setup.aut_radius is None or len(samples.freq_hz) < 2:
+        return False
+    order = essential_order(2 * np.pi * samples.freq_hz.max() / 299_792_458 * setup.aut_radius)
+    in_plane = np.ptp(samples.probe.position[:, 2]) < 1e-3 and np.ptp(samples.aut.rotation[:, 2, 2]) < 1e-3
+    return bool(len(samples) < (6 * order + 3 if in_plane else 2 * order * (order + 2)))
+
+
+class PlateMethods:
+    def __init__(self, samples: Samples, setup: Setup, method: str) -> None:
+        # The solvers by rays allow for no drift, and need the frequency factors that suit that.
+        self._method, self._model = method, PlateModel(samples, setup, DEGREES if method == "plates" else 1)
+
+    @cached_property
+    def _ray_values(self) -> RayValues:
+        model = self._model
+        return invert(model.readings, model.alpha, model.setup)
+
+    def treat(self, column: int) -> Treatment:
+        method = self._method
+        model, (fit, covariance) = self._model, self._model.fit(column)
+        readings, expansion, cut = model.readings[column], model.at(column), model.cut
+        ka = readings.k * (model.setup.aut_radius or 0)
+        order = essential_order(ka)
+        among = cut.directions(np.arange(720) * np.pi / 360) if cut else None
+        coverage, variance = (
+            Coverage(model.departures, 0, min(angular_step(order), 0.5), among),
+            variance_from_matrix(expansion, covariance),
+        )
+        polarisation = find_polarisation(readings.poses)
+        both = polarisation is Polarisation.BOTH
+        prior = variance_from_matrix(expansion, np.eye(len(covariance)) * abs(model.alpha[column]) ** 2 / fit.ridge)
+
+        def supported(directions: Array) -> Array:
+            known = variance.at(directions, both) <= UNDETERMINED * prior.at(directions, both)
+            return known & coverage(directions) & (cut.contains(directions) if cut else True)
+
+        field = FarField(
+            freq_hz=readings.freq_hz,
+            vectors=lambda directions: expansion.far_field(fit.solution, directions),
+            supported=supported,
+            order=order,
+            polarisation=polarisation,
+            cut=cut,
+        )
+        distance = float(length(readings.poses.position).min())
+        too_near = far_field_warnings(readings.k, model.setup.aut_radius or 0, distance) if cut else []
+        outcome = Outcome(
+            far_field=field, transform="least-squares", residual_db=model.residual_db, warnings=tuple(too_near)
+        )
+        if method == "plates":
+            steps = {
+                "plates": f"fitted modes, images and frequency factors to {len(model.readings)} frequencies together"
+            }
+            return Treatment(
+                outcome=outcome, steps=steps, error_estimate_db=expected_error(field, expansion, fit, [covariance])
+            )
+        return self._by_rays(outcome, column, method, math.ceil(ka + 1.2 * ka ** (1 / 3)))
+
+    def _by_rays(self, outcome: Outcome, column: int, method: str, order: int) -> Treatment:
+        model, cut, rays = self._model, self._model.cut, self._ray_values
+        if cut is None:
+            raise DataError(f"{method} draws a curve along one cut, and these rays leave the plane; use plates")
+
+        def basis(angle: Array) -> Array:
+            return np.stack(tangents(np.array(cut.opening), angle), axis=1) @ cut.frame.T
+
+        angle = cut.angle_along(rays.directions)
+        along = curve(
+            method.removeprefix("plates-"), angle, dot(basis(angle), rays.fields[:, None]), rays.spread, order
+        )
+
+        def vectors(directions: Array) -> Array:
+            at, shift = (
+                cut.angle_along(directions),
+                np.exp(1j * model.readings[column].k * directions @ model.setup.aut_center),
+            )
+            return np.einsum("dc,dcx->dx", along(at), basis(at)) * (model.alpha[column] * shift)[:, None]
+
+        doubt = (
+            f"the rays are hard to tell apart (condition number {rays.condition:.0f}); move the probe, or use plates",
+        )
+        return Treatment(
+            outcome=replace(
+                outcome, far_field=replace(outcome.far_field, vectors=vectors), transform="rays", residual_db=None
+            ),
+            steps={method: f"inverted each position for {len(rays.directions)} values in all"},
+            warnings=doubt if rays.condition > POORLY_CONDITIONED else (),
+        )

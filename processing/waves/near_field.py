@@ -1,0 +1,44 @@
+"""The electric field of a sum of outgoing modes at any points, without forming their matrix."""
+
+import numpy as np
+from numba import njit
+
+from ..arrays import Array, length
+from ..directions import angles, direction, tangents
+from .coupling import radial_functions
+from .modes import Modes
+from .wigner import half_angles, wigner_d
+
+
+def electric_field(modes: Modes, coefficients: Array, k: float, points: Array) -> Array:
+    theta, phi = angles(points)
+    radial = radial_functions(modes.order, k, k * length(points))
+    minus, outward, plus = _components(
+        modes.m, modes.spin, modes.n, modes.bounds, coefficients,
+        *half_angles(theta), phi, np.stack([radial[-1], radial[0], radial[1]]),
+    )  # fmt: skip
+    theta_hat, phi_hat = tangents(theta, phi)
+    across = (plus + minus)[:, None] * theta_hat + 1j * (plus - minus)[:, None] * phi_hat
+    return across / np.sqrt(2) + outward[:, None] * direction(theta, phi)
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _components(
+    m: Array, spin: Array, n: Array, bounds: Array, coefficients: Array,
+    half_cos: Array, half_sin: Array, phi: Array, radial: Array,
+) -> Array:  # fmt: skip
+    out = np.zeros((3, len(phi)), np.complex128)
+    d = np.empty((n.max() + 1, len(phi)))
+    turn = np.exp(1j * phi)
+    for block in range(len(bounds) - 3, -1, -2):  # Horner's rule in exp(jφ)
+        first, stop = bounds[block], bounds[block + 2]
+        for component in range(-1, 2):
+            wigner_d(m[first], component, n[stop - 1], half_cos, half_sin, d)
+            total = out[component + 1]
+            total *= turn
+            for j in range(first, stop):
+                weight = coefficients[j] * (1 if component else spin[j])
+                wave, polar = radial[component * spin[j] + 1, n[j]], d[n[j]]
+                for i in range(len(phi)):
+                    total[i] += weight * wave[i] * polar[i]
+    return out * np.exp(1j * m[0] * phi)
