@@ -33,6 +33,7 @@ def build_world(plan: Plan, clock: Clock, first_point: int = 0) -> World:
         position_error_m=section.position_error,
         angle_error_deg=section.angle_error,
         backlash_deg=section.backlash,
+        channel_gains=tuple(_channel_gains(section.channel_imbalance, len(plan.rig.channels))),
         encoders=section.encoders,
     )
     return World(room, plan.rig, plan.values[first_point], imperfections, clock, [section.seed, first_point])
@@ -42,7 +43,7 @@ def build_room(scan: Scan) -> Room:
     section, aut = scan.file.sim, _aut(scan)
     rng = np.random.default_rng([section.seed, 1])
     scatterers = [scatterer(np.array(s.position), s.rcs, s.radius, rng) for s in section.scatterers]
-    echo_sources = None
+    echo_sources, plates = None, scan.file.room.plates if section.plates is None else section.plates
     if section.echoes:
         peak = np.linalg.norm(aut.far_field(_middle_hz(scan), spiral(8000)), axis=1).max()
         echo_sources = _listed(section.echoes).moved(np.eye(4), peak)
@@ -51,10 +52,7 @@ def build_room(scan: Scan) -> Room:
         probe=_probe(scan),
         echo_sources=echo_sources,
         scatterers=Dipoles.joined(scatterers) if scatterers else None,
-        mirrors=tuple(
-            Mirror(np.array(p.point), np.array(p.normal), p.reflection * np.exp(1j * np.radians(p.phase)))
-            for p in section.plates
-        ),
+        mirrors=tuple(Mirror(np.array(p.point), np.array(p.normal), p.to_plate().reflection) for p in plates),
         bounces=section.bounces,
     )
 
@@ -73,6 +71,11 @@ def sample_truth(scan: Scan, freq_hz: Array, theta_deg: Array, phi_deg: Array, p
     fields = np.array([antenna.far_field(f, directions.reshape(-1, 3)).reshape(directions.shape) for f in freq_hz])
     e_theta, e_phi = (np.sum(fields * tangent, axis=-1) for tangent in tangents(theta, phi))
     return Pattern(freq_hz, theta_deg, phi_deg, e_theta, e_phi, np.ones(e_theta.shape, bool))
+
+
+def _channel_gains(imbalance_db: float, count: int) -> Array:
+    """They belong to the range, so they are the same whatever the seed."""
+    return np.exp(np.random.default_rng(0).normal(size=(count, 2)) @ [1, 1j] * imbalance_db * np.log(10) / 20)
 
 
 def _amplitude(level_db: float | None) -> float:
@@ -119,8 +122,9 @@ def _antenna(scan: Scan, section: AntennaSection, radius: float | None, key: Key
         return fixed[section.preset]()
     freq_hz = _middle_hz(scan)
     radius = section.radius or radius or LIGHT_SPEED / freq_hz
-    if section.preset == "random":
-        return antennas.random_antenna(radius, np.random.default_rng([scan.file.sim.seed, 2, "probe" in key]))
+    if section.preset in ("random", "flat-array"):
+        make = antennas.random_antenna if section.preset == "random" else antennas.flat_array
+        return make(radius, np.random.default_rng([scan.file.sim.seed, 2, "probe" in key]))
     if radius * freq_hz / LIGHT_SPEED > LARGEST_WAVELENGTHS:
         raise scan.document.error(
             key, f"a horn of over {LARGEST_WAVELENGTHS} wavelengths' radius is too slow; list dipoles"
@@ -131,7 +135,7 @@ def _antenna(scan: Scan, section: AntennaSection, radius: float | None, key: Key
 def _aut(scan: Scan) -> Dipoles:
     """Presets are aimed at the scan: along +x and upright for scans round the z axis, and otherwise along +z."""
     section = scan.file.sim.aut
-    about_z = scan.grid.kind == "cylindrical" or (isinstance(scan.grid, CutGrid) and scan.grid.phi is None)
+    about_z = scan.grid.kind in ("cylindrical", "plates") or (isinstance(scan.grid, CutGrid) and scan.grid.phi is None)
     sideways = about_z and not section.dipoles
     boresight = np.array(section.boresight or ((1.0, 0, 0) if sideways else (0, 0, 1.0)))
     polarisation = np.array(section.polarisation or ((0, 0, 1.0) if abs(boresight[2]) < 0.7 else (1.0, 0, 0)))

@@ -190,7 +190,7 @@ def process(
     setup: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Setup or scan file; replaces a run's own.")
     ] = None,
-    method: Annotated[str, typer.Option(metavar="NAME", help="auto or none.")] = "auto",
+    method: Annotated[str, typer.Option(metavar="NAME", help="auto, none, or an echo method such as gate.")] = "auto",
     transform: Annotated[
         str, typer.Option(metavar="NAME", help="auto, rings, least-squares, planar, cylindrical or cut.")
     ] = "auto",
@@ -211,6 +211,36 @@ def process(
         step_deg=step,
         as_json=as_json,
     )
+
+
+@app.command()
+def calibrate(
+    source: Annotated[Path, typer.Argument(metavar="INPUT", help="Run or sample table of a known antenna.")],
+    antenna: Annotated[Path, typer.Option(metavar="PATTERN", help="That antenna's true pattern, in the AUT frame.")],
+    out: Annotated[Path, typer.Option("-o", "--output", metavar="ZONE.h5", help="Calibration to create.")],
+    setup: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Setup or scan file; replaces a run's own.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+) -> None:
+    """Find the field in the test zone, for later scans to be corrected by."""
+    from .calibrating import calibrate_command
+
+    calibrate_command(source, antenna, out, setup, force)
+
+
+@app.command("filter")
+def filter_(
+    scan: ScanPath,
+    out: Annotated[Path, typer.Option("-o", "--output", metavar="FILTER.h5", help="Filter to create.")],
+    disc: Annotated[bool, typer.Option("--disc", help="Fill a disc in the plane z = 0, not a volume.")] = False,
+    noise: Annotated[float, typer.Option(metavar="DB", max=0, help="Expected noise against the RMS sample.")] = -110,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+) -> None:
+    """Compute a scan's plane-wave synthesis filter, for use with any antenna."""
+    from .calibrating import filter_command
+
+    filter_command(scan, out, disc, noise, force)
 
 
 @app.command()

@@ -4,6 +4,8 @@ import json
 import sys
 from typing import Any
 
+from ..wording import describe_echo
+
 MOST_ROWS = 25
 
 
@@ -48,19 +50,17 @@ def show_result(summary: dict[str, Any]) -> None:
     first = entries[0]
     print("{geometry} scan, {samples} samples, {transform} transform".format(**first) + f", method {summary['method']}")
     stride = 1 + (len(entries) - 1) // MOST_ROWS
-    header = [
-        "GHz",
-        "directivity",
-        "peak θ, φ",
-        "beamwidths",
-        "sidelobe",
-        "cross-polar",
-        "axial ratio",
-        "residual",
-    ]
+    header = ["GHz", "directivity", "peak θ, φ", "beamwidths", "sidelobe", "cross-polar", "axial ratio", "error"]
     show_table(header, [_result_row(entry) for entry in entries[::stride]])
     if stride > 1:
         print(f"(one frequency in {stride} is listed; --json gives all {len(entries)})")
+    middle = entries[len(entries) // 2]
+    print(f"at {middle['freq_hz'] / 1e9:.6g} GHz:")
+    for line in (
+        *(f"{name}: {text}" for name, text in middle["steps"].items()),
+        *map(describe_echo, middle["echoes"] or ()),
+    ):
+        print(f"  {line}")
     sys.stdout.flush()
     show_warnings(summary["warnings"])
 
@@ -72,5 +72,8 @@ def _result_row(entry: dict[str, Any]) -> list[str]:
         figure(entry["directivity_dbi"], " dBi", 2) if bound is None else f"≤ {bound:.2f} dBi",
         peak_direction(entry),
         ", ".join(f"{plane['name']} {figure(plane['beamwidth_deg'], '°')}" for plane in entry["planes"]) or "-",
-        *(figure(entry[key], " dB") for key in ("sidelobe_db", "cross_polar_db", "axial_ratio_db", "residual_db")),
+        *(
+            figure(entry[key], " dB")
+            for key in ("sidelobe_db", "cross_polar_db", "axial_ratio_db", "error_estimate_db")
+        ),
     ]

@@ -35,7 +35,7 @@ LARGEST_MISS_M = 0.003
 
 def check_command(path: Path, mode: str, conformance: bool, as_json: bool) -> None:
     planned = plan(load_scan(path))
-    check_setup(planned.scan)
+    check_setup(planned)
     with closing(assemble(planned, mode)) as bench:
         findings = (conform if conformance else check)(planned, bench)
         names = list(bench.instruments)

@@ -16,8 +16,9 @@ def plan_command(path: Path, picture: Path | None, as_json: bool) -> None:
     planned = plan(scan)
     if picture:
         from ..figures.plan import draw_plan
+        from ..figures.plate_map import draw_plate_map
 
-        draw_plan(planned, picture)
+        (draw_plate_map if "layout" in planned.verdict else draw_plan)(planned, picture)
         note(f"wrote {picture}")
     (show_json if as_json else _show_plan)(planned.summary())
 
@@ -27,6 +28,11 @@ def _show_plan(summary: dict[str, Any]) -> None:
     print(
         f"{summary['samples']} samples of {summary['frequencies']} frequencies, about {duration(summary['duration_s'])}"
     )
+    print(
+        "{:.6g} to {:.6g} GHz".format(*(f / 1e9 for f in summary["band_hz"])),
+        *(f"at {d:g} m" for d in summary["distances_m"]),
+        sep=", ",
+    )
     steps = ["{0} step {2:.4g} {1}".format(*name.split("_"), step) for name, step in summary["steps"].items()]
     print(", ".join([f"sampling {summary['sampling']}", *steps]))
     arcs = [
@@ -34,6 +40,17 @@ def _show_plan(summary: dict[str, Any]) -> None:
         for name, arc in summary["valid_deg"].items()
     ]
     print(f"valid angles: {', '.join(arcs) or 'found when the samples are processed'}\n")
+    if layout := summary.get("layout"):
+        print(
+            "{schedule} schedule: {positions} positions instead of {classical_positions}; {moves_saved} moves saved\n"
+            "{angles_covered} angles, at most {widest_gap_deg:.3g} deg apart; condition number {condition_number:.3g}\n"
+            "\nprobe = {probe}".format(**layout)
+        )
+        print(
+            *("[[room.plates]]\npoint = {point}\nnormal = {normal}".format(**plate) for plate in layout["plates"]),
+            "",
+            sep="\n",
+        )
     if summary["arm_joints_deg"]:
         print(f"start the arm with its joints near {summary['arm_joints_deg']} degrees\n")
     rows = [

@@ -37,7 +37,10 @@ def process_command(
     setup = load_setup(setup_path) if setup_path else None
     if is_run(path):
         run = load_run(path)
-        samples, setup, warnings = run.samples(freq_hz), setup or run.setup(), run.warnings()
+        only = (
+            None if method in ("auto", "gate", "pencil") or method.startswith("plates") else freq_hz
+        )  # these use the whole band
+        samples, setup, warnings = run.samples(only), setup or run.setup(), run.warnings()
     else:
         samples = load_samples(path)
     if setup is None:

@@ -89,16 +89,19 @@ def _live_frequency(scan: Scan, wanted: float | None) -> float:
 def _acquire_and_solve(session: Session, freq_hz: float, as_json: bool) -> None:
     planned, out, endpoint = session.plan, session.path, session.publisher.endpoint
     pattern_path, left = out.with_suffix(".pattern.csv"), planned.seconds[~session.recorder.done]
+    method = planned.scan.file.echoes.method if planned.scan.file.echoes else "auto"
     show_warnings((*planned.warnings, *session.meter.state.warnings))
     note(f"{len(left)} samples to take, in about {duration(left.sum())}; stream at {endpoint}")
-    with closing(SolverProcess(endpoint, freq_hz, PATTERN_STEP_DEG, pattern_path)) as solver:
+    with closing(SolverProcess(endpoint, freq_hz, method, PATTERN_STEP_DEG, pattern_path)) as solver:
         with progress(
             "scanning", planned.seconds, lambda: _live_figures(solver), done=session.recorder.taken
         ) as advance:
             session.acquire(advance, note)
         try:
             # Drift is known only afterwards, so what was streamed is not the last word.
-            summary = _solve_again(out, freq_hz, pattern_path, solver) if planned.scan.file.drift else solver.wait()
+            summary = (
+                _solve_again(out, freq_hz, method, pattern_path, solver) if planned.scan.file.drift else solver.wait()
+            )
         except (RunError, DataError) as error:
             # The samples are what cannot be had again, and they are safe.
             summary = {"method": None, "warnings": [f"no pattern: {error}"], "frequencies": []}
@@ -117,10 +120,10 @@ def _acquire_and_solve(session: Session, freq_hz: float, as_json: bool) -> None:
     note(f"wrote {out}" + (f" and {pattern_path}" if summary["pattern"] else ""))
 
 
-def _solve_again(path: Path, freq_hz: float, pattern_path: Path, solver: SolverProcess) -> dict[str, Any]:
+def _solve_again(path: Path, freq_hz: float, method: str, pattern_path: Path, solver: SolverProcess) -> dict[str, Any]:
     solver.close()
     run = load_run(path)
-    result = process(run.samples(freq_hz), run.setup())
+    result = process(run.samples(), run.setup(), method=method, freq_hz=freq_hz)
     write_pattern(result.pattern(PATTERN_STEP_DEG), pattern_path)
     return result.summary()
 

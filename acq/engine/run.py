@@ -5,6 +5,12 @@ from contextlib import AbstractContextManager
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
+
+from processing.poses import Poses
+from processing.samples import Samples
+from processing.setup import Setup
+
 from ..planning.plan import Plan, plan
 from ..scanfile.scan import Scan
 from ..scanfile.setup import build_setup
@@ -14,17 +20,39 @@ from .resume import Progress
 from .session import Session, open_session
 
 
-def check_setup(scan: Scan) -> None:
-    """Find a probe that cannot be used now, not after a night of scanning. Also attaches its pattern file."""
+def check_setup(planned: Plan) -> None:
+    """Find a probe or calibration that cannot be used now, not after a night of scanning. Attaches their files."""
+    scan = planned.scan
     setup = build_setup(scan.file, scan.document)
+    if scan.grid.kind == "plates" and not setup.plates:
+        raise scan.document.error(
+            ("room", "plates"), "missing; put up the plates that `plan` proposes, and enter them here"
+        )
+    if setup.zone or setup.synthesis:
+        _check_calibration(planned, setup)
     freq_hz = scan.file.sweep.to_sweep().freq_hz
     setup.probe.dipoles(float(freq_hz[len(freq_hz) // 2]))
+
+
+def _check_calibration(planned: Plan, setup: Setup) -> None:
+    from processing.jobs import accumulator
+
+    rows = np.unique(np.linspace(0, len(planned) - 1, 50).astype(int))
+    probe, aut = (
+        Poses(pose[:, :3, 3], pose[:, :3, :3])
+        for pose in planned.rig.poses(planned.values[rows], planned.channel[rows])
+    )
+    freq_hz = planned.scan.file.sweep.to_sweep().freq_hz
+    for one_hz in freq_hz:
+        solver = accumulator(setup, "auto", float(one_hz))
+    assert solver is not None
+    solver.add(Samples(freq_hz[-1:], np.ones((len(rows), 1)), probe, aut, channel=planned.channel[rows]), 0)
 
 
 def new_session(
     planned: Plan, path: Path, mode: str, *, speed: float | None = None, force: bool = False, port: int = 0
 ) -> AbstractContextManager[Session]:
-    check_setup(planned.scan)
+    check_setup(planned)
     return open_session(planned, assemble(planned, mode, speed=speed), path, force=force, port=port)
 
 

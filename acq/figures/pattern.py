@@ -25,12 +25,12 @@ def plot(result: Result, path: str | PathLike[str] | None = None, *, freq_hz: fl
     traces = entry._traces
     if entry._far_field.cut and traces:
         figure.set_size_inches(11, 5)
-        _draw_cut(figure.add_subplot(1, 3, (1, 2)), traces[0], entry.metrics.planes[0])
+        _draw_cut(figure.add_subplot(1, 3, (1, 2)), entry, traces[0], entry.metrics.planes[0])
         _draw_polar(figure.add_subplot(1, 3, 3, projection="polar"), traces[0])
     else:
         grid = figure.add_gridspec(2, 2, height_ratios=(1, 1.25))
         for column, (trace, plane) in enumerate(zip(traces, entry.metrics.planes, strict=True)):
-            _draw_cut(figure.add_subplot(grid[0, column]), trace, plane)
+            _draw_cut(figure.add_subplot(grid[0, column]), entry, trace, plane)
         _draw_map(figure, figure.add_subplot(grid[1, :]), entry)
     if entry.warnings:
         lines = [textwrap.fill(f"Warning: {text}", 165, subsequent_indent="    ") for text in entry.warnings]
@@ -47,7 +47,12 @@ def _title(entry: FrequencyResult) -> str:
         parts.append(f"directivity {metrics.directivity_dbi:.2f} dBi")
     if metrics.peak_theta_deg is not None:
         parts.append(f"peak at θ = {metrics.peak_theta_deg:.1f}°, φ = {round(metrics.peak_phi_deg or 0, 1) % 360:.1f}°")
-    return "  ·  ".join(parts)
+    steps = [f"method {' + '.join(entry.steps)}"]
+    if entry.error_estimate_db is not None:
+        steps.append(f"error about {entry.error_estimate_db:.0f} dB")
+    if entry.echoes is not None:
+        steps.append(f"{len(entry.echoes)} echoes located")
+    return "  ·  ".join(parts) + "\n" + "  ·  ".join(steps)
 
 
 def _level(magnitude: np.ndarray, valid: np.ndarray) -> np.ndarray:
@@ -56,10 +61,20 @@ def _level(magnitude: np.ndarray, valid: np.ndarray) -> np.ndarray:
     return np.where(valid, 20 * np.log10(np.maximum(magnitude / peak, 1e-9)), np.nan)
 
 
-def _draw_cut(axes: Axes, trace: Trace, plane: PlaneMetrics) -> None:
+def _draw_cut(axes: Axes, entry: FrequencyResult, trace: Trace, plane: PlaneMetrics) -> None:
+    peak = trace.magnitude[trace.valid].max()
+    if entry._untreated:
+        untreated = np.linalg.norm(entry._untreated.vectors(trace.directions), axis=1) / peak
+        level = np.where(trace.valid, 20 * np.log10(untreated + 1e-9), np.nan)
+        axes.plot(trace.angle_deg, level, color="tab:orange", linewidth=0.9, label="untreated")
     axes.plot(trace.angle_deg, _level(trace.magnitude, trace.valid), linewidth=1.4)
+    if entry.error_estimate_db is not None:
+        edges = (trace.magnitude / peak + sign * 10 ** (entry.error_estimate_db / 20) for sign in (-1, 1))
+        low, high = (20 * np.log10(np.maximum(edge, 1e-9)) for edge in edges)
+        axes.fill_between(trace.angle_deg, low, high, where=trace.valid, alpha=0.2, linewidth=0, label="error estimate")
     if not trace.valid.all():
         axes.fill_between(trace.angle_deg, FLOOR_DB, 3, where=~trace.valid, color="0.9", label="not valid")
+    if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper right", fontsize=8)
     facts = ["cut" if trace.name == "cut" else f"{trace.name} plane"]
     if plane.beamwidth_deg is not None:

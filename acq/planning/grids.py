@@ -8,9 +8,10 @@ from drivers.rigs.kinds import Goal
 from drivers.rigs.transforms import Array, X, Y, Z, placed, slide, turn
 from processing.sampling import recommended_order
 
-from ..scanfile.grid_sections import CutGrid, CylindricalGrid, PlanarGrid, PoseListGrid, SphericalGrid
+from ..scanfile.grid_sections import CutGrid, CylindricalGrid, PlanarGrid, PlatesGrid, PoseListGrid, SphericalGrid
 from ..scanfile.scan import Scan
 from .layout import Layout, Spacing, step_of
+from .plate_layout import plate_layout
 from .pose_list import pose_list
 
 
@@ -25,6 +26,8 @@ def lay_out(scan: Scan, spacing: Spacing) -> Layout:
             return _plane(scan, grid, spacing)
         case CylindricalGrid():
             return _cylinder(scan, grid, spacing)
+        case PlatesGrid():
+            return plate_layout(scan, grid, spacing)
         case CutGrid():
             return _cut(scan, grid, spacing)
     assert isinstance(grid, PoseListGrid)

@@ -10,6 +10,7 @@ from drivers.rigs.transforms import Array
 
 from ..scanfile.scan import Scan
 from .arm_reach import starting_posture
+from .echo_needs import room_reach, unmet_needs
 from .grids import lay_out
 from .keep_out import KeepOut
 from .layout import Layout, Spacing
@@ -59,6 +60,8 @@ class Plan:
             "rig": rig_name(self.scan),
             "samples": len(self),
             "frequencies": len(self.scan.file.sweep.to_sweep().freq_hz),
+            "band_hz": self.scan.file.sweep.to_sweep().freq_hz[[0, -1]].tolist(),
+            "distances_m": list(getattr(self.scan.grid, "distance", ())),
             "channels": len(self.rig.channels),
             "duration_s": float(self.seconds.sum()),
             "axes": axes,
@@ -72,7 +75,8 @@ class Plan:
 def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
     """Lay out, order and check a scan. Raises InputError if the rig cannot do it safely."""
     hookup = hook_up(scan, axis_sections(scan))
-    rig, spacing = build_rig(scan, hookup.by_hand), Spacing(scan)
+    rig = build_rig(scan, hookup.by_hand)
+    spacing = Spacing(scan, room_reach(scan, rig))
     layout, channels = lay_out(scan, spacing), len(rig.channels)
     spacing.check_count(len(layout.goal.pose) * channels)
     stops = _stops
@@ -84,6 +88,7 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
     sweep_s, passes = scan.file.sweep.to_sweep().expected_duration_s, _passes(scan, rig, stops)
     path, move_seconds = flown(rig, stops, passes, sweep_s)
     warnings = [*spacing.undersampled, *_check_path(scan, rig, path), *_validity_warnings(scan, layout)]
+    warnings += layout.warnings + unmet_needs(scan, rig)
     posture = starting_posture(scan, rig, hookup.arm, stops) if hookup.arm else None
 
     values, channel = stops.repeat(channels, axis=0), np.tile(np.arange(channels), len(stops))
@@ -91,6 +96,7 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
     seconds[::channels] += move_seconds
     verdict = {
         "sampling": "undersampled" if spacing.undersampled else "sufficient" if spacing.checked else "unchecked",
+        **layout.report,
         "steps": layout.steps,
         "valid_deg": {name: list(arc) if arc[0] <= arc[1] else None for name, arc in layout.valid_deg.items()},
     }

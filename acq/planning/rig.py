@@ -17,6 +17,7 @@ USUAL_RIGS = {
     "cylindrical": "turntable",
     "cut": "azimuth-over-elevation",
     "poses": "robot",
+    "plates": "floor",
 }
 
 

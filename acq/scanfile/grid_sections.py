@@ -2,10 +2,10 @@
 
 from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from .section import KeyProblem, Section, one_of, one_or_more
-from .units import Angle, AngleRange, AngleStep, LengthRange, Size
+from .units import SHARE, Angle, AngleRange, AngleStep, Length, LengthRange, Size
 
 Distances = Annotated[tuple[Size, ...], one_or_more('["0.5 m"]')]
 
@@ -75,10 +75,39 @@ class PoseListGrid(Grid):
     order: Annotated[str, one_of(("fastest", "listed"))] = "fastest"
 
 
+class PlatesGrid(Grid):
+    """A cut in the plane z = 0, measured through reflections. `room` is the floor's size in x and y."""
+
+    layout: Annotated[str, one_of(("single", "dihedral", "parallel"))]
+    room: tuple[Size, Size]
+    step: Annotated[AngleStep, Field(ge=0.5, le=45)]
+    bandwidth: Annotated[float, BeforeValidator(SHARE), Field(gt=0, le=1)] | None = None
+    corner: AngleStep = 90.0
+    probe: tuple[Length, Length] | None = None
+    positions: Annotated[int, Field(ge=4, le=1000)] = 8
+    schedule: Annotated[str, one_of(("best", "forward", "jumps", "searched"))] = "best"
+    polarisations: Annotated[tuple[Angle, ...], one_or_more('["0 deg"]')] = (0.0,)
+
+    @model_validator(mode="after")
+    def _corner_closes(self) -> Self:
+        if abs(180 / self.corner - round(180 / self.corner)) > 1e-6 or not 30 <= self.corner <= 90:
+            raise KeyProblem("corner", "images close on themselves only at 180°/n; use 90, 60, 45, 36 or 30 deg")
+        return self
+
+    @property
+    def rays(self) -> int:
+        return {"single": 2, "dihedral": round(360 / self.corner), "parallel": 7}[self.layout]
+
+    @property
+    def mode(self) -> str:
+        return "3-D" if len(self.polarisations) > 1 else "TE" if self.polarisations[0] % 180 == 90 else "TM"
+
+
 GRID_KINDS: dict[str, type[Grid]] = {
     "spherical": SphericalGrid,
     "planar": PlanarGrid,
     "cylindrical": CylindricalGrid,
     "cut": CutGrid,
     "poses": PoseListGrid,
+    "plates": PlatesGrid,
 }

@@ -8,7 +8,9 @@ from typing import Any
 from pydantic import Field
 
 from ..errors import suggest
+from .derive import derive_grid, derive_sweep, sweep_for_plates
 from .document import Document
+from .echo_section import EchoSection
 from .grid_sections import GRID_KINDS, Grid
 from .instrument_sections import DriftSection, InstrumentSection, RecoverySection
 from .rig_sections import KeepOutSection, RigSection
@@ -26,6 +28,7 @@ class ScanFile(SetupFile):
     rig: RigSection = RigSection()
     keep_out: KeepOutSection = KeepOutSection()
     instruments: dict[str, InstrumentSection] = Field(default_factory=dict)
+    echoes: EchoSection | None = None
     drift: DriftSection | None = None
     recovery: RecoverySection = RecoverySection()
     sim: SimSection = SimSection()
@@ -51,4 +54,9 @@ def parse_scan(document: Document) -> Scan:
     if kind not in GRID_KINDS:
         problem = f"{kind!r} is not known" if kind else "missing"
         raise document.error(("grid", "kind"), f"{problem}; {suggest(kind, GRID_KINDS)}")
-    return Scan(document, file, document.validate(GRID_KINDS[kind], file.grid | {"kind": kind}, ("grid",)))
+    grid = document.validate(GRID_KINDS[kind], file.grid | {"kind": kind}, ("grid",))
+    file = file.model_copy(update={"sweep": sweep_for_plates(file.sweep, grid)})
+    if file.echoes:
+        grid = derive_grid(grid, file.sweep, file.echoes)
+        file = file.model_copy(update={"sweep": derive_sweep(file.sweep, file.echoes)})
+    return Scan(document, file, grid)

@@ -1,9 +1,11 @@
 """From a setup or scan file to the solvers' Setup."""
 
+from typing import Any
+
 import processing
 from processing.errors import DataError
 from processing.probes.dipoles import Probe
-from processing.setup import Plate, Setup
+from processing.setup import Scatterer, Setup
 
 from ..formats.patterns import parse_pattern
 from .document import Document
@@ -22,8 +24,20 @@ def build_setup(sections: SetupFile, document: Document) -> Setup:
         aut_radius=sections.aut.radius,
         aut_center=sections.aut.center,
         probe=_probe(sections.probe, document),
-        plates=tuple(Plate(point=plate.point, normal=plate.normal) for plate in sections.room.plates),
+        plates=tuple(plate.to_plate() for plate in sections.room.plates),
+        scatterers=tuple(Scatterer(position=one.position, radius=one.radius) for one in sections.room.scatterers),
+        zone=_stored(sections.calibration.zone, "zone", document),
+        synthesis=_stored(sections.calibration.filter, "filter", document),
     )
+
+
+def _stored(name: str | None, key: str, document: Document) -> Any:
+    if name is None:
+        return None
+    from ..formats.calibrations import SynthesisFilter, ZoneCalibration, parse_calibration
+
+    kind: Any = ZoneCalibration if key == "zone" else SynthesisFilter
+    return parse_calibration(kind, document.attachment(name, ("calibration", key)), name)
 
 
 def _probe(section: ProbeSection, document: Document) -> Probe:

@@ -1,13 +1,17 @@
 """[aut], [probe] and [room]: what the user knows beforehand, and all that solvers may read."""
 
+import cmath
+import math
 from pathlib import Path
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from processing.setup import Plate
 
 from ..errors import suggest
 from .section import KeyProblem, Section
-from .units import Direction, Point, Size
+from .units import Angle, Direction, Point, Size
 
 PROBE_MODELS = ("dipole", "huygens", "oewg")
 INCH = 0.0254
@@ -67,13 +71,39 @@ class ProbeSection(Section):
 class PlateSection(Section):
     point: Point
     normal: Direction
+    reflection: Annotated[float, Field(ge=-1, le=1)] = -1.0
+    phase: Angle = 0.0
+    width: Size | None = None  # about `point`; only the planner looks at it
+
+    def to_plate(self) -> Plate:
+        return Plate(
+            point=self.point, normal=self.normal, reflection=cmath.rect(self.reflection, math.radians(self.phase))
+        )
+
+
+class ScattererSection(Section):
+    position: Point
+    radius: Size | None = None
 
 
 class RoomSection(Section):
     plates: tuple[PlateSection, ...] = ()
+    scatterers: tuple[ScattererSection, ...] = ()
+
+
+class CalibrationSection(Section):
+    zone: str | None = None
+    filter: str | None = None
 
 
 class SetupFile(Section):
     aut: AutSection = AutSection()
     probe: ProbeSection = ProbeSection()
     room: RoomSection = RoomSection()
+    calibration: CalibrationSection = CalibrationSection()
+
+    @property
+    def file_names(self) -> list[str]:
+        """Of the files that these sections refer to."""
+        names = (self.probe.model, self.calibration.zone, self.calibration.filter)
+        return [name for name in names if name and name not in PROBE_MODELS]

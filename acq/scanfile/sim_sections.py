@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from .section import KeyProblem, Section, one_of
+from .setup_sections import PlateSection
 from .units import (
     Angle,
     AnglePerHour,
@@ -19,7 +20,7 @@ from .units import (
     Size,
 )
 
-PRESETS = ("horn", "yinusa-horn", "yinusa-probe", "dipole", "huygens", "random")
+PRESETS = ("horn", "yinusa-horn", "yinusa-probe", "dipole", "huygens", "random", "flat-array")
 
 
 class DipoleSection(Section):
@@ -54,13 +55,6 @@ class ScattererSection(Section):
     radius: Annotated[Length, NotNegative] = 0.0
 
 
-class MirrorSection(Section):
-    point: Point
-    normal: Direction
-    reflection: Annotated[float, Field(ge=-1, le=1)] = -1.0
-    phase: Angle = 0.0
-
-
 class FaultSection(Section):
     instrument: str
     kind: str
@@ -73,9 +67,10 @@ class SimSection(Section):
     probe: AntennaSection | None = None
     echoes: tuple[DipoleSection, ...] = ()
     scatterers: tuple[ScattererSection, ...] = ()
-    plates: tuple[MirrorSection, ...] = ()
-    bounces: Annotated[int, Field(ge=1, le=12)] = 4
+    plates: tuple[PlateSection, ...] | None = None  # by default, those of [room]
+    bounces: Annotated[int, Field(ge=1, le=60)] = 4
     noise: Level | None = None
+    channel_imbalance: Annotated[Level, NotNegative] = 0.0
     leakage: Level | None = None
     leakage_delay: Delay = 0.0
     cable_delay: Delay = 0.0

@@ -67,6 +67,7 @@ TIME = Dimension("time", {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1
 DELAY = Dimension("delay", TIME.units, "ns", (0, 1e-3))
 LEVEL = Dimension("level", {"dB": 1.0}, "dB")
 POWER = Dimension("power", {"dBm": 1.0}, "dBm")
+SHARE = Dimension("share", {"of 1": 1.0, "%": 0.01}, "%", (0, 1.0001))
 AREA = Dimension("area", {"m2": 1.0, "cm2": 1e-4}, "m2")
 PER_SECOND, PER_SECOND_SQUARED = {"s": 1.0, "min": 60.0}, {"s2": 1.0}
 

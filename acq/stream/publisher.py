@@ -6,7 +6,6 @@ import zmq
 
 from ..errors import InputError
 from ..scanfile.setup import read_setup_sections
-from ..scanfile.setup_sections import PROBE_MODELS
 from ..store.records import Array
 from ..store.writer import RunWriter
 from .messages import BadMessage, decode, encode, whole_number
@@ -47,7 +46,7 @@ class Publisher:
         setup = read_setup_sections(header.scan)
         self._hello = encode(
             "hello",
-            [] if setup.probe.model in PROBE_MODELS else [header.scan.attached[setup.probe.model]],
+            [header.scan.attached[name] for name in setup.file_names],
             port=int(self._broadcast.getsockopt_string(zmq.LAST_ENDPOINT).rpartition(":")[2]),
             setup=setup.model_dump(),
             freq_hz=header.freq_hz.tolist(),

@@ -12,7 +12,7 @@ from ..errors import RunError
 
 
 class SolverProcess:
-    def __init__(self, endpoint: str, freq_hz: float, step_deg: float, out: Path) -> None:
+    def __init__(self, endpoint: str, freq_hz: float, method: str, step_deg: float, out: Path) -> None:
         self.latest: dict[str, Any] = {}
         self._last_words = "it was stopped"
         # -P keeps a user's own sim.py or processing.py in the current folder from shadowing ours.
@@ -23,6 +23,7 @@ class SolverProcess:
             "acq.stream.solver_worker",
             endpoint,
             repr(freq_hz),
+            method,
             repr(step_deg),
             str(out),
         ]

@@ -51,7 +51,7 @@ class Subscriber:
             self._broadcast.connect(f"{self._endpoint.rpartition(':')[0]}:{whole_number(hello, 'port')}")
         except (zmq.ZMQError, BadMessage, KeyError, TypeError) as error:
             raise InputError(f"cannot follow {self._endpoint}: {error}; give the address that `run` printed") from None
-        document.attached.update(zip([sections.probe.model], frames, strict=False))
+        document.attached.update(zip(sections.file_names, frames, strict=False))
         self.setup = build_setup(sections, document)
 
     @property

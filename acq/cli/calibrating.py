@@ -1,0 +1,54 @@
+"""`calibrate` and `filter`."""
+
+from pathlib import Path
+
+import numpy as np
+
+from processing.calibrated.synthesis import synthesis_filter
+from processing.calibrated.zone import calibrate
+from processing.poses import Poses
+
+from ..errors import InputError
+from ..formats.calibrations import write_calibration
+from ..formats.patterns import read_pattern
+from ..formats.text import check_writable
+from ..inputs import is_run, load_samples, load_setup
+from ..planning.plan import plan
+from ..scanfile.scan import load_scan
+from ..scanfile.setup import build_setup
+from ..scanfile.setup_sections import CalibrationSection
+from .console import note, show_warnings
+
+
+def calibrate_command(path: Path, antenna: Path, out: Path, setup_path: Path | None, force: bool) -> None:
+    _check_output(out, force)
+    setup = load_setup(setup_path or path) if setup_path or is_run(path) else None
+    if setup is None or setup.aut_radius is None:
+        raise InputError("the zone is as large as the calibration antenna's reach; give --setup with its [aut] radius")
+    zone = calibrate(
+        load_samples(path), read_pattern(antenna), setup.aut_radius + float(np.linalg.norm(setup.aut_center))
+    )
+    write_calibration(zone, out)
+    print(f"zone of radius {zone.radius:.3g} m, degree {zone.order}, {len(zone.channel)} probe state(s)")
+    print(f"{len(zone.freq_hz)} frequencies, residual {zone.residual_db:.1f} dB at worst", flush=True)
+    show_warnings(zone.warnings)
+    note(f"wrote {out}")
+
+
+def filter_command(path: Path, out: Path, disc: bool, noise_db: float, force: bool) -> None:
+    _check_output(out, force)
+    planned = plan(load_scan(path))
+    scan, poses = planned.scan, planned.rig.probe_in_aut_frame(planned.values, planned.channel)
+    setup = build_setup(scan.file.model_copy(update={"calibration": CalibrationSection()}), scan.document)
+    freq_hz = scan.file.sweep.to_sweep().freq_hz
+    stored = synthesis_filter(Poses(poses[:, :3, 3], poses[:, :3, :3]), freq_hz, setup, disc=disc, noise_db=noise_db)
+    write_calibration(stored, out)
+    note(f"wrote {out}: {len(poses)} poses and {len(freq_hz)} frequencies, for antennas within {stored.radius:.3g} m")
+
+
+def _check_output(out: Path, force: bool) -> None:
+    if not is_run(out):
+        raise InputError(f"this is an HDF5 file; end {out} in .h5")
+    if out.exists() and not force:
+        raise InputError(f"{out} already exists; choose another name, or add --force to replace it")
+    check_writable(out)

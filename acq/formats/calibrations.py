@@ -1,0 +1,57 @@
+"""Zone calibrations and synthesis filters as HDF5 files: one dataset or attribute for each field."""
+
+from dataclasses import fields
+from io import BytesIO
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+import h5py
+import numpy as np
+
+from processing.calibrated.synthesis import SynthesisFilter
+from processing.calibrated.zone import ZoneCalibration
+from processing.poses import Poses
+
+from ..errors import InputError
+from .text import check_writable, replacing
+
+__all__ = ["SynthesisFilter", "ZoneCalibration", "parse_calibration", "write_calibration"]
+
+VERSION = 1
+FORMATS = {ZoneCalibration: "echorange zone calibration", SynthesisFilter: "echorange synthesis filter"}
+Stored = TypeVar("Stored", ZoneCalibration, SynthesisFilter)
+
+
+def write_calibration(stored: ZoneCalibration | SynthesisFilter, path: str | PathLike[str]) -> None:
+    check_writable(Path(path))
+    with replacing(Path(path)) as scratch, h5py.File(scratch, "w") as file:
+        file.attrs.update(format=FORMATS[type(stored)], format_version=VERSION)
+        for name, value in ((field.name, getattr(stored, field.name)) for field in fields(stored)):
+            if isinstance(value, Poses):
+                file[f"{name}/position"], file[f"{name}/rotation"] = value.position, value.rotation
+            elif isinstance(value, np.ndarray):
+                file.create_dataset(name, data=value, fletcher32=True)
+            else:
+                file.attrs[name] = "\n".join(value) if isinstance(value, tuple) else value
+
+
+def parse_calibration(kind: type[Stored], data: bytes, name: str) -> Stored:
+    values: dict[str, Any] = {}
+    try:
+        with h5py.File(BytesIO(data)) as file:
+            if file.attrs.get("format") != FORMATS[kind]:
+                raise KeyError("format")
+            if file.attrs["format_version"] > VERSION:
+                raise InputError(f"{name} is from a later version; upgrade echorange to use it")
+            for key in (field.name for field in fields(kind)):
+                if key in file.attrs:
+                    value = file.attrs[key]
+                    values[key] = tuple(value.splitlines()) if isinstance(value, str) else value.item()
+                elif isinstance(file[key], h5py.Group):
+                    values[key] = Poses(file[key]["position"][()], file[key]["rotation"][()])
+                else:
+                    values[key] = file[key][()]
+    except (OSError, KeyError):
+        raise InputError(f"{name} is not a whole {FORMATS[kind]}; make it again") from None
+    return kind(**values)

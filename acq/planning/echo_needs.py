@@ -1,0 +1,61 @@
+"""What the scan's echo method needs and does not get."""
+
+import math
+
+import numpy as np
+
+from drivers.rigs.rig import Rig
+from processing.sampling import SPEED_OF_LIGHT
+
+from ..scanfile.derive import BY_DELAY, needed_band
+from ..scanfile.scan import Scan
+
+# These tell the room from the AUT by the modes above the AUT's own, so the scan must resolve those.
+SAMPLE_THE_ROOM = ("auto", "centres", "centres-unlocated", "multiprobe", "multiprobe-centres", "multidistance")
+NEED_A_FIXED_AUT = ("centres-unlocated", "multiprobe")
+
+
+def room_reach(scan: Scan, rig: Rig) -> float | None:
+    """The radius that the angular step must be fine enough for, if it is more than the AUT's."""
+    echoes = scan.file.echoes
+    if echoes is None or scan.grid.kind not in ("spherical", "cylindrical", "cut") or scan.file.aut.radius is None:
+        return None
+    if not _aut_turns(rig) and echoes.method in (*SAMPLE_THE_ROOM, "beamform"):
+        return float(max(getattr(scan.grid, "distance", (0,))))
+    return None
+
+
+def unmet_needs(scan: Scan, rig: Rig) -> list[str]:
+    echoes, aut = scan.file.echoes, scan.file.aut
+    if echoes is None:
+        return []
+    method, freq_hz, needs = echoes.method, scan.file.sweep.to_sweep().freq_hz, []
+    if method in BY_DELAY:
+        bandwidth, step = needed_band(echoes)
+        if np.ptp(freq_hz) < 0.999 * bandwidth:
+            needs.append(f"a band of {bandwidth / 1e6:.0f} MHz to resolve {echoes.shortest:g} m of extra path")
+        if len(freq_hz) < 12 or np.median(np.diff(freq_hz)) > 1.001 * step:
+            needs.append(
+                f"12 or more frequencies, at most {step / 1e6:.3g} MHz apart for {echoes.longest:g} m of extra path"
+            )
+    elif aut.radius is None and method != "none":
+        needs.append("[aut] radius")
+    elif aut.radius and (method == "mode-filter" or (method == "centres" and _aut_turns(rig))):
+        offset = 2 * aut.radius + SPEED_OF_LIGHT / freq_hz[0]
+        if math.hypot(*aut.center) < offset and scan.grid.kind != "planar":
+            needs.append(
+                f"the AUT mounted {offset * 1e3:.0f} mm or more off the centre of rotation, with [aut] center saying so"
+            )
+    if method.startswith("multiprobe") and all(probe.facing == "inward" for probe in scan.file.rig.probes):
+        needs.append('a second probe, with facing = "outward"')
+    if method in NEED_A_FIXED_AUT and _aut_turns(rig):
+        needs.append("a rig on which the AUT stands still")
+    if method == "aperture" and scan.grid.kind != "planar":
+        needs.append("a planar grid")
+    if method == "images" and not scan.file.room.plates:
+        needs.append("[[room.plates]]")
+    return [f"{method} needs {need}" for need in needs]
+
+
+def _aut_turns(rig: Rig) -> bool:
+    return bool(rig.kind.aut)
