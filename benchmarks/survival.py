@@ -53,7 +53,7 @@ def sitting(scan_path, run_path, reported):
 def campaign(folder, blows, seed):
     rng, tally = np.random.default_rng(seed), Counter()
     processes = multiprocessing.get_context("forkserver")
-    processes.set_forkserver_preload(["benchmarks.survival", "pyvisa_py"])
+    processes.set_forkserver_preload(["acq.engine.run", "pyvisa_py"])
     for number, names in enumerate(cycle(RANGES), start=seed):
         if tally["kills"] + tally["faults"] >= blows:
             return tally
@@ -70,6 +70,7 @@ def one_run(path, names, blows, rng, tally, processes):
         emulators = start_emulators(plan, build_world(plan, RunningClock(SPEED)), stack)
         scan_path.write_text(SCAN.format(**fields, addresses={name: e.address for name, e in emulators.items()}))
         for _ in range(blows + 50):
+            emulators["analyser"].device.corrected = True  # after a preset, the operator recalls the calibration
             child = processes.Process(target=sitting, args=(scan_path, path, reported))
             child.start()
             while child.is_alive() and tally["kills"] + tally["faults"] < blows:

@@ -60,14 +60,19 @@ def write_scan(folder, **changes):
     return folder / "scan.toml"
 
 
-def simulate(scan):
+def simulate(scan, disturb=None):
     """The samples and setup that a run would give, without the engine and its file."""
     planned = plan(scan)
     world, freq_hz = build_world(planned, SimClock()), scan.file.sweep.to_sweep().freq_hz
     errors, rng = world.imperfections, np.random.default_rng(scan.file.sim.seed)
     spread = [errors.position_error_m if axis.unit == "m" else errors.angle_error_deg for axis in planned.rig.axes]
-    probe, aut = planned.rig.poses(planned.values + rng.normal(size=planned.values.shape) * spread, planned.channel)
+    actual = planned.values + rng.normal(size=planned.values.shape) * spread
+    probe, aut = planned.rig.poses(disturb(actual) if disturb else actual, planned.channel)
     values = np.array([world.room.signal(freq_hz, p, a) for p, a in zip(probe, aut, strict=True)])
+    values *= np.array(errors.channel_gains)[planned.channel, None] * np.exp(
+        -2j * np.pi * freq_hz * errors.cable_delay_s
+    )
+    values += errors.leakage * np.exp(-2j * np.pi * freq_hz * errors.leakage_delay_s)
     values += rng.normal(size=(*values.shape, 2)) @ [1, 1j] * errors.noise / np.sqrt(2)
     poses = [Poses(pose[:, :3, 3], pose[:, :3, :3]) for pose in (probe, aut)]
     return Samples(freq_hz, values, *poses, channel=planned.channel), build_setup(scan.file, scan.document)

@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 
 from acq import read_pattern
@@ -24,7 +25,7 @@ def test_full_wave_case(cli, case):
         "--json",
     ).json
     assert cli("compare", "p.csv", folder / "reference.csv", "--json").json["error_db"] < -60
-    assert summary["warnings"] == []
+    assert (summary["warnings"], summary["frequencies"][0]["echoes"]) == ([], [])
 
     pattern, (low, high) = read_pattern("p.csv"), truth.get("theta_deg", (0, 180))
     assert pattern.valid[0, (pattern.theta_deg >= low) & (pattern.theta_deg <= high)].all()
@@ -39,3 +40,20 @@ def test_measured_lens_horn(cli):
     ][0]
     assert [plane["beamwidth_deg"] for plane in entry["planes"]] == pytest.approx([13.3, 10.8], abs=0.7)
     assert entry["peak_theta_deg"] < 1
+
+
+@pytest.mark.parametrize(
+    ("case", "limit"), [("screens_inward", -54), ("screens_multiprobe", -54), ("metal_floor", -54), ("far_cut", -34)]
+)
+def test_echoic_full_wave_case(cli, case, limit):
+    folder = shared(f"fullwave/{case}")
+    arguments = ("--setup", folder / "setup.toml", "--step", 1, "-o", "p.csv", "--json")
+    entry = cli("process", folder / "samples.csv", *arguments).json["frequencies"][0]
+    error = cli("compare", "p.csv", folder / "reference.csv", "--json").json["error_db"]
+    assert error < limit
+    assert entry["error_estimate_db"] == pytest.approx(error, abs=7)
+    if truth := json.loads((folder / "truth.json").read_text()).get("echoes_m"):
+        found = np.array([echo["direction"] for echo in entry["echoes"]])
+        close = found @ (truth / np.linalg.norm(truth, axis=1, keepdims=True)).T > np.cos(np.radians(8))
+        assert close.shape == (len(truth), len(truth))
+        assert close.any(axis=0).all()

@@ -18,12 +18,12 @@ SCANS = {
 @pytest.mark.parametrize("transform", SCANS)
 def test_last_result_equals_the_batch_one_in_any_order(transform):
     samples, setup = simulate(make_scan(**SCANS[transform]))
-    solver = IncrementalSolver(setup)
+    solver = IncrementalSolver(setup, method="none")
     for index, rows in enumerate(np.array_split(np.random.default_rng(3).permutation(len(samples)), 9)):
         solver.update(samples[rows])
         if index == 6:
             assert solver.result().frequencies[0].samples < len(samples)
-    streamed, batch = solver.result(), process(samples, setup)
+    streamed, batch = solver.result(), process(samples, setup, method="none")
     assert streamed.frequencies[0].transform == transform
     assert error_level(streamed.pattern(10), batch.pattern(10)) < -140
     assert np.array_equal(streamed.pattern(10).valid, batch.pattern(10).valid)
@@ -35,7 +35,7 @@ def test_each_sample_enters_the_equations_once(monkeypatch):
     monkeypatch.setattr(
         Expansion, "rows", lambda self, poses, probe: worked.append(len(poses)) or rows(self, poses, probe)
     )
-    solver = IncrementalSolver(setup)
+    solver = IncrementalSolver(setup, method="none")
     for start in range(0, len(samples), 272):
         solver.update(samples[start : start + 272])
         solver.result()
@@ -44,7 +44,7 @@ def test_each_sample_enters_the_equations_once(monkeypatch):
 
 def test_result_before_any_sample_and_a_changed_sweep_are_refused():
     samples, setup = simulate(make_scan())
-    solver = IncrementalSolver(setup)
+    solver = IncrementalSolver(setup, method="none")
     with pytest.raises(DataError, match="no samples yet"):
         solver.result()
     solver.update(samples)

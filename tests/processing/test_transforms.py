@@ -1,11 +1,15 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from processing import DataError, DipoleProbe, HuygensProbe, Poses, Samples, error_level, process
+from processing import DataError, DipoleProbe, HuygensProbe, Poses, Samples, error_level
+from processing import process as any_method
 from tests.helpers import make_scan, simulate, true_error
+
+process = partial(any_method, method="none")
 
 PLANE = {"kind": "planar", "distance": 0.15, "x": [-0.6, 0.6], "y": [-0.55, 0.55]}
 CYLINDER = {"kind": "cylindrical", "distance": 0.25, "z": [-0.6, 0.6]}
