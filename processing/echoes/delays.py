@@ -155,5 +155,7 @@ class Gate:
             int(np.argmax(self.power * (np.abs(self.delay) < 1 / self.delays.bandwidth))),
         )
         alike = np.abs(weighted.conj().T @ heard[:, peak]) ** 2 > SAME_PATTERN * own * own[peak]
-        rings = alike & (cells > ends[1]) & (cells <= ends[1] + LONGEST_RINGING * self._cells)
+        # An echo may vary so too, but it comes after a silence.
+        unbroken = np.logical_and.accumulate((cells <= ends[1]) | (smooth > LONGEST_TAIL * smooth.max()))
+        rings = alike & unbroken & (cells > ends[1]) & (cells <= ends[1] + LONGEST_RINGING * self._cells)
         return ((cells >= ends[0]) & (cells <= ends[1])) | (rings & (self.power > LONGEST_TAIL * self.power[peak]))

@@ -1,11 +1,11 @@
 """A map of where in the room the residual seems to come from, by matched filtering."""
 
 import numpy as np
-from numba import njit
 from scipy.spatial import KDTree
 
 from ..arrays import Array, length, unit
 from ..directions import X, Y, Z, spiral
+from .matched import matched
 from .paths import Kind, Paths
 
 MOST_SAMPLES = 1200
@@ -23,16 +23,17 @@ class Searcher:
         # Sorted first, so that the choice does not depend on the order in which samples came.
         canonical = np.lexsort(np.column_stack([readings.values.real, readings.poses.position.round(6)]).T)
         self.rows = canonical[self._rng.permutation(len(readings))[:MOST_SAMPLES]]
+        patch = _patches(readings.probe.position[self.rows], PATCH_KR / k)
+        self.rows, self._bounds = self.rows[np.argsort(patch, kind="stable")], np.r_[0, np.cumsum(np.bincount(patch))]
         probe, aut = readings.probe[self.rows], readings.aut[self.rows]
         self._probes = KDTree(readings.probe.position, balanced_tree=False)
-        self._patch = _patches(probe.position, PATCH_KR / k)
 
         # The probe as one electric and one magnetic dipole that match it in front and behind.
         front, back = scene.probe.reception(k, np.array([-Z, Z]), np.eye(3))[:, :2] @ [X, Y]
         weights = probe.rotation @ ((front + back) / 2), probe.rotation @ np.cross(Z, (back - front) / 2)
-        self._geometry = tuple(
-            np.ascontiguousarray(a) for a in (probe.position, *weights, scene.center_in_room[self.rows], aut.rotation)
-        )
+        parts = [part(weight) / np.abs(weights).max() for weight in weights for part in (np.real, np.imag)]
+        self._geometry = np.hstack([probe.position, scene.center_in_room[self.rows], *parts]).T
+        self._turn = np.ascontiguousarray(aut.rotation, np.float32)
 
         swing = float(length(scene.center_in_room - paths.middle).max())
         aperture = float(length(probe.position - probe.position.mean(axis=0)).max())
@@ -72,19 +73,21 @@ class Searcher:
         theta = np.arccos(directions[:, 2]).round(2)  # few distinct values make the evaluation quick
         directions = np.column_stack([unit(directions[:, :2]) * np.sin(theta)[:, None], np.cos(theta)])
         shift = np.exp(-1j * expansion.k * directions @ expansion.origin)[:, None]
-        self._table[shell] = expansion.far_field(self._paths.solution, directions) * shift
+        field = expansion.far_field(self._paths.solution, directions) * shift
+        self._table[shell] = field / max(float(np.abs(field).max()), 1e-300)
 
     def peaks(self, kind: Kind, residual: Array, count: int) -> list[Array]:
         """The most likely points, in directions apart from one another."""
         scores, directions = (
-            self._scores(kind, self._points, residual, self._patch),
+            self._scores(kind, self._points, residual, self._bounds),
             unit(self._points - self._paths.middle),
         )
         found: list[Array] = []
         while len(found) < count and scores.max(initial=0) > 0:
             best = int(np.argmax(scores))
             scores[directions @ directions[best] > np.cos(1.5 * self._spacing)] = 0
-            found.append(self._zoom(kind, self._points[best], residual) if self._patch.any() else self._points[best])
+            point = self._points[best]
+            found.append(self._zoom(kind, point, residual) if len(self._bounds) > 2 else point)
         return found
 
     def _zoom(self, kind: Kind, point: Array, residual: Array) -> Array:
@@ -94,14 +97,14 @@ class Searcher:
             directions = unit(unit(offset) + 0.4 * shrink * self._spacing * self._rng.normal(size=(250, 3)))
             ranges = length(offset) * np.exp(0.25 * shrink * self._rng.normal(size=(250, 1)))
             cloud = np.vstack([point, self._paths.middle + ranges * directions])
-            point = cloud[np.argmax(self._scores(kind, cloud, residual, 0 * self._patch) * self.allows(cloud))]
+            point = cloud[np.argmax(self._scores(kind, cloud, residual, self._bounds[[0, -1]]) * self.allows(cloud))]
         return point
 
-    def _scores(self, kind: Kind, points: Array, residual: Array, patch: Array) -> Array:
-        k = self._paths.scene.k
-        return _matched(
-            int(kind), k, points, self._paths.middle, residual[self.rows], patch, self._table, *self._geometry
-        )
+    def _scores(self, kind: Kind, points: Array, residual: Array, bounds: Array) -> Array:
+        residual = residual[self.rows] / max(float(np.abs(residual).max()), 1e-300)
+        table = np.ascontiguousarray(np.vstack([self._geometry, residual.real, residual.imag]), np.float32)
+        paths = self._paths
+        return matched(int(kind), paths.scene.k, points, paths.middle, table, bounds, self._table, self._turn)
 
 
 def _patches(positions: Array, radius: float) -> Array:
@@ -115,74 +118,3 @@ def _patches(positions: Array, radius: float) -> Array:
             labels[members[along > 0]] = labels.max() + 1
             queue += [label, int(labels.max())]
     return labels
-
-
-@njit(cache=True, nogil=True, fastmath=True, inline="always")
-def _toward(a: tuple[float, float, float], b: tuple[float, float, float]) -> tuple[float, float, float, float]:
-    x, y, z = b[0] - a[0], b[1] - a[1], b[2] - a[2]
-    distance = np.sqrt(x * x + y * y + z * z) + 1e-12
-    return x / distance, y / distance, z / distance, distance
-
-
-@njit(cache=True, nogil=True, fastmath=True)
-def _matched(
-    kind: int, k: float, points: Array, middle: Array, residual: Array, patch: Array, table: Array,
-    probe: Array, electric: Array, magnetic: Array, center: Array, rotation: Array,
-) -> Array:  # fmt: skip
-    """The columns of paths.py with far fields only, correlated with the residual patch by patch."""
-    scores = np.zeros(len(points))
-    sums, norms = np.empty((patch.max() + 1, 9), np.complex128), np.empty(patch.max() + 1)
-    for i in range(len(points)):
-        sums[:], norms[:] = 0, 1e-300
-        point = (points[i, 0], points[i, 1], points[i, 2])
-        nx, ny, nz, depth = _toward((middle[0], middle[1], middle[2]), point)
-        wall = nx * point[0] + ny * point[1] + nz * point[2] - depth / 2
-        for s in range(len(residual)):
-            here, aut = (probe[s, 0], probe[s, 1], probe[s, 2]), (center[s, 0], center[s, 1], center[s, 2])
-            if kind == 2:
-                beyond = 2 * (nx * here[0] + ny * here[1] + nz * here[2] - wall)
-                ux, uy, uz, path = _toward(aut, (here[0] - beyond * nx, here[1] - beyond * ny, here[2] - beyond * nz))
-                along = 2 * (ux * nx + uy * ny + uz * nz)
-                tx, ty, tz, spread = ux - along * nx, uy - along * ny, uz - along * nz, path
-            else:
-                tx, ty, tz, spread = _toward(point, here)
-                ux, uy, uz, path = _toward(aut, point) if kind == 1 else (0.0, 0.0, 0.0, 0.0)
-                path += spread
-            e, h = electric[s], magnetic[s]
-            radial = e[0] * tx + e[1] * ty + e[2] * tz
-            rx = e[0] - radial * tx + h[1] * tz - h[2] * ty
-            ry = e[1] - radial * ty + h[2] * tx - h[0] * tz
-            rz = e[2] - radial * tz + h[0] * ty - h[1] * tx
-            angle = np.float32((k * path) % (2 * np.pi))
-            weight = complex(np.cos(angle), -np.sin(angle)) * np.conj(residual[s]) * (1 / spread)
-            power = (rx * np.conj(rx) + ry * np.conj(ry) + rz * np.conj(rz)).real / spread**2
-            total = sums[patch[s]]
-            if kind == 0:
-                total[0] += weight * rx
-                total[1] += weight * ry
-                total[2] += weight * rz
-                norms[patch[s]] += power
-                continue
-            turn, half = rotation[s], 0.49999 * len(table)
-            cell = table[
-                int(half * (1 + ux * turn[0, 0] + uy * turn[1, 0] + uz * turn[2, 0])),
-                int(half * (1 + ux * turn[0, 1] + uy * turn[1, 1] + uz * turn[2, 1])),
-                int(half * (1 + ux * turn[0, 2] + uy * turn[1, 2] + uz * turn[2, 2])),
-            ]
-            normal = 2 * (rx * nx + ry * ny + rz * nz)
-            mirrored, reading = (rx - normal * nx, ry - normal * ny, rz - normal * nz), 0j
-            for a in range(3):
-                field = turn[a, 0] * cell[0] + turn[a, 1] * cell[1] + turn[a, 2] * cell[2]
-                if kind == 2:
-                    reading += field * mirrored[a]
-                else:
-                    total[3 * a] += weight * field * rx
-                    total[3 * a + 1] += weight * field * ry
-                    total[3 * a + 2] += weight * field * rz
-                    norms[patch[s]] += power * (field * np.conj(field)).real
-            total[0] += weight * reading
-            norms[patch[s]] += (reading * np.conj(reading)).real / spread**2
-        for p in range(len(norms)):
-            for feature in range(9):
-                scores[i] += (sums[p, feature] * np.conj(sums[p, feature])).real / norms[p]
-    return scores

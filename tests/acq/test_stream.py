@@ -77,7 +77,7 @@ def test_bad_requests_get_an_error_and_the_hello_holds_nothing_of_the_simulator(
         socket.send(b'{"version": 1, "kind": "hello"}')
         hello = json.loads(socket.recv_multipart()[0])
     assert session.publisher.endpoint.startswith("tcp://127.0.0.1:")
-    assert set(hello["setup"]) == {"aut", "probe", "room"}
+    assert set(hello["setup"]) == {"aut", "probe", "room", "calibration"}
 
 
 def test_a_silent_endpoint_is_reported():

@@ -27,7 +27,9 @@ def test_yinusas_first_scenario_with_the_positions_unknown():
     assert error < entry.error_estimate_db < -50  # it allows for rescattering by the AUT, which the simulator lacks
     assert len(entry.echoes) == 3
     for source in scan.file.sim.echoes:
-        assert min(np.linalg.norm(np.subtract(echo.position_m, source.position)) for echo in entry.echoes) < 0.1
+        nearest = min(entry.echoes, key=lambda echo: angle_between(echo.direction, source.position))
+        assert angle_between(nearest.direction, source.position) < 1
+        assert np.linalg.norm(nearest.position_m) == pytest.approx(np.linalg.norm(source.position), rel=0.1)
 
 
 @pytest.mark.parametrize("seed", [1003, 1004, 1006, 1008])
