@@ -22,10 +22,10 @@ PAPER = {(-5, 0): (0.5, 0.2, 0.0), (-10, -5): (0.4, 0.2, 0.0), (-15, -10): (0.4,
 
 def pattern_of(antenna, step_deg):
     theta, phi = angle_grid(step_deg)
-    angles = np.radians(theta)[:, None], np.radians(phi)
-    outward = direction(*angles)
+    grid = np.radians(theta)[:, None], np.radians(phi)
+    outward = direction(*grid)
     field = antenna.far_field(FREQ_HZ, outward.reshape(-1, 3)).reshape(outward.shape)
-    e_theta, e_phi = (np.sum(field * tangent, axis=-1)[None] for tangent in tangents(*angles))
+    e_theta, e_phi = (np.sum(field * tangent, axis=-1)[None] for tangent in tangents(*grid))
     return Pattern(np.array([FREQ_HZ]), theta, phi, e_theta, e_phi, np.ones(e_theta.shape, bool))
 
 
@@ -62,10 +62,20 @@ def received(antenna, sources, turn):
     return [np.sum(field * sources.electric / distance)]
 
 
+def even_turns(count):
+    """Alexa's super-Fibonacci spiral."""
+    step = np.arange(count) + 0.5
+    first, second = (2 * np.pi * step / ratio for ratio in (np.sqrt(2), 1.533751168755204))
+    near, far = np.sqrt(step / count), np.sqrt(1 - step / count)
+    return Rotation.from_quat(
+        np.column_stack([near * np.sin(first), near * np.cos(first), far * np.sin(second), far * np.cos(second)])
+    )
+
+
 def scan(antenna, sources, count, rng, noise_db=-400):
-    """In random orientations, with noise relative to the strongest sample."""
+    """With noise relative to the strongest sample. Short scans are spread evenly, and long ones at random."""
     turns = np.tile(np.eye(4), (count, 1, 1))
-    turns[:, :3, :3] = Rotation.random(count, rng).as_matrix()
+    turns[:, :3, :3] = (even_turns(count) if count < 100 else Rotation.random(count, rng)).as_matrix()
     values = np.array([received(antenna, sources, turn) for turn in turns])
     values += rng.normal(size=(count, 1, 2)) @ [1, 1j] * np.abs(values).max() * 10 ** (noise_db / 20) / np.sqrt(2)
     probe = Poses.of_probe(np.tile(sources.position[0], (count, 1)), [0, 0, 1])
@@ -99,8 +109,8 @@ def table_row(strongest, runs, cut_off=True):
 
 if __name__ == "__main__":
     for row, errors in PAPER.items():
-        print(f"reflections {row} dB: ours {np.round(table_row(row, 100), 2)}, paper {errors}", flush=True)
+        print(f"reflections {row} dB: ours {np.round(table_row(row, 100), 3)}, paper {errors}", flush=True)
     print(f"first row, antennas not cut off: {np.round(table_row((-5, 0), 100, cut_off=False), 2)}", flush=True)
-    found, true, seconds = compensated(np.random.default_rng(0), [0] * 10, 0.8, 6720, order=40, step_deg=4)
+    found, true, seconds = compensated(np.random.default_rng(0), [0] * 10, 0.55, 6720, order=40, step_deg=4)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     print(f"degree 40: {seconds:.0f} s, {peak:.1f} GB, error level {error_level(found, true):.0f} dB")
