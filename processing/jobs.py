@@ -27,6 +27,7 @@ class Solved:
     treatment: Treatment
     geometry: str
     untreated: FarField | None = None
+    gate_s: tuple[float, float] | None = None
 
 
 def accumulator(setup: Setup, method: str, freq_hz: float) -> Accumulator | None:
@@ -73,6 +74,6 @@ class Job:
         if outcome.transform not in ("least-squares", "cut"):
             cache.model = None
         treatment = self._suppressor.treat(Scene(readings, self._setup, geometry, outcome, self._transform), column)
-        return Solved(
-            treatment, geometry, None if treatment.outcome.far_field is outcome.far_field else outcome.far_field
-        )
+        untreated = None if treatment.outcome.far_field is outcome.far_field else outcome.far_field
+        gate = self._suppressor.gate if "gate" in treatment.steps else None
+        return Solved(treatment, geometry, untreated, gate.span_s if gate else None)

@@ -27,6 +27,7 @@ class FrequencyResult:
     warnings: tuple[str, ...]
     _far_field: FarField = field(repr=False)
     _untreated: FarField | None = field(repr=False)
+    _gate_s: tuple[float, float] | None = field(repr=False)
     _traces: tuple[Trace, ...] = field(repr=False)
 
 

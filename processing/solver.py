@@ -127,5 +127,6 @@ def _entry(solved: Solved, samples: Samples, column: int) -> FrequencyResult:
         warnings=tuple(warnings),
         _far_field=outcome.far_field,
         _untreated=solved.untreated,
+        _gate_s=solved.gate_s,
         _traces=traces,
     )

@@ -36,6 +36,15 @@ def scatterer(position: Array, rcs: float, radius: float, rng: np.random.Generat
     return Dipoles.of(np.repeat(points, 3, axis=0), moment * np.tile(np.eye(3), (len(points), 1)))
 
 
+@dataclass(frozen=True, eq=False)
+class Visitor:
+    """A scatterer that is in the room for a time."""
+
+    points: Dipoles
+    arrives_s: float
+    leaves_s: float
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Room:
     """`aut` and `probe` are in their own frames, and the rest is in the room's.
@@ -48,24 +57,22 @@ class Room:
     probe: Dipoles
     echo_sources: Dipoles | None = None
     scatterers: Dipoles | None = None
+    visitors: tuple[Visitor, ...] = ()
     mirrors: tuple[Mirror, ...] = ()
     bounces: int = 4
 
     def direct(self, freq_hz: Array, probe_pose: Array, aut_pose: Array) -> Array:
         return reactions(self.aut.moved(aut_pose), self.probe.moved(probe_pose), freq_hz).sum(axis=0)
 
-    def signal(self, freq_hz: Array, probe_pose: Array, aut_pose: Array) -> Array:
+    def signal(self, freq_hz: Array, probe_pose: Array, aut_pose: Array, time_s: float = 0.0) -> Array:
         probe = self.probe.moved(probe_pose)
         sources = Dipoles.joined([self.aut.moved(image @ aut_pose, gain) for image, gain in self._images])
         total = reactions(sources, probe, freq_hz).sum(axis=0)
         if self.echo_sources:
             total += reactions(self.echo_sources, probe, freq_hz).sum(axis=0)
-        if self.scatterers:
-            lit, seen = (
-                reactions(sources, self.scatterers, freq_hz),
-                reactions(probe, self.scatterers, freq_hz),
-            )
-            total += np.sum(lit * seen, axis=0)
+        present = [visitor.points for visitor in self.visitors if visitor.arrives_s <= time_s < visitor.leaves_s]
+        for points in filter(None, [self.scatterers, *present]):
+            total += np.sum(reactions(sources, points, freq_hz) * reactions(probe, points, freq_hz), axis=0)
         return total
 
     @cached_property

@@ -27,6 +27,8 @@ class Imperfections:
     angle_error_deg: float = 0.0
     backlash_deg: float = 0.0  # how far a falling rotary axis lags behind its encoder
     channel_gains: tuple[complex, ...] = ()
+    compression: float = 0.0  # a signal y reads as y / (1 + compression·|y|²)
+    signal_lost_s: tuple[float, float] = (0.0, 0.0)
     encoders: bool = True  # whether read-back shows the position errors
 
 
@@ -97,6 +99,8 @@ class World:
         errors = self.imperfections
         drift = errors.drift_db_per_hour * np.log(10) / 20 + 1j * np.radians(errors.drift_deg_per_hour)
         signal *= np.exp(drift * times / 3600 - 2j * np.pi * freq_hz * errors.cable_delay_s)
+        signal *= (times < errors.signal_lost_s[0]) | (times >= errors.signal_lost_s[1])
+        signal /= 1 + errors.compression * np.abs(signal) ** 2
         signal += errors.leakage * np.exp(-2j * np.pi * freq_hz * errors.leakage_delay_s)
         return signal + self._noise.normal(size=(len(freq_hz), 2)) @ [1, 1j] * errors.noise / np.sqrt(2 * averages)
 
@@ -118,4 +122,4 @@ class World:
             return np.zeros(len(freq_hz), complex)
         values = np.array([drive.nominal(time) + drive.miss + drive.play for drive in self.drives.values()])
         gains = self.imperfections.channel_gains
-        return self.room.signal(freq_hz, *self.rig.poses(values, channel)) * (gains[channel] if gains else 1)
+        return self.room.signal(freq_hz, *self.rig.poses(values, channel), time) * (gains[channel] if gains else 1)

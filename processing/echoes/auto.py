@@ -23,6 +23,7 @@ from .treatment import Echo, Treatment
 SILENT_DB = -80  # a residual below this is left alone
 WORTH_GATING = 1e-6  # share of the power that arrives outside the gate
 POOR_SIGNAL_DB = -25
+IMPLAUSIBLE_DB = 20  # of an echo above the direct signal
 STRUCTURE_DB = 6  # an echo errs in one direction, so it peaks higher than noise of the same power
 DEEPEST_DB = -42  # echoes that strike the AUT come back as its own modes, which limits their suppression
 ROUGH = "the room has more echoes than could be placed, so the error estimate is rough"
@@ -70,6 +71,8 @@ class Auto:
         plain, radius = scene.plain, scene.setup.aut_radius
         if radius is None:
             return self._blind(scene, "its size is not known", "Give [aut] radius")
+        if plain.fits_anything:
+            return self._blind(scene, "it has about as many modes as there are samples", "Take more samples")
         if plain.far_field.cut and scene.readings.aut_moves:
             swing = float(length(scene.center_in_room - scene.center_in_room.mean(axis=0)).max())
             if swing < radius + 2 / scene.k and not scene.setup.plates:
@@ -111,6 +114,8 @@ class Auto:
         else:
             steps = {"none": "what the AUT does not explain comes from no particular place"}
             treatment = Treatment(outcome=plain, steps=steps, echoes=(), error_estimate_db=plain.estimate())
+        if treatment.echoes and treatment.echoes[0].level_db > IMPLAUSIBLE_DB:
+            return self._blind(scene, "a fit takes nearly all of the signal for an echo", "Take more samples")
         if sources.locator.is_unfinished and treatment.error_estimate_db is not None:
             treatment = replace(treatment, error_estimate_db=treatment.error_estimate_db + STRUCTURE_DB)
         if (

@@ -112,6 +112,7 @@ def modal_outcome(
             f"undersampled: these poses do not determine an antenna of radius {radius:g} m; "
             f"sample at least every {np.degrees(angular_step(order)):.3g}°, over a surface wider than the AUT"
         )
+    too_few = open_ended and len(readings) < (1.5 if both else 0.75) * order**2
     residual_db = decibels(np.sqrt(fit.unexplained))
     if residual_db > POOR_FIT_DB:
         warnings.append(
@@ -130,5 +131,6 @@ def modal_outcome(
         transform=name,
         estimate=partial(expected_error, far_field, expansion, fit, covariance),
         residual_db=residual_db,
+        fits_anything=fit.determined > 0.8 * len(readings) or too_few,
         warnings=tuple(warnings),
     )

@@ -20,6 +20,7 @@ class Outcome:
     residual_db: float | None = None
     estimate: Callable[[], float | None] = lambda: None  # of the error level, if the residual is noise
     warnings: tuple[str, ...] = ()
+    fits_anything: bool = False  # there are hardly more samples than the fit uses up
 
 
 def grid_warnings(freq_hz: float, step: float, values: Array, edges: Array, present: Array) -> list[str]:

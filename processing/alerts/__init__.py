@@ -1,0 +1,1 @@
+"""Noticing, while a scan runs, that something has gone wrong with it."""

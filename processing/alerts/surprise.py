@@ -1,0 +1,68 @@
+"""How far new samples depart from what the earlier ones and the AUT's size allow: a Kalman filter's innovations."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, length
+from ..samples import Readings
+from ..sampling import wavenumber
+from ..setup import Setup
+from ..transforms.expansion import Expansion
+from ..waves.modes import Modes
+
+HIGHEST_ORDER = 32
+ASSUMED_NOISE = 1e-6  # of the AUT's mean power
+PREDICTABLE = 6  # variance, in units of that noise
+
+
+@dataclass(frozen=True, eq=False)
+class Innovation:
+    """Only those combinations of the samples that could be predicted, each scaled to the variance of one sample.
+
+    `cubic` is the same for y·|y|², the shape that compression takes.
+    """
+
+    surprise: Array
+    cubic: Array
+    _cross: Array
+    _whitened: Array
+
+
+class Predictor:
+    def __init__(self, expansion: Expansion, setup: Setup, freq_hz: float) -> None:
+        self._expansion, self._setup, self._probe = expansion, setup, setup.probe.dipoles(freq_hz)
+        self._covariance = np.eye(len(expansion.modes), dtype=complex)
+        self._solution = np.zeros((len(expansion.modes), 2), complex)
+        self._noise = 0.0
+
+    @classmethod
+    def of(cls, setup: Setup, freq_hz: float) -> "Predictor | None":
+        """None if the AUT's size is unknown or too large, or if the room is known to be part of the measurement."""
+        if setup.aut_radius is None or setup.zone or setup.plates:
+            return None
+        k = wavenumber(freq_hz)
+        order = math.ceil(k * setup.aut_radius + 4 * (k * setup.aut_radius) ** (1 / 3))
+        if order > HIGHEST_ORDER:
+            return None
+        center = np.array(setup.aut_center)
+        return cls(Expansion.of_sphere(k, setup.aut_radius, Modes.up_to(order), center, np.eye(3)), setup, freq_hz)
+
+    def compare(self, readings: Readings) -> Innovation:
+        readings = readings[length(readings.poses.position - self._expansion.origin) > (self._setup.aut_radius or 0)]
+        if not len(readings):
+            return Innovation(np.zeros(0), np.zeros(0), self._solution[:, :0], self._solution[:0])
+        rows, values = self._expansion.rows(readings.poses, self._probe), readings.values
+        self._noise = self._noise or ASSUMED_NOISE * float(np.mean(np.sum(np.abs(rows) ** 2, axis=1)))
+        cross = self._covariance @ rows.conj().T
+        variance, vectors = np.linalg.eigh(rows @ cross)
+        variance = np.maximum(variance, 0) + self._noise
+        whiten = vectors / np.sqrt(variance)
+        whitened = whiten.conj().T @ (np.column_stack([values, values * np.abs(values) ** 2]) - rows @ self._solution)
+        surprise, cubic = whitened[variance < PREDICTABLE * self._noise].T * math.sqrt(self._noise)
+        return Innovation(surprise, cubic, cross @ whiten, whitened)
+
+    def learn(self, innovation: Innovation) -> None:
+        self._solution += innovation._cross @ innovation._whitened
+        self._covariance -= innovation._cross @ innovation._cross.conj().T
