@@ -8,7 +8,7 @@ from processing.directions import direction, frame_about, spiral, tangents
 from processing.patterns.pattern import Pattern, angle_grid, check_size
 from sim import antennas
 from sim.dipoles import LIGHT_SPEED, Dipoles
-from sim.room import Mirror, Room, scatterer
+from sim.room import Mirror, Room, Visitor, scatterer
 from sim.world import Imperfections, World
 
 from .planning.plan import Plan
@@ -22,7 +22,8 @@ LARGEST_WAVELENGTHS = 60
 
 def build_world(plan: Plan, clock: Clock, first_point: int = 0) -> World:
     section, room = plan.scan.file.sim, build_room(plan.scan)
-    peak = _peak_signal(plan, room) if section.noise is not None or section.leakage is not None else 0.0
+    needs_peak = section.noise is not None or section.leakage is not None or section.compression
+    peak = _peak_signal(plan, room) if needs_peak else 0.0
     imperfections = Imperfections(
         noise=peak * _amplitude(section.noise),
         leakage=peak * _amplitude(section.leakage),
@@ -34,6 +35,8 @@ def build_world(plan: Plan, clock: Clock, first_point: int = 0) -> World:
         angle_error_deg=section.angle_error,
         backlash_deg=section.backlash,
         channel_gains=tuple(_channel_gains(section.channel_imbalance, len(plan.rig.channels))),
+        compression=(_amplitude(section.compression) - 1) / (peak or 1) ** 2,
+        signal_lost_s=section.signal_lost,
         encoders=section.encoders,
     )
     return World(room, plan.rig, plan.values[first_point], imperfections, clock, [section.seed, first_point])
@@ -52,6 +55,10 @@ def build_room(scan: Scan) -> Room:
         probe=_probe(scan),
         echo_sources=echo_sources,
         scatterers=Dipoles.joined(scatterers) if scatterers else None,
+        visitors=tuple(
+            Visitor(scatterer(np.array(v.position), v.rcs, v.radius, rng), v.arrives, v.leaves or np.inf)
+            for v in section.visitors
+        ),
         mirrors=tuple(Mirror(np.array(p.point), np.array(p.normal), p.to_plate().reflection) for p in plates),
         bounces=section.bounces,
     )

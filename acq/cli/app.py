@@ -51,7 +51,12 @@ RunPath = Annotated[Path, typer.Argument(metavar="RUN.h5", help="Run file.")]
 Sim = Annotated[bool, typer.Option("--sim", help="Use simulated instruments.")]
 Emulate = Annotated[bool, typer.Option("--emulate", help="Use the real drivers against emulators.")]
 Speed = Annotated[float | None, typer.Option(metavar="X", help="Run simulated time at X times real time.")]
-Port = Annotated[int, typer.Option(min=0, max=65535, help="Loopback port of the stream; 0 picks one.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="Port of the stream; 0 picks one.")]
+Live = Annotated[bool, typer.Option("--live", help="Serve the live page.")]
+PagePort = Annotated[int, typer.Option(min=0, max=65535, help="Port of the page; 0 picks one.")]
+Host = Annotated[str, typer.Option(metavar="ADDRESS", help="This machine's address to serve on.")]
+KeyFile = Annotated[Path | None, typer.Option("--keys", metavar="FILE", help="Keys, for a stream between machines.")]
+Method = Annotated[str, typer.Option(metavar="NAME", help="auto, none, or an echo method such as gate.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Freq = Annotated[float | None, typer.Option(parser=_frequency, metavar="F", help='One frequency, as 3e9 or "3 GHz".')]
 Step = Annotated[float, typer.Option(metavar="DEG", help="Step of the pattern's grid.")]
@@ -111,15 +116,22 @@ def run(
     speed: Speed = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing run file.")] = False,
     freq: Freq = None,
+    live: Live = False,
+    page_port: PagePort = 0,
+    host: Host = "127.0.0.1",
     port: Port = 0,
+    keys: KeyFile = None,
     as_json: Json = False,
 ) -> None:
     """Acquire a scan, solving one frequency as it goes."""
     from ..engine.assemble import choose_mode
-    from .running import run_command
+    from ..stream.publisher import Address
+    from .running import Viewing, run_command
 
-    mode = choose_mode(sim, emulate, speed)
-    run_command(scan, out, mode, speed=speed, force=force, freq_hz=freq, port=port, as_json=as_json)
+    viewing = Viewing(
+        freq_hz=freq, address=Address(host, port, keys), page_port=page_port if live else None, as_json=as_json
+    )
+    run_command(scan, out, choose_mode(sim, emulate, speed), viewing, speed=speed, force=force)
 
 
 @app.command()
@@ -130,30 +142,73 @@ def resume(
     ] = None,
     speed: Speed = None,
     force: Annotated[bool, typer.Option("--force", help="Go on although the set-up seems to have changed.")] = False,
+    again: Annotated[bool, typer.Option("--again", help="Also measure the points taken under an alert.")] = False,
     freq: Freq = None,
+    live: Live = False,
+    page_port: PagePort = 0,
+    host: Host = "127.0.0.1",
     port: Port = 0,
+    keys: KeyFile = None,
     as_json: Json = False,
 ) -> None:
     """Finish an interrupted run on the instruments it began with."""
-    from .running import resume_command
+    from ..stream.publisher import Address
+    from .running import Viewing, resume_command
 
-    resume_command(run, address or [], speed=speed, force=force, freq_hz=freq, port=port, as_json=as_json)
+    viewing = Viewing(
+        freq_hz=freq, address=Address(host, port, keys), page_port=page_port if live else None, as_json=as_json
+    )
+    resume_command(run, address or [], viewing, speed=speed, force=force, again=again)
 
 
 @app.command()
 def pause(run: RunPath) -> None:
     """Make a running scan wait after its present point."""
-    from .running import pause_command
+    from .running import control_command
 
-    pause_command(run, True)
+    control_command(run, "pause")
 
 
 @app.command("continue")
 def continue_(run: RunPath) -> None:
     """Let a paused scan go on."""
-    from .running import pause_command
+    from .running import control_command
 
-    pause_command(run, False)
+    control_command(run, "continue")
+
+
+@app.command()
+def stop(run: RunPath) -> None:
+    """End a running scan after its present point; it can be resumed."""
+    from .running import control_command
+
+    control_command(run, "stop")
+
+
+@app.command()
+def watch(
+    source: Annotated[str, typer.Argument(metavar="ENDPOINT|RUN.h5", help="A scan's stream, or a run file.")],
+    freq: Freq = None,
+    method: Method = "auto",
+    speed: Annotated[float | None, typer.Option(metavar="X", help="Replay at X times real time.")] = None,
+    no_page: Annotated[bool, typer.Option("--no-page", help="Only print figures and alerts.")] = False,
+    page_port: PagePort = 0,
+    host: Host = "127.0.0.1",
+    keys: KeyFile = None,
+) -> None:
+    """Follow a running scan, or replay a finished one, in the live page."""
+    from .watching import watch_command
+
+    port = None if no_page else page_port
+    watch_command(source, freq_hz=freq, method=method, speed=speed, host=host, page_port=port, key_file=keys)
+
+
+@app.command("keys")
+def keys_(file: Annotated[Path, typer.Argument(metavar="FILE", help="Key file to create.")]) -> None:
+    """Make the keys that let another machine watch a scan."""
+    from .watching import keys_command
+
+    keys_command(file)
 
 
 @app.command()
@@ -185,12 +240,14 @@ def process(
     source: Annotated[Path, typer.Argument(metavar="INPUT", help="Run file or sample table.")],
     out: Annotated[
         list[Path] | None,
-        typer.Option("-o", "--output", help="Pattern (.csv) or picture (.png, .svg, .pdf); may repeat."),
+        typer.Option(
+            "-o", "--output", help="Pattern (.csv), report (.html) or picture (.png, .svg, .pdf); may repeat."
+        ),
     ] = None,
     setup: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Setup or scan file; replaces a run's own.")
     ] = None,
-    method: Annotated[str, typer.Option(metavar="NAME", help="auto, none, or an echo method such as gate.")] = "auto",
+    method: Method = "auto",
     transform: Annotated[
         str, typer.Option(metavar="NAME", help="auto, rings, least-squares, planar, cylindrical or cut.")
     ] = "auto",

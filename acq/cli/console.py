@@ -77,3 +77,13 @@ def _result_row(entry: dict[str, Any]) -> list[str]:
             for key in ("sidelobe_db", "cross_polar_db", "axial_ratio_db", "error_estimate_db")
         ),
     ]
+
+
+def key_figures(summary: dict[str, Any] | None) -> str:
+    """Of a result so far, to follow a count of samples."""
+    if not summary or (entry := summary["frequencies"][0])["peak_theta_deg"] is None:
+        return ""
+    parts = [f"{entry['valid_fraction']:.0%} valid", f"peak {peak_direction(entry)}"]
+    if entry["error_estimate_db"] is not None:
+        parts.append(f"error {entry['error_estimate_db']:.0f} dB")
+    return "; " + ", ".join(parts + [describe_echo(echo) for echo in (entry["echoes"] or ())[:1]])

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..figures.saving import PICTURE_SUFFIXES
 from ..formats.patterns import check_output, write_pattern
 from ..inputs import is_run, load_samples, load_setup
+from ..live.report import REPORT_SUFFIX, write_report
 from ..store.run import load_run
 from .console import note, show_json, show_result
 from .progress import progress
@@ -27,20 +28,16 @@ def process_command(
     freq_hz: float | None = None,
     step_deg: float = 2.0,
     as_json: bool = False,
-    quiet: bool = False,
 ) -> None:
     angle_grid(step_deg)
     for out in outputs:
-        check_output(out, PICTURE_SUFFIXES)
+        check_output(out, (*PICTURE_SUFFIXES, REPORT_SUFFIX))
         refuse_overwriting(path, out)
     warnings: list[str] = []
     setup = load_setup(setup_path) if setup_path else None
-    if is_run(path):
-        run = load_run(path)
-        only = (
-            None if method in ("auto", "gate", "pencil") or method.startswith("plates") else freq_hz
-        )  # these use the whole band
-        samples, setup, warnings = run.samples(only), setup or run.setup(), run.warnings()
+    if run := load_run(path) if is_run(path) else None:
+        uses_the_band = method in ("auto", "gate", "pencil") or method.startswith("plates")
+        samples, setup, warnings = run.samples(None if uses_the_band else freq_hz), setup or run.setup(), run.warnings()
     else:
         samples = load_samples(path)
     if setup is None:
@@ -61,12 +58,13 @@ def process_command(
             from ..figures.pattern import plot
 
             plot(result, out)
+        elif out.suffix.lower() == REPORT_SUFFIX:
+            write_report(out, result, samples, setup, path, run, warnings)
         else:
             write_pattern(result.pattern(step_deg), out)
     summary = result.summary()
     summary["warnings"] = warnings + summary["warnings"]
-    if not quiet:
-        (show_json if as_json else show_result)(summary)
+    (show_json if as_json else show_result)(summary)
     for out in outputs:
         note(f"wrote {out}")
 

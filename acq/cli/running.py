@@ -1,84 +1,94 @@
-"""`run`, `resume`, `pause`, `continue` and `demo`."""
+"""`run`, `resume`, `pause`, `continue`, `stop` and `demo`."""
 
-from contextlib import closing
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 from processing.errors import DataError
 from processing.patterns.compare import error_level
 from processing.samples import frequency_index
-from processing.solver import process
 
-from ..engine.control import pause_file
+from ..engine.control import ask
 from ..engine.resume import Progress
 from ..engine.run import new_session, resumed_session
 from ..engine.session import Session
 from ..errors import InputError, RunError
-from ..formats.patterns import read_pattern, write_pattern
+from ..formats.patterns import read_pattern
 from ..inputs import RUN_SUFFIXES, is_run
+from ..live.worker_process import Orders, WorkerProcess
 from ..planning.plan import plan
 from ..scanfile.scan import Scan, load_scan
 from ..simulation import sample_truth
 from ..store.run import load_run
-from ..store.writer import is_claimed
-from ..stream.solver_process import SolverProcess
-from .console import duration, note, peak_direction, show_json, show_result, show_warnings
-from .processing import process_command
+from ..stream.publisher import LOOPBACK, Address
+from .console import duration, key_figures, note, show_json, show_result, show_warnings
 from .progress import progress
+from .watching import keep_page_up
 
 DEMO_SCAN = Path(__file__).with_name("demo.toml")
-PATTERN_STEP_DEG = 2.0
+DEMO_SECONDS = 90
+LAST_LOOK_S = 2.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Viewing:
+    """How a scan is shown. `page_port` is None for no page, and 0 for any port."""
+
+    freq_hz: float | None = None
+    address: Address = LOOPBACK
+    page_port: int | None = None
+    as_json: bool = False
+    report: bool = False
 
 
 def run_command(
-    path: Path,
-    out: Path,
-    mode: str,
-    *,
-    speed: float | None = None,
-    force: bool = False,
-    freq_hz: float | None = None,
-    port: int = 0,
-    as_json: bool = False,
+    path: Path, out: Path, mode: str, viewing: Viewing, *, speed: float | None = None, force: bool = False
 ) -> None:
     planned = plan(load_scan(path))
     if not is_run(out):
         raise InputError(f"a run is an HDF5 file; end {out} in {RUN_SUFFIXES[0]}")
-    freq_hz = _live_frequency(planned.scan, freq_hz)
-    with new_session(planned, out, mode, speed=speed, force=force, port=port) as session:
-        _acquire_and_solve(session, freq_hz, as_json)
+    _live_frequency(planned.scan, viewing.freq_hz)
+    _conduct(new_session(planned, out, mode, speed=speed, force=force, address=viewing.address), viewing)
 
 
 def resume_command(
-    path: Path,
-    addresses: list[str],
-    *,
-    speed: float | None,
-    force: bool,
-    freq_hz: float | None,
-    port: int,
-    as_json: bool,
+    path: Path, addresses: list[str], viewing: Viewing, *, speed: float | None, force: bool, again: bool
 ) -> None:
     if not all("=" in entry for entry in addresses):
         raise InputError("--address takes an instrument's name and its address, as in table=/dev/ttyUSB1")
-    earlier = Progress.of(path)
-    if earlier.done.all():
+    earlier = Progress.of(path, again)
+    if earlier.is_complete:
         note(f"{path} is complete; there is nothing to resume")
         return
     renamed = dict(entry.split("=", 1) for entry in addresses)
-    with resumed_session(earlier, path, addresses=renamed, speed=speed, force=force, port=port) as session:
-        _acquire_and_solve(session, _live_frequency(session.plan.scan, freq_hz), as_json)
+    _conduct(
+        resumed_session(earlier, path, addresses=renamed, speed=speed, force=force, address=viewing.address), viewing
+    )
 
 
-def pause_command(path: Path, pause: bool) -> None:
-    if not is_claimed(path):
-        raise InputError(f"no scan is writing {path}; to go on with one that has ended, use `echorange resume`")
-    if pause:
-        pause_file(path).touch()
+def control_command(path: Path, action: str) -> None:
+    ask(path, action)
+    if action == "pause":
         note(f"The scan will wait after its present point. To go on: echorange continue {path}")
+
+
+def demo_command() -> None:
+    names = (f"echorange-demo{f'-{n}' if n > 1 else ''}.h5" for n in count(1))
+    out = next(Path(name) for name in names if not Path(name).exists())
+    note("Scanning a simulated 3 GHz horn in a room with three echoes.")
+    if _is_watched():
+        speed = float(plan(load_scan(DEMO_SCAN)).seconds.sum()) / DEMO_SECONDS
+        run_command(DEMO_SCAN, out, "sim", Viewing(page_port=0, report=True), speed=speed)
     else:
-        pause_file(path).unlink(missing_ok=True)
+        run_command(DEMO_SCAN, out, "sim", Viewing(report=True))
+
+
+def _is_watched() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()
 
 
 def _live_frequency(scan: Scan, wanted: float | None) -> float:
@@ -86,46 +96,78 @@ def _live_frequency(scan: Scan, wanted: float | None) -> float:
     return float(sweep_hz[len(sweep_hz) // 2 if wanted is None else frequency_index(sweep_hz, wanted)])
 
 
-def _acquire_and_solve(session: Session, freq_hz: float, as_json: bool) -> None:
-    planned, out, endpoint = session.plan, session.path, session.publisher.endpoint
-    pattern_path, left = out.with_suffix(".pattern.csv"), planned.seconds[~session.recorder.done]
-    method = planned.scan.file.echoes.method if planned.scan.file.echoes else "auto"
+def _conduct(opening: AbstractContextManager[Session], viewing: Viewing) -> None:
+    """The page outlives the session, which gives up the instruments as soon as it can."""
+    with ExitStack() as afterwards:
+        with opening as session:
+            orders = _orders(session, viewing)
+            worker = afterwards.enter_context(closing(WorkerProcess(orders, session.recorder.alert)))
+            with _storing_alerts(worker):
+                if viewing.page_port is not None:
+                    note(f"page: {worker.wait_for('page')}")
+                    afterwards.callback(time.sleep, LAST_LOOK_S)
+                _acquire(session, worker)
+                _conclude(session, worker, orders, viewing.as_json)
+        if viewing.page_port is not None and _is_watched():
+            keep_page_up()
+
+
+@contextmanager
+def _storing_alerts(worker: WorkerProcess) -> Iterator[None]:
+    try:
+        yield
+    finally:
+        worker.store_no_more_alerts()
+
+
+def _orders(session: Session, viewing: Viewing) -> Orders:
+    scan, address = session.plan.scan, viewing.address
+    return Orders(
+        endpoint=session.publisher.endpoint,
+        key_file=str(address.key_file) if address.key_file else None,
+        run=str(session.path),
+        freq_hz=_live_frequency(scan, viewing.freq_hz),
+        method=scan.method,
+        pattern=str(session.path.with_suffix(".pattern.csv")),
+        report=str(session.path.with_suffix(".html")) if viewing.report else None,
+        host=address.host,
+        page_port=viewing.page_port,
+    )
+
+
+def _acquire(session: Session, worker: WorkerProcess) -> None:
+    planned, left = session.plan, session.plan.seconds[~session.recorder.done]
     show_warnings((*planned.warnings, *session.meter.state.warnings))
-    note(f"{len(left)} samples to take, in about {duration(left.sum())}; stream at {endpoint}")
-    with closing(SolverProcess(endpoint, freq_hz, method, PATTERN_STEP_DEG, pattern_path)) as solver:
-        with progress(
-            "scanning", planned.seconds, lambda: _live_figures(solver), done=session.recorder.taken
-        ) as advance:
-            session.acquire(advance, note)
-        try:
-            # Drift is known only afterwards, so what was streamed is not the last word.
-            summary = (
-                _solve_again(out, freq_hz, method, pattern_path, solver) if planned.scan.file.drift else solver.wait()
-            )
-        except (RunError, DataError) as error:
-            # The samples are what cannot be had again, and they are safe.
-            summary = {"method": None, "warnings": [f"no pattern: {error}"], "frequencies": []}
-    summary["warnings"] = load_run(out).warnings() + summary["warnings"]
-    summary |= {"run": str(out), "pattern": str(pattern_path) if summary["frequencies"] else None}
-    if session.bench.mode != "real" and summary["pattern"]:
-        summary["true_error_db"] = _true_error(planned.scan, pattern_path)
+    note(f"{len(left)} samples to take, in about {duration(left.sum())}; stream at {session.publisher.endpoint}")
+    with progress(
+        "scanning", planned.seconds, lambda: key_figures(worker.heard.get("interim")), done=session.recorder.taken
+    ) as advance:
+        session.acquire(advance, note)
+
+
+def _conclude(session: Session, worker: WorkerProcess, orders: Orders, as_json: bool) -> None:
+    try:
+        summary = worker.wait_for("final")
+    except RunError as error:
+        # The samples are what cannot be had again, and they are safe.
+        summary = {"method": None, "warnings": [f"no pattern: {error}"], "frequencies": []}
+    run, solved = load_run(session.path), bool(summary["frequencies"])
+    summary["warnings"] = run.warnings() + summary["warnings"]
+    summary |= {"run": orders.run, "pattern": orders.pattern if solved else None}
+    if session.bench.mode != "real" and solved:
+        summary["true_error_db"] = _true_error(session.plan.scan, Path(orders.pattern))
+    for event in run.events():
+        if event.kind == "target":
+            note(f"target met: {event.text}")
     if as_json:
         show_json(summary)
-    elif summary["pattern"]:
+    elif solved:
         show_result(summary)
         if summary.get("true_error_db") is not None:
             print(f"error level against the simulator's truth: {summary['true_error_db']:.1f} dB", flush=True)
     else:
         show_warnings(summary["warnings"])
-    note(f"wrote {out}" + (f" and {pattern_path}" if summary["pattern"] else ""))
-
-
-def _solve_again(path: Path, freq_hz: float, method: str, pattern_path: Path, solver: SolverProcess) -> dict[str, Any]:
-    solver.close()
-    run = load_run(path)
-    result = process(run.samples(), run.setup(), method=method, freq_hz=freq_hz)
-    write_pattern(result.pattern(PATTERN_STEP_DEG), pattern_path)
-    return result.summary()
+    note("wrote " + ", ".join(filter(None, [orders.run, *([orders.pattern, orders.report] if solved else [])])))
 
 
 def _true_error(scan: Scan, pattern_path: Path) -> float | None:
@@ -134,18 +176,3 @@ def _true_error(scan: Scan, pattern_path: Path) -> float | None:
         return error_level(pattern, sample_truth(scan, pattern.freq_hz, pattern.theta_deg, pattern.phi_deg))
     except DataError:
         return None
-
-
-def _live_figures(solver: SolverProcess) -> str:
-    entry = solver.latest.get("frequencies", [{}])[0]
-    if entry.get("peak_theta_deg") is None:
-        return ""
-    return f"; {entry['valid_fraction']:.0%} valid, peak {peak_direction(entry)}"
-
-
-def demo_command() -> None:
-    names = (f"echorange-demo{f'-{n}' if n > 1 else ''}.h5" for n in count(1))
-    out = next(Path(name) for name in names if not Path(name).exists())
-    note("Scanning a simulated 3 GHz horn in a room with three echoes.")
-    run_command(DEMO_SCAN, out, "sim")
-    process_command(out, [out.with_suffix(".png")], quiet=True)

@@ -7,14 +7,16 @@ import numpy as np
 
 from ..planning.passes import Pass
 from ..planning.plan import Plan
+from ..store.run import load_run
 from .bench import Bench
 from .continuous import Flier
-from .control import pause_file
+from .control import request_file
 from .meter import Meter
 from .mover import Mover
 from .recorder import Recorder
 from .recovery import Retrier
 from .reference import Reference
+from .target import Target
 
 PAUSE_POLL_S = 0.1
 
@@ -24,22 +26,35 @@ class Acquisition:
         self, plan: Plan, bench: Bench, meter: Meter, recorder: Recorder, retrier: Retrier, path: Path
     ) -> None:
         self._plan, self._bench, self._meter, self._recorder, self._retrier = plan, bench, meter, recorder, retrier
-        self._path, self._pause_file = path, pause_file(path)
+        self._path, self._target = path, Target(plan, recorder, path)
+        self._pause_file, self._stop_file, self._again_file = (
+            request_file(path, r) for r in ("pause", "stop", "again")
+        )
         self._mover = Mover(plan, bench, retrier)
         self._reference = Reference(plan, self._mover, meter, recorder, bench.clock)
         self._flier = Flier(plan, bench, self._mover, meter, recorder) if plan.passes else None
         self._pass_ends = np.array([one.last for one in plan.passes])
 
     def run(self, force: bool) -> None:
-        done, values = self._recorder.done, self._plan.values
-        first = int(np.argmin(done))
+        recorder = self._recorder
+        first = int(np.argmin(recorder.done))
         self._mover.check_arm(first)
         self._mover.take_up_backlash()
-        if self._recorder.sitting:
+        if recorder.sitting:
             self._reference.check_setup(self._path, first, force)
+        for lap in range(self._plan.scan.grid.laps):
+            if lap:
+                recorder.forget(slice(None))
+            while not recorder.done.all():
+                self._take_missing()
+        self._reference.visit()
+
+    def _take_missing(self) -> None:
+        done, values = self._recorder.done, self._plan.values
+        first = int(np.argmin(done))
         for point in range(first, len(done)):
             while not done[point]:
-                self._wait_while_paused()
+                self._heed_requests()
                 if self._reference.is_due(point):
                     self._reference.visit(point)
                 if one := self._pass_through(point):
@@ -48,7 +63,8 @@ class Acquisition:
                 on_path = point > first and np.array_equal(self._mover.commanded, values[point - 1])
                 (self._mover.go if on_path else self._mover.travel)(values[point])
                 self._recorder.sample(point, self._meter.measure(point), self._mover.actual)
-        self._reference.visit()
+                if self._target.is_met(point + 1):
+                    done[:] = True
 
     def _pass_through(self, point: int) -> Pass | None:
         if not self._flier:
@@ -63,7 +79,7 @@ class Acquisition:
         def fly() -> None:
             assert self._flier is not None
             if len(points := point + np.flatnonzero(~self._recorder.done[point:end])):
-                self._flier.fly(one, points, self._pause_file.exists)
+                self._flier.fly(one, points, lambda: self._pause_file.exists() or self._stop_file.exists())
 
         def recover() -> None:
             self._bench.motion.resync_and_stop()
@@ -73,11 +89,21 @@ class Acquisition:
 
         self._retrier.attempt(fly, recover)
 
+    def _heed_requests(self) -> None:
+        if self._pause_file.exists():
+            self._wait_while_paused()
+        if self._stop_file.exists():
+            raise KeyboardInterrupt
+        if self._again_file.exists():
+            self._again_file.unlink()
+            self._recorder.forget(points := load_run(self._path)._suspect_points())
+            self._recorder.event("again", f"{len(points)} points will be measured again at the end")
+
     def _wait_while_paused(self) -> None:
-        if not self._pause_file.exists():
-            return
         self._recorder.event("pause")
         while self._pause_file.exists():
+            if self._stop_file.exists():
+                return
             time.sleep(PAUSE_POLL_S)
         self._recorder.event("continue")
         # Someone may have jogged the rig or used the analyser meanwhile.

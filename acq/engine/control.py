@@ -7,12 +7,31 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ..errors import InputError
+from ..store.writer import is_claimed
+
+REQUESTS = ("pause", "stop", "again")
 STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 
 
-def pause_file(run: Path) -> Path:
-    """While it exists, the scan waits. Whoever may write beside the run may pause it."""
-    return Path(f"{run.resolve()}.pause")
+def request_file(run: Path, request: str) -> Path:
+    """The scan looks for these before each point, so whoever may write beside the run may control it."""
+    return Path(f"{run.resolve()}.{request}")
+
+
+def ask(run: Path, action: str) -> None:
+    """`action` is one of REQUESTS, or "continue"."""
+    if not is_claimed(run):
+        raise InputError(f"no scan is writing {run}; to go on with one that has ended, use `echorange resume`")
+    if action == "continue":
+        request_file(run, "pause").unlink(missing_ok=True)
+    else:
+        request_file(run, action).touch()
+
+
+def clear_requests(run: Path) -> None:
+    for request in REQUESTS:
+        request_file(run, request).unlink(missing_ok=True)
 
 
 @contextmanager

@@ -7,8 +7,10 @@ import numpy as np
 
 from drivers.clock import Clock
 from drivers.rigs.transforms import Array
+from processing.alerts.alert import Alert
 
 from ..planning.plan import Plan
+from ..store.records import to_events
 from ..store.writer import RunWriter
 from ..stream.publisher import Publisher
 
@@ -34,6 +36,8 @@ class Recorder:
         self._plan, self._writer, self._publisher, self._clock = plan, writer, publisher, clock
         self.done, self.taken, self.sitting = done, int(done.sum()), sitting
         self.on_sample: Callable[[int], None] | None = None
+        self.on_note: Callable[[str], None] | None = None
+        self._told = {event[1:] for event in to_events(writer.read(0, writer.count("events"), "events"))}
         self._epoch = clock.now() - start_s
         self._row = np.zeros(1, writer.header.dtype)
 
@@ -51,6 +55,25 @@ class Recorder:
 
     def event(self, kind: str, text: str = "") -> None:
         self._writer.event(self._clock.now() - self._epoch, kind, text)
+
+    def alert(self, alert: Alert) -> None:
+        """Safe from any thread. On resuming, the old samples raise their alerts again, and those are passed over."""
+        span = "{} {}".format(*alert.suspect) if alert.suspect else ""
+        for kind, text in ((f"alert:{alert.kind}", alert.text), ("suspect", span)):
+            if text and (kind, text) not in self._told:
+                self._told.add((kind, text))
+                self.event(kind, text)
+                if self.on_note and kind != "suspect":
+                    self.on_note(f"alert: {text}")
+
+    def forget(self, points: Array | slice) -> None:
+        """They are to be taken again. Their old samples stay in the file."""
+        self.done[points] = False
+        self.taken = int(self.done.sum())
+
+    @property
+    def stored(self) -> int:
+        return self._writer.count()
 
     def _store(self, table: str, point: int, trace: Trace, actual: Array, actual_end: Array | None) -> None:
         row, channel = self._row, self._plan.channel[point]

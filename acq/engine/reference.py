@@ -7,10 +7,11 @@ import numpy as np
 from drivers.clock import Clock
 from drivers.errors import InstrumentError
 from drivers.rigs.transforms import Array
+from processing.alerts.revisits import Revisits
 from processing.arrays import decibels
 
 from ..planning.plan import Plan
-from ..store.run import read_rows
+from ..store.run import load_run, read_rows
 from .meter import Meter
 from .mover import Mover
 from .recorder import Recorder, Trace
@@ -23,6 +24,7 @@ class Reference:
         self._by_hand = np.array([axis.by_hand for axis in plan.rig.axes])
         self._point: int | None = None
         self._visited_at = -np.inf
+        self._revisits = Revisits(plan.scan.file.recovery.tolerance)
 
     def is_due(self, next_point: int) -> bool:
         if self._section is None:
@@ -73,7 +75,9 @@ class Reference:
         return self._meter.measure(point)
 
     def _record(self, point: int) -> None:
-        self._recorder.reference(point, self._measure(point), self._mover.actual)
+        self._recorder.reference(point, trace := self._measure(point), self._mover.actual)
+        for alert in self._revisits.add(point, trace.began, self._recorder.stored, trace.values[0]):
+            self._recorder.alert(alert)
         self._visited_at = self._clock.now()
 
     def _candidates(self, next_point: int) -> list[int]:
@@ -98,8 +102,10 @@ class Reference:
         return rows[-1] if len(rows) else None
 
     def _strongest_sample(self, path: Path, next_point: int) -> Array | None:
-        best, best_rank = None, (False, -1.0)
+        best, best_rank, doubted = None, (False, -1.0), load_run(path)._suspect_seqs()
         for rows in filter(len, read_rows(path, "samples")):
+            if not len(rows := rows[~np.isin(rows["seq"], doubted)]):
+                continue
             needs_no_hands = np.all((rows["commanded"] == self._plan.values[next_point])[:, self._by_hand], axis=1)
             level = np.abs(rows["trace"][:, 0]).sum(axis=1)
             i = np.lexsort((level, needs_no_hands))[-1]

@@ -26,9 +26,11 @@ class Progress:
     sittings: int = 0
     time_s: float = 0.0
     events: int = 0
+    again: bool = False
 
     @classmethod
-    def of(cls, path: Path) -> "Progress":
+    def of(cls, path: Path, again: bool = False) -> "Progress":
+        """With `again`, points that were taken under an alert count as missing."""
         run = load_run(path)
         header, events = run._header, run.events()
         done = np.zeros(len(header.planned_channel), bool)
@@ -38,14 +40,23 @@ class Progress:
                 done[rows["point"]] |= table == "samples"
                 sittings, time_s = max(sittings, int(rows["sitting"].max()) + 1), max(time_s, rows["time_s"].max())
         elapsed = (datetime.now(UTC) - datetime.fromisoformat(header.started)).total_seconds()
-        return cls(header, done, sittings, max(float(time_s) + 1, elapsed if header.mode == "real" else 0), len(events))
+        if any(event.kind == "target" for event in events):
+            done[np.flatnonzero(done).max(initial=0) :] = True  # the rest was not needed
+        if again:
+            done[run._suspect_points()] = False
+        time_s = max(float(time_s) + 1, elapsed if header.mode == "real" else 0)
+        return cls(header, done, sittings, time_s, len(events), again)
+
+    @property
+    def is_complete(self) -> bool:
+        return bool(self.done.all())
 
     @property
     def first_missing(self) -> int:
         return int(np.argmin(self.done))
 
     def is_current(self, path: Path) -> bool:
-        now = Progress.of(path)
+        now = Progress.of(path, self.again)
         return now.events == self.events and np.array_equal(now.done, self.done)
 
     def plan(self, addresses: Mapping[str, str] | None = None) -> Plan:

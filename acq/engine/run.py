@@ -15,6 +15,7 @@ from ..planning.plan import Plan, plan
 from ..scanfile.scan import Scan
 from ..scanfile.setup import build_setup
 from ..store.run import Run, load_run
+from ..stream.publisher import LOOPBACK, Address
 from .assemble import assemble, choose_mode
 from .resume import Progress
 from .session import Session, open_session
@@ -50,10 +51,16 @@ def _check_calibration(planned: Plan, setup: Setup) -> None:
 
 
 def new_session(
-    planned: Plan, path: Path, mode: str, *, speed: float | None = None, force: bool = False, port: int = 0
+    planned: Plan,
+    path: Path,
+    mode: str,
+    *,
+    speed: float | None = None,
+    force: bool = False,
+    address: Address = LOOPBACK,
 ) -> AbstractContextManager[Session]:
     check_setup(planned)
-    return open_session(planned, assemble(planned, mode, speed=speed), path, force=force, port=port)
+    return open_session(planned, assemble(planned, mode, speed=speed), path, force=force, address=address)
 
 
 def resumed_session(
@@ -63,12 +70,12 @@ def resumed_session(
     addresses: Mapping[str, str] | None = None,
     speed: float | None = None,
     force: bool = False,
-    port: int = 0,
+    address: Address = LOOPBACK,
 ) -> AbstractContextManager[Session]:
     mode, planned = earlier.header.mode, earlier.plan(addresses)
     choose_mode(mode == "sim", mode == "emulate", speed)
     bench = assemble(planned, mode, speed=speed, first_point=earlier.first_missing, start_s=earlier.time_s)
-    return open_session(planned, bench, path, force=force, port=port, earlier=earlier)
+    return open_session(planned, bench, path, force=force, address=address, earlier=earlier)
 
 
 def run(
@@ -92,10 +99,11 @@ def resume(
     addresses: Mapping[str, str] | None = None,
     speed: float | None = None,
     force: bool = False,
+    again: bool = False,
 ) -> Run:
-    """Take the samples that a run still lacks, on the instruments it began with."""
-    earlier = Progress.of(Path(path))
-    if not earlier.done.all():
+    """Take the samples that a run still lacks, and with `again` those under an alert, on the same instruments."""
+    earlier = Progress.of(Path(path), again)
+    if not earlier.is_complete:
         with resumed_session(earlier, Path(path), addresses=addresses, speed=speed, force=force) as session:
             session.acquire()
     return load_run(path)

@@ -20,10 +20,10 @@ from ..formats.text import check_writable
 from ..planning.plan import Plan
 from ..store.header import Header
 from ..store.writer import RunWriter, claim
-from ..stream.publisher import Publisher
+from ..stream.publisher import LOOPBACK, Address, Publisher
 from .acquisition import Acquisition
 from .bench import Bench
-from .control import interrupt_once, pause_file, stop_signals_handled
+from .control import clear_requests, interrupt_once, stop_signals_handled
 from .meter import Meter
 from .recorder import Recorder
 from .recovery import Retrier
@@ -53,7 +53,7 @@ class Session:
             if on_note:
                 on_note(f"{kind}: {text}")
 
-        self.recorder.on_sample = on_sample
+        self.recorder.on_sample, self.recorder.on_note = on_sample, on_note
         retrier = self.retrier
         retrier.report = partial(report, "retry")
         with stop_signals_handled(interrupt_once):
@@ -121,7 +121,13 @@ def _switch_off(bench: Bench) -> str | None:
 
 @contextmanager
 def open_session(
-    plan: Plan, bench: Bench, path: Path, *, force: bool = False, port: int = 0, earlier: Progress | None = None
+    plan: Plan,
+    bench: Bench,
+    path: Path,
+    *,
+    force: bool = False,
+    address: Address = LOOPBACK,
+    earlier: Progress | None = None,
 ) -> Iterator[Session]:
     """Takes over the bench. Nothing moves, and no run is replaced, until every instrument has answered."""
     with ExitStack() as stack:
@@ -132,9 +138,9 @@ def open_session(
             raise InputError(f"{path} already exists; choose another name, or add --force to replace it")
         if earlier and not earlier.is_current(path):
             raise InputError(f"another scan has just written to {path}; try again")
-        pause_file(path).unlink(missing_ok=True)
-        stack.callback(pause_file(path).unlink, missing_ok=True)
-        publisher = Publisher(port)
+        clear_requests(path)
+        stack.callback(clear_requests, path)
+        publisher = Publisher(address)
         stack.callback(publisher.close)
 
         retrier = Retrier(plan.scan.file.recovery.retries)

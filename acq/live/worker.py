@@ -1,54 +1,72 @@
-"""The process that solves a scan as it runs: `python -m acq.stream.solver_worker ENDPOINT FREQ_HZ METHOD STEP OUT`.
+"""The process that follows a scan for `run`: `python -m acq.live.worker ORDERS`.
 
-It prints one line of JSON per result, and writes the last pattern to OUT.
+It prints lines of JSON: the page's address, alerts, each result, and the last result once its files are written.
+It ends when its standard input does.
 """
 
 import json
 import os
 import sys
-import time
-from contextlib import suppress
+import threading
+from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from processing.errors import DataError
-from processing.samples import at_frequency, frequency_index
-from processing.solver import IncrementalSolver
 
 from ..errors import InputError, RunError
 from ..formats.patterns import write_pattern
-from .subscriber import Subscriber
+from ..store.run import load_run
+from ..stream.keys import Keys
+from ..stream.subscriber import Subscriber
+from .monitor import Monitor
+from .report import write_report
+from .server import PageServer
+from .worker_process import Orders
 
-SHORTEST_PAUSE_S = 2.0
-MOST_VALUES = 20_000_000  # beyond it, memory is spared by keeping one frequency
+PATTERN_STEP_DEG = 2.0
+_speaking = threading.Lock()
 
 
-def follow(endpoint: str, freq_hz: float, method: str, step_deg: float, out: str) -> None:
-    with Subscriber(endpoint) as stream:
-        nearest = float(stream.freq_hz[abs(stream.freq_hz - freq_hz).argmin()])
-        solver = IncrementalSolver(stream.setup, method=method, freq_hz=nearest)
-        whole_band = stream.planned * len(stream.freq_hz) <= MOST_VALUES
-        due, seen = time.monotonic() + SHORTEST_PAUSE_S, 0
-        for samples in stream:
-            solver.update(samples if whole_band else at_frequency(samples, frequency_index(stream.freq_hz, nearest)))
-            seen += len(samples)
-            if time.monotonic() > due and not stream.behind and seen < stream.planned:
-                began = time.monotonic()
-                with suppress(DataError):  # early in a scan there is not yet enough to solve
-                    _say(final=False, **solver.result(method="none").summary())
-                due = time.monotonic() + max(SHORTEST_PAUSE_S, 2 * (time.monotonic() - began))
-    result = solver.result()
-    write_pattern(result.pattern(step_deg), out)
-    _say(final=True, **result.summary())
+def follow(orders: Orders) -> None:
+    stream = Subscriber(orders.endpoint, keys=Keys.read(Path(orders.key_file)) if orders.key_file else None)
+    monitor = Monitor(
+        stream,
+        orders.freq_hz,
+        orders.method,
+        has_page=orders.page_port is not None,
+        on_alert=lambda alert: _say(alert=asdict(alert)),
+        on_result=lambda result: _say(interim=result.summary()),
+    )
+    if orders.page_port is not None:
+        _say(page=PageServer(monitor, orders.host, orders.page_port, Path(orders.run)).url)
+    monitor.follow()
+    run = load_run(orders.run)
+    # Drift is known only afterwards, so what was streamed is not the last word.
+    only = monitor.freq_hz[0] if len(monitor.freq_hz) == 1 else None
+    result, samples = monitor.finish(run.samples(only) if run._drift() else None)
+    write_pattern(result.pattern(PATTERN_STEP_DEG), orders.pattern)
+    if orders.report:
+        write_report(Path(orders.report), result, samples, stream.setup, run.path, run, run.warnings())
+    _say(final=result.summary())
 
 
 def _say(**fields: Any) -> None:
-    print(json.dumps(fields), flush=True)
+    with _speaking:
+        print(json.dumps(fields), flush=True)
+
+
+def _end_with_the_parent() -> None:
+    sys.stdin.read()
+    os._exit(0)
 
 
 if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(5)  # acquisition comes first
+    threading.Thread(target=_end_with_the_parent, daemon=True).start()
     try:
-        follow(sys.argv[1], float(sys.argv[2]), sys.argv[3], float(sys.argv[4]), sys.argv[5])
+        follow(Orders(**json.loads(sys.argv[1])))
     except (DataError, InputError, RunError, OSError, MemoryError) as error:
         _say(error=str(error) or type(error).__name__)
+    threading.Event().wait()  # the page stays up

@@ -1,35 +1,41 @@
-"""Starting the solver's process and hearing from it."""
+"""Starting the process that follows a scan, and hearing from it."""
 
 import json
 import os
 import subprocess
 import sys
 import threading
-from pathlib import Path
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, dataclass
 from typing import Any
+
+from processing.alerts.alert import Alert
 
 from ..errors import RunError
 
 
-class SolverProcess:
-    def __init__(self, endpoint: str, freq_hz: float, method: str, step_deg: float, out: Path) -> None:
-        self.latest: dict[str, Any] = {}
-        self._last_words = "it was stopped"
-        # -P keeps a user's own sim.py or processing.py in the current folder from shadowing ours.
-        command = [
-            sys.executable,
-            "-P",
-            "-m",
-            "acq.stream.solver_worker",
-            endpoint,
-            repr(freq_hz),
-            method,
-            repr(step_deg),
-            str(out),
-        ]
+@dataclass(frozen=True, kw_only=True)
+class Orders:
+    endpoint: str
+    key_file: str | None
+    run: str
+    freq_hz: float
+    method: str
+    pattern: str
+    report: str | None
+    host: str
+    page_port: int | None  # None for no page, and 0 for any port
+
+
+class WorkerProcess:
+    def __init__(self, orders: Orders, on_alert: Callable[[Alert], None]) -> None:
+        self.heard: dict[str, Any] = {}
+        self._on_alert, self._last_words, self._news = on_alert, "it was stopped", threading.Condition()
         self._process = subprocess.Popen(
-            command,
-            stdin=subprocess.DEVNULL,
+            # -P keeps a user's own sim.py or processing.py in the current folder from shadowing ours.
+            [sys.executable, "-P", "-m", "acq.live.worker", json.dumps(asdict(orders))],
+            stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -40,24 +46,36 @@ class SolverProcess:
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
 
-    def wait(self) -> dict[str, Any]:
-        """The summary of the final result, once its pattern is written."""
-        self._listener.join()
-        if not self.latest.pop("final", False):
-            raise RunError(self.latest.get("error", f"the solver failed: {self._last_words}"))
-        return self.latest
+    def wait_for(self, key: str) -> Any:
+        """Its "page" address, or the summary of its "final" result."""
+        with self._news:
+            self._news.wait_for(lambda: key in self.heard or "error" in self.heard)
+        if key not in self.heard:
+            raise RunError(self.heard["error"])
+        return self.heard[key]
+
+    def store_no_more_alerts(self) -> None:
+        with self._news:
+            self._on_alert = lambda alert: None
 
     def close(self) -> None:
         self._process.kill()
         self._listener.join()
-        self._process.wait()
-        assert self._process.stdout is not None
-        self._process.stdout.close()
+        with self._process:  # closes its pipes
+            pass
 
     def _listen(self) -> None:
         assert self._process.stdout is not None
         for line in self._process.stdout:
-            if line.startswith("{") and line.endswith("}\n"):
-                self.latest = json.loads(line)
-            elif line.strip():
-                self._last_words = line.strip()
+            if not (line.startswith("{") and line.endswith("}\n")):
+                self._last_words = line.strip() or self._last_words
+                continue
+            with self._news:
+                self.heard |= json.loads(line)
+                if alert := self.heard.pop("alert", None):
+                    with suppress(OSError):  # a full disk is for the engine to report
+                        self._on_alert(Alert(**alert))
+                self._news.notify_all()
+        with self._news:
+            self.heard.setdefault("error", f"the solver failed: {self._last_words}")
+            self._news.notify_all()

@@ -18,6 +18,7 @@ from .ordering import fastest_order
 from .passes import Pass, find_passes, flown
 from .reach import axis_values
 from .rig import axis_sections, build_rig, rig_name
+from .stages import coarse_to_fine
 from .wiring import Hookup, hook_up
 
 
@@ -82,12 +83,16 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
     stops = _stops
     if stops is None:
         stops = axis_values(scan, rig, layout.goal)
-        if getattr(scan.grid, "order", "") != "listed":
-            stops = stops[fastest_order(rig, stops, layout.coordinates)]
+        if scan.grid.order != "listed":
+            order = fastest_order(rig, stops, layout.coordinates)
+            if scan.grid.in_stages:
+                order = coarse_to_fine(rig, stops, order, len(scan.grid.polarisations))
+            stops = stops[order]
 
     sweep_s, passes = scan.file.sweep.to_sweep().expected_duration_s, _passes(scan, rig, stops)
     path, move_seconds = flown(rig, stops, passes, sweep_s)
-    warnings = [*spacing.undersampled, *_check_path(scan, rig, path), *_validity_warnings(scan, layout)]
+    undersampled = spacing.undersampled if scan.grid.laps == 1 else []  # a survey is not after the pattern
+    warnings = [*undersampled, *_check_path(scan, rig, path), *_validity_warnings(scan, layout)]
     warnings += layout.warnings + unmet_needs(scan, rig)
     posture = starting_posture(scan, rig, hookup.arm, stops) if hookup.arm else None
 

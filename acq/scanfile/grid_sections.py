@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from .section import KeyProblem, Section, one_of, one_or_more
-from .units import SHARE, Angle, AngleRange, AngleStep, Length, LengthRange, Size
+from .units import SHARE, Angle, AngleRange, AngleStep, Length, LengthRange, Level, Size
 
 Distances = Annotated[tuple[Size, ...], one_or_more('["0.5 m"]')]
 
@@ -13,6 +13,9 @@ Distances = Annotated[tuple[Size, ...], one_or_more('["0.5 m"]')]
 class Grid(Section):
     kind: str
     continuous: bool = False
+    order: Annotated[str, one_of(("fastest", "coarse-to-fine", "listed"))] = "fastest"
+    target_error: Annotated[Level, Field(lt=0)] | None = None
+    laps: Annotated[int, Field(ge=1)] = 1
     polarisations: Annotated[tuple[Angle, ...], one_or_more('["0 deg", "90 deg"]')] = (0.0, 90.0)
 
     @model_validator(mode="after")
@@ -27,6 +30,20 @@ class Grid(Section):
             if isinstance(limits, tuple) and limits[1] - limits[0] > 360:
                 raise KeyProblem(key, "covers more than a turn; give at most 360 deg")
         return self
+
+    @model_validator(mode="after")
+    def _one_way_through(self) -> Self:
+        if self.order == "listed" and self.kind != "poses":
+            raise KeyProblem("order", 'only a file of poses has a listed order; use "fastest" or "coarse-to-fine"')
+        if self.target_error is not None and (self.laps > 1 or self.order == "listed"):
+            raise KeyProblem("target_error", "needs one lap in coarse-to-fine order; remove laps and order")
+        if self.in_stages and self.continuous:
+            raise KeyProblem("continuous", "whole rows cannot be taken coarse to fine; remove it, or order and target")
+        return self
+
+    @property
+    def in_stages(self) -> bool:
+        return self.order == "coarse-to-fine" or self.target_error is not None
 
 
 class SphericalGrid(Grid):
@@ -72,7 +89,6 @@ class CutGrid(Grid):
 
 class PoseListGrid(Grid):
     file: str
-    order: Annotated[str, one_of(("fastest", "listed"))] = "fastest"
 
 
 class PlatesGrid(Grid):

@@ -43,6 +43,10 @@ class Scan:
     grid: Grid
     driver_folder: Path | None = field(default=None, repr=False)
 
+    @property
+    def method(self) -> str:
+        return self.file.echoes.method if self.file.echoes else "auto"
+
 
 def load_scan(path: str | PathLike[str]) -> Scan:
     return parse_scan(Document.read(Path(path)))

@@ -12,6 +12,7 @@ from .units import (
     Area,
     Delay,
     Direction,
+    Duration,
     Length,
     Level,
     LevelPerHour,
@@ -55,6 +56,11 @@ class ScattererSection(Section):
     radius: Annotated[Length, NotNegative] = 0.0
 
 
+class VisitorSection(ScattererSection):
+    arrives: Duration = 0.0
+    leaves: Duration | None = None
+
+
 class FaultSection(Section):
     instrument: str
     kind: str
@@ -68,9 +74,12 @@ class SimSection(Section):
     echoes: tuple[DipoleSection, ...] = ()
     scatterers: tuple[ScattererSection, ...] = ()
     plates: tuple[PlateSection, ...] | None = None  # by default, those of [room]
+    visitors: tuple[VisitorSection, ...] = ()
     bounces: Annotated[int, Field(ge=1, le=60)] = 4
     noise: Level | None = None
     channel_imbalance: Annotated[Level, NotNegative] = 0.0
+    compression: Annotated[Level, NotNegative] = 0.0
+    signal_lost: tuple[Duration, Duration] = (0.0, 0.0)
     leakage: Level | None = None
     leakage_delay: Delay = 0.0
     cable_delay: Delay = 0.0

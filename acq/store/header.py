@@ -42,6 +42,21 @@ class Header:
     def dtype(self) -> np.dtype[Any]:
         return sample_dtype(len(self.axis_names), len(self.parameters), len(self.freq_hz))
 
+    def about(self) -> dict[str, Any]:
+        """What a viewer shows of the scan. Nothing of [sim] is in it."""
+        tables = self.scan.tables()
+        return {
+            "name": tables.get("name", ""),
+            "notes": tables.get("notes", ""),
+            "laps": tables.get("grid", {}).get("laps", 1),
+            "mode": self.mode,
+            "started": self.started,
+            "software": self.software,
+            "instruments": self.instruments,
+            "axes": [list(axis) for axis in zip(self.axis_names, self.axis_units, strict=True)],
+            "sections": {key: tables[key] for key in ("aut", "probe", "sweep", "grid", "rig") if key in tables},
+        }
+
     def write(self, file: h5py.File) -> None:
         file.attrs.update(
             format=FORMAT,

@@ -1,7 +1,7 @@
 """The fixed-size rows that are stored and streamed."""
 
 import zlib
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,16 @@ from processing.samples import Samples
 Array = NDArray[Any]
 EVENT_TEXT_BYTES = 400
 EVENT = np.dtype([("time_s", "<f8"), ("kind", "S20"), ("text", f"S{EVENT_TEXT_BYTES}"), ("crc32", "<u4")])
+
+
+class Event(NamedTuple):
+    time_s: float
+    kind: str
+    text: str
+
+
+def to_events(rows: Array) -> list[Event]:
+    return [Event(float(row["time_s"]), row["kind"].decode(), row["text"].decode()) for row in rows]
 
 
 def sample_dtype(axes: int, parameters: int, frequencies: int) -> np.dtype[Any]:
@@ -63,3 +73,8 @@ def to_samples(rows: Array, freq_hz: Array) -> Samples:
         seq=rows["seq"].copy(),
         time_s=rows["time_s"].copy(),
     )
+
+
+def latest(points: Array) -> Array:
+    """Of the rows that share a point of the plan, the last."""
+    return np.sort(len(points) - 1 - np.unique(points[::-1], return_index=True)[1])

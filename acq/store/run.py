@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import h5py
 import numpy as np
@@ -17,16 +17,10 @@ from processing.setup import Setup
 from ..errors import InputError
 from ..scanfile.setup import build_setup, read_setup_sections
 from .header import Header
-from .records import Array, intact, to_samples
+from .records import Array, Event, intact, latest, to_events, to_samples
 
 ABRUPT_DRIFT = 0.2
 BLOCK_BYTES = 32 * 2**20
-
-
-class Event(NamedTuple):
-    time_s: float
-    kind: str
-    text: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,15 +43,28 @@ class Run:
         return build_setup(read_setup_sections(self._header.scan), self._header.scan)
 
     def samples(self, freq_hz: float | None = None, *, correct_drift: bool = True) -> Samples:
-        """Every sample whose checksum holds, at one frequency or all."""
+        """Every sample whose checksum holds, at one frequency or all. Of a point taken again, the latest."""
         drift = self._drift() if correct_drift else None
-        parts = []
+        parts, points = [], []
         for rows in read_rows(self.path, "samples"):
+            points.append(rows["point"].copy())
             part = to_samples(rows, self.freq_hz)
             if drift:
                 part.values /= drift.gain(rows["time_s"], rows["sitting"])
             parts.append(part if freq_hz is None else at_frequency(part, frequency_index(self.freq_hz, freq_hz)))
-        return Samples.concatenate(parts)
+        samples, kept = Samples.concatenate(parts), latest(np.concatenate(points))
+        return samples if len(kept) == len(samples) else samples[kept]
+
+    def _suspect_seqs(self) -> Array:
+        spans = [event.text.split() for event in self.events() if event.kind == "suspect"]
+        return np.concatenate([np.arange(0), *(np.arange(int(first), int(last) + 1) for first, last in spans)])
+
+    def _suspect_points(self) -> Array:
+        """Those whose latest sample was taken under an alert."""
+        seqs, newest = self._suspect_seqs(), np.full(len(self._header.planned_channel), -1)
+        for rows in read_rows(self.path, "samples") if len(seqs) else ():
+            np.maximum.at(newest, rows["point"], rows["seq"])
+        return np.flatnonzero(np.isin(newest, seqs))
 
     def _drift(self) -> Drift | None:
         rows = np.concatenate(list(read_rows(self.path, "references")))
@@ -67,15 +74,21 @@ class Run:
 
     def events(self) -> list[Event]:
         rows = np.concatenate(list(read_rows(self.path, "events")))
-        return [Event(float(row["time_s"]), row["kind"].decode(), row["text"].decode()) for row in rows]
+        return to_events(rows)
 
     def warnings(self) -> list[str]:
         """What is missing from the run, or casts doubt on it."""
         points = np.concatenate([rows["point"].copy() for rows in read_rows(self.path, "samples")])
         with open_run(self.path) as file:
             damaged = int(file["count/samples"][()]) - len(points)
-        warnings = [event.text for event in self.events() if event.kind == "warning"]
-        if (taken := len(np.unique(points))) < (planned := len(self._header.planned_channel)):
+        events, taken, planned = self.events(), len(np.unique(points)), len(self._header.planned_channel)
+        warnings = [event.text for event in events if event.kind in ("warning", "alert:compression")]
+        if suspect := len(self._suspect_points()):
+            warnings.append(
+                f"{suspect} samples were taken while the room changed or the signal was lost; "
+                "measure them again with `echorange resume --again`"
+            )
+        if taken < planned and (damaged > 0 or all(event.kind != "target" for event in events)):
             warnings.append(f"the run is incomplete: it holds {taken} of {planned} planned samples")
             if damaged > 0:
                 warnings.append(f"{damaged} stored samples fail their checksum and were left out")

@@ -141,7 +141,8 @@ class RunWriter:
 
     def _grow(self, place: _Table) -> None:
         full = place.capacity
-        place.capacity += max(16, full // 16 if place is self._tables["samples"] else 3 * full)
+        # Samples outgrow their table only when points are taken again, which a survey does without end.
+        place.capacity += max(16, full // 4 if place is self._tables["samples"] else 3 * full)
         try:
             with self._sync_lock:
                 self._lay_out()

@@ -1,38 +1,57 @@
 """Publishing samples without ever waiting, and serving from the run file those that a subscriber missed."""
 
 import threading
+from dataclasses import dataclass
+from pathlib import Path
 
 import zmq
 
 from ..errors import InputError
 from ..scanfile.setup import read_setup_sections
-from ..store.records import Array
+from ..store.records import Array, to_events
 from ..store.writer import RunWriter
+from .keys import Keys, require_keys
 from .messages import BadMessage, decode, encode, whole_number
 
 QUEUED_BYTES = 32 * 2**20  # per subscriber; beyond it samples are dropped, to be fetched later
 REPLY_BYTES = 4 * 2**20
 LARGEST_REQUEST = 4096
-LOOPBACK = "tcp://127.0.0.1"
+LARGEST_FRAME = 2**20  # beyond it, ZMQ cuts the sender off before any memory is taken
+MOST_EVENTS = 200
+
+
+@dataclass(frozen=True)
+class Address:
+    host: str = "127.0.0.1"
+    port: int = 0
+    key_file: Path | None = None
+
+
+LOOPBACK = Address()
 
 
 class Publisher:
     """Subscribers connect to `endpoint`, which answers requests and tells them the port of the broadcast."""
 
-    def __init__(self, port: int = 0) -> None:
-        self._context = zmq.Context()
-        self._context.linger = 200
-        self._requests = self._context.socket(zmq.ROUTER)
-        self._requests.maxmsgsize = LARGEST_REQUEST
+    def __init__(self, address: Address = LOOPBACK) -> None:
+        keys = Keys.read(address.key_file) if address.key_file else None
+        require_keys(address.host, keys)
+        self.address, self._context = address, zmq.Context()
+        self._context.linger, self._context.maxmsgsize = 200, LARGEST_FRAME
+        self._guard = keys.guard(self._context) if keys else None
+        self._requests, self._broadcast = self._context.socket(zmq.ROUTER), self._context.socket(zmq.PUB)
         self._requests.sndhwm = 4
-        self._broadcast = self._context.socket(zmq.PUB)
-        self._broadcast.maxmsgsize = LARGEST_REQUEST
+        for socket in (self._requests, self._broadcast) if keys else ():
+            assert keys is not None
+            keys.as_scan(socket)
         try:
-            self._requests.bind(f"{LOOPBACK}:{port or '*'}")
+            self._requests.bind(f"tcp://{address.host}:{address.port or '*'}")
         except zmq.ZMQError as error:
-            self._context.destroy()
-            raise InputError(f"cannot stream on port {port}: {error.strerror}; choose another") from None
-        self.endpoint = self._requests.getsockopt_string(zmq.LAST_ENDPOINT)
+            self._release()
+            raise InputError(
+                f"cannot stream on port {address.port} of {address.host}: {error.strerror}; choose another"
+            ) from None
+        self.endpoint = self._requests.getsockopt_string(zmq.LAST_ENDPOINT).replace("0.0.0.0", "127.0.0.1")
         self.dropped = 0
         self._finished = False
         self._closing = threading.Event()
@@ -41,7 +60,7 @@ class Publisher:
     def start(self, writer: RunWriter) -> None:
         self._writer, header = writer, writer.header
         self._broadcast.sndhwm = max(4, min(10_000, QUEUED_BYTES // header.dtype.itemsize))
-        self._broadcast.bind(f"{LOOPBACK}:*")
+        self._broadcast.bind(f"tcp://{self.address.host}:*")
         # Only the setup goes out, never the scan's text: solvers must not see [sim].
         setup = read_setup_sections(header.scan)
         self._hello = encode(
@@ -53,6 +72,7 @@ class Publisher:
             parameters=header.parameters,
             axes=header.axis_names,
             planned=len(header.planned_channel),
+            about=header.about(),
         )
         self._server.start()
 
@@ -62,19 +82,37 @@ class Publisher:
 
     def finish(self) -> None:
         self._finished = True
-        self._broadcast.send_multipart(self._samples_from(self._writer.count()))
+        self._broadcast.send_multipart(
+            self._samples_from(self._writer.count(), max(0, self._writer.count("events") - MOST_EVENTS))
+        )
 
     def close(self) -> None:
         self._closing.set()
         if self._server.is_alive():
             self._server.join()
+        self._release()
+
+    def _release(self) -> None:
+        if self._guard:
+            self._guard.stop()
+        self._guard = None
         self._context.destroy()
 
-    def _samples_from(self, start: int) -> list[bytes]:
+    def _samples_from(self, start: int, first_event: int) -> list[bytes]:
         finished, total = self._finished, self._writer.count()
         most = max(1, REPLY_BYTES // self._writer.header.dtype.itemsize)
         rows = self._writer.read(min(start, total), most)
-        return encode("samples", [rows.tobytes()], start=start, total=total, finished=finished)
+        events = to_events(self._writer.read(min(first_event, self._writer.count("events")), MOST_EVENTS, "events"))
+        news = {"first_event": first_event, "events": events, "dropped": self.dropped}
+        return encode("samples", [rows.tobytes()], start=start, total=total, finished=finished, **news)
+
+    def _reply(self, frames: list[bytes]) -> list[bytes]:
+        if sum(map(len, frames)) > LARGEST_REQUEST:
+            raise BadMessage(f"a request may have {LARGEST_REQUEST} bytes at most")
+        request = {"first_event": 0} | decode(frames)[0]
+        if request["kind"] == "hello":
+            return self._hello
+        return self._samples_from(whole_number(request, "start"), whole_number(request, "first_event"))
 
     def _serve(self) -> None:
         while not self._closing.is_set():
@@ -82,10 +120,7 @@ class Publisher:
                 continue
             sender, *frames = self._requests.recv_multipart()
             try:
-                request, _ = decode(frames)
-                reply = (
-                    self._hello if request["kind"] == "hello" else self._samples_from(whole_number(request, "start"))
-                )
+                reply = self._reply(frames)
             except BadMessage as error:
                 self.dropped += 1
                 reply = encode("error", text=str(error))

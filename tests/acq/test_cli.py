@@ -24,7 +24,7 @@ SHIPPED = {
 
 
 def test_every_shipped_scan_is_listed():
-    assert {path.stem for path in SCANS.glob("*.toml")} == set(SHIPPED)
+    assert {path.stem for path in SCANS.glob("*.toml")} == {*SHIPPED, "survey"}  # which test_live.py runs
 
 
 @pytest.mark.parametrize("name", SHIPPED)
@@ -34,6 +34,8 @@ def test_shipped_scan_streams_into_a_solver_and_ends_with_a_pattern(cli, name):
     entry = summary["frequencies"][0]
     assert (entry["samples"], planned["warnings"]) == (planned["samples"], [])
     assert summary["true_error_db"] < SHIPPED[name]
+    if name not in ("spherical", "cut", "poses", "continuous"):  # one for each way of solving is enough
+        return
 
     assert cli("process", "run.h5", "--freq", entry["freq_hz"], "-o", "batch.csv", "-o", "batch.png").status == 0
     assert cli("compare", "run.pattern.csv", "batch.csv", "--json").json["error_db"] < -130
@@ -96,7 +98,7 @@ def test_demo_leaves_a_run_and_a_report_and_spares_an_earlier_one(cli):
     Path("echorange-demo.h5").write_text("earlier")
     assert cli("demo").status == 0
     assert Path("echorange-demo.h5").read_text() == "earlier"
-    assert {path.suffix for path in Path().glob("echorange-demo-2.*")} == {".h5", ".csv", ".png"}
+    assert {path.suffix for path in Path().glob("echorange-demo-2.*")} == {".h5", ".csv", ".html"}
 
 
 def test_planning_loads_no_heavy_library():

@@ -9,6 +9,7 @@ import acq
 from acq.engine.assemble import assemble
 from acq.engine.session import open_session
 from acq.stream import publisher
+from acq.stream.keys import Keys, require_keys
 from acq.stream.subscriber import Subscriber
 from processing import Samples
 from tests.helpers import make_scan
@@ -85,3 +86,39 @@ def test_a_silent_endpoint_is_reported():
         port = silent.bind_to_random_port("tcp://127.0.0.1")
         with pytest.raises(acq.RunError, match="no scan answers"):
             Subscriber(f"tcp://127.0.0.1:{port}", timeout_s=0.1)
+
+
+def test_oversized_and_malformed_requests_are_counted(session):
+    with zmq.Context() as context, context.socket(zmq.DEALER) as socket:
+        socket.rcvtimeo = 10_000
+        socket.connect(session.publisher.endpoint)
+        for request in (b"{", b'{"version": 1, "kind": "hello"}' + b" " * 5000):
+            socket.send(request)
+            assert json.loads(socket.recv_multipart()[0])["kind"] == "error"
+    with Subscriber(session.publisher.endpoint) as stream:
+        next(stream.rows())
+        assert stream.dropped_by_scan == 2
+
+
+def test_with_keys_only_their_holder_is_answered(cli, tmp_path):
+    assert [cli("keys", name).status for name in ("ours", "theirs", "ours")] == [0, 0, 2]
+    ours, theirs = Keys.read(tmp_path / "ours"), Keys.read(tmp_path / "theirs")
+    plan, address = acq.plan(make_scan(grid={"step": 45})), publisher.Address(key_file=tmp_path / "ours")
+    with open_session(plan, assemble(plan, "sim"), tmp_path / "run.h5", address=address) as session:
+        session.acquire()
+        for keys in (None, theirs, Keys(ours.scan_secret, theirs.watcher_secret)):
+            with pytest.raises(acq.RunError, match="check the keys"):
+                Subscriber(session.publisher.endpoint, keys=keys, timeout_s=0.4)
+        watched = cli("watch", session.publisher.endpoint, "--keys", "ours", "--no-page", "--method", "none")
+        assert f"{len(plan)} samples" in watched.out
+
+
+def test_keys_are_needed_beyond_loopback_and_must_be_whole(tmp_path):
+    require_keys("127.0.0.1", None)
+    for host in ("0.0.0.0", "192.0.2.1", "range-pc"):
+        with pytest.raises(acq.InputError, match="needs keys"):
+            require_keys(host, None)
+    for text in ("", "[]", '{"scan_secret": "a", "watcher_secret": 1}'):
+        (tmp_path / "keys").write_text(text)
+        with pytest.raises(acq.InputError, match="not a key file"):
+            Keys.read(tmp_path / "keys")

@@ -1,0 +1,48 @@
+"""Ending a scan as soon as it is accurate enough."""
+
+from pathlib import Path
+
+from processing.errors import DataError
+
+from ..planning.plan import Plan
+from ..planning.stages import stage_ends
+from ..store.run import load_run
+from .recorder import Recorder
+
+STILL_GROWING = 1.02
+
+
+class Target:
+    """The rig waits for the verdict at the end of each stage, which is quicker than a stage not needed."""
+
+    def __init__(self, plan: Plan, recorder: Recorder, path: Path) -> None:
+        self._plan, self._recorder, self._path = plan, recorder, path
+        channels = len(plan.rig.channels)
+        ends = stage_ends(len(plan) // channels)[:-1] if plan.scan.grid.target_error is not None else []
+        self._checks = {end * channels for end in ends}
+        self._valid_before: dict[float, float] = {}
+
+    def is_met(self, points: int) -> bool:
+        """`points` have been taken. The top, the bottom and the middle of the band must all pass."""
+        if points not in self._checks or points != self._recorder.taken:
+            return False
+        from processing.solver import process
+
+        run, target, worst = load_run(self._path), self._plan.scan.grid.target_error, -400.0
+        assert target is not None
+        for freq_hz in dict.fromkeys(run.freq_hz[[-1, 0, len(run.freq_hz) // 2]].tolist()):
+            try:
+                (entry,) = process(
+                    run.samples(), run.setup(), method=self._plan.scan.method, freq_hz=freq_hz
+                ).frequencies
+            except (DataError, MemoryError):
+                return False
+            valid, before = entry.metrics.valid_fraction, self._valid_before.get(freq_hz, 0.0)
+            self._valid_before[freq_hz] = valid
+            # The estimate speaks only of the valid directions, so those must be all that the scan will give.
+            whole = valid > 0.999 or 0 < valid <= STILL_GROWING * before
+            if entry.error_estimate_db is None or entry.error_estimate_db > target or not whole:
+                return False
+            worst = max(worst, entry.error_estimate_db)
+        self._recorder.event("target", f"the error is about {worst:.0f} dB after {points} of {len(self._plan)} samples")
+        return True

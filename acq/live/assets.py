@@ -1,0 +1,15 @@
+"""The page's files. The plotting library comes from the installed plotly package, so nothing is fetched."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+SCRIPTS = ("plotly.js", "plots.js", "page.js")
+
+
+def asset(name: str) -> bytes:
+    if name != "plotly.js":
+        return (Path(__file__).with_name("page") / name).read_bytes()
+    package = find_spec("plotly")
+    assert package is not None
+    assert package.origin is not None
+    return (Path(package.origin).parent / "package_data/plotly.min.js").read_bytes()

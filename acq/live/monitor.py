@@ -1,0 +1,166 @@
+"""Following one scan: its samples, its alerts and its latest result."""
+
+import queue
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from processing.alerts.alert import Alert
+from processing.alerts.sentinel import Sentinel
+from processing.result import Result
+from processing.samples import Samples, at_frequency
+
+from ..stream.subscriber import Subscriber
+from .echo_alerts import EchoAlerts
+from .history import History
+from .replay import Replay
+from .solving import Solving
+from .views import alerts_view, near_field_view, solution_view, state_of
+
+RATE_WINDOW_S = 120
+LEISURELY_S = 120  # with less than this left and no page, interim results leave the echoes in
+
+
+class Monitor:
+    """Receives in the thread that calls `follow`. Alerts and solving have their own, and hold up nothing."""
+
+    def __init__(
+        self,
+        feed: Subscriber | Replay,
+        freq_hz: float | None,
+        method: str,
+        *,
+        has_page: bool,
+        on_alert: Callable[[Alert], None],
+        on_result: Callable[[Result], None],
+    ) -> None:
+        self.feed, self._method, self._has_page, self._on_alert, self._on_result = (
+            feed,
+            method,
+            has_page,
+            on_alert,
+            on_result,
+        )
+        wanted = feed.freq_hz[len(feed.freq_hz) // 2] if freq_hz is None else freq_hz
+        self._history = History(feed.freq_hz, feed.planned, int(np.abs(feed.freq_hz - wanted).argmin()))
+        self._column = int(np.abs(self._history.freq_hz - wanted).argmin())
+        self._arrivals: deque[tuple[float, int]] = deque()
+        self._axes: list[float] = []
+        self._alerts: list[Alert] = []
+        self._convergence: list[dict[str, Any]] = []
+        self._echo_alerts, self._unjudged = EchoAlerts(), queue.SimpleQueue[Samples | None]()
+        self._ended = self._is_final = False
+        self.solution: dict[str, Any] | None = None
+        self.lost = ""
+        self._solving = Solving(self._history, feed.setup, method, self._column, self._interim_method, self._show)
+        self._judge = threading.Thread(target=self._keep_judging, daemon=True)
+        self._judge.start()
+
+    def follow(self) -> None:
+        try:
+            for rows in self.feed.rows():
+                if len(rows):
+                    self._unjudged.put(at_frequency(self._history.add(rows), self._column))
+                    self._axes = rows["actual"][-1].tolist()
+                self._note_the_rate()
+        finally:
+            self._ended = True
+            self._unjudged.put(None)
+
+    def finish(self, corrected: Samples | None = None) -> tuple[Result, Samples]:
+        """After `follow`: the result at the first frequency chosen, once every alert has been raised."""
+        try:
+            result, samples = self._solving.finish(self._column, corrected)
+            for alert in self._echo_alerts.update(result.frequencies[0].echoes, final=True):
+                self._raise(alert)
+            return result, samples
+        finally:
+            self._judge.join()
+            self._is_final = True
+
+    @property
+    def freq_hz(self) -> list[float]:
+        return self._history.freq_hz.tolist()
+
+    def select(self, column: int) -> None:
+        self._solving.column = column
+
+    def close(self) -> None:
+        self._solving.close()
+
+    def status(self) -> dict[str, Any]:
+        feed, history, events = self.feed, self._history, list(self.feed.events)
+        state = state_of(events)
+        return {
+            "state": "no contact" if self.lost else "stopped" if self._ended and state == "scanning" else state,
+            "final": self._is_final,
+            "taken": history.taken,
+            "received": history.received,
+            "planned": feed.planned,
+            "seconds_left": self._seconds_left() if state == "scanning" and not self._ended else None,
+            "axes": self._axes,
+            "retries": sum(event.kind == "retry" for event in events),
+            "dropped": feed.dropped + feed.dropped_by_scan,
+            "alerts": alerts_view(events, self._alerts),
+            "column": self._solving.column,
+            "problem": self.lost or self._solving.problem,
+            "solution": len(self._convergence),
+        }
+
+    def near_field(self) -> dict[str, Any] | None:
+        return near_field_view(self._history.samples(self._solving.column)) if self._history.received else None
+
+    def _note_the_rate(self) -> None:
+        now, arrivals = time.monotonic(), self._arrivals
+        if state_of(self.feed.events) == "paused":
+            arrivals.clear()
+        elif not arrivals or now - arrivals[-1][0] > 0.5:
+            arrivals.append((now, self._history.received))
+            while now - arrivals[0][0] > RATE_WINDOW_S:
+                arrivals.popleft()
+
+    def _seconds_left(self) -> float | None:
+        arrivals = list(self._arrivals)[2:]  # the first may be a backlog
+        if len(arrivals) < 2 or arrivals[-1][1] == arrivals[0][1]:
+            return None
+        rate = (arrivals[-1][1] - arrivals[0][1]) / (arrivals[-1][0] - arrivals[0][0])
+        return (self.feed.planned - self._history.taken) / rate
+
+    def _interim_method(self) -> str:
+        is_survey = self._history.received > self._history.taken
+        return self._method if self._has_page or is_survey or (self._seconds_left() or 0) > LEISURELY_S else "none"
+
+    def _show(self, result: Result, samples: Samples) -> None:
+        entry = result.frequencies[0]
+        point = {"freq_hz": entry.freq_hz, "samples": int(samples.seq.max()) + 1, "error_db": entry.error_estimate_db}
+        convergence = [*self._convergence, point]
+        if self._has_page:
+            self.solution = solution_view(result, entry, samples, self.feed.setup) | {
+                "convergence": [one for one in convergence if one["freq_hz"] == entry.freq_hz][-2000:]
+            }
+        self._convergence = convergence
+        if not self._ended:
+            for alert in self._echo_alerts.update(entry.echoes):
+                self._raise(alert)
+        self._on_result(result)
+
+    def _keep_judging(self) -> None:
+        # In a survey, changing the room is the purpose.
+        setup = self.feed.setup if self.feed.about.get("laps", 1) == 1 else None
+        sentinel, last = Sentinel(setup, self.freq_hz[self._column], self.feed.planned), False
+        while not last:
+            batch = [self._unjudged.get()]
+            while batch[-1] is not None and not self._unjudged.empty():
+                batch.append(self._unjudged.get())
+            last, parts = batch[-1] is None, [part for part in batch if part is not None]
+            alerts = sentinel.update(Samples.concatenate(parts)) if parts else []
+            for alert in alerts + (sentinel.finish() if last else []):
+                self._raise(alert)
+
+    def _raise(self, alert: Alert) -> None:
+        self._alerts += [alert] * bool(alert.text)
+        self._on_alert(alert)

@@ -1,0 +1,192 @@
+// Fills the page from the server, or from the data inside a report. All text goes in through textContent.
+"use strict";
+
+const POLL_MS = 300, NEAR_FIELD_MS = 400;
+const byId = id => document.getElementById(id);
+const report = byId("report") && JSON.parse(byId("report").textContent);
+const shown = { view: "overview", about: null, status: null, solution: null, nearField: null, alerts: "" };
+
+function element(tag, content, className) {
+  const made = document.createElement(tag);
+  made.append(...[content].flat());
+  if (className) made.className = className;
+  return made;
+}
+
+function fillTable(id, rows) {
+  byId(id).replaceChildren(...rows.map(([name, value]) => element("tr", [element("th", name), element("td", asText(value))])));
+}
+
+function asText(value) {
+  if (Array.isArray(value)) return `[${value.map(asText).join(", ")}]`;
+  if (value && typeof value === "object") return Object.entries(value).filter(([, item]) => item !== null).map(([key, item]) => `${key}: ${asText(item)}`).join("; ");
+  return String(value);
+}
+
+const figure = (value, unit, digits = 1) => value == null ? "–" : value.toFixed(digits).replace("-", "−") + unit;
+const gigahertz = hz => `${+(hz / 1e9).toPrecision(7)} GHz`;
+const sentence = text => text[0].toUpperCase() + text.slice(1);
+
+function duration(seconds) {
+  const minutes = Math.round(seconds / 60);
+  if (seconds < 90) return `${Math.round(seconds)} s`;
+  return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+function keyFigures(entry) {
+  const bound = entry.directivity_upper_bound_dbi;
+  return {
+    "Directivity": bound == null ? figure(entry.directivity_dbi, " dBi", 2) : `≤ ${figure(bound, " dBi", 2)}`,
+    "Peak θ, φ": entry.peak_theta_deg == null ? "–" : `${figure(entry.peak_theta_deg, "°")}, ${figure(+entry.peak_phi_deg.toFixed(1) % 360, "°")}`,
+    "Beamwidths": entry.planes.map(plane => figure(plane.beamwidth_deg, "°")).join(", ") || "–",
+    "Sidelobe": figure(entry.sidelobe_db, " dB"),
+    "Error estimate": figure(entry.error_estimate_db, " dB", 0),
+    "Valid directions": figure(100 * entry.valid_fraction, " %", 0),
+  };
+}
+
+function showAbout(about) {
+  shown.about = about;
+  document.title = byId("name").textContent = about.name || "Scan";
+  byId("notes").textContent = about.notes || "None";
+  byId("controls").hidden = !about.controls;
+  byId("frequency").replaceChildren(...about.freq_hz.map(hz => element("option", gigahertz(hz))));
+  const facts = { mode: about.mode, started: about.started, "measured by": about.software, ...about.sections, ...about.setup };
+  fillTable("setup", Object.entries(facts).filter(([, value]) => value != null));
+  fillTable("instruments", Object.entries(about.instruments));
+}
+
+function showAlerts() {
+  const alerts = report ? report.alerts.filter(alert => alert.kind !== "echo") : shown.status.alerts;
+  const warnings = report?.warnings ?? shown.solution?.warnings ?? [], content = JSON.stringify([alerts, warnings]);
+  if (content === shown.alerts) return;
+  shown.alerts = content;
+  const when = alert => alert.time_s == null ? "" : `${duration(alert.time_s)} in: `;
+  const items = [
+    ...[...alerts].reverse().map(alert => element("li", sentence(when(alert) + alert.text), alert.kind)),
+    ...warnings.map(text => element("li", sentence(text))),
+  ];
+  byId("alerts").replaceChildren(...(items.length ? items : [element("p", "None", "quiet")]));
+}
+
+function showStatus(status) {
+  const { state, taken, planned, received } = shown.status = status, running = state === "scanning" || state === "paused";
+  byId("state").textContent = state === "complete" && !status.final ? "solving" : state;
+  byId("state").dataset.state = state;
+  Object.assign(byId("progress"), { max: planned, value: taken });
+  const left = status.seconds_left ? `, ${duration(status.seconds_left)} left` : "";
+  byId("count").textContent = shown.about.laps > 1 ? `lap ${Math.ceil(received / planned)}` : `${taken} of ${planned} samples${left}`;
+  const axes = status.axes.map((value, i) => {
+    const [name, unit] = shown.about.axes[i];
+    return `${name} ${unit === "m" ? figure(value, " m", 3) : figure(value, "°")}`;
+  });
+  const faults = [[status.retries, "retries"], [status.dropped, "bad messages dropped"]].filter(([count]) => count);
+  byId("axes").textContent = [...axes, ...faults.map(fault => fault.join(" "))].join("  ·  ");
+  byId("pause").disabled = state !== "scanning";
+  byId("continue").disabled = state !== "paused";
+  byId("stop").disabled = !running;
+  byId("again").hidden = !(running && shown.about.controls && status.alerts.some(({ kind }) => kind === "room" || kind === "signal"));
+  if (document.activeElement !== byId("frequency")) byId("frequency").selectedIndex = status.column;
+  const solved = shown.solution?.summary.freq_hz, wanted = shown.about.freq_hz[status.column];
+  showProblem(status.problem || (solved && solved !== wanted ? `Solving ${gigahertz(wanted)}; the plots still show ${gigahertz(solved)}` : ""));
+  showAlerts();
+}
+
+function showProblem(text) {
+  byId("problem").hidden = !text;
+  byId("problem").textContent = text && sentence(text);
+}
+
+function showSolution(solution) {
+  const { summary, echoes } = shown.solution = solution;
+  byId("figures").replaceChildren(...Object.entries(keyFigures(summary)).map(([name, value]) => element("div", [name, element("b", value)])));
+  byId("echoes").replaceChildren(...(echoes ?? []).map(echo => element("li", sentence(echo.text.replace(/^echo (at )?/, "")))));
+  byId("no-echoes").textContent = !echoes ? "These samples cannot show where echoes come from." : echoes.length ? "" : "None found";
+  byId("untreated-label").hidden = !(solution.surface ?? solution.cuts[0])?.untreated;
+  const rows = (report?.table ?? [summary]).map(entry => ({
+    "Frequency": gigahertz(entry.freq_hz), ...keyFigures(entry),
+    "Cross-polar": figure(entry.cross_polar_db, " dB"), "Axial ratio": figure(entry.axial_ratio_db, " dB"),
+  }));
+  const cells = (tag, texts) => element("tr", texts.map(text => element(tag, text)));
+  byId("metrics").replaceChildren(cells("th", Object.keys(rows[0])), ...rows.map(row => cells("td", Object.values(row))));
+  const scan = `${summary.geometry}, ${summary.samples} samples, ${summary.transform} transform`;
+  fillTable("method", [["scan", scan], ...Object.entries(summary.steps), ["residual", figure(summary.residual_db, " dB", 0)]]);
+  drawView();
+}
+
+// Only the view in sight is drawn, which keeps the browser out of the scan's way.
+function drawView() {
+  const which = byId("untreated").checked ? "untreated" : "corrected";
+  const plots = {
+    overview: { cuts: drawCuts, room: drawRoom, ...(report ? {} : { convergence: drawConvergence }) },
+    pattern: { surface: drawSurface, map: drawMap, modes: drawModes },
+    samples: { delays: drawDelays },
+  }[shown.view] ?? {};
+  for (const [id, drawPlot] of Object.entries(plots)) shown.solution ? drawPlot(shown.solution, which) : blank(id, "Waiting for the first result");
+  if (shown.view === "samples") drawNearField(shown.nearField);
+}
+
+function choose(view) {
+  shown.view = view;
+  for (const button of document.querySelectorAll("nav button")) {
+    button.classList.toggle("chosen", button.dataset.view === view);
+    byId(button.dataset.view).hidden = button.dataset.view !== view;
+  }
+  drawView();
+}
+
+async function call(route, method = "GET") {
+  const reply = await fetch(`api/${route}`, { method, headers: { "X-Token": location.hash.slice(1) } });
+  const data = await reply.json();
+  if (!reply.ok) throw new Error(data.error);
+  return data;
+}
+
+async function follow() {
+  let solution = 0, nearField = "", nearFieldAt = 0;
+  for (;; await new Promise(resolve => setTimeout(resolve, POLL_MS))) {
+    try {
+      if (!shown.about) showAbout(await call("about"));
+      const status = await call("status"), field = `${status.received} ${status.column}`;
+      showStatus(status);
+      if (status.solution !== solution) showSolution(await call("solution"));
+      solution = status.solution;
+      const isWanted = shown.view === "samples" || status.state !== "scanning";  // the server may soon be gone
+      if (isWanted && field !== nearField && Date.now() - nearFieldAt > NEAR_FIELD_MS) {
+        shown.nearField = await call("near-field");
+        if (shown.view === "samples") drawNearField(shown.nearField);
+        [nearField, nearFieldAt] = [field, Date.now()];
+      }
+    } catch (error) {
+      if (!(error instanceof TypeError && /fetch|network|load/i.test(error.message))) showProblem(error.message);
+      else if (!shown.status?.final) showProblem("No contact with echorange; this is the last that was heard");
+      for (const button of byId("controls").children) button.disabled = true;
+    }
+  }
+}
+
+function showReported(index) {
+  byId("frequency").selectedIndex = index;
+  shown.nearField = report.near_fields[index];
+  showSolution(report.solutions[index]);
+}
+
+const post = route => call(route, "POST").catch(error => alert(error.message));
+for (const button of document.querySelectorAll("nav button")) button.onclick = () => choose(button.dataset.view);
+for (const action of ["pause", "continue", "again"]) byId(action).onclick = () => post(action);
+byId("stop").onclick = () => confirm("Stop the scan? It can be resumed from the command line.") && post("stop");
+byId("untreated").onchange = drawView;
+byId("frequency").onchange = ({ target }) => report ? showReported(target.selectedIndex) : post(`frequency/${target.selectedIndex}`);
+
+document.body.classList.toggle("report", Boolean(report));
+choose("overview");
+for (const plot of document.querySelectorAll(".plot")) {
+  new ResizeObserver(() => plot.data && plot.offsetParent && Plotly.Plots.resize(plot)).observe(plot);
+}
+if (report) {
+  showAbout(report.about);
+  showReported(report.solutions.length >> 1);
+  showAlerts();
+} else {
+  follow();
+}

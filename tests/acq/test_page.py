@@ -1,0 +1,106 @@
+import json
+import re
+import urllib.error
+import urllib.request
+
+import pytest
+
+import acq
+from tests.browser import needs_chromium, opened, serving
+from tests.helpers import write_scan
+
+NAME = '</script><img src=x onerror="document.title=1">'
+BAND = {"frequencies": None, "start": 2.5e9, "stop": 3.5e9, "points": 31}
+SIM = {"noise": -70, "scatterers": [{"position": [1.2, 0.7, 0], "rcs": 0.5}]}
+
+
+@pytest.fixture
+def scan(tmp_path):
+    grid = {"order": "coarse-to-fine", "step": 18}
+    path = write_scan(tmp_path, aut={"radius": 0.03}, grid=grid, rig={"kind": "gantry"}, sweep=BAND, sim=SIM)
+    path.write_text(f"name = {json.dumps(NAME)}\nnotes = {json.dumps(NAME)}\n{path.read_text()}")
+    return path
+
+
+def taken(page):
+    return int(page.inner_text("#count").split()[0])
+
+
+def plotted(page, name):
+    page.wait_for_selector(f"#{name} :is(.scatterlayer .trace, .heatmaplayer image, canvas)", state="attached")
+
+
+def look_through_every_view(page):
+    page.wait_for_selector("#echoes li")
+    assert re.fullmatch(
+        r"Azimuth (29|30|31)°, elevation -?[01]°, 1.[345] m away, \d+ dB down", page.inner_text("#echoes li")
+    )
+    views = {"overview": ("cuts", "room"), "pattern": ("surface", "map", "modes"), "samples": ("near-field", "delays")}
+    for view, plots in views.items():
+        page.click(f"[data-view={view}]")
+        for name in plots:
+            plotted(page, name)
+    assert "gate" in page.text_content("#delays")
+    page.click("[data-view=details]")
+    assert (page.inner_text("#name"), page.inner_text("#notes"), page.title()) == (NAME,) * 3
+
+
+@needs_chromium
+def test_a_late_viewer_sees_everything_and_can_pause_continue_and_stop(scan, tmp_path):
+    with serving(tmp_path, "run", scan, "--sim", "--speed", 25, "--live", "-o", "run.h5") as (process, url):
+        next(line for line in process.stderr if line.startswith("scanning"))
+        with opened(url) as page:
+            page.wait_for_selector("#state[data-state=scanning]")
+            assert taken(page) > 20
+            page.wait_for_selector("#count:text-matches('^[23][0-9][0-9] of')")
+            page.click("#pause")
+            page.wait_for_selector("#state[data-state=paused]")
+            held = taken(page)
+            look_through_every_view(page)
+            page.select_option("#frequency", "3.5 GHz")
+            page.wait_for_selector("#metrics td:text-is('3.5 GHz')")
+            assert taken(page) == held == len(acq.load_samples(tmp_path / "run.h5"))
+
+            page.click("#continue")
+            page.wait_for_selector(f"#count:not(:text-matches('^{held} of'))")
+            page.on("dialog", lambda dialog: dialog.accept())
+            page.click("#stop")
+            page.wait_for_selector("#state[data-state=stopped]")
+        assert ("echorange resume" in process.stderr.read(), process.wait()) == (True, 1)
+    assert len(acq.resume(tmp_path / "run.h5").samples()) == 440
+
+
+@needs_chromium
+def test_a_finished_run_replays_and_its_report_stands_alone(scan, cli, tmp_path):
+    acq.run(acq.load_scan(scan), "run.h5", sim=True)
+    with serving(tmp_path, "watch", "run.h5", "--speed", 200) as (_, url), opened(url) as page:
+        page.wait_for_selector("#state:text-is('complete')")
+        plotted(page, "convergence")
+        assert (taken(page), page.is_visible("#stop")) == (440, False)
+    assert cli("process", "run.h5", "--freq", 3e9, "-o", "report.html").status == 0
+    with opened((tmp_path / "report.html").as_uri()) as page:
+        look_through_every_view(page)
+        assert "dBi" in page.inner_text("#metrics")
+        assert "analyser" in page.inner_text("#instruments")
+
+
+def test_without_the_token_nothing_can_be_read_or_controlled(scan, tmp_path):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+    def status(method, route, **headers):
+        try:
+            with direct.open(urllib.request.Request(home + route, method=method, headers=headers)) as reply:
+                return reply.status
+        except urllib.error.HTTPError as refusal:
+            return refusal.code
+
+    with serving(tmp_path, "run", scan, "--sim", "--speed", 1, "--live", "-o", "run.h5") as (_, url):
+        home, token = url.split("#")
+        assert home.startswith("http://127.0.0.1:")
+        for headers in ({}, {"X-Token": "guess"}, {"Origin": "http://elsewhere.test", "Cookie": f"token={token}"}):
+            assert [status(*call, **headers) for call in (("GET", "api/about"), ("POST", "api/pause"))] == [403, 403]
+        assert status("OPTIONS", "api/pause") == 501  # so a browser lets no other page send the header
+        assert status("GET", "api/pause", **{"X-Token": token}) == 404
+        assert not (tmp_path / "run.h5.pause").exists()
+        assert status("POST", "api/pause", **{"X-Token": token}) == 200
+        assert (tmp_path / "run.h5.pause").exists()
