@@ -3,31 +3,68 @@
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
+
 from processing.samples import Samples
 from processing.setup import Setup
 
 from .errors import InputError
+from .formats.lab.arrays import ARRAY_SUFFIXES, read_arrays
+from .formats.lab.geometry import to_samples
+from .formats.lab.text_table import read_text_table
+from .formats.lab.touchstone import read_folder
 from .formats.sample_table import read_sample_table
+from .formats.text import decode, read_bytes
 from .scanfile.document import Document
 from .scanfile.setup import build_setup, read_setup_sections
+from .scanfile.table_section import TableSection
 from .store.run import load_run
 
 RUN_SUFFIXES = (".h5", ".hdf5")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
+HEAD_CHARACTERS = 100_000
 
 
 def is_run(path: Path) -> bool:
     return path.suffix.lower() in RUN_SUFFIXES
 
 
-def load_samples(path: str | PathLike[str]) -> Samples:
-    """From a run file or a sample table."""
-    path = Path(path)
+def load_samples(path: str | PathLike[str], *, setup: str | PathLike[str] | None = None) -> Samples:
+    """From a run, a table, an array file or a folder of Touchstone files. `setup` is a file with a [table]."""
+    return read_samples(Path(path), Path(setup) if setup else None)[0]
+
+
+def read_samples(path: Path, setup: Path | None) -> tuple[Samples, list[str]]:
+    """With warnings of what was assumed, left out or repeated."""
     if is_run(path):
-        return load_run(path).samples()
+        run = load_run(path)
+        return run.samples(), run.warnings()
+    if setup is None and (path / "setup.toml").is_file():
+        setup = path / "setup.toml"
+    section = read_setup_sections(Document.read(setup)).table if setup and not is_run(setup) else TableSection()
+    samples, notes = _read_foreign(path, section)
+    poses = samples.probe.seen_from(samples.aut.position, samples.aut.rotation)
+    place = np.column_stack([poses.position / max(1, np.abs(poses.position).max()), poses.rotation.reshape(-1, 9)])
+    if repeated := len(samples) - len(np.unique(place.round(7) + 0.0, axis=0)):
+        notes.append(f"{repeated} of {len(samples)} samples repeat the pose of another; all were used")
+    return samples, notes
+
+
+def _read_foreign(path: Path, section: TableSection) -> tuple[Samples, list[str]]:
+    if path.is_dir():
+        return to_samples(read_folder(path, section), section, str(path))
+    if path.suffix.lower() in ARRAY_SUFFIXES:
+        return to_samples(read_arrays(path, section), section, str(path))
     if path.suffix.lower() not in TABLE_SUFFIXES:
-        raise InputError(f"{path} is neither a run (.h5) nor a sample table (.csv); give one of those")
-    return read_sample_table(path)
+        kinds = ", ".join((*RUN_SUFFIXES, *TABLE_SUFFIXES, *ARRAY_SUFFIXES))
+        raise InputError(f"{path} holds no samples; give a folder of Touchstone files, or a file that ends in {kinds}")
+    text = decode(read_bytes(path), str(path))
+    if any(name in text[:HEAD_CHARACTERS].lower() for name in ("pol_x", "pol x", "pol-x", "pol_z")):
+        del text
+        samples = read_sample_table(path)
+        samples.values = samples.values.conj() if section.conjugate else samples.values
+        return samples, []
+    return to_samples(*read_text_table(text.split("\n"), str(path), section), str(path))
 
 
 def load_setup(path: str | PathLike[str]) -> Setup:

@@ -1,16 +1,21 @@
 """Building the simulated range that a scan file's [sim] section describes."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from drivers.clock import Clock
 from drivers.rigs.transforms import Array, placed
 from processing.directions import direction, frame_about, spiral, tangents
+from processing.errors import DataError
 from processing.patterns.pattern import Pattern, angle_grid, check_size
+from processing.probes.measured import PatternProbe
 from sim import antennas
 from sim.dipoles import LIGHT_SPEED, Dipoles
 from sim.room import Mirror, Room, Visitor, scatterer
 from sim.world import Imperfections, World
 
+from .formats.patterns import parse_pattern
 from .planning.plan import Plan
 from .scanfile.document import Key
 from .scanfile.grid_sections import CutGrid
@@ -37,6 +42,8 @@ def build_world(plan: Plan, clock: Clock, first_point: int = 0) -> World:
         channel_gains=tuple(_channel_gains(section.channel_imbalance, len(plan.rig.channels))),
         compression=(_amplitude(section.compression) - 1) / (peak or 1) ** 2,
         signal_lost_s=section.signal_lost,
+        response=_response(plan.scan, room),
+        reflection=section.aut.reflection,
         encoders=section.encoders,
     )
     return World(room, plan.rig, plan.values[first_point], imperfections, clock, [section.seed, first_point])
@@ -80,6 +87,29 @@ def sample_truth(scan: Scan, freq_hz: Array, theta_deg: Array, phi_deg: Array, p
     return Pattern(freq_hz, theta_deg, phi_deg, e_theta, e_phi, np.ones(e_theta.shape, bool))
 
 
+def _response(scan: Scan, room: Room) -> Callable[[Array], Array]:
+    """With an efficiency for the AUT, the signal is a true S21 by Friis's formula."""
+    section, sweep_hz = scan.file.sim, np.sort(scan.file.sweep.to_sweep().freq_hz)
+    level = np.full(len(sweep_hz), _amplitude(-section.cable_loss))
+    if section.aut.efficiency is not None:
+        level *= LIGHT_SPEED / sweep_hz / (4 * np.pi)
+        for antenna, own in ((room.aut, section.aut), (room.probe, section.probe or AntennaSection(reflection=0))):
+            mean_power = [3 * np.mean(np.abs(antenna.far_field(f, spiral(8000))) ** 2) for f in sweep_hz]
+            level *= np.sqrt((own.efficiency or 1) * (1 - own.reflection**2) / np.array(mean_power))
+    return lambda freq_hz: np.interp(freq_hz, sweep_hz, level)
+
+
+def _from_pattern(scan: Scan, name: str, key: Key) -> Dipoles:
+    """Dipoles that radiate the file's pattern at the middle of the sweep."""
+    try:
+        fitted = PatternProbe(parse_pattern(scan.document.attachment(name, key), name)).dipoles(_middle_hz(scan))
+    except DataError as error:
+        raise scan.document.error(key, str(error).replace("probe pattern", "pattern")) from None
+    if fitted.warnings:
+        raise scan.document.error(key, "dipoles within two wavelengths of its origin cannot radiate it; list dipoles")
+    return Dipoles.of(fitted.position, fitted.electric, -fitted.magnetic)
+
+
 def _channel_gains(imbalance_db: float, count: int) -> Array:
     """They belong to the range, so they are the same whatever the seed."""
     return np.exp(np.random.default_rng(0).normal(size=(count, 2)) @ [1, 1j] * imbalance_db * np.log(10) / 20)
@@ -119,6 +149,8 @@ def _listed(sections: tuple[DipoleSection, ...]) -> Dipoles:
 def _antenna(scan: Scan, section: AntennaSection, radius: float | None, key: Key) -> Dipoles:
     if section.dipoles:
         return _listed(section.dipoles)
+    if section.pattern:
+        return _from_pattern(scan, section.pattern, (*key, "pattern"))
     fixed = {
         "yinusa-horn": antennas.yinusa_horn,
         "yinusa-probe": antennas.yinusa_probe,
@@ -143,7 +175,7 @@ def _aut(scan: Scan) -> Dipoles:
     """Presets are aimed at the scan: along +x and upright for scans round the z axis, and otherwise along +z."""
     section = scan.file.sim.aut
     about_z = scan.grid.kind in ("cylindrical", "plates") or (isinstance(scan.grid, CutGrid) and scan.grid.phi is None)
-    sideways = about_z and not section.dipoles
+    sideways = about_z and not section.dipoles and not section.pattern
     boresight = np.array(section.boresight or ((1.0, 0, 0) if sideways else (0, 0, 1.0)))
     polarisation = np.array(section.polarisation or ((0, 0, 1.0) if abs(boresight[2]) < 0.7 else (1.0, 0, 0)))
     if abs(boresight @ polarisation) > 0.99:

@@ -1,6 +1,6 @@
 """The state of a simulated range: where its axes really are, and what its analyser would read."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +27,8 @@ class Imperfections:
     angle_error_deg: float = 0.0
     backlash_deg: float = 0.0  # how far a falling rotary axis lags behind its encoder
     channel_gains: tuple[complex, ...] = ()
+    response: Callable[[Array], Array] = np.ones_like  # over frequency; it scales all that is received
+    reflection: float = 0.1
     compression: float = 0.0  # a signal y reads as y / (1 + compression·|y|²)
     signal_lost_s: tuple[float, float] = (0.0, 0.0)
     encoders: bool = True  # whether read-back shows the position errors
@@ -102,13 +104,16 @@ class World:
         signal *= (times < errors.signal_lost_s[0]) | (times >= errors.signal_lost_s[1])
         signal /= 1 + errors.compression * np.abs(signal) ** 2
         signal += errors.leakage * np.exp(-2j * np.pi * freq_hz * errors.leakage_delay_s)
-        return signal + self._noise.normal(size=(len(freq_hz), 2)) @ [1, 1j] * errors.noise / np.sqrt(2 * averages)
+        signal += self._noise.normal(size=(len(freq_hz), 2)) @ [1, 1j] * errors.noise / np.sqrt(2 * averages)
+        return signal * errors.response(freq_hz)
 
     def traces(
         self, parameters: tuple[str, ...], freq_hz: Array, began: float, duration: float, averages: int
     ) -> Array:
-        """Transmission for Sij, and the fixed echo of a fair match for Sii."""
-        match = 0.1 * np.exp(-2j * np.pi * freq_hz * (self.imperfections.cable_delay_s + 1e-9))
+        """Transmission for Sij, and the AUT's reflection for Sii."""
+        match = self.imperfections.reflection * np.exp(
+            -2j * np.pi * freq_hz * (self.imperfections.cable_delay_s + 1e-9)
+        )
         return np.array(
             [
                 match if name[1] == name[2] else self.transmission(freq_hz, began, duration, averages)

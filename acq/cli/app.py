@@ -59,6 +59,13 @@ KeyFile = Annotated[Path | None, typer.Option("--keys", metavar="FILE", help="Ke
 Method = Annotated[str, typer.Option(metavar="NAME", help="auto, none, or an echo method such as gate.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Freq = Annotated[float | None, typer.Option(parser=_frequency, metavar="F", help='One frequency, as 3e9 or "3 GHz".')]
+Freqs = Annotated[
+    list[float] | None,
+    typer.Option(
+        "--freq", parser=_frequency, metavar="F", help="Picks a frequency, or names one that a file lacks; may repeat."
+    ),
+]
+SetupPath = Annotated[Path | None, typer.Option(metavar="FILE", help="Setup or scan file; replaces a run's own.")]
 Step = Annotated[float, typer.Option(metavar="DEG", help="Step of the pattern's grid.")]
 Out = Annotated[Path, typer.Option("-o", "--output", help="File to write; its extension picks the format.")]
 
@@ -237,22 +244,23 @@ def fit_arm(
 
 @app.command()
 def process(
-    source: Annotated[Path, typer.Argument(metavar="INPUT", help="Run file or sample table.")],
+    source: Annotated[Path, typer.Argument(metavar="INPUT", help="Run, table, array file or Touchstone folder.")],
     out: Annotated[
         list[Path] | None,
         typer.Option(
-            "-o", "--output", help="Pattern (.csv), report (.html) or picture (.png, .svg, .pdf); may repeat."
+            "-o",
+            "--output",
+            help="Pattern (.csv, .cut, .sph, …), report (.html) or picture (.png, .svg, .pdf); may repeat.",
         ),
     ] = None,
-    setup: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Setup or scan file; replaces a run's own.")
-    ] = None,
+    setup: SetupPath = None,
     method: Method = "auto",
     transform: Annotated[
         str, typer.Option(metavar="NAME", help="auto, rings, least-squares, planar, cylindrical or cut.")
     ] = "auto",
     freq: Freq = None,
     step: Step = 2.0,
+    gain: Annotated[Path | None, typer.Option(metavar="FILE", help="Gain calibration to scale patterns by.")] = None,
     as_json: Json = False,
 ) -> None:
     """Turn samples into a far field."""
@@ -266,6 +274,7 @@ def process(
         transform=transform,
         freq_hz=freq,
         step_deg=step,
+        gain=gain,
         as_json=as_json,
     )
 
@@ -275,9 +284,7 @@ def calibrate(
     source: Annotated[Path, typer.Argument(metavar="INPUT", help="Run or sample table of a known antenna.")],
     antenna: Annotated[Path, typer.Option(metavar="PATTERN", help="That antenna's true pattern, in the AUT frame.")],
     out: Annotated[Path, typer.Option("-o", "--output", metavar="ZONE.h5", help="Calibration to create.")],
-    setup: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Setup or scan file; replaces a run's own.")
-    ] = None,
+    setup: SetupPath = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
 ) -> None:
     """Find the field in the test zone, for later scans to be corrected by."""
@@ -301,28 +308,68 @@ def filter_(
 
 
 @app.command()
-def convert(
-    source: Annotated[Path, typer.Argument(metavar="INPUT", help="Pattern or run file.")],
-    out: Out,
+def gain(
+    source: Annotated[Path, typer.Argument(metavar="INPUT", help="Samples of the AUT.")],
+    calibration: Annotated[Path, typer.Option(metavar="FILE", help="From gain-calibration.")],
+    match: Annotated[str | None, typer.Option(metavar="FILE|S11", help="The AUT's reflection.")] = None,
+    out: Annotated[Path | None, typer.Option("-o", "--output", help="Table to write (.csv).")] = None,
+    setup: SetupPath = None,
+    method: Method = "auto",
     freq: Freq = None,
-    step: Annotated[float | None, typer.Option(metavar="DEG", help="Interpolate the pattern to this step.")] = None,
+    as_json: Json = False,
 ) -> None:
-    """Convert a pattern to a pattern, or a run to a sample table."""
+    """Give gain, realised gain and efficiency over frequency."""
+    from .gain import gain_command
+
+    gain_command(source, calibration, match, out, setup=setup, method=method, freq_hz=freq, as_json=as_json)
+
+
+@app.command()
+def gain_calibration(
+    method: Annotated[str, typer.Argument(help="comparison, direct or three-antenna.")],
+    out: Annotated[Path, typer.Option("-o", "--output", help="Calibration to create (.csv).")],
+    inputs: Annotated[list[Path] | None, typer.Argument(help="The standard's scan, or the pairs AB, AC, BC.")] = None,
+    known: Annotated[str | None, typer.Option(metavar="TABLE", help="Gain of the standard or the probe.")] = None,
+    match: Annotated[str | None, typer.Option(metavar="FILE|S11", help="That antenna's reflection.")] = None,
+    cable: Annotated[str | None, typer.Option(metavar="DB|FILE", help="Loss of the cables, or their S21.")] = None,
+    distance: Annotated[str | None, typer.Option(metavar="R", help="Between the antennas of a sweep.")] = None,
+    setup: SetupPath = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+) -> None:
+    """Find what turns this range's samples into gain."""
+    from .gain import gain_calibration_command
+
+    flags = {"known": known, "match": match, "cable": cable, "distance": distance}
+    given = {name: value for name, value in flags.items() if value is not None}
+    gain_calibration_command(method, inputs or [], out, given, setup, force)
+
+
+@app.command()
+def convert(
+    source: Annotated[Path, typer.Argument(metavar="INPUT", help="Pattern or samples.")],
+    out: Out,
+    freq: Freqs = None,
+    step: Annotated[float | None, typer.Option(metavar="DEG", help="Interpolate the pattern to this step.")] = None,
+    components: Annotated[str, typer.Option(metavar="NAME", help="theta-phi, ludwig3 or circular.")] = "theta-phi",
+    setup: SetupPath = None,
+) -> None:
+    """Convert a pattern to a pattern, or samples to a table or a Touchstone folder."""
     from .files import convert_command
 
-    convert_command(source, out, freq, step)
+    convert_command(source, out, freq or [], step, components, setup)
 
 
 @app.command()
 def compare(
     pattern: Annotated[Path, typer.Argument(metavar="A", help="Pattern to judge.")],
     reference: Annotated[Path, typer.Argument(metavar="B", help="Reference pattern.")],
+    freq: Freqs = None,
     as_json: Json = False,
 ) -> None:
     """Give the error level of pattern A against reference B."""
     from .files import compare_command
 
-    compare_command(pattern, reference, as_json)
+    compare_command(pattern, reference, freq or [], as_json)
 
 
 @app.command()

@@ -26,7 +26,9 @@ def calibrate_command(path: Path, antenna: Path, out: Path, setup_path: Path | N
     if setup is None or setup.aut_radius is None:
         raise InputError("the zone is as large as the calibration antenna's reach; give --setup with its [aut] radius")
     zone = calibrate(
-        load_samples(path), read_pattern(antenna), setup.aut_radius + float(np.linalg.norm(setup.aut_center))
+        load_samples(path, setup=setup_path),
+        read_pattern(antenna),
+        setup.aut_radius + float(np.linalg.norm(setup.aut_center)),
     )
     write_calibration(zone, out)
     print(f"zone of radius {zone.radius:.3g} m, degree {zone.order}, {len(zone.channel)} probe state(s)")

@@ -3,39 +3,64 @@
 from dataclasses import asdict
 from pathlib import Path
 
+import numpy as np
+
 from processing.patterns.compare import compare
-from processing.patterns.resample import resample
+from processing.samples import at_frequency, frequency_index
 
 from ..errors import InputError
-from ..formats.patterns import check_output, read_pattern, write_pattern
+from ..formats.lab.touchstone import write_folder
+from ..formats.pattern_files.hdf5 import holds_pattern
+from ..formats.patterns import FORMATS, check_output, read_as_stored, read_pattern, with_frequencies, write_pattern
 from ..formats.sample_table import write_sample_table
-from ..formats.text import check_writable
-from ..inputs import is_run
+from ..formats.text import check_writable, decode, read_bytes
+from ..inputs import HEAD_CHARACTERS, is_run, read_samples
 from ..scanfile.scan import load_scan, parse_scan
 from ..store.run import load_run
 from .console import note, show_json, show_table, show_warnings
 from .processing import refuse_overwriting
 
 
-def convert_command(path: Path, out: Path, freq_hz: float | None, step_deg: float | None) -> None:
+def convert_command(
+    path: Path, out: Path, freq_hz: list[float], step_deg: float | None, components: str, setup: Path | None
+) -> None:
     refuse_overwriting(path, out)
-    if is_run(path):
-        if out.suffix.lower() != ".csv" or step_deg is not None:
-            raise InputError("a run converts to a sample table (.csv), with no --step; for a pattern use `process`")
-        check_writable(out)
-        run = load_run(path)
-        write_sample_table(run.samples(freq_hz), out)
-        show_warnings(run.warnings())
-    else:
+    if _holds_pattern(path):
         check_output(out)
-        pattern = read_pattern(path)
-        pattern = pattern if freq_hz is None else pattern.at(freq_hz)
-        write_pattern(pattern if step_deg is None else resample(pattern, step_deg), out)
+        pattern = read_pattern(path, freq_hz=freq_hz or None, step_deg=step_deg)
+        show_warnings(write_pattern(pattern, out, components=components))
+    else:
+        if out.suffix.lower() not in (".csv", "") or step_deg is not None or len(freq_hz) > 1:
+            raise InputError(
+                "samples convert to a sample table (.csv) or a folder of Touchstone files, with no --step and at "
+                "most one --freq; for a pattern use `process`"
+            )
+        if out.suffix:
+            check_writable(out)
+        samples, warnings = read_samples(path, setup)
+        samples = at_frequency(samples, frequency_index(samples.freq_hz, freq_hz[0])) if freq_hz else samples
+        (write_sample_table if out.suffix else write_folder)(samples, out)
+        show_warnings(warnings)
     note(f"wrote {out}")
 
 
-def compare_command(path: Path, reference: Path, as_json: bool) -> None:
-    rows = compare(read_pattern(path), read_pattern(reference))
+def _holds_pattern(path: Path) -> bool:
+    if is_run(path):
+        return holds_pattern(path)
+    if path.suffix.lower() == ".csv":
+        return "etheta" in decode(read_bytes(path), str(path))[:HEAD_CHARACTERS].lower()
+    return path.suffix.lower() in FORMATS
+
+
+def compare_command(path: Path, reference: Path, freq_hz: list[float], as_json: bool) -> None:
+    """A file that states no frequencies is taken to have those of the other."""
+    stored = {str(one): read_as_stored(read_bytes(one), str(one)) for one in (path, reference)}
+    stated: list[float] = next((one.freq_hz.tolist() for one in stored.values() if np.isfinite(one.freq_hz).all()), [])
+    patterns = [
+        with_frequencies(one, name, freq_hz or (stated if np.isnan(one.freq_hz).any() else None))
+        for name, one in stored.items()
+    ]
+    rows = compare(patterns[0], patterns[-1])
     if as_json:
         show_json({"error_db": max(row.error_db for row in rows), "frequencies": [asdict(row) for row in rows]})
     else:

@@ -1,37 +1,100 @@
 """Reading and writing patterns, in the format that the file's extension names."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+from dataclasses import replace
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from processing.patterns.pattern import Pattern
+from processing.samples import frequency_index
 
-from ..errors import InputError
-from .pattern_table import read_pattern_table, write_pattern_table
+from ..errors import InputError, suggest
 from .text import check_writable, read_bytes
 
-READERS: dict[str, Callable[[bytes, str], Pattern]] = {".csv": read_pattern_table}
-WRITERS: dict[str, Callable[[Pattern, Path], None]] = {".csv": write_pattern_table}
+# Modules of pattern_files, each with `read` and `write`, loaded when they are needed.
+FORMATS = {
+    ".csv": "table",
+    ".h5": "hdf5",
+    ".cut": "ticra_cut",
+    ".sph": "ticra_sph",
+    ".ffe": "feko",
+    ".ffs": "cst",
+    ".ffd": "hfss",
+    ".msi": "msi",
+    ".pln": "msi",
+}
+WRITE_ZEROS = (".cut", ".ffe", ".ffs", ".ffd")
 
 
-def read_pattern(path: str | PathLike[str]) -> Pattern:
-    return parse_pattern(read_bytes(Path(path)), str(path))
+def read_pattern(
+    path: str | PathLike[str], *, freq_hz: float | Sequence[float] | None = None, step_deg: float | None = None
+) -> Pattern:
+    """`freq_hz` picks frequencies, or names those that the file leaves out. `step_deg` puts it on that grid."""
+    return with_frequencies(read_as_stored(read_bytes(Path(path)), str(path), step_deg), str(path), freq_hz)
 
 
 def parse_pattern(data: bytes, name: str) -> Pattern:
-    reader = READERS.get(Path(name).suffix.lower())
-    if reader is None:
-        raise InputError(f"{name} is not a pattern file; those end in {', '.join(READERS)}")
-    return reader(data, name)
+    return with_frequencies(read_as_stored(data, name), name, None)
 
 
-def write_pattern(pattern: Pattern, path: str | PathLike[str]) -> None:
-    path = Path(path)
+def read_as_stored(data: bytes, name: str, step_deg: float | None = None) -> Pattern:
+    """Frequencies that the file does not state are NaN."""
+    suffix = Path(name).suffix.lower()
+    if suffix not in FORMATS:
+        raise InputError(f"{name} is not a pattern file; those end in {', '.join(FORMATS)}")
+    if suffix == ".sph":
+        return _module(suffix).read(data, name, step_deg)
+    from processing.patterns.resample import resample
+
+    pattern = _module(suffix).read(data, name)
+    return pattern if step_deg is None else resample(pattern, step_deg)
+
+
+def with_frequencies(pattern: Pattern, name: str, freq_hz: float | Sequence[float] | None) -> Pattern:
+    given, count = np.atleast_1d(np.array([] if freq_hz is None else freq_hz, float)), len(pattern.freq_hz)
+    if np.isnan(pattern.freq_hz).any():
+        if len(given) != count:
+            raise InputError(
+                f"{name} does not state the frequencies of its {count} pattern(s); "
+                f"give them in order, with --freq {count} time(s), to `convert` or `compare`"
+            )
+        pattern = replace(pattern, freq_hz=given)
+    if not np.all((pattern.freq_hz >= 1e3) & (pattern.freq_hz < 1e16)) or len(np.unique(pattern.freq_hz)) < count:
+        raise InputError(f"{name} has a frequency twice, or one that is not in hertz; keep one pattern for each")
+    chosen = np.unique([frequency_index(pattern.freq_hz, one) for one in given]) if len(given) else np.arange(count)
+    return pattern._select(chosen[np.argsort(pattern.freq_hz[chosen])])
+
+
+def write_pattern(pattern: Pattern, path: str | PathLike[str], *, components: str = "theta-phi") -> list[str]:
+    """Gives warnings of what the format could not hold. `components` may also be circular or ludwig3, in a .cut."""
+    path, suffix = Path(path), Path(path).suffix.lower()
     check_output(path)
-    WRITERS[path.suffix.lower()](pattern, path)
+    if components == "theta-phi":
+        _module(suffix).write(pattern, path)
+    elif components not in (known := _module(".cut").COMPONENTS):
+        raise InputError(f"there are no components called {components!r}; {suggest(components, known)}")
+    elif suffix != ".cut" or not np.isfinite((pattern.e_theta + pattern.e_phi)[pattern.valid]).all():
+        raise InputError(f"{components} components need both Eθ and Eφ, and a .cut file; leave them at theta-phi")
+    else:
+        _module(suffix).write(pattern, path, components)
+    unknown = float(np.mean(~(pattern.valid & np.isfinite(pattern.e_theta + pattern.e_phi))))
+    lost = (
+        f"{path} has zeros for what is not valid or not measured, in {unknown:.0%} of its directions; .csv marks those"
+    )
+    return [lost] if unknown and suffix in WRITE_ZEROS else []
 
 
 def check_output(path: Path, also: tuple[str, ...] = ()) -> None:
-    if path.suffix.lower() not in (*WRITERS, *also):
-        raise InputError(f"cannot tell which format {path} should have; end it in {', '.join((*WRITERS, *also))}")
+    if path.suffix.lower() not in (*FORMATS, *also):
+        raise InputError(f"cannot tell which format {path} should have; end it in {', '.join((*FORMATS, *also))}")
     check_writable(path)
+    if path.suffix.lower() == ".h5" and path.exists() and not _module(".h5").holds_pattern(path):
+        raise InputError(f"{path} exists and may be a run, which would be lost; choose another name")
+
+
+def _module(suffix: str) -> Any:
+    return import_module(f"{__package__}.pattern_files.{FORMATS[suffix]}")

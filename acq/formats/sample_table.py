@@ -30,23 +30,35 @@ def read_sample_table(path: Path) -> Samples:
     assert pol is not None
     probe, aut = probe_poses(table, pol), _aut_poses(table)
     labels = {name: table.finite(name)[:, 0] for name in ("seq", "channel") if name in table}
+    return gather(str(path), row_hz, table.complex("re", "im"), probe, aut, labels, table.columns.get("time_s"))
 
+
+def gather(
+    source: str,
+    row_hz: Array,
+    row_values: Array,
+    probe: Poses,
+    aut: Poses,
+    labels: dict[str, Array] | None = None,
+    time_s: Array | None = None,
+) -> Samples:
+    """Rows of one value each, as sweeps."""
+    labels = labels or {}
     freq_hz, column = np.unique(row_hz, return_inverse=True)
     identity = np.column_stack(
         [*labels.values(), probe.position, probe.pol, probe.look, aut.position, aut.rotation.reshape(-1, 9)]
     )
     first, sample = _samples_of_rows(identity, column)
-    if "seq" in labels and len(first) > len(np.unique(labels["seq"])):
-        time_s = table.columns.get("time_s")
-        if in_flight := _in_flight(freq_hz, column, table.complex("re", "im"), probe, aut, labels, time_s):
-            return in_flight
+    is_split = "seq" in labels and len(first) > len(np.unique(labels["seq"]))
+    if is_split and (in_flight := _in_flight(freq_hz, column, row_values, probe, aut, labels, time_s)):
+        return in_flight
     if len(first) * len(freq_hz) > MOST_VALUES:
         raise InputError(
-            f"{path} has {len(first):,} poses and {len(freq_hz):,} frequencies, nearly all of them apart; "
+            f"{source} has {len(first):,} poses and {len(freq_hz):,} frequencies, nearly all of them apart; "
             "round the frequencies, or give the rows of one sweep the same pose"
         )
     values = np.full((len(first), len(freq_hz)), np.nan, complex)
-    values[sample, column] = table.complex("re", "im")
+    values[sample, column] = row_values
     return Samples(
         freq_hz,
         values,
@@ -54,7 +66,7 @@ def read_sample_table(path: Path) -> Samples:
         aut[first],
         channel=labels["channel"][first] if "channel" in labels else None,
         seq=labels["seq"][first] if "seq" in labels else None,
-        time_s=table.columns["time_s"][first] if "time_s" in table else None,
+        time_s=None if time_s is None else time_s[first],
     )
 
 

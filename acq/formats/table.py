@@ -16,6 +16,7 @@ from .text import decode, replacing
 
 Array = NDArray[Any]
 HEADER_WITHIN_LINES = 100
+DELIMITERS = ",;\t| "
 ROWS_PER_PASS = 50_000
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
 _WORDS = {"true": 1.0, "false": 0.0}
@@ -64,17 +65,30 @@ def read_table(data: bytes, name: str, required: Sequence[str], optional: Sequen
         if column not in wanted and meant:
             raise InputError(f"{name}, line {at + 1}: unknown column {column}; did you mean {meant[0]}?")
 
-    rows = _rows(lines, at, delimiter, header, name)
-    places = [header.index(column) for column in wanted]
-    blocks, numbers = [], []
+    columns, numbers = read_columns(lines, at, delimiter, header, [header.index(one) for one in wanted], name, {})
+    return Table(name, dict(zip(wanted, columns, strict=True)), numbers)
+
+
+def read_columns(
+    lines: list[str],
+    at: int,
+    delimiter: str,
+    header: list[str],
+    places: list[int],
+    name: str,
+    words: Mapping[int, Mapping[str, float]],
+) -> tuple[list[Array], Array]:
+    """The columns at `places` under line `at`, and each row's line number. `words` may stand for numbers in some."""
+    rows, blocks, numbers = _rows(lines, at, delimiter, header, name), [], []
     while block := list(islice(rows, ROWS_PER_PASS)):
         numbers.append(np.array([number for number, _ in block]))
         cells = list(zip(*(row for _, row in block), strict=False))
-        blocks.append([_numbers(cells[p], numbers[-1], name, header[p], delimiter) for p in places])
+        blocks.append(
+            [_numbers(cells[p], numbers[-1], name, header[p], delimiter, words.get(p, _WORDS)) for p in places]
+        )
     if not blocks:
         raise InputError(f"{name} has a header but no rows")
-    columns = {column: np.concatenate([block[i] for block in blocks]) for i, column in enumerate(wanted)}
-    return Table(name, columns, np.concatenate(numbers))
+    return [np.concatenate(parts) for parts in zip(*blocks, strict=True)], np.concatenate(numbers)
 
 
 def write_table(path: Path, blocks: Iterator[Mapping[str, Array]]) -> None:
@@ -95,23 +109,24 @@ def _resembles(column: str, known: str) -> bool:
     )
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return line.split()
+    line = line.replace('"', "") if len(line) > csv.field_size_limit() else line
     return (
         next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if '"' in line else line.split(delimiter)
     )
 
 
 def _names(line: str, delimiter: str) -> list[str]:
-    return [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in _split(line.lstrip("#% "), delimiter)]
+    return [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in split(line.lstrip("#% "), delimiter)]
 
 
 def _find_header(lines: list[str], name: str, required: Sequence[str]) -> tuple[int, str, list[str]]:
     candidates = (
         (at, delimiter, _names(line[:100_000], delimiter))
         for at, line in enumerate(lines[:HEADER_WITHIN_LINES])
-        for delimiter in ",;\t| "
+        for delimiter in DELIMITERS
     )
     at, delimiter, header = max(candidates, key=lambda candidate: len(set(required) & set(candidate[2])))
     missing = [column for column in required if column not in header]
@@ -131,7 +146,7 @@ def _rows(lines: list[str], at: int, delimiter: str, header: list[str], name: st
         content = line.strip(f'{delimiter} \t"\xa0')
         if not content or content[0] == "#" or line == lines[at]:
             continue
-        row = _split(line[:100_000], delimiter)
+        row = split(line[:1_000_000], delimiter)
         if len(row) < len(header) or any(cell.strip() for cell in row[len(header) :]):
             raise InputError(
                 f"{name}, line {number}: {len(row)} values under {len(header)} columns; mend or delete the line"
@@ -139,7 +154,9 @@ def _rows(lines: list[str], at: int, delimiter: str, header: list[str], name: st
         yield number, row
 
 
-def _numbers(cells: Sequence[str], lines: Array, name: str, column: str, delimiter: str) -> Array:
+def _numbers(
+    cells: Sequence[str], lines: Array, name: str, column: str, delimiter: str, words: Mapping[str, float]
+) -> Array:
     try:
         return np.array(cells, float)
     except ValueError:
@@ -150,7 +167,7 @@ def _numbers(cells: Sequence[str], lines: Array, name: str, column: str, delimit
         if delimiter != "," or not re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
             text = text.replace(",", ".")
         try:
-            out[i] = np.nan if text in _MISSING else _WORDS[text] if text in _WORDS else float(text)
+            out[i] = np.nan if text in _MISSING else words[text] if text in words else float(text)
         except ValueError:
             raise InputError(
                 f"{name}, line {lines[i]}: {column} is {cell.strip()[:40]!r}, which is not a plain number; "

@@ -11,6 +11,7 @@ from processing.setup import Plate
 
 from ..errors import suggest
 from .section import KeyProblem, Section
+from .table_section import TableSection
 from .units import Angle, Direction, Point, Size
 
 PROBE_MODELS = ("dipole", "huygens", "oewg")
@@ -101,6 +102,7 @@ class SetupFile(Section):
     probe: ProbeSection = ProbeSection()
     room: RoomSection = RoomSection()
     calibration: CalibrationSection = CalibrationSection()
+    table: TableSection = TableSection()
 
     @property
     def file_names(self) -> list[str]:

@@ -2,11 +2,12 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from .section import KeyProblem, Section, one_of
 from .setup_sections import PlateSection
 from .units import (
+    SHARE,
     Angle,
     AnglePerHour,
     Area,
@@ -35,12 +36,15 @@ class DipoleSection(Section):
 class AntennaSection(Section):
     preset: Annotated[str, one_of(PRESETS)] | None = None
     dipoles: tuple[DipoleSection, ...] = ()
+    pattern: str | None = None
     radius: Size | None = None
+    efficiency: Annotated[float, BeforeValidator(SHARE), Field(gt=0, le=1)] | None = None
+    reflection: Annotated[float, Field(ge=0, lt=1)] = 0.1
 
     @model_validator(mode="after")
     def _one_description(self) -> Self:
-        if self.preset and self.dipoles:
-            raise KeyProblem("dipoles", "give these or a preset, not both")
+        if sum(map(bool, (self.preset, self.dipoles, self.pattern))) > 1:
+            raise KeyProblem("dipoles" if self.dipoles else "pattern", "give this or a preset, not both")
         return self
 
 
@@ -82,6 +86,7 @@ class SimSection(Section):
     signal_lost: tuple[Duration, Duration] = (0.0, 0.0)
     leakage: Level | None = None
     leakage_delay: Delay = 0.0
+    cable_loss: Annotated[Level, NotNegative] = 0.0
     cable_delay: Delay = 0.0
     gain_drift: LevelPerHour = 0.0
     phase_drift: AnglePerHour = 0.0

@@ -67,7 +67,7 @@ class Publisher:
             "hello",
             [header.scan.attached[name] for name in setup.file_names],
             port=int(self._broadcast.getsockopt_string(zmq.LAST_ENDPOINT).rpartition(":")[2]),
-            setup=setup.model_dump(),
+            setup=setup.model_dump(exclude={"table"}),
             freq_hz=header.freq_hz.tolist(),
             parameters=header.parameters,
             axes=header.axis_names,

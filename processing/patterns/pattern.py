@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,7 +21,7 @@ class Pattern:
     """r·E·exp(+jkr) in the AUT frame, with phase referred to its origin.
 
     `e_theta`, `e_phi` and `valid` are shaped (frequency, θ, φ). A component that was not measured is NaN,
-    and `valid` is False where the scan does not support the value.
+    and `valid` is False where the scan does not support the value. If `is_gain`, |E|² is gain.
     """
 
     freq_hz: Array
@@ -30,6 +30,7 @@ class Pattern:
     e_theta: Array
     e_phi: Array
     valid: Array
+    is_gain: bool = False
 
     def __post_init__(self) -> None:
         shape = (len(self.freq_hz), len(self.theta_deg), len(self.phi_deg))
@@ -38,15 +39,24 @@ class Pattern:
 
     def at(self, freq_hz: float) -> Pattern:
         """The pattern at one of its frequencies."""
-        keep = [frequency_index(self.freq_hz, freq_hz)]
-        return Pattern(
-            self.freq_hz[keep],
-            self.theta_deg,
-            self.phi_deg,
-            self.e_theta[keep],
-            self.e_phi[keep],
-            self.valid[keep],
+        return self._select(np.array([frequency_index(self.freq_hz, freq_hz)]))
+
+    def _select(self, keep: Array) -> Pattern:
+        return replace(
+            self, freq_hz=self.freq_hz[keep], e_theta=self.e_theta[keep], e_phi=self.e_phi[keep], valid=self.valid[keep]
         )
+
+    def _mean_power(self, index: int) -> float | None:
+        """Over the sphere; None unless the pattern holds all of it."""
+        from .to_modes import resolved_order
+
+        one = self._select(np.array([index]))
+        try:
+            resolved_order(one)
+        except DataError:
+            return None
+        edges = np.radians(np.r_[0, (self.theta_deg[1:] + self.theta_deg[:-1]) / 2, 180])
+        return float(-np.diff(np.cos(edges)) @ np.mean(one.magnitude[0] ** 2, axis=1) / 2)
 
     @property
     def magnitude(self) -> Array:

@@ -20,7 +20,7 @@ def resample(pattern: Pattern, step_deg: float) -> Pattern:
         values = _along_last_axis(np.where(pattern.valid, component, np.nan), pattern.phi_deg, phi, turns=True)
         components.append(_along_last_axis(values.swapaxes(1, 2), pattern.theta_deg, theta, turns=False).swapaxes(1, 2))
     valid = np.isfinite(components[0]) | np.isfinite(components[1])
-    return Pattern(pattern.freq_hz, theta, phi, components[0], components[1], valid)
+    return Pattern(pattern.freq_hz, theta, phi, components[0], components[1], valid, pattern.is_gain)
 
 
 def _along_last_axis(values: Array, old: Array, new: Array, turns: bool) -> Array:

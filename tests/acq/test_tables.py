@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from acq import InputError, load_samples, read_pattern, true_pattern, write_pattern
-from acq.formats.pattern_table import read_pattern_table
+from acq.formats.pattern_files.table import read as read_pattern_table
 from acq.formats.sample_table import write_sample_table
 from tests.helpers import make_scan, simulate
 

@@ -5,16 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.patterns.pattern import MOST_VALUES, Pattern
+from processing.patterns.pattern import Pattern
 
-from ..errors import InputError
-from .table import Array, read_table, write_table
+from ..table import Array, read_table, write_table
+from .grid import on_grid
 
 AXES = ("freq_hz", "theta_deg", "phi_deg")
 REQUIRED = (*AXES, "etheta_re", "etheta_im", "ephi_re", "ephi_im")
 
 
-def read_pattern_table(data: bytes, name: str) -> Pattern:
+def read(data: bytes, name: str) -> Pattern:
     """Directions that the file leaves out are marked invalid."""
     table = read_table(data, name, REQUIRED, ["valid"])
     coordinates = table.finite(*AXES)
@@ -25,22 +25,12 @@ def read_pattern_table(data: bytes, name: str) -> Pattern:
     if "valid" in table:
         valid &= table.finite("valid")[:, 0] != 0
 
-    # A negative θ is the direction (−θ, φ + 180°), where θ̂ and φ̂ both point the other way.
-    behind = coordinates[:, 1] < 0
-    fields[behind] *= -1
-    theta, phi = np.abs(coordinates[:, 1]), (coordinates[:, 2] + 180 * behind).round(9) % 360
-    axes, indices = zip(*(np.unique(v, return_inverse=True) for v in (coordinates[:, 0], theta, phi)), strict=True)
-    shape = tuple(len(axis) for axis in axes)
-    if np.prod(shape, dtype=float) > min(MOST_VALUES, 100 * len(table)):
-        raise InputError(f"{name}: the directions do not lie on a grid of θ and φ; give the same angles in every cut")
-    grid, grid_valid = np.full((*shape, 2), np.nan, complex), np.zeros(shape, bool)
-    grid[indices], grid_valid[indices] = fields, valid
-    same = np.abs(np.nan_to_num(grid[indices] - fields)).max(axis=1) <= 1e-2 * np.abs(np.nan_to_num(fields)).max()
+    pattern, same = on_grid(name, coordinates[:, 0], coordinates[:, 1], coordinates[:, 2], fields, valid)
     table.require(same, "this frequency and direction come again later with another value; keep one")
-    return Pattern(axes[0], axes[1], axes[2], grid[..., 0], grid[..., 1], grid_valid)
+    return pattern
 
 
-def write_pattern_table(pattern: Pattern, path: Path) -> None:
+def write(pattern: Pattern, path: Path) -> None:
     write_table(path, _blocks(pattern))
 
 

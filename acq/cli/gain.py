@@ -1,0 +1,136 @@
+"""`gain` and `gain-calibration`."""
+
+from pathlib import Path
+
+import numpy as np
+
+from processing.gain import Curve, gain_figures, link_of_scan, link_of_sweep, three_antennas
+
+from ..errors import InputError, suggest
+from ..formats.gain_files import read_cable, read_curve, read_match, read_system, write_system
+from ..formats.lab.touchstone import is_touchstone, read_touchstone
+from ..formats.table import write_table
+from ..formats.text import check_writable
+from ..inputs import is_run
+from ..scanfile.units import LENGTH
+from .console import figure, note, show_json, show_table, show_warnings
+from .processing import refuse_overwriting, solve_input
+
+# For each method: how many inputs it takes, the flags that it needs, and those that it may have.
+METHODS = {
+    "comparison": (1, {"known"}, {"match", "distance"}),
+    "direct": (0, {"known", "cable"}, {"match"}),
+    "three-antenna": (3, {"cable"}, {"distance"}),
+}
+KNOWN_COLUMNS = ("realised_gain_dbi", "realized_gain_dbi", "gain_dbi")
+LOSSLESS = 1.02
+
+
+def gain_command(
+    path: Path,
+    calibration: Path,
+    match: str | None,
+    out: Path | None,
+    *,
+    setup: Path | None,
+    method: str,
+    freq_hz: float | None,
+    as_json: bool,
+) -> None:
+    if out:
+        _check_table(out, [path, calibration])
+    system, matched = read_system(calibration), read_match(match, path if is_run(path) else None) if match else None
+    solved = solve_input(path, setup, method=method, freq_hz=freq_hz)
+    figures, warnings = gain_figures(solved.result, system, matched), solved.warnings + solved.result.warnings
+    if np.any(np.fmax(figures["radiation_efficiency"], figures["total_efficiency"]) > LOSSLESS):
+        warnings.append("an efficiency is above 100 %, so the calibration does not hold for this scan; make it again")
+    rows = [
+        {key: None if np.isnan(v[i]) else float(v[i]) for key, v in figures.items()}
+        for i in range(len(figures["freq_hz"]))
+    ]
+    if as_json:
+        show_json({"warnings": warnings, "frequencies": rows})
+    else:
+        header = ["GHz", "realised gain", "gain", "directivity", "radiation efficiency", "total efficiency"]
+        show_table(header, [_cells(*row.values()) for row in rows])
+        show_warnings(warnings)
+    if out:
+        write_table(out, iter([figures]))
+        note(f"wrote {out}")
+
+
+def _cells(freq_hz: float | None, *values: float | None) -> list[str]:
+    levels, shares = values[:3], (share and 100 * share for share in values[3:])
+    return [
+        f"{(freq_hz or 0) / 1e9:.6g}",
+        *(figure(db, " dBi", 2) for db in levels),
+        *(figure(s, " %") for s in shares),
+    ]
+
+
+def gain_calibration_command(
+    method: str, inputs: list[Path], out: Path, flags: dict[str, str], setup: Path | None, force: bool
+) -> None:
+    """`flags` holds those of known, match, cable and distance that were given."""
+    if method not in METHODS:
+        raise InputError(f"there is no gain method called {method!r}; {suggest(method, METHODS)}")
+    count, needed, optional = METHODS[method]
+    if len(inputs) != count or not needed <= flags.keys() <= needed | optional:
+        needs, takes = (", ".join(f"--{flag}" for flag in sorted(some)) for some in (needed, optional))
+        raise InputError(f"{method} needs {count} measurement(s) and {needs}, and may have {takes}; give just those")
+    _check_table(out, inputs)
+    if out.exists() and not force:
+        raise InputError(f"{out} already exists; choose another name, or add --force to replace it")
+    known = _known_gain(flags, inputs[0] if inputs and is_run(inputs[0]) else None) if "known" in flags else None
+    links = [_link(path, flags.get("distance"), setup) for path in inputs]
+    if method == "three-antenna":
+        freq_hz = links[0].freq_hz
+        cable = read_cable(flags["cable"], freq_hz)
+        gains = three_antennas(*(link.at(freq_hz) - cable for link in links))
+        rows = [[f"{f / 1e9:.6g}", *(f"{g:.2f} dBi" for g in row)] for f, *row in zip(freq_hz, *gains, strict=True)]
+        show_table(["GHz", "realised gain of A", "B", "C"], rows)
+        system = gains[0] + cable
+    else:
+        assert known is not None
+        freq_hz = links[0].freq_hz if links else known.freq_hz
+        system = links[0].db - known.at(freq_hz) if links else known.db + read_cable(flags["cable"], freq_hz)
+    write_system(Curve(str(out), freq_hz, system), out)
+    note(f"wrote {out}; it holds for this probe, these cables and this calibration of the analyser")
+
+
+def _known_gain(flags: dict[str, str], run: Path | None) -> Curve:
+    """Realised."""
+    known, column = read_curve(Path(flags["known"]), KNOWN_COLUMNS)
+    if "match" not in flags:
+        if column == "gain_dbi":
+            show_warnings([f"{known.name} gives gain and no --match is given, so that antenna is taken to be matched"])
+        return known
+    if column != "gain_dbi":
+        raise InputError(f"the realised gain in {known.name} already allows for mismatch; leave out --match")
+    match = read_match(flags["match"], run)
+    freq_hz = np.union1d(match.freq_hz, known.freq_hz)
+    low, high = max(match.freq_hz[0], known.freq_hz[0]), min(match.freq_hz[-1], known.freq_hz[-1])
+    freq_hz = freq_hz[(freq_hz >= low) & (freq_hz <= high)] if low <= high else known.freq_hz
+    return Curve(known.name, freq_hz, known.at(freq_hz) + match.at(freq_hz))
+
+
+def _link(path: Path, distance: str | None, setup: Path | None) -> Curve:
+    if not is_touchstone(path):
+        solved = solve_input(path, setup)
+        show_warnings([f"{path}: {text}" for text in solved.warnings + solved.result.warnings])
+        return link_of_scan(str(path), solved.result)
+    try:
+        metres = LENGTH(distance if distance and distance[-1].isalpha() else float(distance or 0))
+    except ValueError as error:
+        raise InputError(f"--distance: {error}") from None
+    if not metres > 0:
+        raise InputError(f"{path} is one sweep, so it needs the --distance between the antennas' phase centres")
+    return link_of_sweep(str(path), *read_touchstone(path, "S21"), metres)
+
+
+def _check_table(out: Path, inputs: list[Path]) -> None:
+    if out.suffix.lower() != ".csv":
+        raise InputError(f"this is a table; end {out} in .csv")
+    check_writable(out)
+    for path in inputs:
+        refuse_overwriting(path, out)

@@ -1,0 +1,1 @@
+"""Samples as other labs and programs save them."""

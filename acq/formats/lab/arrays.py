@@ -1,0 +1,73 @@
+"""MATLAB and NumPy files, whose variables are named as a table's columns would be."""
+
+import zipfile
+from io import BytesIO
+from pathlib import Path
+
+import numpy as np
+from scipy.io import loadmat, whosmat
+
+from ...errors import InputError
+from ...scanfile.table_section import TableSection
+from ..sample_table import MOST_VALUES
+from ..table import Array
+from ..text import read_bytes
+from .columns import VALUES, Column, add_column, meaning
+
+ARRAY_SUFFIXES = (".mat", ".npz", ".npy")
+
+
+def read_arrays(path: Path, section: TableSection) -> dict[str, Column]:
+    columns: dict[str, Column] = {}
+    for name, array in _variables(path).items():
+        if (found := meaning(name, section)) and array.dtype.kind in ("c" if found[0] == "value" else "iuf"):
+            values = np.squeeze(array).astype(complex if found[0] == "value" else float)
+            add_column(columns, found[0], Column(name, found[1], values), str(path))
+    shapes = {column.values.shape for role, column in columns.items() if role in VALUES}
+    if len(shapes) != 1:
+        raise InputError(f'{path} needs one complex array, such as S21; name it as [table] columns = {{ value = "…" }}')
+    shape = shapes.pop()
+    return {
+        role: Column(column.name, column.unit, _spread(role, column, shape, section, path).ravel())
+        for role, column in columns.items()
+    }
+
+
+def _spread(role: str, column: Column, shape: tuple[int, ...], section: TableSection, path: Path) -> Array:
+    """A vector runs along the one axis that is as long, or along the one that [table] axes names."""
+    values = column.values
+    if values.shape not in (shape, ()):
+        axes = [axis for axis, size in enumerate(shape) if (size,) == values.shape]
+        axes = [axis for axis in axes if role not in section.axes or section.axes[axis : axis + 1] == (role,)]
+        if len(axes) != 1:
+            raise InputError(
+                f"{path}: it is not clear which axis of the values, shaped {shape}, goes with {column.name!r}, "
+                f'shaped {values.shape}; give their order, as in [table] axes = ["y", "x", "frequency"]'
+            )
+        values = values.reshape([-1 if axis == axes[0] else 1 for axis in range(len(shape))])
+    return np.broadcast_to(values, shape)
+
+
+def _variables(path: Path) -> dict[str, Array]:
+    data, suffix = read_bytes(path), path.suffix.lower()
+    try:
+        if suffix == ".mat":
+            _check_size(sum(np.prod(shape, dtype=float) for _, shape, _ in whosmat(BytesIO(data))), path)
+            return {name: value for name, value in loadmat(BytesIO(data)).items() if isinstance(value, np.ndarray)}
+        if suffix == ".npy":
+            records = np.load(path, mmap_mode="r", allow_pickle=False)
+            return {name: np.array(records[name]) for name in records.dtype.names or ()}
+        _check_size(sum(member.file_size for member in zipfile.ZipFile(BytesIO(data)).infolist()) / 16, path)
+        return {name: np.asarray(value) for name, value in np.load(BytesIO(data), allow_pickle=False).items()}
+    except InputError:
+        raise
+    except Exception as error:  # these readers raise all manner of things on a damaged file
+        cure = "save it with save(…, '-v7')" if suffix == ".mat" else "save named arrays of numbers with numpy.savez"
+        raise InputError(f"cannot read {path}: {str(error)[:100]}; {cure}") from None
+
+
+def _check_size(values: float, path: Path) -> None:
+    if values > MOST_VALUES:
+        raise InputError(
+            f"{path} claims {values:,.0f} values, and the limit is {MOST_VALUES:,}; save fewer frequencies"
+        )

@@ -1,0 +1,93 @@
+"""Absolute gain, by Friis's formula: a pattern's |E|² is realised gain × system × (λ/4π)².
+
+`system` is the probe's realised gain less the loss of the cables. All quantities here are in dB.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .arrays import Array, length
+from .directions import direction
+from .errors import DataError
+from .patterns.pattern import Pattern
+from .result import Result
+from .samples import FREQUENCY_TOLERANCE
+from .sampling import SPEED_OF_LIGHT
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Decibels over rising frequency."""
+
+    name: str
+    freq_hz: Array
+    db: Array
+
+    def at(self, freq_hz: Array) -> Array:
+        low, high = self.freq_hz[0], self.freq_hz[-1]
+        if freq_hz.min() < low * (1 - FREQUENCY_TOLERANCE) or freq_hz.max() > high * (1 + FREQUENCY_TOLERANCE):
+            raise DataError(
+                f"{self.name} covers {low / 1e9:.6g} to {high / 1e9:.6g} GHz, and {freq_hz.min() / 1e9:.6g} to "
+                f"{freq_hz.max() / 1e9:.6g} GHz is needed; extend it, or pick a frequency with --freq"
+            )
+        return np.interp(freq_hz, self.freq_hz, self.db)
+
+
+def spreading_db(freq_hz: Array) -> Array:
+    return 20 * np.log10(SPEED_OF_LIGHT / freq_hz / (4 * np.pi))
+
+
+def mismatch(name: str, freq_hz: Array, reflection: Array) -> Curve:
+    if not np.all(np.abs(reflection) < 1):
+        raise DataError(f"{name} reflects as much as it is given, or more; calibrate the analyser at the antenna")
+    return Curve(name, freq_hz, 10 * np.log10(1 - np.abs(reflection) ** 2))
+
+
+def link_of_scan(name: str, result: Result) -> Curve:
+    """Realised gain at the peak, plus system."""
+    levels = []
+    for entry in result.frequencies:
+        if entry.metrics.peak_theta_deg is None:
+            raise DataError(
+                f"{name} has no valid direction at {entry.freq_hz / 1e9:.6g} GHz, and so no gain; scan more"
+            )
+        peak = direction(*np.radians([[entry.metrics.peak_theta_deg], [entry.metrics.peak_phi_deg or 0]]))
+        levels.append(float(length(entry._far_field.measured(entry._far_field.vectors(peak), peak))[0]))
+    freq_hz = np.array([entry.freq_hz for entry in result.frequencies])
+    order = np.argsort(freq_hz)
+    return Curve(name, freq_hz[order], (20 * np.log10(levels) - spreading_db(freq_hz))[order])
+
+
+def link_of_sweep(name: str, freq_hz: Array, transmission: Array, distance: float) -> Curve:
+    """The same, from two antennas that face each other in their far fields."""
+    return Curve(
+        name, freq_hz, 20 * np.log10(np.maximum(np.abs(transmission), 1e-300) * distance) - spreading_db(freq_hz)
+    )
+
+
+def three_antennas(ab: Array, ac: Array, bc: Array) -> tuple[Array, Array, Array]:
+    """The realised gains of A, B and C from those of each pair."""
+    half = (ab + ac + bc) / 2
+    return half - bc, half - ac, half - ab
+
+
+def as_gain(pattern: Pattern, system: Curve) -> Pattern:
+    scale = 10 ** (-(system.at(pattern.freq_hz) + spreading_db(pattern.freq_hz)) / 20)[:, None, None]
+    return replace(pattern, e_theta=scale * pattern.e_theta, e_phi=scale * pattern.e_phi, is_gain=True)
+
+
+def gain_figures(result: Result, system: Curve, match: Curve | None) -> dict[str, Array]:
+    """For each frequency; NaN without the AUT's `match`, or without the whole sphere."""
+    freq_hz = np.array([entry.freq_hz for entry in result.frequencies])
+    realised = link_of_scan("the scan", result).at(freq_hz) - system.at(freq_hz)
+    gain = realised - (match.at(freq_hz) if match else np.nan)
+    directivity = np.array([entry.metrics.directivity_dbi for entry in result.frequencies], float)
+    return {
+        "freq_hz": freq_hz,
+        "realised_gain_dbi": realised,
+        "gain_dbi": gain,
+        "directivity_dbi": directivity,
+        "radiation_efficiency": 10 ** ((gain - directivity) / 10),
+        "total_efficiency": 10 ** ((realised - directivity) / 10),
+    }
