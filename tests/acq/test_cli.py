@@ -6,7 +6,9 @@ from pathlib import Path
 import pytest
 from matplotlib.image import imread
 
-from tests.helpers import ROOT, SCANS, write_scan
+import acq
+from processing import process
+from tests.helpers import ROOT, SCANS, simulate, true_error, write_scan
 
 # Error level that each shipped scan must reach against the simulator's truth.
 SHIPPED = {
@@ -27,15 +29,25 @@ def test_every_shipped_scan_is_listed():
     assert {path.stem for path in SCANS.glob("*.toml")} == {*SHIPPED, "survey"}  # which test_live.py runs
 
 
-@pytest.mark.parametrize("name", SHIPPED)
+STREAMED = ("spherical", "cut", "poses", "continuous")  # one for each way of solving
+
+
+@pytest.mark.parametrize("name", [name for name in SHIPPED if name not in STREAMED])
+def test_shipped_scan_reaches_its_error_level(name):
+    scan = acq.load_scan(SCANS / f"{name}.toml")
+    samples, setup = simulate(scan)
+    method = "auto" if name == "multiprobe" else "none"
+    result = process(samples, setup, method=method, freq_hz=samples.freq_hz[len(samples.freq_hz) // 2])
+    assert (acq.plan(scan).warnings, true_error(scan, result) < SHIPPED[name]) == ((), True)
+
+
+@pytest.mark.parametrize("name", STREAMED)
 def test_shipped_scan_streams_into_a_solver_and_ends_with_a_pattern(cli, name):
     planned = cli("plan", SCANS / f"{name}.toml", "--json").json
     summary = cli("run", SCANS / f"{name}.toml", "--sim", "-o", "run.h5", "--json").json
     entry = summary["frequencies"][0]
     assert (entry["samples"], planned["warnings"]) == (planned["samples"], [])
     assert summary["true_error_db"] < SHIPPED[name]
-    if name not in ("spherical", "cut", "poses", "continuous"):  # one for each way of solving is enough
-        return
 
     assert cli("process", "run.h5", "--freq", entry["freq_hz"], "-o", "batch.csv", "-o", "batch.png").status == 0
     assert cli("compare", "run.pattern.csv", "batch.csv", "--json").json["error_db"] < -130
@@ -94,7 +106,10 @@ def test_plan_prints_a_report_and_draws_on_request(cli):
     assert imread("plan.png").std() > 0.05
 
 
-def test_demo_leaves_a_run_and_a_report_and_spares_an_earlier_one(cli):
+def test_demo_leaves_a_run_and_a_report_and_spares_an_earlier_one(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        "acq.cli.running.DEMO_SCAN", write_scan(tmp_path, grid={"step": 20})
+    )  # .ci/run has the real one
     Path("echorange-demo.h5").write_text("earlier")
     assert cli("demo").status == 0
     assert Path("echorange-demo.h5").read_text() == "earlier"
@@ -106,6 +121,7 @@ def test_planning_loads_no_heavy_library():
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"
 
 
+@pytest.mark.slow
 def test_the_python_example_in_the_docs_runs(tmp_path, monkeypatch):
     example = re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)[1]
     (tmp_path / "example.py").write_text(example.replace("scans/", f"{SCANS.as_posix()}/"), encoding="utf-8")

@@ -9,6 +9,7 @@ import pytest
 
 import acq
 from drivers.arms.arm import to_xyz
+from processing import process
 from tests.drivers.test_positioners import touches
 from tests.helpers import ROOT, SCANS, make_scan, simulate, write_scan
 from tests.ranges import instrument, needs_terminals, turntable
@@ -20,7 +21,9 @@ pytestmark = needs_terminals
 def test_shipped_range_checks_out_and_its_rehearsal_matches_the_simulator(cli, name):
     assert cli("check", SCANS / f"{name}.toml", "--emulate", "--json").json["problems"] == []
     for mode in ("emulate", "sim"):
-        assert cli("run", SCANS / f"{name}.toml", f"--{mode}", "-o", f"{mode}.h5").status == 0
+        run = acq.run(acq.load_scan(SCANS / f"{name}.toml"), f"{mode}.h5", **{mode: True})
+        result = process(run.samples(), run.setup(), method="none", freq_hz=run.freq_hz[len(run.freq_hz) // 2])
+        acq.write_pattern(result.pattern(), f"{mode}.pattern.csv")
     assert cli("compare", "emulate.pattern.csv", "sim.pattern.csv", "--json").json["error_db"] < -55  # their noise
 
 

@@ -101,7 +101,9 @@ def test_the_reference_point_tells_drift_from_a_changed_room(tmp_path, sim, expe
 
 def test_a_lost_signal_and_compression_end_up_in_the_run(cli, tmp_path):
     sim = {"noise": -70, "signal_lost": ["12 min", "13 min"], "compression": 0.5}
-    summary = cli("run", write_scan(tmp_path, sim=sim), "--sim", "-o", "run.h5", "--json").json
+    summary = cli(
+        "run", write_scan(tmp_path, echoes={"method": "none"}, sim=sim), "--sim", "-o", "run.h5", "--json"
+    ).json
     assert {"signal", "compression"} <= set(alerts(acq.load_run("run.h5")))
     assert ["compresses" in summary["warnings"][0], "signal was lost" in summary["warnings"][1]] == [True, True]
 

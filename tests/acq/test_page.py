@@ -47,7 +47,7 @@ def look_through_every_view(page):
 
 @needs_chromium
 def test_a_late_viewer_sees_everything_and_can_pause_continue_and_stop(scan, tmp_path):
-    with serving(tmp_path, "run", scan, "--sim", "--speed", 25, "--live", "-o", "run.h5") as (process, url):
+    with serving(tmp_path, "run", scan, "--sim", "--speed", 30, "--live", "-o", "run.h5") as (process, url):
         next(line for line in process.stderr if line.startswith("scanning"))
         with opened(url) as page:
             page.wait_for_selector("#state[data-state=scanning]")

@@ -67,7 +67,8 @@ def designed(layout, room, bandwidth, grid=(), **changes):
 
 
 @pytest.mark.parametrize(
-    ("layout", "room", "bandwidth", "positions"), [("single", [4, 5], 0.08, 20), ("dihedral", [6, 5], 0.1, 10)]
+    ("layout", "room", "bandwidth", "positions"),
+    [("single", [4, 5], 0.08, 20), pytest.param("dihedral", [6, 5], 0.1, 10, marks=pytest.mark.slow)],
 )
 def test_a_full_cut_from_a_fraction_of_the_positions(layout, room, bandwidth, positions):
     changes, report = designed(layout, room, bandwidth)
@@ -114,6 +115,7 @@ def test_tm_te_and_both_with_a_lossy_plate(method, polarisations):
     )
 
 
+@pytest.mark.slow
 def test_a_sixty_degree_corner_and_streaming():
     changes, report = designed("dihedral", [8, 8], 0.15, {"corner": 60, "step": 10}, aut={"radius": 0.06})
     scan = make_scan(**changes, sim={"aut": {"preset": "flat-array"}, "noise": -50})

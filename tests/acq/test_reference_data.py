@@ -9,7 +9,11 @@ from acq import read_pattern
 from tests.helpers import shared
 
 
-@pytest.mark.parametrize("case", ["free_sphere", "robot_cloud", "plane", "cylinder"])
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
+@pytest.mark.parametrize("case", ["free_sphere", "robot_cloud", slow("plane"), slow("cylinder")])
 def test_full_wave_case(cli, case):
     folder = shared(f"fullwave/{case}")
     truth = json.loads((folder / "truth.json").read_text())
@@ -43,7 +47,8 @@ def test_measured_lens_horn(cli):
 
 
 @pytest.mark.parametrize(
-    ("case", "limit"), [("screens_inward", -54), ("screens_multiprobe", -54), ("metal_floor", -54), ("far_cut", -34)]
+    ("case", "limit"),
+    [("screens_inward", -54), slow("screens_multiprobe", -54), ("metal_floor", -54), ("far_cut", -34)],
 )
 def test_echoic_full_wave_case(cli, case, limit):
     folder = shared(f"fullwave/{case}")

@@ -32,6 +32,7 @@ def test_yinusas_first_scenario_with_the_positions_unknown():
         assert np.linalg.norm(nearest.position_m) == pytest.approx(np.linalg.norm(source.position), rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1003, 1004, 1008])
 def test_some_of_the_random_rooms(seed):
     none, auto, estimate = judge(seed)

@@ -70,6 +70,7 @@ def test_zone_solver_is_incremental_and_notices_a_changed_room():
     assert "room may have changed" in process(zone.scan(aut, zone.room(rng, [-3] * 3), 300, rng), setup).warnings[0]
 
 
+@pytest.mark.slow
 def test_synthesis_in_the_papers_set_up(cli, tmp_path):
     shutil.copytree(SCANS / "calibrated", tmp_path, dirs_exist_ok=True)
     assert cli("filter", "synthesis.toml", "-o", "filter.h5").status == 0
