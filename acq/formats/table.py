@@ -19,6 +19,7 @@ HEADER_WITHIN_LINES = 100
 DELIMITERS = ",;\t| "
 ROWS_PER_PASS = 50_000
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
+_SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|VALUE!|REF!|NUM!|NAME\?)")
 _WORDS = {"true": 1.0, "false": 0.0}
 
 
@@ -144,7 +145,8 @@ def _find_header(lines: list[str], name: str, required: Sequence[str]) -> tuple[
 def _rows(lines: list[str], at: int, delimiter: str, header: list[str], name: str) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(islice(lines, at + 1, None), start=at + 2):
         content = line.strip(f'{delimiter} \t"\xa0')
-        if not content or content[0] == "#" or line == lines[at]:
+        is_comment = content.startswith("#") and not _SPREADSHEET_ERROR.match(content)
+        if not content or is_comment or line == lines[at]:
             continue
         row = split(line[:1_000_000], delimiter)
         if len(row) < len(header) or any(cell.strip() for cell in row[len(header) :]):

@@ -52,6 +52,7 @@ def test_a_repeated_pose_is_another_sample(tmp_path):
         ("0,1,2", "0,1,two", "line 3: im is 'two'"),
         ("0,1,2", "0,1", "line 3: 9 values under 10 columns"),
         ("2e9,1.5", "2e9,", "line 2: x_m has no value"),
+        ("2e9", "#DIV/0!", "line 2: freq_hz is '#DIV/0!'"),
         ("2e9", "2.4", "line 2: freq_hz is below 1 kHz"),
         ("0,0,1,0,1", "0,0,0,0,1", "line 3: pol_x, pol_y, pol_z are all zero"),
     ],
