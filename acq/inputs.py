@@ -45,7 +45,8 @@ def read_samples(path: Path, setup: Path | None) -> tuple[Samples, list[str]]:
     samples, notes = _read_foreign(path, section)
     poses = samples.probe.seen_from(samples.aut.position, samples.aut.rotation)
     place = np.column_stack([poses.position / max(1, np.abs(poses.position).max()), poses.rotation.reshape(-1, 9)])
-    if repeated := len(samples) - len(np.unique(place.round(7) + 0.0, axis=0)):
+    place = place[np.hypot(*place[:, :2].T) > 1e-7]  # a sphere's poles repeat by design
+    if repeated := len(place) - len(np.unique(place.round(7) + 0.0, axis=0)):
         notes.append(f"{repeated} of {len(samples)} samples repeat the pose of another; all were used")
     return samples, notes
 

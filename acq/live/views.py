@@ -23,6 +23,7 @@ from ..store.records import Event
 from ..wording import describe_echo
 
 MOST_BINS, MOST_POINTS, MOST_TRACES, MOST_DEGREES = 91, 800, 150, 90
+ROOM_M = 30  # a probe further off would shrink the echoes to a dot
 STATES = {
     "start": "scanning",
     "resume": "scanning",
@@ -167,7 +168,7 @@ def _room(samples: Samples, setup: Setup) -> dict[str, Any]:
     some = samples[np.random.default_rng(0).permutation(len(samples))[:MOST_POINTS]]
     center = some.aut.position + some.aut.rotation @ np.array(setup.aut_center)
     return {
-        "probe": np.unique(some.probe.position.round(3), axis=0).tolist(),
+        "probe": np.unique(some.probe.position[length(some.probe.position) < ROOM_M].round(3), axis=0).tolist(),
         "aut": center.mean(axis=0).tolist(),
         "aut_radius": (setup.aut_radius or 0) + float(length(center - center.mean(axis=0)).max()),
         "plates": [{"point": plate.point, "normal": plate.normal} for plate in setup.plates],

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import DataError
 from ..geometry.lattice import fill_grid
 from ..geometry.plane import find_plane
@@ -15,21 +16,27 @@ CLEARLY_DB = 8
 SUSPECT_DB = -45  # a fit better than this needs no explaining
 CONJUGATED = (
     "the data looks conjugated: it fits an antenna at this place far better with its phase reversed. "
-    "If it was saved with time factor exp(−iωt), negate its imaginary parts"
+    "If it was saved with time factor exp(−iωt), give [table] conjugate = true"
 )
 
 
 def plane_looks_conjugated(scene: Scene) -> bool:
     """Carried back to the AUT a field gathers; carried the wrong way it spreads."""
+    if any(text.startswith("undersampled") for text in scene.plain.warnings):
+        return False  # aliased waves travel the wrong way in any case
     readings = scene.readings
     grid = find_plane(readings.poses, scene.k, scene.center, scene.probe.has_boresight)
     assert grid is not None
     planes = fill_grid(readings.values, (grid.orientation, grid.x.index, grid.y.index))[0]
     distance = grid.z - float(scene.center @ grid.frame[:, 2])
-    as_given, reversed_ = (
-        np.sum(np.abs(carried_back(p, grid, scene.k, distance)) ** 4) for p in (planes, planes.conj())
-    )
-    return bool(reversed_ > 2 * as_given)
+    as_given, reversed_ = (_area(carried_back(p, grid, scene.k, distance)) for p in (planes, planes.conj()))
+    return reversed_ < as_given / 2
+
+
+def _area(field: Array) -> int:
+    """The cells that hold nearly all the power. Its peak would mislead, as a lens makes that rise with distance."""
+    power = np.cumsum(np.sort(np.abs(field).ravel() ** 2)[::-1])
+    return int(np.searchsorted(power, 0.95 * power[-1])) + 1
 
 
 def modes_look_conjugated(model: JointModel) -> bool:

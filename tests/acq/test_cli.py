@@ -85,7 +85,7 @@ def test_a_run_is_never_overwritten_without_force(cli, tmp_path):
         (["run", "scan.toml", "--sim", "-o", "nowhere/run.h5"], "there is no folder nowhere"),
         (["run", "scan.toml", "--sim", "-o", "run.h5", "--speed", "0"], "--speed must be above zero"),
         (["run", "scan.toml", "--sim", "-o", "run.h5", "--freq", "1e9"], "nearest frequency is 3 GHz"),
-        (["process", "scan.toml"], "neither a run"),
+        (["process", "scan.toml"], "holds no samples"),
         (["process", "run.h5", "-o", "out.xyz"], "end it in .csv"),
         (["process", "run.h5", "--step", "7"], "does not divide 180"),
         (["process", "run.h5", "--freq", "3"], '"3 GHz"'),

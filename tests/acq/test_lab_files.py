@@ -192,6 +192,7 @@ def test_both_lens_horn_planes_as_they_were_saved(cli):
         path = shared(f"public/lens_horn/Ku-band Plane {plane}.txt")
         low, high = (cli("process", path, "--freq", f, "--json").json for f in (12.4e9, 18e9))
         assert ["undersampled" in " ".join(one["warnings"]) for one in (low, high)] == [False, True]
+        assert "conjugated" not in " ".join(low["warnings"] + high["warnings"])
         widths.append([one["beamwidth_deg"] for one in low["frequencies"][0]["planes"]])
     assert (widths[0], widths[1]) == (pytest.approx([13.3, 10.8], abs=0.2), pytest.approx(widths[0], abs=1.2))
 

@@ -79,7 +79,7 @@ function drawCuts({ cuts }) {
 }
 
 function drawRoom({ room, echoes }) {
-  const size = Math.max(...room.probe.map(point => Math.hypot(...point)), 0.1);
+  const size = Math.max(...room.probe.map(point => Math.hypot(...point)), 2 * room.aut_radius, 0.1);
   const places = (echoes ?? []).map(echo => echo.position_m ?? echo.direction.map(part => 2.5 * size * part));
   const [layout, axes] = panels(["from above", "from the side"], axis("x (m)"), axis(""));
   const traces = [1, 2].flatMap((up, i) => {
@@ -114,7 +114,7 @@ function drawSurface({ surface, cuts }, wanted) {
   if (!surface) {
     if (!cuts.length) return blank("surface", "No direction is valid yet");
     const trace = { ...line(null, null, which), type: "scatterpolar", theta: cuts[0].angle, r: cuts[0][which].map(level => level === null ? null : Math.max(level, -depth)) };
-    return draw("surface", [trace], { polar: { radialaxis: { range: [-depth, 0], ticksuffix: " dB" }, angularaxis: { rotation: 90 } } });
+    return draw("surface", [trace], { polar: { radialaxis: { range: [-depth, 0], dtick: 10, ticksuffix: " dB" }, angularaxis: { rotation: 90 } } });
   }
   const radians = Math.PI / 180, phi = [...surface.phi, 360], level = surface[which].map(row => [...row, row[0]]);
   const along = part => level.map((row, i) => row.map((db, j) =>
@@ -147,6 +147,7 @@ function drawNearField(field) {
     ? panels(field.maps.map(map => map.name), axis(field.labels[isRow ? 0 : 1]), axis("dB", { range: [FLOOR, 3] }))
     : panels(field.maps.map(map => map.name), axis(field.labels[0], { showgrid: false }), axis(field.labels[1], { showgrid: false, autorange: downward ? "reversed" : true }));
   const traces = field.maps.flatMap(({ level }, i) => {
+    if (!isLine && field.labels[0].startsWith("x")) layout[axes[i].yaxis.replace("y", "yaxis")].scaleanchor = axes[i].xaxis;
     if (!isLine) return [heatmap(field.x, field.y, level, -50, { ...axes[i], showscale: i === 0 })];
     const curves = isRow ? level : field.x.map((_, j) => level.map(row => row[j]));
     return curves.map(curve => line(isRow ? field.x : field.y, curve, "level", { ...axes[i], mode: "lines+markers", marker: { size: 3 } }));
