@@ -34,13 +34,18 @@ def load_samples(path: str | PathLike[str], *, setup: str | PathLike[str] | None
     return read_samples(Path(path), Path(setup) if setup else None)[0]
 
 
+def setup_for(path: Path, given: Path | None) -> Path | None:
+    """A folder of samples may bring its own."""
+    own = path / "setup.toml"
+    return own if given is None and own.is_file() else given
+
+
 def read_samples(path: Path, setup: Path | None) -> tuple[Samples, list[str]]:
     """With warnings of what was assumed, left out or repeated."""
     if is_run(path):
         run = load_run(path)
         return run.samples(), run.warnings()
-    if setup is None and (path / "setup.toml").is_file():
-        setup = path / "setup.toml"
+    setup = setup_for(path, setup)
     section = read_setup_sections(Document.read(setup)).table if setup and not is_run(setup) else TableSection()
     samples, notes = _read_foreign(path, section)
     poses = samples.probe.seen_from(samples.aut.position, samples.aut.rotation)

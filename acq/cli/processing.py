@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..figures.saving import PICTURE_SUFFIXES
 from ..formats.gain_files import read_system
 from ..formats.patterns import check_output, write_pattern
-from ..inputs import is_run, load_setup, read_samples
+from ..inputs import is_run, load_setup, read_samples, setup_for
 from ..live.report import REPORT_SUFFIX, write_report
 from ..store.run import Run, load_run
 from .console import note, show_json, show_result
@@ -37,8 +37,7 @@ class SolvedInput:
 def solve_input(
     path: Path, setup_path: Path | None, *, method: str = "auto", transform: str = "auto", freq_hz: float | None = None
 ) -> SolvedInput:
-    if setup_path is None and (path / "setup.toml").is_file():
-        setup_path = path / "setup.toml"
+    setup_path = setup_for(path, setup_path)
     setup = load_setup(setup_path) if setup_path else None
     if run := load_run(path) if is_run(path) else None:
         uses_the_band = method in ("auto", "gate", "pencil") or method.startswith("plates")

@@ -14,7 +14,7 @@ from ..geometry.coverage import Coverage
 from ..geometry.polarisation import Polarisation, find_polarisation
 from ..patterns.far_field import FarField
 from ..samples import Samples
-from ..sampling import angular_step, essential_order
+from ..sampling import angular_step, essential_order, wavenumber
 from ..setup import Setup
 from ..transforms.cut import far_field_warnings
 from ..transforms.outcome import Outcome
@@ -29,7 +29,7 @@ def suits_plates(samples: Samples, setup: Setup) -> bool:
     """Known plates, and too few positions for any one frequency to stand alone."""
     if not setup.plates or setup.aut_radius is None or len(samples.freq_hz) < 2:
         return False
-    order = essential_order(2 * np.pi * samples.freq_hz.max() / 299_792_458 * setup.aut_radius)
+    order = essential_order(wavenumber(samples.freq_hz.max()) * setup.aut_radius)
     in_plane = np.ptp(samples.probe.position[:, 2]) < 1e-3 and np.ptp(samples.aut.rotation[:, 2, 2]) < 1e-3
     return bool(len(samples) < (6 * order + 3 if in_plane else 2 * order * (order + 2)))
 

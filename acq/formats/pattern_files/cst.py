@@ -7,10 +7,8 @@ import numpy as np
 
 from processing.patterns.pattern import Pattern
 
-from .grid import Block, even_step, filled, from_blocks, pairs, theta_fastest, write_text
+from .grid import TWICE_IMPEDANCE, Block, even_step, filled, from_blocks, pairs, theta_fastest, write_text
 from .lines import Lines, formatted
-
-TWICE_IMPEDANCE = 2 * 376.730313668
 
 
 def read(data: bytes, name: str) -> Pattern:

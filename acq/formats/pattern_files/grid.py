@@ -12,6 +12,7 @@ from ...errors import InputError
 from ..table import Array
 from ..text import replacing
 
+TWICE_IMPEDANCE = 2 * 376.730313668  # of free space: volts squared over this is watts per steradian
 RELATIVE = "relative level"  # marks a file of ours whose squared field is not gain
 
 

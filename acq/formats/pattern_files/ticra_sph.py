@@ -15,10 +15,10 @@ from processing.patterns.to_modes import resolved_order, to_modes
 from processing.waves.modes import Modes
 
 from ..table import Array
-from .grid import RELATIVE, pairs, write_text
+from .grid import RELATIVE, TWICE_IMPEDANCE, pairs, write_text
 from .lines import Lines, formatted, frequency_in
 
-FEKO_VOLTS = np.sqrt(2 * 376.730313668)
+FEKO_VOLTS = np.sqrt(TWICE_IMPEDANCE)
 HIGHEST_ORDER = 1000
 NEGLIGIBLE = 1e-26  # share of the power
 
