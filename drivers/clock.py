@@ -3,6 +3,8 @@
 import time
 from typing import Protocol
 
+SHORTEST_SLEEP_S = 1e-6  # even a sleep of zero takes tens of microseconds
+
 
 class Clock(Protocol):
     def now(self) -> float:
@@ -16,4 +18,5 @@ class WallClock:
         return time.perf_counter()
 
     def sleep(self, seconds: float) -> None:
-        time.sleep(max(seconds, 0.0))
+        if seconds > SHORTEST_SLEEP_S:
+            time.sleep(seconds)

@@ -63,6 +63,7 @@ def check_frequencies(name: str, wanted: NDArray[np.float64], found: NDArray[np.
 
 
 def checked_trace(trace: NDArray[np.complex128], shape: tuple[int, int]) -> NDArray[np.complex128]:
-    if np.shape(trace) != shape or not np.all(np.abs(trace) < 1e12):
+    trace = np.asarray(trace)
+    if trace.shape != shape or not np.vdot(trace, trace).real < 1e24:
         raise CommunicationError("the analyser's trace has the wrong length, or values that cannot be real")
     return trace

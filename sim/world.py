@@ -127,4 +127,5 @@ class World:
             return np.zeros(len(freq_hz), complex)
         values = np.array([drive.nominal(time) + drive.miss + drive.play for drive in self.drives.values()])
         gains = self.imperfections.channel_gains
-        return self.room.signal(freq_hz, *self.rig.poses(values, channel), time) * (gains[channel] if gains else 1)
+        probe, aut = self.rig.pose_pair(values, channel)
+        return self.room.signal(freq_hz, probe, aut, time) * (gains[channel] if gains else 1)

@@ -10,7 +10,7 @@ from ..planning.plan import Plan
 from ..store.run import load_run
 from .bench import Bench
 from .continuous import Flier
-from .control import request_file
+from .control import Requests
 from .meter import Meter
 from .mover import Mover
 from .recorder import Recorder
@@ -19,6 +19,7 @@ from .reference import Reference
 from .target import Target
 
 PAUSE_POLL_S = 0.1
+LOOK_INTERVAL_S = 0.001  # shorter than any real point
 
 
 class Acquisition:
@@ -27,9 +28,7 @@ class Acquisition:
     ) -> None:
         self._plan, self._bench, self._meter, self._recorder, self._retrier = plan, bench, meter, recorder, retrier
         self._path, self._target = path, Target(plan, recorder, path)
-        self._pause_file, self._stop_file, self._again_file = (
-            request_file(path, r) for r in ("pause", "stop", "again")
-        )
+        self._requests, self._next_look = Requests(path), 0.0
         self._mover = Mover(plan, bench, retrier)
         self._reference = Reference(plan, self._mover, meter, recorder, bench.clock)
         self._flier = Flier(plan, bench, self._mover, meter, recorder) if plan.passes else None
@@ -60,7 +59,7 @@ class Acquisition:
                 if one := self._pass_through(point):
                     self._fly(one, point)
                     continue
-                on_path = point > first and np.array_equal(self._mover.commanded, values[point - 1])
+                on_path = point > first and self._mover.is_at(values[point - 1])
                 (self._mover.go if on_path else self._mover.travel)(values[point])
                 self._recorder.sample(point, self._meter.measure(point), self._mover.actual)
                 if self._target.is_met(point + 1):
@@ -79,7 +78,7 @@ class Acquisition:
         def fly() -> None:
             assert self._flier is not None
             if len(points := point + np.flatnonzero(~self._recorder.done[point:end])):
-                self._flier.fly(one, points, lambda: self._pause_file.exists() or self._stop_file.exists())
+                self._flier.fly(one, points, lambda: "pause" in self._requests or "stop" in self._requests)
 
         def recover() -> None:
             self._bench.motion.resync_and_stop()
@@ -90,19 +89,22 @@ class Acquisition:
         self._retrier.attempt(fly, recover)
 
     def _heed_requests(self) -> None:
-        if self._pause_file.exists():
+        if (now := time.perf_counter()) < self._next_look:
+            return
+        self._next_look = now + LOOK_INTERVAL_S
+        if "pause" in self._requests:
             self._wait_while_paused()
-        if self._stop_file.exists():
+        if "stop" in self._requests:
             raise KeyboardInterrupt
-        if self._again_file.exists():
-            self._again_file.unlink()
+        if "again" in self._requests:
+            self._requests.clear("again")
             self._recorder.forget(points := load_run(self._path)._suspect_points())
             self._recorder.event("again", f"{len(points)} points will be measured again at the end")
 
     def _wait_while_paused(self) -> None:
         self._recorder.event("pause")
-        while self._pause_file.exists():
-            if self._stop_file.exists():
+        while "pause" in self._requests:
+            if "stop" in self._requests:
                 return
             time.sleep(PAUSE_POLL_S)
         self._recorder.event("continue")

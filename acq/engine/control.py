@@ -1,5 +1,6 @@
 """Pausing and stopping a scan from outside it."""
 
+import os
 import signal
 import threading
 from collections.abc import Iterator
@@ -14,9 +15,21 @@ REQUESTS = ("pause", "stop", "again")
 STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 
 
-def request_file(run: Path, request: str) -> Path:
-    """The scan looks for these before each point, so whoever may write beside the run may control it."""
-    return Path(f"{run.resolve()}.{request}")
+class Requests:
+    """Files that the scan looks for before each point, so whoever may write beside the run may control it."""
+
+    def __init__(self, run: Path) -> None:
+        self._files = {request: f"{run.resolve()}.{request}" for request in REQUESTS}
+
+    def __contains__(self, request: str) -> bool:
+        return os.access(self._files[request], os.F_OK)  # several times quicker than Path.exists
+
+    def make(self, request: str) -> None:
+        Path(self._files[request]).touch()
+
+    def clear(self, *requests: str) -> None:
+        for request in requests:
+            Path(self._files[request]).unlink(missing_ok=True)
 
 
 def ask(run: Path, action: str) -> None:
@@ -24,14 +37,9 @@ def ask(run: Path, action: str) -> None:
     if not is_claimed(run):
         raise InputError(f"no scan is writing {run}; to go on with one that has ended, use `echorange resume`")
     if action == "continue":
-        request_file(run, "pause").unlink(missing_ok=True)
+        Requests(run).clear("pause")
     else:
-        request_file(run, action).touch()
-
-
-def clear_requests(run: Path) -> None:
-    for request in REQUESTS:
-        request_file(run, request).unlink(missing_ok=True)
+        Requests(run).make(action)
 
 
 @contextmanager

@@ -1,12 +1,12 @@
 """Getting the rig to a stop by a safe way, and knowing that it is there."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from drivers.errors import CommunicationError, InstrumentError
 from drivers.rigs.transforms import Array, separation
-from drivers.rigs.travel import travel_time
 
 from ..planning.keep_out import KeepOut
 from ..planning.plan import Plan
@@ -16,6 +16,7 @@ from .recovery import Retrier
 POLL_S = 0.02
 PATIENCE_S = 5.0  # past its expected time, a move must show progress this often
 LONGEST_MOVE_S = 900
+EXACT = 1e-9
 
 
 class _OffTarget(InstrumentError):
@@ -29,13 +30,15 @@ class Mover:
         self._zone = KeepOut.of(plan.scan)
         self._arm: Any = next((c for c in bench.motion.controllers.values() if hasattr(c, "can_follow")), None)
         self._speeds = {axis.name: axis.speed for axis in self._rig.axes}
-        self._tolerance = np.array([axis.tolerance for axis in self._rig.axes]) + 1e-9
-        self._driven = np.array([not axis.by_hand for axis in self._rig.axes])
+        self._tolerance = np.array([axis.tolerance for axis in self._rig.axes]) + EXACT
         self.locate()
 
     def locate(self) -> None:
         """Start afresh from wherever the rig stands."""
         self.commanded = self.actual = self._retrier.attempt(self._confirmed_position, self._motion.resync)
+
+    def is_at(self, target: Array) -> bool:
+        return bool(target.tolist() == self.commanded.tolist())
 
     def take_up_backlash(self) -> None:
         """Nobody knows from which side the rig came to where it stands, so arrive there again from the right one."""
@@ -49,7 +52,7 @@ class Mover:
 
     def go(self, target: Array) -> None:
         """By a move that the planner has checked. Axes that are already there are not commanded."""
-        if np.array_equal(target, self.commanded):
+        if self.is_at(target):
             return
         if self._rig.moves_in_legs:
             for waypoint in self._rig.waypoints(np.array([self.commanded, target]))[0][1:-1]:
@@ -58,7 +61,7 @@ class Mover:
 
     def travel(self, target: Array) -> None:
         """From anywhere: straight if that is safe, and otherwise along the plan's own path, which is."""
-        if np.array_equal(target, self.commanded):
+        if self.is_at(target):
             return
         if not self._is_clear(target):
             here, there = (self._nearest_point(values) for values in (self.commanded, target))
@@ -97,8 +100,10 @@ class Mover:
     def arrive(self, target: Array) -> None:
         """Read the position back, and refuse one that is out of tolerance."""
         actual = self._position()
-        if not np.allclose(actual, target, rtol=0, atol=1e-9):
-            actual = self._confirmed_position(actual)
+        if math.dist(actual.tolist(), target.tolist()) <= EXACT:
+            self.commanded, self.actual = target, actual
+            return
+        actual = self._confirmed_position(actual)
         self.commanded, self.actual = target, actual
         missed = self._misses(actual, target, self._tolerance)
         if missed.any():
@@ -109,17 +114,20 @@ class Mover:
             )
 
     def _leg(self, target: Array, settle: bool) -> None:
-        changed = target != self.commanded
-        speed, acceleration, settle_s = self._rig.dynamics
-        expected_s = float((travel_time(target - self.commanded, speed, acceleration) * self._driven).max())
-        moving = range(len(target)) if self._rig.kind.is_arm else np.flatnonzero(changed)
+        targets, expected_s, settle_s = {}, 0.0, 0.0
+        for axis, here, there in zip(self._rig.axes, self.commanded.tolist(), target.tolist(), strict=True):
+            if there != here or self._rig.kind.is_arm:
+                targets[axis.name] = there
+            if there != here:
+                expected_s = max(expected_s, 0.0 if axis.by_hand else axis.travel_time(there - here))
+                settle_s = max(settle_s, axis.settle_s)
 
         def move() -> None:
-            self._motion.start_move({self._rig.names[i]: float(target[i]) for i in moving}, self._speeds)
+            self._motion.start_move(targets, self._speeds)
             self._clock.sleep(expected_s)
             self.wait(expected_s)
             if settle:
-                self._clock.sleep(float((settle_s * changed).max()))
+                self._clock.sleep(settle_s)
             self.arrive(target)
 
         before = self.actual
@@ -165,7 +173,7 @@ class Mover:
         )
 
     def _go_if_clear(self, target: Array) -> None:
-        if not np.array_equal(target, self.commanded) and not self._is_clear(target):
+        if not self.is_at(target) and not self._is_clear(target):
             raise InstrumentError(
                 f"from where the rig stands ({self._rig.describe(self.actual)}) no safe way leads to the grid; "
                 "move the probe clear of the AUT and near the grid by hand"

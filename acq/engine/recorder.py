@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from drivers.clock import Clock
 from drivers.rigs.transforms import Array
 from processing.alerts.alert import Alert
 
 from ..planning.plan import Plan
-from ..store.records import to_events
+from ..store.records import pack_place, pack_sample, to_events
 from ..store.writer import RunWriter
 from ..stream.publisher import Publisher
 
@@ -39,14 +37,13 @@ class Recorder:
         self.on_note: Callable[[str], None] | None = None
         self._told = {event[1:] for event in to_events(writer.read(0, writer.count("events"), "events"))}
         self._epoch = clock.now() - start_s
-        self._row = np.zeros(1, writer.header.dtype)
 
     def sample(self, point: int, trace: Trace, actual: Array, actual_end: Array | None = None) -> None:
         """With `actual_end`, the rig moved from `actual` to there between the first frequency and the last."""
-        self._store("samples", point, trace, actual, actual_end)
+        row = self._store("samples", point, trace, actual, actual_end)
         self.done[point] = True
         self.taken += 1
-        self._publisher.publish(self._row)
+        self._publisher.publish(row)
         if self.on_sample:
             self.on_sample(self.taken)
 
@@ -75,13 +72,10 @@ class Recorder:
     def stored(self) -> int:
         return self._writer.count()
 
-    def _store(self, table: str, point: int, trace: Trace, actual: Array, actual_end: Array | None) -> None:
-        row, channel = self._row, self._plan.channel[point]
-        row["seq"], row["point"], row["channel"] = self._writer.count(table), point, channel
-        row["sitting"], row["time_s"], row["trace"] = self.sitting, trace.began - self._epoch, trace.values
-        row["commanded"] = self._plan.values[point]
-        poses = self._plan.rig.poses(actual, channel)
-        ends = (actual, poses) if actual_end is None else (actual_end, self._plan.rig.poses(actual_end, channel))
-        for suffix, (values, (probe, aut)) in (("", (actual, poses)), ("_end", ends)):
-            row[f"actual{suffix}"], row[f"probe{suffix}"], row[f"aut{suffix}"] = values, probe[:3], aut[:3]
-        self._writer.append(row, table)
+    def _store(self, table: str, point: int, trace: Trace, actual: Array, actual_end: Array | None) -> bytes:
+        rig, channel = self._plan.rig, int(self._plan.channel[point])
+        start = pack_place(actual, rig.pose_pair(actual, channel))
+        end = start if actual_end is None else pack_place(actual_end, rig.pose_pair(actual_end, channel))
+        seq, time_s, commanded = self._writer.count(table), trace.began - self._epoch, self._plan.values[point]
+        row = pack_sample(seq, point, time_s, commanded, start, end, trace.values, channel, self.sitting)
+        return self._writer.append(row, table)

@@ -23,7 +23,7 @@ from ..store.writer import RunWriter, claim
 from ..stream.publisher import LOOPBACK, Address, Publisher
 from .acquisition import Acquisition
 from .bench import Bench
-from .control import clear_requests, interrupt_once, stop_signals_handled
+from .control import REQUESTS, Requests, interrupt_once, stop_signals_handled
 from .meter import Meter
 from .recorder import Recorder
 from .recovery import Retrier
@@ -138,8 +138,8 @@ def open_session(
             raise InputError(f"{path} already exists; choose another name, or add --force to replace it")
         if earlier and not earlier.is_current(path):
             raise InputError(f"another scan has just written to {path}; try again")
-        clear_requests(path)
-        stack.callback(clear_requests, path)
+        Requests(path).clear(*REQUESTS)
+        stack.callback(Requests(path).clear, *REQUESTS)
         publisher = Publisher(address)
         stack.callback(publisher.close)
 

@@ -1,5 +1,6 @@
 """The fixed-size rows that are stored and streamed."""
 
+import struct
 import zlib
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from processing.poses import Poses
 from processing.samples import Samples
 
 Array = NDArray[Any]
+REAL, COMPLEX = np.dtype("<f8"), np.dtype("<c16")
 EVENT_TEXT_BYTES = 400
 EVENT = np.dtype([("time_s", "<f8"), ("kind", "S20"), ("text", f"S{EVENT_TEXT_BYTES}"), ("crc32", "<u4")])
 
@@ -45,9 +47,39 @@ def sample_dtype(axes: int, parameters: int, frequencies: int) -> np.dtype[Any]:
     )
 
 
-def seal(row: Array) -> None:
-    """Set the checksum that ends a row."""
-    row["crc32"] = zlib.crc32(row.view(np.uint8)[:-4].data)
+def pack_sample(
+    seq: int,
+    point: int,
+    time_s: float,
+    commanded: Array,
+    start: bytes,
+    end: bytes,
+    trace: Array,
+    channel: int,
+    sitting: int,
+) -> bytes:
+    """A row of `sample_dtype` without its checksum. `start` and `end` are from `pack_place`."""
+    head, tail = struct.pack("<qqd", seq, point, time_s), struct.pack("<hh", channel, sitting)
+    return b"".join((head, _bytes(commanded, REAL), start, end, _bytes(trace, COMPLEX), tail))
+
+
+def pack_place(actual: Array, poses: Array) -> bytes:
+    """The axes, then the 4 × 4 poses of probe and AUT."""
+    return _bytes(actual, REAL) + _bytes(poses[:, :3], REAL)
+
+
+def pack_event(time_s: float, kind: str, text: str) -> bytes:
+    fitted = text.encode(errors="replace")[:EVENT_TEXT_BYTES].decode(errors="ignore").encode()
+    return np.array([(time_s, kind.encode(), fitted, 0)], EVENT).tobytes()[:-4]
+
+
+def _bytes(values: Array, dtype: np.dtype[Any]) -> bytes:
+    return values.astype(dtype, copy=False).tobytes()
+
+
+def sealed(row: bytes) -> bytes:
+    """With the checksum that ends a row."""
+    return row + zlib.crc32(row).to_bytes(4, "little")
 
 
 def intact(rows: Array) -> Array:

@@ -24,7 +24,7 @@ from filelock import FileLock, Timeout
 from ..errors import InputError
 from ..formats.text import replacing
 from .header import Header
-from .records import EVENT, EVENT_TEXT_BYTES, Array, intact, seal
+from .records import EVENT, Array, intact, pack_event, sealed
 
 SYNC_INTERVAL_S = 0.5
 COPY_BYTES = 16 * 2**20
@@ -90,23 +90,23 @@ class RunWriter:
     def count(self, table: str = "samples") -> int:
         return self._tables[table].count
 
-    def append(self, row: Array, table: str = "samples") -> None:
-        """`row` is an array of one record; its checksum is set here."""
+    def append(self, unsealed: bytes, table: str = "samples") -> bytes:
+        """Gives the row as it was stored, with its checksum."""
         if self._sync_error:
             raise self._sync_error
-        seal(row)
-        place = self._tables[table]
+        row, place = sealed(unsealed), self._tables[table]
+        assert len(row) == place.dtype.itemsize
         with self._lock:
             if place.count == place.capacity:
                 self._grow(place)
-            self._write(place.rows_at + place.count * place.dtype.itemsize, row.tobytes())
+            self._write(place.rows_at + place.count * len(row), row)
             self._write(place.count_at, (place.count + 1).to_bytes(8, "little"))
             place.count += 1
             self._unsynced = True
+        return row
 
     def event(self, time_s: float, kind: str, text: str = "") -> None:
-        fitted = text.encode(errors="replace")[:EVENT_TEXT_BYTES].decode(errors="ignore").encode()
-        self.append(np.array([(time_s, kind.encode(), fitted, 0)], EVENT), "events")
+        self.append(pack_event(time_s, kind, text), "events")
 
     def read(self, start: int, most: int, table: str = "samples") -> Array:
         """Rows that are already written; safe from another thread."""
@@ -125,8 +125,12 @@ class RunWriter:
         return self._file.read(max(0, min(most, place.count - start)) * place.dtype.itemsize)
 
     def _write(self, offset: int, data: bytes) -> None:
-        self._file.seek(offset)
-        if self._file.write(data) != len(data):
+        if hasattr(os, "pwrite"):
+            written = os.pwrite(self._file.fileno(), data, offset)
+        else:
+            self._file.seek(offset)
+            written = self._file.write(data)
+        if written != len(data):
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     def _sync_regularly(self) -> None:

@@ -1,6 +1,7 @@
 """Publishing samples without ever waiting, and serving from the run file those that a subscriber missed."""
 
 import threading
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,12 +9,13 @@ import zmq
 
 from ..errors import InputError
 from ..scanfile.setup import read_setup_sections
-from ..store.records import Array, to_events
+from ..store.records import to_events
 from ..store.writer import RunWriter
 from .keys import Keys, require_keys
 from .messages import BadMessage, decode, encode, whole_number
 
 QUEUED_BYTES = 32 * 2**20  # per subscriber; beyond it samples are dropped, to be fetched later
+BURST_S, BURST_BYTES = 0.005, 2**18
 REPLY_BYTES = 4 * 2**20
 LARGEST_REQUEST = 4096
 LARGEST_FRAME = 2**20  # beyond it, ZMQ cuts the sender off before any memory is taken
@@ -53,13 +55,15 @@ class Publisher:
             ) from None
         self.endpoint = self._requests.getsockopt_string(zmq.LAST_ENDPOINT).replace("0.0.0.0", "127.0.0.1")
         self.dropped = 0
+        self._held: list[bytes] = []
+        self._sent_at = -BURST_S
         self._finished = False
         self._closing = threading.Event()
         self._server = threading.Thread(target=self._serve, daemon=True)
 
     def start(self, writer: RunWriter) -> None:
         self._writer, header = writer, writer.header
-        self._broadcast.sndhwm = max(4, min(10_000, QUEUED_BYTES // header.dtype.itemsize))
+        self._broadcast.sndhwm = max(4, QUEUED_BYTES // (BURST_BYTES + header.dtype.itemsize))
         self._broadcast.bind(f"tcp://{self.address.host}:*")
         # Only the setup goes out, never the scan's text: solvers must not see [sim].
         setup = read_setup_sections(header.scan)
@@ -76,9 +80,17 @@ class Publisher:
         )
         self._server.start()
 
-    def publish(self, row: Array) -> None:
-        seq = int(row["seq"][0])
-        self._broadcast.send_multipart(encode("samples", [row.tobytes()], start=seq, total=seq + 1, finished=False))
+    def publish(self, row: bytes) -> None:
+        """The row just stored. One that follows hard on the last message waits for the next, or to be fetched."""
+        self._held.append(row)
+        now = time.perf_counter()
+        if now - self._sent_at >= BURST_S or len(self._held) * len(row) >= BURST_BYTES:
+            total = self._writer.count()
+            frames = encode(
+                "samples", [b"".join(self._held)], start=total - len(self._held), total=total, finished=False
+            )
+            self._broadcast.send_multipart(frames)
+            self._held, self._sent_at = [], now
 
     def finish(self) -> None:
         self._finished = True
@@ -116,7 +128,7 @@ class Publisher:
 
     def _serve(self) -> None:
         while not self._closing.is_set():
-            if not self._requests.poll(50):
+            if not self._requests.poll(10):
                 continue
             sender, *frames = self._requests.recv_multipart()
             try:

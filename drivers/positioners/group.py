@@ -32,16 +32,19 @@ class AxisGroup:
     ) -> None:
         self.controllers, self.wiring, self._fixed = controllers, wiring, fixed
         self._in_motion: list[str] = []
+        # Hands go in before motors start.
+        self._axes_of = {
+            name: [(axis, w) for axis, w in wiring.items() if w.controller == name]
+            for name in sorted(controllers, key=lambda name: controllers[name].keeps_speed)
+        }
 
     def start_move(self, targets: Mapping[str, float], speeds: Mapping[str, float]) -> None:
-        # Hands go in before motors start.
-        for name, controller in sorted(self.controllers.items(), key=lambda item: item[1].keeps_speed):
-            own = {axis: w for axis, w in self.wiring.items() if w.controller == name and axis in targets}
-            if own:
+        for name, axes in self._axes_of.items():
+            if own := [(axis, w) for axis, w in axes if axis in targets]:
                 self._in_motion += [name] * (name not in self._in_motion)
-                controller.start_move(
-                    {w.channel: w.to_controller(targets[axis]) for axis, w in own.items()},
-                    {w.channel: abs(w.scale) * speeds[axis] for axis, w in own.items()},
+                self.controllers[name].start_move(
+                    {w.channel: w.to_controller(targets[axis]) for axis, w in own},
+                    {w.channel: abs(w.scale) * speeds[axis] for axis, w in own},
                 )
 
     def is_moving(self) -> bool:

@@ -15,7 +15,7 @@ from .transforms import Array, X, Y, Z, slide, turn
 
 class Joint(NamedTuple):
     name: str
-    move: Callable[[int, Array], Array]
+    move: Callable[[int, Array | float], Array]
     axis: int
 
 

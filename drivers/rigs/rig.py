@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from .kinds import Chain, Goal, Joint, RigKind
+from .quick_chains import QuickChains
 from .transforms import Array, inverse
 from .travel import Axis, travel_time
 
@@ -41,6 +42,10 @@ class Rig:
             return self._follow(self.kind.probe, values), self._follow(self.kind.aut, values)
         probe = self._follow(self.kind.probe, values + self._shifts[channel]) @ self._mounts[channel]
         return probe, self._follow(self.kind.aut, values)
+
+    def pose_pair(self, values: Array, channel: int) -> Array:
+        """`poses` for a single sample, stacked, in a tenth of the time: each scan needs it at every point."""
+        return self._chains[channel].follow(values.tolist())
 
     def probe_in_aut_frame(self, values: Array, channel: Array | int | None = None) -> Array:
         probe, aut = self.poses(values, channel)
@@ -99,6 +104,12 @@ class Rig:
         return np.array([[axis.speed, axis.acceleration, axis.settle_s] for axis in self.axes]).T
 
     @cached_property
+    def _chains(self) -> list[QuickChains]:
+        return [
+            QuickChains((_shifted(self.kind.probe, channel), self.kind.aut), self.names) for channel in self.channels
+        ]
+
+    @cached_property
     def _shifts(self) -> Array:
         return np.array([[channel.shift.get(name, 0.0) for name in self.names] for channel in self.channels])
 
@@ -112,3 +123,10 @@ class Rig:
             step = link.move(link.axis, values[..., self.names.index(link.name)]) if isinstance(link, Joint) else link
             pose = pose @ step
         return pose
+
+
+def _shifted(chain: Chain, channel: Channel) -> Chain:
+    links: list[Joint | Array] = []
+    for link in chain:
+        links += [link, link.move(link.axis, channel.shift.get(link.name, 0.0))] if isinstance(link, Joint) else [link]
+    return (*links, channel.mount)

@@ -1,5 +1,6 @@
 """Trapezoidal moves: how long one takes and how far along it is."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +22,11 @@ class Axis:
     tolerance: float = 0.0
     by_hand: bool = False
     overshoot: float = 0.0  # every move ends in the direction of its sign, from at least this far if it had to turn
+
+    def travel_time(self, distance: float) -> float:
+        """For one move, which plain floats do ten times quicker than arrays."""
+        top = min(self.speed, math.sqrt(abs(distance) * self.acceleration))
+        return abs(distance) / top + top / self.acceleration if top else 0.0
 
 
 def travel_time(distance: ArrayLike, speed: ArrayLike, acceleration: ArrayLike) -> Array:

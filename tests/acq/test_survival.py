@@ -13,7 +13,7 @@ import pytest
 
 import acq
 from acq.engine.assemble import assemble
-from acq.engine.control import request_file
+from acq.engine.control import Requests
 from acq.engine.resume import Progress
 from acq.engine.run import resumed_session
 from acq.engine.session import open_session
@@ -79,7 +79,7 @@ def test_pause_and_continue(cli, tmp_path):
         session.acquire(lambda taken: taken == 5 and (cli("pause", "run.h5"), helper.start()))
     helper.join()
     assert counts == [5]
-    assert not request_file(tmp_path / "run.h5", "pause").exists()
+    assert "pause" not in Requests(tmp_path / "run.h5")
     assert_complete("run.h5", plan)
 
 

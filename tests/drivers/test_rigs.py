@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from drivers.rigs.kinds import RIG_KINDS, Goal
 from drivers.rigs.rig import Channel, Rig
+from drivers.rigs.transforms import placed, turn
 from drivers.rigs.travel import Axis, travel_time, travelled
 
 
@@ -42,3 +43,15 @@ def test_a_move_is_continuous_and_keeps_to_its_speed(distance, speed, accelerati
     path = travelled(distance, speed, acceleration, times)
     assert path[[0, -1]] == pytest.approx([0, distance], abs=1e-9)
     assert np.abs(np.diff(path) / np.diff(times)).max() <= speed * 1.0001
+
+
+@pytest.mark.parametrize("name", RIG_KINDS)
+def test_the_quick_poses_and_times_of_one_point_are_those_of_the_arrays(name):
+    kind, rng = RIG_KINDS[name], np.random.default_rng(1)
+    axes = tuple(Axis(name=joint.name, unit="", speed=2.0, acceleration=3.0) for joint in kind.joints)
+    second = Channel(shift={"pol": 30.0, "theta": 11.0}, mount=placed([0.1, 0.2, 0.3]) @ turn(0, 40))
+    rig = Rig(kind, axes, (Channel(), second))
+    for channel, values in enumerate(rng.uniform(-200, 200, (2, len(axes)))):
+        assert np.allclose(rig.pose_pair(values, channel), rig.poses(values, channel), rtol=0, atol=1e-12)
+    for distance in (0, -0.1, 50):
+        assert axes[0].travel_time(distance) == pytest.approx(travel_time(distance, 2.0, 3.0))
