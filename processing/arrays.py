@@ -24,3 +24,11 @@ def unit(vectors: Array) -> Array:
 def decibels(amplitude_ratio: float) -> float:
     """20 log10, floored at −400 so that an exact zero still fits in JSON."""
     return float(20 * np.log10(max(amplitude_ratio, 1e-20)))
+
+
+def distinct_rows(table: Array) -> tuple[Array, Array]:
+    """The first row of each kind, and each row's kind. Rows are compared as bytes, which sorts far quicker."""
+    table = np.ascontiguousarray(table)
+    as_bytes = table.view(np.dtype((np.void, table.itemsize * table.shape[1])))[:, 0]
+    _, first, kind = np.unique(as_bytes, return_index=True, return_inverse=True)
+    return first, kind

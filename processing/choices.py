@@ -23,4 +23,4 @@ METHODS = (
     "synthesis",
     "synthesis-disc",
 )
-TRANSFORMS = ("auto", "rings", "least-squares", "planar", "cylindrical", "cut")
+TRANSFORMS = ("auto", "spherical", "rings", "least-squares", "planar", "cylindrical", "cut")

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar, cast
 
 import numpy as np
 
 from .arrays import Array, dot, length, unit
 from .directions import X, Y
 from .errors import DataError
+
+Arguments = ParamSpec("Arguments")
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +62,10 @@ class Poses:
     def __getitem__(self, rows: Array | slice) -> Poses:
         return Poses(self.position[rows], self.rotation[rows])
 
+    @cached_property
+    def _answers(self) -> dict[str, tuple[Any, Any]]:
+        return {}
+
     @property
     def pol(self) -> Array:
         return self.rotation[:, :, 0]
@@ -82,3 +91,17 @@ class Poses:
         twist = (stop * start.inv()).as_exp_coords() * np.reshape(share, (-1, 1))
         matrices = (RigidTransform.from_exp_coords(twist) * start).as_matrix()
         return Poses(matrices[:, :3, 3], matrices[:, :3, :3])
+
+
+def remembered(find: Callable[Concatenate[Poses, Arguments], Found]) -> Callable[Concatenate[Poses, Arguments], Found]:
+    """Keeps the last answer with the poses, so that the frequencies of a scan share the study of its geometry."""
+
+    @wraps(find)
+    def remembering(poses: Poses, /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Found:
+        question, answer = poses._answers.get(find.__name__, (None, None))
+        if question != (arguments, keywords):
+            answer = find(poses, *arguments, **keywords)
+            poses._answers[find.__name__] = (arguments, keywords), answer
+        return cast(Found, answer)
+
+    return remembering

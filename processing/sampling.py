@@ -14,6 +14,11 @@ def essential_order(ka: float) -> int:
     return max(2, math.ceil(ka + 2.5 * ka ** (1 / 3)))
 
 
+def sufficient_order(ka: float) -> int:
+    """Degree beyond which less than about −75 dB is left."""
+    return math.ceil(ka + 3.5 * ka ** (1 / 3))
+
+
 def full_order(ka: float) -> int:
     """Degree beyond which less than about −120 dB is left."""
     return math.ceil(ka + 6 * ka ** (1 / 3)) + 1

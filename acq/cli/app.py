@@ -256,7 +256,7 @@ def process(
     setup: SetupPath = None,
     method: Method = "auto",
     transform: Annotated[
-        str, typer.Option(metavar="NAME", help="auto, rings, least-squares, planar, cylindrical or cut.")
+        str, typer.Option(metavar="NAME", help="auto, spherical, rings, least-squares, planar, cylindrical or cut.")
     ] = "auto",
     freq: Freq = None,
     step: Step = 2.0,

@@ -27,8 +27,8 @@ from ..transforms.normal_equations import NormalEquations
 from ..transforms.outcome import Outcome
 from ..transforms.ridge import fit_ridge
 from ..transforms.uncertainty import expected_error, variance_from_matrix
-from ..waves.coupling import rotated
 from ..waves.modes import Modes
+from ..waves.rotation import rotated
 
 SAME_PLACE = 0.02  # radians of phase, or of angle
 ROWS_PER_PASS = 1024

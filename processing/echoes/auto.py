@@ -153,7 +153,7 @@ class Auto:
         if treatment := self._split(scene):
             return treatment
         plain = scene.plain
-        offset = scene.k * float(length(scene.center)) > 2 and plain.transform == "rings"
+        offset = scene.k * float(length(scene.center)) > 2 and plain.transform in ("spherical", "rings")
         if plain.transform == "planar" or (offset and (plain.residual_db or 0) > -45):
             treatment = (aperture if plain.transform == "planar" else mode_filter)(scene)
             removed_db = treatment.outcome.far_field.distance_db(plain.far_field)

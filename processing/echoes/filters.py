@@ -58,7 +58,7 @@ def mode_filter(scene: Scene) -> Treatment:
         vectors = centred(direction(theta[:, None], phi).reshape(-1, 3)).reshape(len(theta), len(phi), 3)
         e_theta, e_phi = (dot(vectors, tangent) for tangent in tangents(theta[:, None], phi))
         by_spin = fft.fft([e_theta - 1j * spin * e_phi for spin in SPINS]) * (np.sqrt(2) * np.pi / len(phi))
-        solution = np.sum(modes.polar_table(theta) * weight * by_spin[(1 - modes.spin) // 2, :, modes.m], axis=1)
+        solution = np.sum(modes.polar_table(theta) * weight * by_spin[modes.spin_index, :, modes.m], axis=1)
 
         def filtered(directions: Array) -> Array:
             return Expansion(scene.k, modes, np.ones(len(modes)), scene.center, np.eye(3)).far_field(

@@ -12,8 +12,8 @@ from ..geometry.rings import find_rings
 from ..sampling import essential_order, full_order
 from ..transforms.choose import EXACT_RINGS
 from ..transforms.expansion import Expansion
-from ..transforms.ridge import fit_ridge
-from ..transforms.ring_system import NotConverged, RingSystem
+from ..transforms.iterative import NotConverged
+from ..transforms.ring_system import RingSystem
 from ..transforms.uncertainty import expected_error
 from ..waves.modes import Modes
 from .scene import Scene
@@ -82,7 +82,7 @@ def split(scene: Scene, method: str) -> Treatment:
             readings.values,
         )
         try:
-            fit = fit_ridge(system)
+            fit = system.fit()
         except NotConverged:
             raise DataError(f"{method} needs whole circles of samples; finish the scan, or use centres") from None
         solution, covariance = system.first_part(fit)

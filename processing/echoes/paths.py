@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, dot, length
+from ..arrays import Array, distinct_rows, dot, length
 from ..transforms.expansion import Expansion
 from .scene import Scene
 
@@ -40,8 +40,7 @@ class Paths:
     def _aut_poses(self) -> tuple[Array, Array]:
         aut = self.scene.readings.aut
         signature = np.column_stack([aut.position, aut.rotation.reshape(-1, 9)]).round(9) + 0.0
-        _, first, which = np.unique(signature, axis=0, return_index=True, return_inverse=True)
-        return first, which.ravel()
+        return distinct_rows(signature)
 
     def columns(self, kind: Kind, point: Array) -> Array:
         """For a wall, `point` is the image of the AUT's mean position."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array, length, unit
 from ..directions import Z, angles, direction, frame_about
-from ..poses import Poses
+from ..poses import Poses, remembered
 
 TOLERANCE = np.radians(0.5)
 
@@ -39,6 +39,7 @@ class Cut:
         return theta_deg, np.array([azimuth, azimuth + 180])
 
 
+@remembered
 def find_cut(poses: Poses) -> Cut | None:
     if len(poses) < 4 or length(poses.position).min() == 0:
         return None

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from ..arrays import dot, length, unit
 from ..directions import angles, tangents
-from ..poses import Poses
+from ..poses import Poses, remembered
 
 NEIGHBOURS = 8
 
@@ -19,6 +19,7 @@ class Polarisation(Enum):
     SINGLE = "single"  # one, which is neither θ̂ nor φ̂
 
 
+@remembered
 def find_polarisation(poses: Poses) -> Polarisation:
     """Both, if most samples have a close neighbour that is polarised well across them."""
     away = poses[length(poses.position) > 0]

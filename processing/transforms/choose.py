@@ -4,15 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, length
+from ..arrays import length
 from ..errors import DataError
 from ..geometry.cut import find_cut
 from ..geometry.cylinder import find_cylinder
 from ..geometry.lattice import cluster
 from ..geometry.plane import find_plane
 from ..geometry.rings import find_rings
+from ..geometry.sphere import find_sphere
+from ..poses import Poses, remembered
 from ..probes.dipoles import ProbeDipoles
 from ..samples import Readings
+from ..sampling import full_order
 from ..setup import Setup
 from .cut import cut_transform
 from .cylindrical import cylindrical_transform
@@ -20,6 +23,7 @@ from .dense import ModelCache
 from .modal import (
     HIGHEST_DENSE_ORDER,
     QUICK_DENSE_ORDER,
+    AutSphere,
     dense_order,
     least_squares_transform,
     ring_transform,
@@ -27,12 +31,15 @@ from .modal import (
 from .outcome import Outcome
 from .planar import planar_transform
 from .probe_correction import spans_two_polarisations
+from .spherical import equiangular_transform, scattered_transform
 
 # Radians of phase or angle by which a pose may miss its circle.
 EXACT_RINGS = 1e-4
 ROUGH_RINGS = 0.03
 QUICK_DENSE_SAMPLES = 30_000
+QUICK_RING_ORDER = 130
 NEEDS = {
+    "spherical": "both polarisations, sampled finely enough all over one sphere about the origin",
     "rings": "fully sampled circles about an axis of the AUT frame",
     "planar": "a rectangular grid in one plane, with the probe in up to four fixed orientations",
     "cylindrical": "a regular grid on one cylinder about an axis of the AUT frame",
@@ -58,19 +65,21 @@ def _dispatch(
 
     plane = find_plane(poses, k, center, probe.has_boresight)
     cylinder = None if plane else find_cylinder(poses, k, probe.has_boresight)
-    geometry = "planar" if plane else "cylindrical" if cylinder else _curved_geometry(poses.position)
+    geometry = "planar" if plane else "cylindrical" if cylinder else _curved_geometry(poses)
 
     # Modes are preferred where they are affordable, since they do not suffer from the scan's edge.
     modal = radius is not None and nearest > radius
     quick = modal and dense_order(k * (radius or 0)) <= QUICK_DENSE_ORDER and len(poses) <= QUICK_DENSE_SAMPLES
     if plane and (name == "planar" or (name == "auto" and not (quick and spans_two_polarisations(plane.rotations)))):
         return geometry, planar_transform(readings, plane, setup, probe)
+    if modal and name in ("auto", "spherical") and (outcome := _try_sphere(readings, setup, probe, name)):
+        return geometry, outcome
     if modal and name in ("auto", "rings") and (outcome := _try_rings(readings, setup, probe, EXACT_RINGS)):
         return geometry, outcome
     if cylinder and (name == "cylindrical" or (name == "auto" and not quick)):
         return geometry, cylindrical_transform(readings, cylinder, setup, probe)
 
-    if name in ("auto", "rings", "least-squares"):
+    if name in ("auto", "spherical", "rings", "least-squares"):
         if radius is None:
             raise DataError(
                 f"this scan is {geometry}, and its transform needs the AUT's size; "
@@ -82,21 +91,39 @@ def _dispatch(
         if rough and (outcome := _try_rings(readings, setup, probe, ROUGH_RINGS)):
             warning = "the poses stray from exact circles, by up to a hundredth of a wavelength; this was ignored"
             return geometry, replace(outcome, warnings=(*outcome.warnings, warning))
-        if name != "rings":
-            return geometry, least_squares_transform(readings, radius, center, probe, cache)
+        if name in ("auto", "least-squares"):
+            return geometry, least_squares_transform(readings, _aut(setup), probe, cache)
     raise DataError(f"the {name} transform needs {NEEDS[name]}, and this scan is not that; use auto")
 
 
-def _try_rings(readings: Readings, setup: Setup, probe: ProbeDipoles, tolerance: float) -> Outcome | None:
+def _aut(setup: Setup) -> AutSphere:
     assert setup.aut_radius is not None
+    return AutSphere(setup.aut_radius, np.array(setup.aut_center))
+
+
+def _try_sphere(readings: Readings, setup: Setup, probe: ProbeDipoles, name: str) -> Outcome | None:
+    """Where rings are quick too they come first, as they weigh all samples alike and reach further into the tail."""
+    aut, poses, k = _aut(setup), readings.poses, readings.k
+    order = full_order(k * aut.radius)
+    if (name == "auto" and order <= QUICK_DENSE_ORDER) or not (sphere := find_sphere(poses, k, probe.has_boresight)):
+        return None
+    if outcome := equiangular_transform(readings, sphere, aut, probe):
+        return outcome
+    if name == "auto" and order <= QUICK_RING_ORDER and (outcome := _try_rings(readings, setup, probe, EXACT_RINGS)):
+        return outcome
+    return scattered_transform(readings, sphere, aut, probe)
+
+
+def _try_rings(readings: Readings, setup: Setup, probe: ProbeDipoles, tolerance: float) -> Outcome | None:
     rings = find_rings(readings.poses, readings.k, probe.has_boresight, tolerance)
-    return ring_transform(readings, rings, setup.aut_radius, np.array(setup.aut_center), probe) if rings else None
+    return ring_transform(readings, rings, _aut(setup), probe) if rings else None
 
 
-def _curved_geometry(positions: Array) -> str:
-    distance = length(positions)
+@remembered
+def _curved_geometry(poses: Poses) -> str:
+    distance = length(poses.position)
     shells = cluster(distance, 0.003 * distance.mean())
-    return "spherical" if shells is not None and shells.max() < min(8, len(positions) // 20) else "irregular"
+    return "spherical" if shells is not None and shells.max() < min(8, len(poses) // 20) else "irregular"
 
 
 def _require_outside(nearest: float, radius: float) -> None:

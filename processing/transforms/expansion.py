@@ -37,9 +37,7 @@ class Expansion:
 
     def rows(self, poses: Poses, probe: ProbeDipoles) -> Array:
         """What the probe reads of each unknown, at poses in the AUT frame."""
-        rows = coupling(self.modes, self.k, poses.seen_from(self.origin, self.frame), probe, self.standing)
-        rows *= self.scale
-        return rows
+        return coupling(self.modes, self.k, poses.seen_from(self.origin, self.frame), probe, self.standing, self.scale)
 
     def far_field(self, solution: Array, directions: Array) -> Array:
         vectors = self.modes.far_field(solution * self.scale, directions @ self.frame) @ self.frame.T

@@ -1,6 +1,8 @@
 """Transforms that fit spherical modes of the AUT to the samples."""
 
-import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -12,20 +14,23 @@ from ..geometry.coverage import Coverage
 from ..geometry.polarisation import Polarisation, find_polarisation
 from ..geometry.rings import Rings
 from ..patterns.far_field import FarField
+from ..poses import Poses, remembered
 from ..probes.dipoles import ProbeDipoles
 from ..samples import Readings
-from ..sampling import angular_step, essential_order, full_order
+from ..sampling import angular_step, essential_order, full_order, sufficient_order
 from ..waves.modes import Modes
 from .dense import ModelCache
 from .expansion import Expansion
+from .iterative import NotConverged
 from .outcome import Outcome
 from .ridge import Fit, fit_ridge
-from .ring_system import NotConverged, RingSystem
-from .uncertainty import expected_error, variance_from_blocks, variance_from_matrix
+from .ring_system import RingSystem
+from .row_system import MOST_ENTRIES, RowSystem
+from .uncertainty import VarianceMap, draw_errors, median_error, variance_from_blocks, variance_from_matrix
 
 QUICK_DENSE_ORDER = 32
 HIGHEST_DENSE_ORDER = 70  # 10,000 unknowns: 1.6 GB a matrix
-HIGHEST_RING_ORDER = 400
+HIGHEST_ORDER = 400
 POOR_FIT_DB = -30
 # A direction is supported if its uncertainty is near that of the scan's better half, or negligible.
 UNCERTAINTY_MARGIN_DB = 6
@@ -33,63 +38,98 @@ NEGLIGIBLE_DB = -70
 UNDETERMINED_DB = -15  # uncertainty relative to the pattern's expected level
 
 
+@dataclass(frozen=True, eq=False)
+class AutSphere:
+    radius: float
+    center: Array
+
+    @property
+    def reach(self) -> float:
+        """From the origin."""
+        return self.radius + float(length(self.center))
+
+    def coverage(self, readings: Readings) -> Coverage:
+        return _coverage(readings.poses, tuple(self.center), self.radius, essential_order(readings.k * self.radius))
+
+
+@remembered
+def _coverage(poses: Poses, center: tuple[float, ...], radius: float, order: int) -> Coverage:
+    return Coverage(poses.position - center, radius, angular_step(order))
+
+
 def dense_order(ka: float) -> int:
     """The cost grows as the sixth power of the order, so large antennas keep a shorter tail."""
-    return max(min(full_order(ka), QUICK_DENSE_ORDER), math.ceil(ka + 3.5 * ka ** (1 / 3)))
+    return max(min(full_order(ka), QUICK_DENSE_ORDER), sufficient_order(ka))
 
 
-def least_squares_transform(
-    readings: Readings, radius: float, center: Array, probe: ProbeDipoles, cache: ModelCache
-) -> Outcome:
+def least_squares_transform(readings: Readings, aut: AutSphere, probe: ProbeDipoles, cache: ModelCache) -> Outcome:
     """Any poses outside the AUT's sphere."""
+    radius = aut.radius
     order = dense_order(readings.k * radius)
     if order > HIGHEST_DENSE_ORDER:
         raise DataError(
             f"an AUT of radius {radius:g} m needs modes up to degree {order} at {readings.freq_hz / 1e9:.6g} GHz, "
             f"and irregular scans are limited to {HIGHEST_DENSE_ORDER}; check that [aut] radius is in metres, "
-            "or scan a regular sphere, cylinder or plane"
+            "or scan a whole sphere, or a regular cylinder or plane"
         )
-    expansion = Expansion.of_sphere(readings.k, radius, Modes.up_to(order), center, np.eye(3))
+    expansion = Expansion.of_sphere(readings.k, radius, Modes.up_to(order), aut.center, np.eye(3))
+    unknowns = len(expansion.modes)
+    could_iterate = order > QUICK_DENSE_ORDER and 1.3 * unknowns < len(readings) < MOST_ENTRIES / unknowns
+    if could_iterate and aut.coverage(readings).complete:
+        with suppress(NotConverged):
+            system = RowSystem(expansion, probe, readings)
+            inflation = system.inflation((fit := system.fit()).ridge)
+            blocks = [inflation * block for block in system.inverse_blocks(fit.ridge)]
+            return _from_blocks("least-squares", readings, aut, expansion, fit, blocks)
     equations = cache.model_for(expansion, probe, readings).equations
     fit = fit_ridge(equations)
-    return modal_outcome("least-squares", readings, radius, center, expansion, fit, [equations.inverse(fit.ridge)])
+    covariance = equations.inverse(fit.ridge)
+    variance, draws = variance_from_matrix(expansion, covariance), partial(draw_errors, fit, [covariance])
+    return modal_outcome("least-squares", readings, aut, expansion, fit, variance, draws)
 
 
-def ring_transform(
-    readings: Readings, rings: Rings, radius: float, center: Array, probe: ProbeDipoles
-) -> Outcome | None:
+def ring_transform(readings: Readings, rings: Rings, aut: AutSphere, probe: ProbeDipoles) -> Outcome | None:
     """Circles about one axis. None if they are too sparse for modes about a point on that axis."""
-    axis = rings.frame[:, 2]
+    axis, radius, center = rings.frame[:, 2], aut.radius, aut.center
     origin = axis * (center @ axis)
     reach = radius + float(length(center - origin))
     ka = readings.k * reach
     resolved_m = int(np.pi / rings.densest_step - 0.5 + 1e-3)
     clear = length(readings.poses.position - origin).min() > reach
     needed_m = essential_order(ka) if dense_order(readings.k * radius) <= HIGHEST_DENSE_ORDER else ka
-    if not clear or resolved_m < needed_m or full_order(ka) > HIGHEST_RING_ORDER:
+    if not clear or resolved_m < needed_m or full_order(ka) > HIGHEST_ORDER:
         return None
     expansion = Expansion.of_sphere(readings.k, reach, Modes.up_to(full_order(ka), resolved_m), origin, rings.frame)
     system = RingSystem([expansion], rings, probe, readings.values)
     try:
-        fit = fit_ridge(system)
+        fit = system.fit()
     except NotConverged:
         return None
-    return modal_outcome("rings", readings, radius, center, expansion, fit, system.inverse_blocks(fit.ridge))
+    return _from_blocks("rings", readings, aut, expansion, fit, system.inverse_blocks(fit.ridge))
+
+
+def _from_blocks(
+    name: str, readings: Readings, aut: AutSphere, expansion: Expansion, fit: Fit, covariance: list[Array]
+) -> Outcome:
+    variance, draws = variance_from_blocks(expansion, covariance), partial(draw_errors, fit, covariance)
+    return modal_outcome(name, readings, aut, expansion, fit, variance, draws)
 
 
 def modal_outcome(
-    name: str, readings: Readings, radius: float, center: Array, expansion: Expansion, fit: Fit, covariance: list[Array]
+    name: str,
+    readings: Readings,
+    aut: AutSphere,
+    expansion: Expansion,
+    fit: Fit,
+    variance: VarianceMap,
+    draws: Callable[[], Array],
 ) -> Outcome:
-    """`covariance` is for unit noise: one matrix, or one for each m."""
-    variance = (
-        variance_from_matrix(expansion, covariance[0])
-        if len(covariance) == 1
-        else variance_from_blocks(expansion, covariance)
-    )
+    """`variance` is for unit noise, and `draws` gives errors of the solution that the true noise might cause."""
+    radius = aut.radius
     order = essential_order(readings.k * radius)
     polarisation = find_polarisation(readings.poses)
     both = polarisation is Polarisation.BOTH
-    coverage = Coverage(readings.poses.position - center, radius, angular_step(order))
+    coverage = aut.coverage(readings)
 
     # Variances from here on are relative to what the prior alone would leave.
     prior = np.sum(expansion.scale**2) / (8 * np.pi) / fit.ridge
@@ -129,7 +169,7 @@ def modal_outcome(
     return Outcome(
         far_field=far_field,
         transform=name,
-        estimate=partial(expected_error, far_field, expansion, fit, covariance),
+        estimate=partial(median_error, far_field, expansion, draws),
         residual_db=residual_db,
         fits_anything=fit.determined > 0.8 * len(readings) or too_few,
         warnings=tuple(warnings),

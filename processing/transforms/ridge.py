@@ -10,6 +10,7 @@ from ..arrays import Array
 # Relative to the strongest column. Below this, round-off in the normal equations takes over.
 SMALLEST_RIDGE = 1e-13
 FIRST_RIDGE = 1e-6
+ROUNDING = 1e-15  # of a misfit, relative to the samples' energy
 MOST_ROUNDS = 12
 SETTLED = 1.5
 
@@ -17,8 +18,10 @@ SETTLED = 1.5
 class LinearSystem(Protocol):
     """Columns are scaled so that all unknowns are expected to be of one size."""
 
-    count: int
     energy: float
+
+    @property
+    def count(self) -> float: ...
 
     @property
     def strongest_column(self) -> float: ...
@@ -42,7 +45,7 @@ def fit_ridge(system: LinearSystem) -> Fit:
     ridge = FIRST_RIDGE * scale
     for rounds_left in reversed(range(MOST_ROUNDS)):
         solution, determined, misfit = system.solve(ridge)
-        noise = max(misfit, 1e-15 * system.energy) / max(system.count - determined, 1e-3)
+        noise = max(misfit, ROUNDING * system.energy) / max(system.count - determined, 1e-3)
         prior = max(float(np.vdot(solution, solution).real), 1e-300) / determined
         better = float(np.clip(noise / prior, SMALLEST_RIDGE * scale, 1e3 * scale))
         if 1 / SETTLED < better / ridge < SETTLED or not rounds_left:

@@ -6,33 +6,24 @@ jittered or have gaps, those blocks precondition conjugate gradients on the exac
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 from numba import njit
 from scipy import fft
-from scipy.sparse.linalg import LinearOperator, cg
 
 from ..arrays import Array
 from ..geometry.rings import Rings
 from ..poses import Poses
 from ..probes.dipoles import ProbeDipoles
 from .expansion import Expansion
+from .iterative import BlockSystem
 from .ridge import Fit
 
-MOST_ITERATIONS = 150
 
-
-class NotConverged(Exception):
-    """The circles are too incomplete for this path."""
-
-
-class RingSystem:
+class RingSystem(BlockSystem):
     """The expansions must share their m values. Unknowns are sorted by m, then by expansion."""
 
     def __init__(self, expansions: Sequence[Expansion], rings: Rings, probe: ProbeDipoles, values: Array) -> None:
-        self.count = len(values)
-        self.energy = float(np.vdot(values, values).real)
         poses = Poses(rings.poses.position @ rings.frame.T, rings.frame @ rings.poses.rotation)
         by_expansion = [(one.rows(poses, probe), one.modes.m_blocks) for one in expansions]
         expansion = expansions[0]
@@ -40,40 +31,16 @@ class RingSystem:
             np.hstack([rows[:, blocks[i]] for rows, blocks in by_expansion])
             for i in range(len(expansion.modes.m_values))
         ]
-        bounds = np.cumsum([0, *(rows.shape[1] for rows in self._rows)])
-        self._blocks = [slice(a, b) for a, b in pairwise(bounds)]
         self._first_sizes = [block.stop - block.start for block in expansion.modes.m_blocks]
 
         # Per ring: the harmonics of its values, and those of its sampling, which couple m to m'.
         top = int(expansion.modes.m_values[-1])
         harmonics, sampling = _ring_sums(rings.ring, rings.phi, values, top)
-        self._projection = self._from_harmonics(harmonics)
         self._sampling = fft.hfft(sampling, 4 * top + 1)
 
         weights = np.bincount(rings.ring)[:, None]
         grams = [block.conj().T @ (weights * block) for block in self._rows]
-        self.strongest_column = max(float(gram.diagonal().real.max()) for gram in grams)
-        self._eigen = [(np.maximum(w, 0), v) for w, v in map(np.linalg.eigh, grams)]
-
-    def solve(self, ridge: float) -> tuple[Array, float, float]:
-        inverses = self.inverse_blocks(ridge)
-
-        def precondition(x: Array) -> Array:
-            return np.concatenate([inverse @ x[block] for inverse, block in zip(inverses, self._blocks, strict=True)])
-
-        shape = (len(self._projection),) * 2
-        solution, failed = cg(
-            LinearOperator(shape, lambda x: self._gram_times(x) + ridge * x, dtype=complex),
-            self._projection,
-            M=LinearOperator(shape, precondition, dtype=complex),
-            rtol=1e-12,
-            maxiter=MOST_ITERATIONS,
-        )
-        if failed:
-            raise NotConverged
-        determined = sum(float(np.sum(w / (w + ridge))) for w, _ in self._eigen)
-        misfit = self.energy + np.vdot(solution, self._gram_times(solution) - 2 * self._projection).real
-        return solution, determined, float(misfit)
+        super().__init__(len(values), float(np.vdot(values, values).real), self._from_harmonics(harmonics), grams)
 
     def first_part(self, fit: Fit) -> tuple[Array, list[Array]]:
         """The solution, and the covariance for unit noise, of the first expansion alone."""
@@ -81,8 +48,9 @@ class RingSystem:
         solutions, covariances = zip(*((fit.solution[b][:n], c[:n, :n]) for b, c, n in parts), strict=True)
         return np.concatenate(solutions), list(covariances)
 
-    def inverse_blocks(self, ridge: float) -> list[Array]:
-        return [(v / (w + ridge)) @ v.conj().T for w, v in self._eigen]
+    def _error_from_noise(self, misfit: float, determined: float) -> float:
+        """Taken as all but nothing, so that gaps which the blocks know nothing of show as a failure to converge."""
+        return 1e-18 * self.energy
 
     def _gram_times(self, x: Array) -> Array:
         harmonics = np.stack([rows @ x[block] for rows, block in zip(self._rows, self._blocks, strict=True)], axis=1)

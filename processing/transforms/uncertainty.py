@@ -1,6 +1,8 @@
 """How well the samples pin down the far field in each direction."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -30,20 +32,27 @@ class VarianceMap:
 
 
 def expected_error(far_field: FarField, expansion: Expansion, fit: Fit, covariance: list[Array]) -> float | None:
-    """The median error level of patterns drawn from the fit's own uncertainty."""
+    return median_error(far_field, expansion, partial(draw_errors, fit, covariance))
+
+
+def median_error(far_field: FarField, expansion: Expansion, draws: Callable[[], Array]) -> float | None:
+    """The error level of patterns drawn from the fit's own uncertainty."""
     directions = far_field.valid_directions()
     if not len(directions):
         return None
+    errors = [length(far_field.measured(expansion.far_field(x, directions), directions)).max() for x in draws()]
+    return decibels(float(np.median(errors) / length(far_field.vectors(directions)).max()))
+
+
+def draw_errors(fit: Fit, covariance: list[Array]) -> Array:
+    """Shaped (draws, unknowns). `covariance` is for unit noise: one matrix, or one for each m."""
     rng = np.random.default_rng(0)
     draws = []
     for block in covariance:
         jitter = 1e-12 * np.diag(block.diagonal().real)
         white = rng.normal(size=(len(block), DRAWS, 2)) @ [1, 1j] * np.sqrt(fit.noise_variance / 2)
         draws.append(_square_root(block + jitter) @ white)
-    errors = [
-        length(far_field.measured(expansion.far_field(x, directions), directions)).max() for x in np.vstack(draws).T
-    ]
-    return decibels(float(np.median(errors) / length(far_field.vectors(directions)).max()))
+    return np.vstack(draws).T
 
 
 def _square_root(covariance: Array) -> Array:

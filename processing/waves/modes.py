@@ -10,17 +10,20 @@ so the modes are orthonormal, and each has ηH = −j s E everywhere.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
+from numba import njit
 from scipy.special import spherical_jn
 
 from ..arrays import Array
 from ..directions import angles, tangents
-from .wigner import half_angles, wigner_d
+from .degree_sums import over_degree
+from .torus import Torus
+from .wigner import polar_terms, wigner_d
 
 SPINS = (1, -1)
-TABLE_ENTRIES = 4_000_000
+MOST_SUMMED_DIRECTLY = 5000  # modes
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,7 @@ class Modes:
     n: Array
 
     @classmethod
+    @lru_cache(maxsize=16)
     def up_to(cls, order: int, max_m: int | None = None) -> Modes:
         top = order if max_m is None else min(order, max_m)
         m, spin, n = np.meshgrid(np.arange(-top, top + 1), SPINS, np.arange(1, order + 1), indexing="ij")
@@ -41,13 +45,23 @@ class Modes:
     def __len__(self) -> int:
         return len(self.m)
 
-    @property
+    @cached_property
+    def spin_index(self) -> Array:
+        """Places in SPINS."""
+        return (1 - self.spin) // 2
+
+    @cached_property
+    def places(self) -> Array:
+        """In a flattened table of degree_sums.py."""
+        return (self.spin_index * len(self.m_values) + self.m % len(self.m_values)) * (self.order + 1) + self.n
+
+    @cached_property
     def order(self) -> int:
         return int(self.n.max())
 
     @cached_property
     def m_values(self) -> Array:
-        return np.unique(self.m)
+        return np.arange(self.m[0], self.m[-1] + 1)
 
     @cached_property
     def bounds(self) -> Array:
@@ -60,11 +74,11 @@ class Modes:
 
     def polar_table(self, theta: Array) -> Array:
         """√((2n+1)/4π)·dⁿ_ms(θ), shaped (modes, angles)."""
-        half_cos, half_sin = half_angles(theta)
+        polar = polar_terms(theta)
         table = np.empty((len(self), len(theta)))
         d = np.empty((self.order + 1, len(theta)))
         for start, stop in zip(self.bounds[:-1], self.bounds[1:], strict=True):
-            wigner_d(self.m[start], self.spin[start], self.n[stop - 1], half_cos, half_sin, d)
+            wigner_d(self.m[start], self.spin[start], self.n[stop - 1], polar, d)
             table[start:stop] = d[self.n[start:stop]]
         table *= np.sqrt((2 * self.n + 1) / (4 * np.pi))[:, None]
         return table
@@ -72,21 +86,32 @@ class Modes:
     def far_field(self, coefficients: Array, directions: Array) -> Array:
         """Cartesian far-field vectors of the weighted sum of the modes."""
         theta, phi = angles(directions)
-        distinct, which = np.unique(theta.round(12), return_inverse=True)
-        harmonics = np.empty((len(self.bounds) - 1, len(distinct)), complex)
-        chunk = max(1, TABLE_ENTRIES // len(self))
-        for start in range(0, len(distinct), chunk):
-            table = self.polar_table(distinct[start : start + chunk]) * coefficients[:, None]
-            harmonics[:, start : start + chunk] = np.add.reduceat(table, self.bounds[:-1])
-
-        turn = np.exp(1j * phi)
-        by_spin = np.zeros((2, len(theta)), complex)
-        for pair in harmonics.reshape(-1, 2, len(distinct))[::-1]:  # Horner's rule in exp(jφ)
-            by_spin *= turn
-            by_spin += pair.take(which, axis=1)
-        plus, minus = by_spin * np.exp(1j * self.m[0] * phi) / np.sqrt(2)
+        table = np.zeros((2, len(self.m_values), self.order + 1), complex)
+        table.ravel()[self.places] = coefficients
+        table *= np.sqrt((2 * np.arange(self.order + 1) + 1) / (8 * np.pi))
+        if len(self) > MOST_SUMMED_DIRECTLY and len(theta) > 4 * self.order:
+            torus = Torus(self.order)
+            plus, minus = torus.at(torus.field(table, 1), 1, theta, phi)
+        else:
+            distinct, which = np.unique(theta.round(12), return_inverse=True)
+            last = np.fft.ifftshift(self.n[self.bounds[2::2] - 1])
+            plus, minus = _sum_over_m(over_degree(table, 1, polar_terms(distinct), len(last), last), which, phi)
         theta_hat, phi_hat = tangents(theta, phi)
         return (plus + minus)[:, None] * theta_hat + 1j * (plus - minus)[:, None] * phi_hat
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _sum_over_m(harmonics: Array, ring: Array, phi: Array) -> Array:
+    """By Horner's rule in exp(jφ)."""
+    out, top = np.empty((2, len(phi)), np.complex128), harmonics.shape[2] // 2
+    for i in range(len(phi)):
+        turn, plus, minus = np.exp(1j * phi[i]), 0j, 0j
+        for m in range(top, -top - 1, -1):
+            plus = plus * turn + harmonics[0, ring[i], m]
+            minus = minus * turn + harmonics[1, ring[i], m]
+        turn = np.exp(-1j * top * phi[i])
+        out[0, i], out[1, i] = plus * turn, minus * turn
+    return out
 
 
 def expected_amplitude(n: Array, ka: float) -> Array:

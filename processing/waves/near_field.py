@@ -5,9 +5,9 @@ from numba import njit
 
 from ..arrays import Array, length
 from ..directions import angles, direction, tangents
-from .coupling import radial_functions
 from .modes import Modes
-from .wigner import half_angles, wigner_d
+from .radial import radial_functions
+from .wigner import polar_terms, wigner_d
 
 
 def electric_field(modes: Modes, coefficients: Array, k: float, points: Array) -> Array:
@@ -15,7 +15,7 @@ def electric_field(modes: Modes, coefficients: Array, k: float, points: Array) -
     radial = radial_functions(modes.order, k, k * length(points))
     minus, outward, plus = _components(
         modes.m, modes.spin, modes.n, modes.bounds, coefficients,
-        *half_angles(theta), phi, np.stack([radial[-1], radial[0], radial[1]]),
+        polar_terms(theta), phi, np.stack([radial[-1], radial[0], radial[1]]),
     )  # fmt: skip
     theta_hat, phi_hat = tangents(theta, phi)
     across = (plus + minus)[:, None] * theta_hat + 1j * (plus - minus)[:, None] * phi_hat
@@ -25,7 +25,7 @@ def electric_field(modes: Modes, coefficients: Array, k: float, points: Array) -
 @njit(cache=True, nogil=True, fastmath=True)
 def _components(
     m: Array, spin: Array, n: Array, bounds: Array, coefficients: Array,
-    half_cos: Array, half_sin: Array, phi: Array, radial: Array,
+    polar: Array, phi: Array, radial: Array,
 ) -> Array:  # fmt: skip
     out = np.zeros((3, len(phi)), np.complex128)
     d = np.empty((n.max() + 1, len(phi)))
@@ -33,7 +33,7 @@ def _components(
     for block in range(len(bounds) - 3, -1, -2):  # Horner's rule in exp(jφ)
         first, stop = bounds[block], bounds[block + 2]
         for component in range(-1, 2):
-            wigner_d(m[first], component, n[stop - 1], half_cos, half_sin, d)
+            wigner_d(m[first], component, n[stop - 1], polar, d)
             total = out[component + 1]
             total *= turn
             for j in range(first, stop):

@@ -9,7 +9,7 @@ from processing.directions import X, Z, direction, spiral
 from processing.probes.dipoles import ProbeDipoles
 from processing.waves.coupling import coupling
 from processing.waves.modes import Modes
-from processing.waves.wigner import half_angles, wigner_d
+from processing.waves.wigner import polar_terms, wigner_d
 from sim import antennas
 from sim.dipoles import LIGHT_SPEED, Dipoles, reactions
 from tests.helpers import make_scan
@@ -30,7 +30,7 @@ def mode_fields(modes, directions):
 @pytest.mark.parametrize(("n", "m"), [(1, 1), (5, -3), (120, 0), (300, 170), (300, -299)])
 def test_wigner_matches_spherical_harmonics(n, m):
     theta, out = np.linspace(0, np.pi, 41), np.zeros((n + 1, 41))
-    wigner_d(m, 0, n, *half_angles(theta), out)
+    wigner_d(m, 0, n, polar_terms(theta), out)
     assert out[n] * np.sqrt((2 * n + 1) / (4 * np.pi)) == pytest.approx(sph_harm_y(n, m, theta, 0).real, abs=1e-10)
 
 

@@ -1,0 +1,39 @@
+"""Sharing compiled work between threads."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+WORTH_SHARING = 2_000_000  # operations, about a millisecond's worth
+
+
+@cache
+def _blas() -> Any:
+    import scipy.linalg  # noqa: F401  # SciPy brings a BLAS of its own, which must be loaded to be found
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+def thread_count() -> int:
+    """As many as the BLAS uses, so that one setting rules all."""
+    return max((int(library.num_threads) for library in _blas().lib_controllers), default=os.cpu_count() or 1)
+
+
+def share_out(kernel: Callable[..., None], operations: float, *arguments: Any) -> None:
+    """Call `kernel(first, stride, *arguments)`, which does parts first, first + stride and so on, on each thread.
+
+    numba's own threads are not used, since they cannot be started from two threads at once.
+    """
+    count = thread_count() if operations > WORTH_SHARING else 1
+    if count == 1:
+        return kernel(0, 1, *arguments)
+    with ThreadPoolExecutor(count - 1) as pool:
+        others = [pool.submit(kernel, first, count, *arguments) for first in range(1, count)]
+        kernel(0, count, *arguments)
+    for other in others:
+        other.result()
+    return None

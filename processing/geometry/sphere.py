@@ -1,0 +1,87 @@
+"""Recognising samples on one sphere about the AUT frame's origin, and an equiangular grid among them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..arrays import Array
+from ..poses import Poses, remembered
+from ..waves.coupling import split_poses
+from ..waves.rotation import Euler
+
+TOLERANCE = 1e-4  # radians, of phase and of tilt
+
+
+@dataclass(frozen=True, eq=False)
+class Equiangular:
+    """Rings from pole to pole. `gather` takes samples to their parts of μ = ±1, shaped (μ, ring, meridian).
+
+    A pole has only its first meridian.
+    """
+
+    rings: int
+    meridians: int
+    first_phi: float
+    gather: csr_array
+
+    @property
+    def resolved_order(self) -> int:
+        return min(self.rings - 2, (self.meridians - 1) // 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Sphere:
+    """Each sample is one pose on the z axis, at `distance` and with `tilt`, turned about the origin."""
+
+    turn: Euler
+    distance: float
+    tilt: Array
+    roughness: float  # of the distance
+
+    @cached_property
+    def equiangular(self) -> Equiangular | None:
+        phi, theta, chi = self.turn
+        off_pole = np.abs(np.sin(theta)) > TOLERANCE
+        if not off_pole.any():
+            return None
+        steps = round(np.pi / theta[off_pole].min())
+        ring = np.rint(theta * (steps / np.pi)).astype(int)
+        angles = np.sort(phi[ring == 1])
+        gaps = np.diff(angles)[np.diff(angles) > TOLERANCE]
+        if not len(gaps):
+            return None
+        meridians, first_phi = round(2 * np.pi / gaps.min()), float(angles[0])
+        place = np.where(off_pole, (phi - first_phi) * (meridians / (2 * np.pi)), 0)
+        strays = max(np.abs(theta * steps - np.pi * ring).max(), np.pi * np.abs(place - np.rint(place)).max())
+        if strays > TOLERANCE or 2 * (steps - 1) * meridians > len(theta):
+            return None
+        chi = chi + np.where(off_pole, 0, np.cos(theta) * (phi - first_phi))
+        gather = _gather(ring * meridians + np.rint(place).astype(int) % meridians, chi, steps + 1, meridians)
+        return None if gather is None else Equiangular(steps + 1, meridians, first_phi, gather)
+
+
+def find_sphere(poses: Poses, k: float, has_boresight: bool) -> Sphere | None:
+    sphere = _nearest_sphere(poses, has_boresight)
+    return sphere if sphere and k * sphere.roughness <= TOLERANCE else None
+
+
+@remembered
+def _nearest_sphere(poses: Poses, has_boresight: bool) -> Sphere | None:
+    turn, distance, tilt = split_poses(poses)
+    if np.ptp(tilt if has_boresight else tilt[:, :, 0], axis=0).max() > TOLERANCE:
+        return None
+    return Sphere(turn, float(distance.mean()), tilt[0], float(np.ptp(distance)))
+
+
+def _gather(node: Array, chi: Array, rings: int, meridians: int) -> csr_array | None:
+    """Least squares at each node for the factors of exp(±jχ). None unless each has two distinct polarisations."""
+    nodes, spin = rings * meridians, np.exp(1j * chi)
+    count = np.bincount(node, minlength=nodes)
+    overlap = np.bincount(node, np.cos(2 * chi), nodes) + 1j * np.bincount(node, np.sin(2 * chi), nodes)
+    if np.count_nonzero(np.abs(overlap) < 0.5 * count) < (rings - 2) * meridians + 2:
+        return None
+    plus = (count[node] * spin.conj() - overlap[node].conj() * spin) / (count**2 - np.abs(overlap) ** 2)[node]
+    places = np.r_[node, nodes + node], np.tile(np.arange(len(node)), 2)
+    return csr_array((np.r_[plus, plus.conj()], places), shape=(2 * nodes, len(node)))

@@ -1,0 +1,191 @@
+"""The linear model made fast for samples that cover one sphere, at a cost of N³ for degree N.
+
+Summed over all rotations of the probe, the normal equations fall into one 2 × 2 block for each degree. On an
+equiangular grid that sum is had exactly, by quadrature, and the solution is direct (Hansen's algorithm). Other
+samples, weighted by the area that each stands for, come near it, and conjugate gradients do the rest.
+"""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+from scipy.special import roots_legendre
+
+from ..arrays import Array
+from ..cores import thread_count
+from ..geometry.sphere import Equiangular, Sphere
+from ..probes.dipoles import ProbeDipoles
+from ..waves.degree_sums import over_angle
+from ..waves.response import response_constants
+from ..waves.torus import Torus
+from ..waves.wigner import polar_terms
+from .expansion import Expansion
+from .iterative import WHILE_CHOOSING_THE_RIDGE, IterativeSystem
+from .ridge import Fit, fit_ridge
+
+NEGLIGIBLE = 1e-8  # of the probe's response
+EQUIANGULAR_WORTH = 8 / np.pi**2  # of a sample weighted by sin θ, against one of an even spread
+
+
+class Response:
+    """What the probe reads of each degree, by |μ|, with the two spins mixed so that they are read independently.
+
+    Unknowns are shaped (mixture, m, n), as in degree_sums.py.
+    """
+
+    def __init__(self, expansion: Expansion, sphere: Sphere, probe: ProbeDipoles) -> None:
+        self._modes, self.order = expansion.modes, expansion.modes.order
+        self._scale = np.zeros(self.order + 1)
+        self._scale[self._modes.n] = expansion.scale
+        constants = response_constants(self.order, expansion.k, np.array([sphere.distance]), sphere.tilt[None], probe)
+        constants, middle = constants[..., 0] * self._scale, len(constants) // 2
+        strengths, self._mixtures = np.linalg.eigh(np.einsum("usn,utn->nst", constants.conj(), constants))
+        self.strengths = np.maximum(strengths.T[:, None], 0) / (2 * np.arange(self.order + 1) + 1)  # for one sample
+        mixed = np.einsum("usn,nse->uen", constants, self._mixtures)[:, :, None]
+        pairs = {mu: mixed[[middle + mu, middle - mu]] for mu in range(middle + 1)}
+        pairs[0][1] = 0
+        self.pairs = {mu: pair for mu, pair in pairs.items() if np.abs(pair).max() > NEGLIGIBLE * np.abs(mixed).max()}
+
+    @property
+    def is_first_order(self) -> bool:
+        return list(self.pairs) == [1]
+
+    def forward(self, x: Array, mu: int) -> Array:
+        return self.pairs[mu][:, 0] * x[0] + self.pairs[mu][:, 1] * x[1]
+
+    def adjoint(self, coefficients: Array, mu: int) -> Array:
+        return self.pairs[mu][0].conj() * coefficients[0] + self.pairs[mu][1].conj() * coefficients[1]
+
+    def of_modes(self, x: Array) -> Array:
+        """In the order of the expansion's modes."""
+        mixtures = self._mixtures.transpose(2, 1, 0)[:, :, None]
+        return (mixtures[0] * x[0] + mixtures[1] * x[1]).ravel()[self._modes.places]
+
+    def white(self, rng: np.random.Generator) -> Array:
+        """Unknowns of size one and random phase."""
+        x = np.zeros((2, 2 * self.order + 1, self.order + 1), complex)
+        x.ravel()[self._modes.places] = np.exp(2j * np.pi * rng.random(len(self._modes)))
+        return x
+
+    def far_field_variance(self, variances: Array) -> Array:
+        """Of the two circular polarisations. It is the same in every direction."""
+        weight = self._scale**2 * (2 * np.arange(self.order + 1) + 1) / (4 * np.pi)
+        return np.einsum("nse,en,n->s", np.abs(self._mixtures) ** 2, variances[:, 0], weight)
+
+
+class SphereSystem(IterativeSystem):
+    """`count` is the number of evenly spread samples that would be as good as the weighted ones."""
+
+    def __init__(self, response: Response, count: float, energy: float, projection: Array) -> None:
+        super().__init__(count, energy, projection, count * response.strengths)
+        self.response, self.strongest_column = response, float(self._strengths.max())
+        self._degrees = np.arange(response.order + 1)
+
+    def variances(self, ridge: float) -> Array:
+        """Of the unknowns, for unit noise."""
+        return self.inflation(ridge) / (self._strengths + ridge)
+
+    def _model_times(self, x: Array, ridge: float, power: float) -> Array:
+        return x * (self._strengths + ridge) ** power
+
+    def _determined(self, ridge: float) -> float:
+        return float(np.sum((2 * self._degrees + 1) * self._strengths / (self._strengths + ridge)))
+
+    def _white(self, rng: np.random.Generator) -> Array:
+        return self.response.white(rng)
+
+
+class EquiangularSystem(SphereSystem):
+    """For a first-order probe. The model is the matrix, so nothing is iterated."""
+
+    def __init__(self, response: Response, grid: Equiangular, values: Array) -> None:
+        harmonics = (grid.gather @ values).reshape(2, grid.rings, grid.meridians)
+        harmonics = fft.fft(harmonics, norm="forward", overwrite_x=True, workers=thread_count())
+        m = np.rint(fft.fftfreq(grid.meridians) * grid.meridians).astype(int)
+        for pole, way in ((0, 1), (-1, -1)):
+            harmonics[:, pole] *= grid.meridians * (m == way * np.array([[1], [-1]]))
+        polar, root_weight, interpolations = _quadrature(grid.rings)
+        for parity, matrix in enumerate(interpolations):
+            columns = np.flatnonzero(m % 2 == parity)
+            harmonics[..., columns] = (matrix @ harmonics.take(columns, axis=2).view(float)).view(complex)
+        count = EQUIANGULAR_WORTH * 2 * (grid.rings - 1) * grid.meridians
+        energy = count * float(np.vdot(harmonics, harmonics).real)
+        harmonics *= count * root_weight[:, None] * np.exp(-1j * m * grid.first_phi)
+        super().__init__(response, count, energy, response.adjoint(over_angle(harmonics, 1, polar, response.order), 1))
+        self._root_power = np.linalg.norm(self._projection, axis=1, keepdims=True)
+
+    def fit(self) -> Fit:
+        fit = fit_ridge(self)
+        return replace(fit, solution=self._model_times(self._projection, fit.ridge, -1))
+
+    def solve(self, ridge: float, share: float = WHILE_CHOOSING_THE_RIDGE) -> tuple[Array, float, float]:
+        """Gives only the solution's norm over m, which is all that the choice of the ridge needs."""
+        norms = self._model_times(self._root_power, ridge, -1)
+        return norms, self._determined(ridge), self.energy - float(np.sum(norms**2 * (self._strengths + 2 * ridge)))
+
+    def inflation(self, ridge: float) -> float:
+        return 4 / np.pi  # at the equator, where the samples are sparsest
+
+    def _gram_times(self, x: Array) -> Array:
+        return x * self._strengths
+
+
+@lru_cache(maxsize=2)
+def _quadrature(rings: int) -> tuple[Array, Array, list[Array]]:
+    """Gauss's angles, the roots of their weights, and for even and odd m the weighted interpolation to them."""
+    cosine, weight = roots_legendre(rings)
+    theta, root_weight, terms = np.arccos(cosine), np.sqrt(weight / 2), np.arange(rings)
+    ends = np.where(terms % (rings - 1), 1, 0.5)
+    waves, to_series = np.outer(theta, terms), np.outer(terms, terms) * np.pi / (rings - 1)
+    weights = np.outer(ends, ends) * 2 / (rings - 1)
+    matrices = [root_weight[:, None] * wave(waves) @ (weights * wave(to_series)) for wave in (np.sin, np.cos)]
+    return polar_terms(theta), root_weight, matrices
+
+
+class ScatteredSystem(SphereSystem):
+    """For any directions and any probe. The samples are replaced, exactly, by weights on a grid twice as fine."""
+
+    def __init__(self, response: Response, sphere: Sphere, values: Array) -> None:
+        (phi, theta, chi), coarse = sphere.turn, Torus(response.order)
+        weights = _areas(coarse, response.order, theta, phi)
+        weights *= weights.sum() / (weights @ weights)
+        projection = np.zeros((2, 2 * response.order + 1, response.order + 1), complex)
+        for mu in response.pairs:
+            spread = coarse.spread(weights * values * np.exp(-1j * np.outer([mu, -mu], chi)), mu, theta, phi)
+            projection += response.adjoint(coarse.project(spread, mu, response.order), mu)
+        super().__init__(response, float(weights.sum()), float(weights @ np.abs(values) ** 2), projection)
+
+        self._fine = Torus(2 * response.order)
+        self._indices = [way * mu for mu in response.pairs for way in (1, -1)]
+        self._kernels = {
+            shift: self._fine.spread(weights * np.exp(1j * shift * chi)[None], shift, theta, phi)[0]
+            for shift in {abs(a - b) for a in self._indices for b in self._indices}
+        }
+        # Crossed polarisations cancel every other kernel.
+        least = NEGLIGIBLE**1.5 * np.abs(self._kernels[0]).max()
+        self._kernels = {shift: kernel for shift, kernel in self._kernels.items() if np.abs(kernel).max() > least}
+        self._kernels |= {-shift: kernel.conj() for shift, kernel in self._kernels.items() if shift}
+
+    def _gram_times(self, x: Array) -> Array:
+        response, out = self.response, np.zeros_like(x)
+        fields = [field for mu in response.pairs for field in self._fine.field(response.forward(x, mu), mu)]
+        for mu in response.pairs:
+            weighted = np.zeros((2, *fields[0].shape), complex)
+            for total, own in zip(weighted, (mu, -mu), strict=True):
+                for field, other in zip(fields, self._indices, strict=True):
+                    if other - own in self._kernels:
+                        total += self._kernels[other - own] * field
+            out += response.adjoint(self._fine.project(weighted, mu, response.order), mu)
+        return out
+
+
+def _areas(torus: Torus, order: int, theta: Array, phi: Array) -> Array:
+    """Weights, up to a factor, that make the samples' density even when it is seen a little blurred."""
+    degree, weights = np.arange(order + 1), np.ones(len(theta))
+    blur = (2 * degree + 1) * np.exp(-8 * (degree / order) ** 2)
+    for _ in range(2):
+        density = torus.project(torus.spread(np.outer([1, 0], weights), 0, theta, phi, 1e-3), 0, order) * blur
+        density = torus.at(torus.field(density, 0)[:1], 0, theta, phi, 1e-3)[0].real
+        weights /= np.maximum(density, weights * blur.sum())
+    return weights

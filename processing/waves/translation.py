@@ -1,0 +1,103 @@
+"""Response constants of a large probe at many poses, from its own modes instead of its dipoles.
+
+A mode of degree n reaches a probe at distance d along z as plane waves weighted by Σ_l (−j)^l (2l+1) h_l(kd) P_l.
+The probe's reception has modes of degree ν, so each constant is a sum over ν and l of h_l, the probe's tilted
+modes, and the integral of three angular functions, which depends on neither the pose nor the frequency.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from numba import njit
+from scipy.special import eval_legendre, roots_legendre, spherical_jn
+
+from ..arrays import Array, dot
+from ..cores import share_out
+from ..directions import direction, tangents
+from ..probes.dipoles import ProbeDipoles
+from ..sampling import full_order
+from .degree_sums import over_angle
+from .modes import SPINS, Modes
+from .radial import spherical_hankel
+from .rotation import TILE, rotated
+from .wigner import polar_terms, wigner_d
+
+NEGLIGIBLE = 1e-8
+LOST_IN_ROUNDING = 1e-14
+
+
+def local_order(order: int, kd: float, kb: float) -> int | None:
+    """The degree at which the sum over ν has converged, or None if a probe of radius b is too near for that."""
+    degree = np.arange(int(kb) + 1, 2 * full_order(kb))
+    share = (2 * degree + 1) * np.abs(spherical_jn(degree, kb))
+    hankel = np.abs(spherical_hankel(order + degree[-1], np.array([kd]))[1:, 0])
+    converged = (share * hankel[order + degree] < NEGLIGIBLE * hankel[order]) & (share > LOST_IN_ROUNDING)
+    return int(degree[converged][0]) if converged.any() else None
+
+
+def by_translation(
+    order: int, max_mu: int, degree: int, k: float, distance: Array, tilt: Array, probe: ProbeDipoles
+) -> Array:
+    """Shaped (μ, spin, n, poses). `degree` is from `local_order`."""
+    modes = Modes.up_to(degree)
+    tilted = np.zeros((2, 2 * degree + 1, degree + 1, len(tilt)), complex)
+    tilted[modes.spin_index, modes.m, modes.n] = rotated(modes, _reception_modes(modes, k, probe), tilt).T
+    terms = np.arange(order + degree + 1)[:, None]
+    waves = spherical_hankel(order + degree, k * distance)[1:] * (-1j) ** (terms % 4) * (2 * terms + 1)
+    out = np.zeros((2 * max_mu + 1, 2, order + 1, len(tilt)), complex)
+    overlaps = _overlaps(order, max_mu, degree)
+    share_out(_translate, overlaps.size * len(tilt), overlaps, waves * (-1j * k / (4 * np.pi)), tilted, out)
+    return out
+
+
+def _reception_modes(modes: Modes, k: float, probe: ProbeDipoles) -> Array:
+    """The integral over the sphere of the probe's reception times each mode's far field."""
+    count = 2 * modes.order + 2
+    cosine, weight = roots_legendre(count)
+    theta, phi = np.arccos(cosine)[:, None], np.arange(2 * count) * np.pi / count
+    reception, (theta_hat, phi_hat) = probe.reception(k, direction(theta, phi), np.eye(3)), tangents(theta, phi)
+    by_spin = np.array([dot(reception, theta_hat + 1j * spin * phi_hat) for spin in SPINS])
+    table = over_angle(np.fft.ifft(by_spin) * weight[:, None], 1, polar_terms(theta[:, 0]), modes.order)
+    return table.ravel()[modes.places] * np.sqrt(np.pi * (2 * modes.n + 1) / 2)
+
+
+@lru_cache(maxsize=2)
+def _overlaps(order: int, max_mu: int, degree: int) -> Array:
+    """For spin +1, shaped (μ, n, ν, l − n + degree). Those for −μ and spin −1 are the same."""
+    highest = max(order, degree)
+    cosine, weight = roots_legendre(order + degree + 1)
+    terms = np.arange(order + 1)[:, None] + np.arange(-degree, degree + 1)
+    legendre = eval_legendre(np.arange(order + degree + 1)[:, None], cosine) * weight
+    out = np.empty((2 * max_mu + 1, order + 1, degree + 1, 2 * degree + 1))
+    for mu in range(-max_mu, max_mu + 1):
+        d = np.zeros((highest + 1, len(cosine)))
+        wigner_d(mu, 1, highest, polar_terms(np.arccos(cosine)), d)
+        d *= np.sqrt(np.arange(highest + 1) + 0.5)[:, None]
+        out[mu + max_mu] = (d[: order + 1, None] * d[: degree + 1]) @ legendre[terms].transpose(0, 2, 1)
+    return out
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _translate(start: int, stride: int, overlaps: Array, waves: Array, tilted: Array, out: Array) -> None:
+    max_mu, order, degree = len(out) // 2, out.shape[2] - 1, tilted.shape[2] - 1
+    re, im = np.empty(TILE), np.empty(TILE)
+    for first in range(start * TILE, out.shape[3], stride * TILE):
+        tile = slice(first, min(first + TILE, out.shape[3]))
+        waves_re, waves_im = waves[:, tile].real.copy(), waves[:, tile].imag.copy()
+        local, sums = tilted[:, :, :, tile].copy(), np.empty((2, waves_re.shape[1]), np.complex128)
+        for mu in range(-max_mu, max_mu + 1):
+            for n in range(max(1, abs(mu)), order + 1):
+                sums[:] = 0
+                for nu in range(max(1, abs(mu)), degree + 1):
+                    re[:], im[:] = 0, 0
+                    # Outside this range the overlap is zero, and its rounding error would meet huge values.
+                    for term in range(abs(n - nu), n + nu + 1):
+                        overlap = overlaps[mu + max_mu, n, nu, term - n + degree]
+                        for i in range(sums.shape[1]):
+                            re[i] += overlap * waves_re[term, i]
+                            im[i] += overlap * waves_im[term, i]
+                    own, mirrored = local[0, mu, nu], local[1, -mu, nu]
+                    for i in range(sums.shape[1]):
+                        sums[0, i] += complex(re[i], im[i]) * own[i]
+                        sums[1, i] += complex(re[i], im[i]) * mirrored[i]
+                out[max_mu + mu, 0, n, tile], out[max_mu - mu, 1, n, tile] = sums[0], sums[1]
