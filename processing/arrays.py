@@ -14,7 +14,7 @@ def dot(a: Array, b: Array) -> Array:
 
 
 def length(vectors: Array) -> Array:
-    return np.linalg.norm(vectors, axis=-1)
+    return np.sqrt(dot(vectors.conj(), vectors).real)
 
 
 def unit(vectors: Array) -> Array:

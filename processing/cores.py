@@ -1,7 +1,9 @@
 """Sharing compiled work between threads."""
 
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
@@ -18,9 +20,29 @@ def _blas() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
+_lock = threading.Lock()
+_lent: list[int] = []  # the BLAS's threads, once for each block that has borrowed them
+
+
 def thread_count() -> int:
-    """As many as the BLAS uses, so that one setting rules all."""
-    return max((int(library.num_threads) for library in _blas().lib_controllers), default=os.cpu_count() or 1)
+    """As many as the BLAS was given, so that one setting rules all."""
+    counts = _lent[:1] or [int(library.num_threads) for library in _blas().lib_controllers]
+    return max(counts, default=os.cpu_count() or 1)
+
+
+@contextmanager
+def borrowing_threads() -> Iterator[None]:
+    """Keep the BLAS to one thread. After each small product its others would spin, and take the cores from ours."""
+    with _lock:
+        _lent.append(thread_count())
+        _blas().limit(limits=1)
+    try:
+        yield
+    finally:
+        with _lock:
+            count = _lent.pop()
+            if not _lent:
+                _blas().limit(limits=count)
 
 
 def share_out(kernel: Callable[..., None], operations: float, *arguments: Any) -> None:

@@ -8,8 +8,8 @@ X, Y, Z = np.eye(3)
 
 
 def direction(theta: Array, phi: Array) -> Array:
-    theta, phi = np.broadcast_arrays(theta, phi)
-    return np.stack([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)], axis=-1)
+    sine = np.sin(theta)
+    return np.stack(np.broadcast_arrays(sine * np.cos(phi), sine * np.sin(phi), np.cos(theta)), axis=-1)
 
 
 def angles(vectors: Array) -> tuple[Array, Array]:
@@ -19,9 +19,8 @@ def angles(vectors: Array) -> tuple[Array, Array]:
 
 def tangents(theta: Array, phi: Array) -> tuple[Array, Array]:
     """The unit vectors θ̂ and φ̂."""
-    theta, phi = np.broadcast_arrays(theta, phi)
-    phi_hat = np.stack([-np.sin(phi), np.cos(phi), np.zeros_like(phi)], axis=-1)
-    return direction(theta + np.pi / 2, phi), phi_hat
+    down, level, cos, sin = np.broadcast_arrays(-np.sin(theta), np.cos(theta), np.cos(phi), np.sin(phi))
+    return np.stack([level * cos, level * sin, down], axis=-1), np.stack([-sin, cos, np.zeros_like(cos)], axis=-1)
 
 
 def spiral(count: int) -> Array:

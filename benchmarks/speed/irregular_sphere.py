@@ -4,7 +4,7 @@ import ducc0
 import numpy as np
 
 from processing import HuygensProbe, Poses
-from processing.cores import thread_count
+from processing.cores import borrowing_threads, thread_count
 from processing.geometry.sphere import find_sphere
 from processing.transforms.sphere_system import Response, ScatteredSystem
 from processing.transforms.spherical import expansion_for
@@ -22,6 +22,7 @@ def rows():
     aut, poses = antenna(radius), facing_origin(theta, phi, 3 * radius)
     values = measure(aut, poses, probe).values[:, 0]
 
+    @borrowing_threads()
     def ours():
         sphere, expansion = find_sphere(Poses(poses.position, poses.rotation), K, True), expansion_for(K, radius, ORDER)
         response = Response(expansion, sphere, probe.dipoles(FREQ_HZ))

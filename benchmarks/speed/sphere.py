@@ -4,7 +4,7 @@ import ducc0
 import numpy as np
 
 from processing import HuygensProbe, Setup, process
-from processing.cores import thread_count
+from processing.cores import borrowing_threads, thread_count
 from processing.geometry.sphere import find_sphere
 from processing.sampling import full_order, wavenumber
 from processing.transforms.sphere_system import EquiangularSystem, Response
@@ -18,6 +18,7 @@ BAND_HZ = FREQ_HZ * np.linspace(1, 0.9, 51)
 PROBE = HuygensProbe()
 
 
+@borrowing_threads()
 def transform(sphere, radius, freq_hz, values):
     """From samples in any order to modes. Only the recognition of the grid is kept from call to call."""
     k = wavenumber(freq_hz)

@@ -9,7 +9,7 @@ from ..setup import Setup
 from .expansion import Expansion
 from .normal_equations import NormalEquations
 
-ROWS_PER_PASS = 1024
+ROWS_PER_PASS = 512
 
 
 class DenseModel:

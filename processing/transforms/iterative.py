@@ -28,7 +28,7 @@ class IterativeSystem(ABC):
 
     def __init__(self, count: float, energy: float, projection: Array, strengths: Array) -> None:
         self.count, self.energy, self._projection, self._strengths = count, energy, projection, strengths
-        self._solution, self._image = np.zeros_like(projection), np.zeros_like(projection)
+        self._solution, self._image = np.zeros((2, *projection.shape), complex)
 
     @abstractmethod
     def _gram_times(self, x: Array) -> Array: ...

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Array, decibels, length
+from ..cores import borrowing_threads
 from ..directions import spiral
 from ..errors import DataError
 from ..geometry.coverage import Coverage
@@ -76,7 +77,7 @@ def least_squares_transform(readings: Readings, aut: AutSphere, probe: ProbeDipo
     unknowns = len(expansion.modes)
     could_iterate = order > QUICK_DENSE_ORDER and 1.3 * unknowns < len(readings) < MOST_ENTRIES / unknowns
     if could_iterate and aut.coverage(readings).complete:
-        with suppress(NotConverged):
+        with suppress(NotConverged), borrowing_threads():
             system = RowSystem(expansion, probe, readings)
             inflation = system.inflation((fit := system.fit()).ridge)
             blocks = [inflation * block for block in system.inverse_blocks(fit.ridge)]

@@ -9,14 +9,16 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+from numba import njit
 from scipy import fft
 from scipy.special import roots_legendre
 
 from ..arrays import Array
-from ..cores import thread_count
+from ..cores import share_out
 from ..geometry.sphere import Equiangular, Sphere
 from ..probes.dipoles import ProbeDipoles
 from ..waves.degree_sums import over_angle
+from ..waves.modes import SPINS
 from ..waves.response import response_constants
 from ..waves.torus import Torus
 from ..waves.wigner import polar_terms
@@ -42,7 +44,7 @@ class Response:
         constants, middle = constants[..., 0] * self._scale, len(constants) // 2
         strengths, self._mixtures = np.linalg.eigh(np.einsum("usn,utn->nst", constants.conj(), constants))
         self.strengths = np.maximum(strengths.T[:, None], 0) / (2 * np.arange(self.order + 1) + 1)  # for one sample
-        mixed = np.einsum("usn,nse->uen", constants, self._mixtures)[:, :, None]
+        mixed = np.einsum("usn,nse->uen", constants, self._mixtures)
         pairs = {mu: mixed[[middle + mu, middle - mu]] for mu in range(middle + 1)}
         pairs[0][1] = 0
         self.pairs = {mu: pair for mu, pair in pairs.items() if np.abs(pair).max() > NEGLIGIBLE * np.abs(mixed).max()}
@@ -52,15 +54,14 @@ class Response:
         return list(self.pairs) == [1]
 
     def forward(self, x: Array, mu: int) -> Array:
-        return self.pairs[mu][:, 0] * x[0] + self.pairs[mu][:, 1] * x[1]
+        return _mixed(self.pairs[mu], x)
 
     def adjoint(self, coefficients: Array, mu: int) -> Array:
-        return self.pairs[mu][0].conj() * coefficients[0] + self.pairs[mu][1].conj() * coefficients[1]
+        return _mixed(self.pairs[mu].transpose(1, 0, 2).conj(), coefficients)
 
     def of_modes(self, x: Array) -> Array:
         """In the order of the expansion's modes."""
-        mixtures = self._mixtures.transpose(2, 1, 0)[:, :, None]
-        return (mixtures[0] * x[0] + mixtures[1] * x[1]).ravel()[self._modes.places]
+        return _mixed(self._mixtures.transpose(1, 2, 0), x).take(self._modes.places)
 
     def white(self, rng: np.random.Generator) -> Array:
         """Unknowns of size one and random phase."""
@@ -72,6 +73,17 @@ class Response:
         """Of the two circular polarisations. It is the same in every direction."""
         weight = self._scale**2 * (2 * np.arange(self.order + 1) + 1) / (4 * np.pi)
         return np.einsum("nse,en,n->s", np.abs(self._mixtures) ** 2, variances[:, 0], weight)
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _mixed(matrices: Array, x: Array) -> Array:
+    """A 2 × 2 matrix for each degree, applied at every m."""
+    out, size = np.zeros_like(x), x.shape[1]
+    for m in range(size):
+        for n in range(min(m, size - m), x.shape[2]):
+            out[0, m, n] = matrices[0, 0, n] * x[0, m, n] + matrices[0, 1, n] * x[1, m, n]
+            out[1, m, n] = matrices[1, 0, n] * x[0, m, n] + matrices[1, 1, n] * x[1, m, n]
+    return out
 
 
 class SphereSystem(IterativeSystem):
@@ -100,20 +112,27 @@ class EquiangularSystem(SphereSystem):
     """For a first-order probe. The model is the matrix, so nothing is iterated."""
 
     def __init__(self, response: Response, grid: Equiangular, values: Array) -> None:
-        harmonics = (grid.gather @ values).reshape(2, grid.rings, grid.meridians)
-        harmonics = fft.fft(harmonics, norm="forward", overwrite_x=True, workers=thread_count())
-        m = np.rint(fft.fftfreq(grid.meridians) * grid.meridians).astype(int)
-        for pole, way in ((0, 1), (-1, -1)):
-            harmonics[:, pole] *= grid.meridians * (m == way * np.array([[1], [-1]]))
+        harmonics, energies = (grid.gather @ values).reshape(2, grid.rings, grid.meridians), np.zeros(2)
         polar, root_weight, interpolations = _quadrature(grid.rings)
-        for parity, matrix in enumerate(interpolations):
-            columns = np.flatnonzero(m % 2 == parity)
-            harmonics[..., columns] = (matrix @ harmonics.take(columns, axis=2).view(float)).view(complex)
+        m = np.rint(fft.fftfreq(grid.meridians) * grid.meridians).astype(int)
         count = EQUIANGULAR_WORTH * 2 * (grid.rings - 1) * grid.meridians
-        energy = count * float(np.vdot(harmonics, harmonics).real)
-        harmonics *= count * root_weight[:, None] * np.exp(-1j * m * grid.first_phi)
-        super().__init__(response, count, energy, response.adjoint(over_angle(harmonics, 1, polar, response.order), 1))
-        self._root_power = np.linalg.norm(self._projection, axis=1, keepdims=True)
+
+        def to_gauss_angles(first: int, stride: int) -> None:
+            for index in range(first, 2, stride):
+                rings, mu = fft.fft(harmonics[index], norm="forward"), SPINS[index]
+                rings[0] *= grid.meridians * (m == mu)
+                rings[-1] *= grid.meridians * (m == -mu)
+                for parity, matrix in enumerate(interpolations):
+                    columns = np.flatnonzero(m % 2 == parity)
+                    part = (matrix @ rings.take(columns, axis=1).view(float)).view(complex)
+                    energies[index] += np.vdot(part, part).real
+                    _put_columns(part, count * root_weight, np.exp(-1j * m * grid.first_phi), columns, harmonics[index])
+
+        share_out(to_gauss_angles, harmonics.size * grid.rings)
+        projection = response.adjoint(over_angle(harmonics, 1, polar, response.order), 1)
+        super().__init__(response, count, count * float(energies.sum()), projection)
+        parts = projection.view(float)
+        self._root_power = np.sqrt(np.einsum("emn,emn->en", parts, parts).reshape(2, 1, -1, 2).sum(axis=3))
 
     def fit(self) -> Fit:
         fit = fit_ridge(self)
@@ -129,6 +148,13 @@ class EquiangularSystem(SphereSystem):
 
     def _gram_times(self, x: Array) -> Array:
         return x * self._strengths
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _put_columns(part: Array, row_factors: Array, column_factors: Array, columns: Array, out: Array) -> None:
+    for row in range(len(part)):
+        for i, column in enumerate(columns):
+            out[row, column] = part[row, i] * column_factors[column] * row_factors[row]
 
 
 @lru_cache(maxsize=2)

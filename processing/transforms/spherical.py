@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
+from ..cores import borrowing_threads
 from ..geometry.sphere import Sphere
 from ..probes.dipoles import ProbeDipoles
 from ..samples import Readings
@@ -22,6 +23,7 @@ from .uncertainty import DRAWS, VarianceMap
 SAMPLES_PER_UNKNOWN = 1.95  # leaves room for an uneven spread
 
 
+@borrowing_threads()
 def equiangular_transform(readings: Readings, sphere: Sphere, aut: AutSphere, probe: ProbeDipoles) -> Outcome | None:
     """None unless the grid is equiangular and fine enough, and the probe is of the first order."""
     orders, grid = _orders(readings.k, sphere, aut), sphere.equiangular
@@ -34,6 +36,7 @@ def equiangular_transform(readings: Readings, sphere: Sphere, aut: AutSphere, pr
     return _outcome(readings, aut, expansion, EquiangularSystem(response, grid, readings.values))
 
 
+@borrowing_threads()
 def scattered_transform(readings: Readings, sphere: Sphere, aut: AutSphere, probe: ProbeDipoles) -> Outcome | None:
     """None if the samples are too few or too uneven."""
     orders = _orders(readings.k, sphere, aut)

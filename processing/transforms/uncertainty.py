@@ -13,6 +13,7 @@ from .expansion import Expansion
 from .ridge import Fit
 
 DRAWS = 5
+MOST_DIRECTIONS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,8 @@ def median_error(far_field: FarField, expansion: Expansion, draws: Callable[[], 
     directions = far_field.valid_directions()
     if not len(directions):
         return None
-    errors = [length(far_field.measured(expansion.far_field(x, directions), directions)).max() for x in draws()]
+    some = directions[:: 1 + len(directions) // MOST_DIRECTIONS]
+    errors = [length(far_field.measured(expansion.far_field(x, some), some)).max() for x in draws()]
     return decibels(float(np.median(errors) / length(far_field.vectors(directions)).max()))
 
 

@@ -9,7 +9,7 @@ from numba import njit
 
 from ..arrays import Array
 from ..cores import share_out
-from .wigner import wigner_d
+from .wigner import recurrence, seed
 
 
 def over_degree(coefficients: Array, mu: int, polar: Array, width: int, last: Array | None = None) -> Array:
@@ -30,17 +30,22 @@ def over_angle(harmonics: Array, mu: int, polar: Array, order: int) -> Array:
 @njit(cache=True, nogil=True, fastmath=True)
 def _over_degree(start: int, stride: int, coefficients: Array, mu: int, last: Array, polar: Array, out: Array) -> None:
     top, count = coefficients.shape[1] // 2, polar.shape[1]
-    d, sums = np.empty((coefficients.shape[2], count)), np.empty((4, count))
-    re, im, mirrored_re, mirrored_im = sums[0], sums[1], sums[2], sums[3]
+    d, before, sums = np.empty(count), np.empty(count), np.empty((4, count))
+    cosine, re, im, mirrored_re, mirrored_im = polar[0], sums[0], sums[1], sums[2], sums[3]
     for m in range(start - top, top + 1, stride):
-        sums[:] = 0
-        for n in range(wigner_d(m, mu, last[m], polar, d), last[m] + 1):
-            own, mirrored, row = coefficients[0, m, n], coefficients[1, -m, n], d[n]
+        sums[:], before[:], root = 0, 0, 0.0
+        seed(m, mu, polar, d)
+        for n in range(max(abs(m), abs(mu)), last[m] + 1):
+            own, mirrored = coefficients[0, m, n], coefficients[1, -m, n]
             for i in range(count):
-                re[i] += own.real * row[i]
-                im[i] += own.imag * row[i]
-                mirrored_re[i] += mirrored.real * row[i]
-                mirrored_im[i] += mirrored.imag * row[i]
+                re[i] += own.real * d[i]
+                im[i] += own.imag * d[i]
+            for i in range(count):
+                mirrored_re[i] += mirrored.real * d[i]
+                mirrored_im[i] += mirrored.imag * d[i]
+            gain, shift, back, root = recurrence(m, mu, n, root)
+            for i in range(count):
+                d[i], before[i] = gain * (cosine[i] - shift) * d[i] - back * before[i], d[i]
         sign = -1.0 if (m - mu) % 2 else 1.0
         for i in range(count):
             out[0, i, m] = complex(re[i], im[i])
@@ -50,19 +55,22 @@ def _over_degree(start: int, stride: int, coefficients: Array, mu: int, last: Ar
 @njit(cache=True, nogil=True, fastmath=True)
 def _over_angle(start: int, stride: int, harmonics: Array, mu: int, polar: Array, out: Array) -> None:
     order, count = out.shape[2] - 1, polar.shape[1]
-    d, parts = np.empty((order + 1, count)), np.empty((4, count))
-    re, im, mirrored_re, mirrored_im = parts[0], parts[1], parts[2], parts[3]
+    d, before, parts = np.empty(count), np.empty(count), np.empty((4, count))
+    cosine, re, im, mirrored_re, mirrored_im = polar[0], parts[0], parts[1], parts[2], parts[3]
     for m in range(start - order, order + 1, stride):
-        sign = -1.0 if (m - mu) % 2 else 1.0
+        sign, before[:], root = -1.0 if (m - mu) % 2 else 1.0, 0, 0.0
         for i in range(count):
             own, mirrored = harmonics[0, i, m], sign * harmonics[1, i, -m]
             re[i], im[i], mirrored_re[i], mirrored_im[i] = own.real, own.imag, mirrored.real, mirrored.imag
-        for n in range(wigner_d(m, mu, order, polar, d), order + 1):
+        seed(m, mu, polar, d)
+        for n in range(max(abs(m), abs(mu)), order + 1):
+            gain, shift, back, root = recurrence(m, mu, n, root)
             a = b = c = e = 0.0
-            row = d[n]
             for i in range(count):
-                a += re[i] * row[i]
-                b += im[i] * row[i]
-                c += mirrored_re[i] * row[i]
-                e += mirrored_im[i] * row[i]
+                here = d[i]
+                d[i], before[i] = gain * (cosine[i] - shift) * here - back * before[i], here
+                a += re[i] * here
+                b += im[i] * here
+                c += mirrored_re[i] * here
+                e += mirrored_im[i] * here
             out[0, m, n], out[1, -m, n] = complex(a, b), complex(c, e)

@@ -38,9 +38,10 @@ class Modes:
     @lru_cache(maxsize=16)
     def up_to(cls, order: int, max_m: int | None = None) -> Modes:
         top = order if max_m is None else min(order, max_m)
-        m, spin, n = np.meshgrid(np.arange(-top, top + 1), SPINS, np.arange(1, order + 1), indexing="ij")
-        exists = n >= np.abs(m)
-        return cls(m[exists], spin[exists], n[exists])
+        m, spin = np.repeat(np.arange(-top, top + 1), 2), np.tile(SPINS, 2 * top + 1)
+        sizes = order + 1 - np.maximum(np.abs(m), 1)
+        n = np.arange(sizes.sum()) + np.repeat(order + 1 - np.cumsum(sizes), sizes)
+        return cls(np.repeat(m, sizes), np.repeat(spin, sizes), n)
 
     def __len__(self) -> int:
         return len(self.m)
@@ -53,7 +54,9 @@ class Modes:
     @cached_property
     def places(self) -> Array:
         """In a flattened table of degree_sums.py."""
-        return (self.spin_index * len(self.m_values) + self.m % len(self.m_values)) * (self.order + 1) + self.n
+        starts, width = self.bounds[:-1], len(self.m_values)
+        rows = (self.spin[starts] < 0) * width + self.m[starts] % width
+        return np.repeat(rows * (self.order + 1), np.diff(self.bounds)) + self.n
 
     @cached_property
     def order(self) -> int:
@@ -66,7 +69,7 @@ class Modes:
     @cached_property
     def bounds(self) -> Array:
         """Where each run of equal m and spin starts, and where the last ends."""
-        return np.r_[0, np.flatnonzero(np.diff(self.spin)) + 1, len(self)]
+        return np.r_[0, np.flatnonzero(self.spin[1:] != self.spin[:-1]) + 1, len(self)]
 
     @cached_property
     def m_blocks(self) -> list[slice]:
@@ -121,9 +124,6 @@ def expected_amplitude(n: Array, ka: float) -> Array:
     far into the tail the data is believed.
     """
 
-    def power(degree: Array) -> Array:  # ∫ j²(x) x² dx up to ka, less a constant factor
-        below = np.where(degree > 0, spherical_jn(np.maximum(degree - 1, 0), ka), np.cos(ka) / ka)
-        return spherical_jn(degree, ka) ** 2 - below * spherical_jn(degree + 1, ka)
-
-    by_degree = power(np.arange(n.max()))
-    return np.sqrt(np.maximum(by_degree, 0) / by_degree[0])[n - 1]
+    bessel = np.r_[np.cos(ka) / ka, spherical_jn(np.arange(n.max() + 1), ka)]  # from degree −1
+    by_degree = bessel[1:-1] ** 2 - bessel[:-2] * bessel[2:]  # ∫ j²(x) x² dx up to ka, less a constant factor
+    return np.r_[0, np.sqrt(np.maximum(by_degree, 0) / by_degree[0])].take(n)

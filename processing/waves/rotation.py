@@ -9,7 +9,7 @@ from ..arrays import Array, dot
 from ..cores import share_out
 from ..directions import angles, tangents
 from .modes import Modes
-from .wigner import polar_terms, wigner_d
+from .wigner import polar_terms, recurrence, seed
 
 TILE = 64  # poses whose working arrays stay in the cache
 
@@ -52,34 +52,40 @@ def _mix(
     start: int, stride: int, m: Array, spin: Array, degree: Array, bounds: Array, scale: Array,
     constants: Array, group: Array, phi: Array, polar: Array, chi: Array, out: Array,
 ) -> None:  # fmt: skip
-    max_mu, order = len(constants) // 2, constants.shape[2] - 1
-    # Real and imaginary parts are kept apart, so that the loops over poses are vectorised.
-    own, sums = np.empty((len(constants), 2, order + 1, 2, TILE)), np.empty((2 * order + 2, 2, TILE))
-    d = np.empty((order + 1, TILE))
+    max_mu, degrees = len(constants) // 2, constants.shape[2]
+    # The last axis holds tiles end to end, for each spin a real one and an imaginary one. The compiler vectorises
+    # the innermost loop only because their number and length are fixed.
+    own, sums, d = np.zeros((len(constants), degrees, 4 * TILE)), np.empty((degrees, 4 * TILE)), np.zeros(3 * TILE)
     for first in range(start * TILE, len(group), stride * TILE):
         count = min(TILE, len(group) - first)
         tile = slice(first, first + count)
         angles, groups = polar[:, tile].copy(), group[tile]
+        d[2 * TILE : 2 * TILE + count] = angles[0]
         for row in range(len(constants)):
             phase = np.exp(1j * (row - max_mu) * chi[tile])
             for s in range(2):
-                for n in range(order + 1):
+                for n in range(abs(row - max_mu), degrees):
                     for i in range(count):
                         value = constants[row, s, n, groups[i]] * phase[i]
-                        own[row, s, n, 0, i], own[row, s, n, 1, i] = value.real, value.imag
+                        own[row, n, 2 * s * TILE + i], own[row, n, (2 * s + 1) * TILE + i] = value.real, value.imag
         step, phase = np.exp(1j * phi[tile]), np.exp(1j * m[0] * phi[tile])
         for block in range(0, len(bounds) - 1, 2):
             low, high = bounds[block], bounds[block + 2]
-            sums[: high - low] = 0
+            sums[abs(m[low]) : degree[high - 1] + 1] = 0
             for row in range(len(constants)):
-                lowest = wigner_d(m[low], row - max_mu, degree[high - 1], angles, d)
-                for j in range(low, high):
-                    n, s, place = degree[j], spin[j], j - low
-                    for i in range(count if n >= lowest else 0):
-                        sums[place, 0, i] += d[n, i] * own[row, s, n, 0, i]
-                        sums[place, 1, i] += d[n, i] * own[row, s, n, 1, i]
+                d[: 2 * TILE], root = 0, 0.0
+                seed(m[low], row - max_mu, angles, d)
+                for n in range(max(abs(m[low]), abs(row - max_mu)), degree[high - 1] + 1):
+                    gain, shift, back, root = recurrence(m[low], row - max_mu, n, root)
+                    for i in range(TILE):
+                        here = d[i]
+                        d[i], d[TILE + i] = gain * (d[2 * TILE + i] - shift) * here - back * d[TILE + i], here
+                        sums[n, i] += here * own[row, n, i]
+                        sums[n, TILE + i] += here * own[row, n, TILE + i]
+                        sums[n, 2 * TILE + i] += here * own[row, n, 2 * TILE + i]
+                        sums[n, 3 * TILE + i] += here * own[row, n, 3 * TILE + i]
             for j in range(low, high):
-                readings = out[j, tile]
+                readings, parts = out[j, tile], sums[degree[j], 2 * TILE * spin[j] :]
                 for i in range(count):
-                    readings[i] = complex(scale[j] * sums[j - low, 0, i], scale[j] * sums[j - low, 1, i]) * phase[i]
+                    readings[i] = complex(scale[j] * parts[i], scale[j] * parts[TILE + i]) * phase[i]
             phase *= step

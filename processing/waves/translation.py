@@ -22,7 +22,7 @@ from .radial import spherical_hankel
 from .rotation import TILE, rotated
 from .wigner import polar_terms, wigner_d
 
-NEGLIGIBLE = 1e-8
+NEGLIGIBLE = 1e-7
 LOST_IN_ROUNDING = 1e-14
 
 
@@ -80,24 +80,34 @@ def _overlaps(order: int, max_mu: int, degree: int) -> Array:
 @njit(cache=True, nogil=True, fastmath=True)
 def _translate(start: int, stride: int, overlaps: Array, waves: Array, tilted: Array, out: Array) -> None:
     max_mu, order, degree = len(out) // 2, out.shape[2] - 1, tilted.shape[2] - 1
-    re, im = np.empty(TILE), np.empty(TILE)
+    # Tiles of real and of imaginary parts stand end to end, as in rotation.py.
+    wave, local = np.zeros((len(waves), 2 * TILE)), np.zeros((degree + 1, 4 * TILE))
+    link, sums = np.empty(2 * TILE), np.empty(4 * TILE)
     for first in range(start * TILE, out.shape[3], stride * TILE):
-        tile = slice(first, min(first + TILE, out.shape[3]))
-        waves_re, waves_im = waves[:, tile].real.copy(), waves[:, tile].imag.copy()
-        local, sums = tilted[:, :, :, tile].copy(), np.empty((2, waves_re.shape[1]), np.complex128)
+        count = min(TILE, out.shape[3] - first)
+        tile = slice(first, first + count)
+        wave[:, :count], wave[:, TILE : TILE + count] = waves[:, tile].real, waves[:, tile].imag
         for mu in range(-max_mu, max_mu + 1):
+            for at, part in ((0, tilted[0, mu, :, tile]), (2 * TILE, tilted[1, -mu, :, tile])):
+                local[:, at : at + count], local[:, at + TILE : at + TILE + count] = part.real, part.imag
             for n in range(max(1, abs(mu)), order + 1):
                 sums[:] = 0
                 for nu in range(max(1, abs(mu)), degree + 1):
-                    re[:], im[:] = 0, 0
-                    # Outside this range the overlap is zero, and its rounding error would meet huge values.
-                    for term in range(abs(n - nu), n + nu + 1):
-                        overlap = overlaps[mu + max_mu, n, nu, term - n + degree]
-                        for i in range(sums.shape[1]):
-                            re[i] += overlap * waves_re[term, i]
-                            im[i] += overlap * waves_im[term, i]
-                    own, mirrored = local[0, mu, nu], local[1, -mu, nu]
-                    for i in range(sums.shape[1]):
-                        sums[0, i] += complex(re[i], im[i]) * own[i]
-                        sums[1, i] += complex(re[i], im[i]) * mirrored[i]
-                out[max_mu + mu, 0, n, tile], out[max_mu - mu, 1, n, tile] = sums[0], sums[1]
+                    # Outside |n − ν| to n + ν the overlap is zero, and its rounding error would meet huge values.
+                    weights, low = overlaps[mu + max_mu, n, nu, abs(n - nu) - n + degree :], abs(n - nu)
+                    weight = weights[0]
+                    for i in range(2 * TILE):
+                        link[i] = weight * wave[low, i]
+                    for term in range(1, 2 * min(n, nu), 2):
+                        weight, following = weights[term], weights[term + 1]
+                        for i in range(2 * TILE):
+                            link[i] += weight * wave[low + term, i] + following * wave[low + term + 1, i]
+                    for i in range(TILE):
+                        re, im = link[i], link[TILE + i]
+                        sums[i] += re * local[nu, i] - im * local[nu, TILE + i]
+                        sums[TILE + i] += re * local[nu, TILE + i] + im * local[nu, i]
+                        sums[2 * TILE + i] += re * local[nu, 2 * TILE + i] - im * local[nu, 3 * TILE + i]
+                        sums[3 * TILE + i] += re * local[nu, 3 * TILE + i] + im * local[nu, 2 * TILE + i]
+                for i in range(count):
+                    out[max_mu + mu, 0, n, first + i] = complex(sums[i], sums[TILE + i])
+                    out[max_mu - mu, 1, n, first + i] = complex(sums[2 * TILE + i], sums[3 * TILE + i])

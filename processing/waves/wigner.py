@@ -8,32 +8,39 @@ from numba import njit
 from ..arrays import Array
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@njit(cache=True, nogil=True, fastmath=True)
 def wigner_d(m: int, mu: int, order: int, polar: Array, out: Array) -> int:
-    """Fill out[n, i] with dⁿ_mμ(θ_i) from the lowest degree that exists, which is returned, to `order`.
-
-    The recurrence in n is stable, and its seed underflows harmlessly up to degrees of about 1,500.
-    """
+    """Fill out[n, i] with dⁿ_mμ(θ_i) from the lowest degree that exists, which is returned, to `order`."""
     first = max(abs(m), abs(mu))
     if first > order:
         return first
-    cosine, log_half_cos, log_half_sin = polar[0], polar[1], polar[2]
-    sin_power, cos_power = abs(m - mu), abs(m + mu)
-    log_scale = (math.lgamma(2 * first + 1.0) - math.lgamma(sin_power + 1.0) - math.lgamma(cos_power + 1.0)) / 2
-    sign = -1.0 if m > mu and sin_power % 2 else 1.0
-    for i in range(len(cosine)):
-        logarithm = log_scale + sin_power * log_half_sin[i] + cos_power * log_half_cos[i]
-        out[first, i] = sign * math.exp(logarithm) if logarithm > -600 else 0.0
-    below = 0.0
+    seed(m, mu, polar, out[first])
+    root = 0.0
     for n in range(first, order):
-        root = math.sqrt(((n + 1.0) ** 2 - m * m) * ((n + 1.0) ** 2 - mu * mu))
-        gain = (2 * n + 1.0) * (n + 1) / root
-        shift = m * mu / (n * (n + 1.0)) if n else 0.0
-        back = (n + 1) * below / (n * root) if n else 0.0
-        above, here, before, below = out[n + 1], out[n], out[max(n - 1, first)], root
-        for i in range(len(cosine)):
-            above[i] = gain * (cosine[i] - shift) * here[i] - back * before[i]
+        gain, shift, back, root = recurrence(m, mu, n, root)
+        below = max(n - 1, first)
+        for i in range(polar.shape[1]):
+            out[n + 1, i] = gain * (polar[0, i] - shift) * out[n, i] - back * out[below, i]
     return first
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def seed(m: int, mu: int, polar: Array, out: Array) -> None:
+    """d at the lowest degree that exists. It underflows harmlessly up to degrees of about 1,500."""
+    sin_power, cos_power = abs(m - mu), abs(m + mu)
+    log_scale = (math.lgamma(sin_power + cos_power + 1.0) - math.lgamma(sin_power + 1.0) - math.lgamma(cos_power + 1.0)) / 2
+    sign = -1.0 if m > mu and sin_power % 2 else 1.0
+    for i in range(polar.shape[1]):
+        logarithm = log_scale + cos_power * polar[1, i] + sin_power * polar[2, i]
+        out[i] = sign * math.exp(logarithm) if logarithm > -600 else 0.0
+
+
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def recurrence(m: int, mu: int, n: int, last_root: float) -> tuple[float, float, float, float]:
+    """dⁿ⁺¹ = gain·(cos θ − shift)·dⁿ − back·dⁿ⁻¹, which is stable. The root is for the next call; start with 0."""
+    root, inverse = math.sqrt(((n + 1.0) ** 2 - m * m) * ((n + 1.0) ** 2 - mu * mu)), 1 / max(n * (n + 1.0), 1.0)
+    ratio = (n + 1) / root
+    return (2 * n + 1) * ratio, m * mu * inverse, (n + 1) * inverse * last_root * ratio, root
 
 
 def polar_terms(theta: Array) -> Array:
