@@ -67,11 +67,10 @@ class Dipoles:
 def reactions(sources: Dipoles, receivers: Dipoles, freq_hz: Array) -> Array:
     """electric·E − magnetic·ηH of the sources' field at each receiver, shaped (receivers, frequencies)."""
     k = 2 * np.pi * np.asarray(freq_hz, float) / LIGHT_SPEED
-    evenly_spaced = len(k) > 2 and bool(np.ptp(np.diff(k)) < 1e-12 * k[-1])
     return _reactions(
         sources.position, sources.electric, sources.magnetic, sources.lag,
         receivers.position, receivers.electric, receivers.magnetic, receivers.lag,
-        k, evenly_spaced,
+        k,
     )  # fmt: skip
 
 
@@ -94,13 +93,13 @@ def _row(array: Array, i: int) -> Any:
 def _reactions(
     source: Array, source_p: Array, source_m: Array, source_lag: Array,
     receiver: Array, receiver_p: Array, receiver_m: Array, receiver_lag: Array,
-    k: Array, evenly_spaced: bool,
+    k: Array,
 ) -> Array:  # fmt: skip
     # With u = 1/(jkr) and g = exp(−jkr)/r, an electric dipole p gives
     #   E = g [(1 + u + u²) p − (1 + 3u + 3u²)(p·n) n]  and  ηH = g (1 + u) n × p,
     # and a magnetic one gives the dual fields.
     out = np.zeros((len(receiver), len(k)), np.complex128)
-    inverse_k = 1 / k
+    terms, paths, waves = np.empty((6, len(source))), np.empty(len(source)), np.empty((4, len(source)))
     for i in range(len(receiver)):
         q, w = _row(receiver_p, i), _row(receiver_m, i)
         for j in range(len(source)):
@@ -114,14 +113,35 @@ def _reactions(
             far = (parallel - radial - mixed) * (1 / r)
             middle = (parallel - 3 * radial - mixed) * (-1j * (1 / r**2))
             near = (parallel - 3 * radial) * (-1 / r**3)
-            path = r + source_lag[j] + receiver_lag[i]
-            phase = advance = 0j
-            if evenly_spaced:
-                advance = np.exp(-1j * ((k[-1] - k[0]) / (len(k) - 1) * path))
-            for f in range(len(k)):
-                if evenly_spaced and f > 0:
-                    phase *= advance
-                else:
-                    phase = complex(np.cos(k[f] * path), -np.sin(k[f] * path))
-                out[i, f] += phase * (far + inverse_k[f] * (middle + inverse_k[f] * near))
+            terms[0, j], terms[1, j], terms[2, j], terms[3, j] = far.real, far.imag, middle.real, middle.imag
+            terms[4, j], terms[5, j], paths[j] = near.real, near.imag, r + source_lag[j] + receiver_lag[i]
+        _sweep(terms, paths, k, waves, out[i])
     return out
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _sweep(terms: Array, paths: Array, k: Array, waves: Array, out: Array) -> None:
+    """Σ (far + middle/k + near/k²)·exp(−jk·path). Along even steps in k, each phase follows from the last.
+
+    Real and imaginary parts have rows of their own, so that the loops over sources are vectorised.
+    """
+    step = 0.0
+    for f in range(len(k)):
+        if not step or abs(k[f] - k[f - 1] - step) > 1e-14 * k[f]:
+            steady = f + 2 < len(k) and abs(k[f + 2] - 2 * k[f + 1] + k[f]) < 1e-14 * k[f]
+            step = k[f + 1] - k[f] if steady else 0.0
+            for j in range(len(paths)):
+                waves[0, j], waves[1, j] = np.cos(k[f] * paths[j]), -np.sin(k[f] * paths[j])
+            for j in range(len(paths) if steady else 0):
+                waves[2, j], waves[3, j] = np.cos(step * paths[j]), -np.sin(step * paths[j])
+        else:
+            for j in range(len(paths)):
+                re, im = waves[0, j], waves[1, j]
+                waves[0, j], waves[1, j] = re * waves[2, j] - im * waves[3, j], re * waves[3, j] + im * waves[2, j]
+        inverse, total_re, total_im = 1 / k[f], 0.0, 0.0
+        for j in range(len(paths)):
+            re = terms[0, j] + inverse * (terms[2, j] + inverse * terms[4, j])
+            im = terms[1, j] + inverse * (terms[3, j] + inverse * terms[5, j])
+            total_re += re * waves[0, j] - im * waves[1, j]
+            total_im += re * waves[1, j] + im * waves[0, j]
+        out[f] = complex(total_re, total_im)

@@ -39,7 +39,10 @@ def rows():
         print("auto is left out: it needs ../shared/fullwave/screens_inward, which is not part of this project")
         return
     samples, setup = acq.load_samples(CASE / "samples.csv"), acq.load_setup(CASE / "setup.toml")
-    centres, reference = json.loads((CASE / "truth.json").read_text())["echoes_m"], acq.read_pattern(CASE / "reference.csv")
+    centres, reference = (
+        json.loads((CASE / "truth.json").read_text())["echoes_m"],
+        acq.read_pattern(CASE / "reference.csv"),
+    )
     (ours_s, result), (peer_s, vectors) = side_by_side(
         lambda: process(samples, setup), lambda: told_where(samples, setup, centres)
     )

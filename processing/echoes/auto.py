@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array, length
 from ..errors import DataError
 from ..sampling import SPEED_OF_LIGHT
-from .centres import Centre, Locator
+from .centres import Locator
 from .delays import Gate
 from .diagnosis import CONJUGATED, modes_look_conjugated, plane_looks_conjugated, with_larger_radius
 from .filters import aperture, mode_filter
@@ -31,14 +31,10 @@ HIDDEN = "echoes cannot be told from the antenna here: {}, so there is no error 
 
 
 class Auto:
-    """Keeps the centres of one frequency as a start for the next."""
-
     def __init__(self, gate: Gate | None) -> None:
         self._gate = gate if gate and gate.outside_share > WORTH_GATING else None
         self._has_band = gate is not None
         self._shortest_path_m = gate.span_s[1] * SPEED_OF_LIGHT if gate else np.inf
-        self._hints: list[Centre] = []
-        self._late_hints: list[Centre] = []
 
     def treat(self, scene: Scene, gated: Scene | None = None, alignment: Array | float = 1.0) -> Treatment:
         """`gated` is the scene after the gate, and `alignment` turns its values into those of the gate's traces."""
@@ -49,7 +45,6 @@ class Auto:
         treatment = self._spatial(gated)
         if "centres" in treatment.steps:
             # An echo at the gate's edge is cut in some samples and not in others, and then fits no centre.
-            self._hints.clear()
             ungated = self._spatial(scene)
             if ROUGH not in ungated.warnings and ungated.error_estimate_db is not None:
                 return ungated
@@ -95,7 +90,6 @@ class Auto:
             assert larger.plain.residual_db is not None
             if larger.plain.residual_db < (treatment.outcome.residual_db or 0) - 2:
                 warning = f"[aut] radius is too small or off centre: {larger.setup.aut_radius:.3g} m fits, and was used"
-                self._hints.clear()
                 wider = self._spatial(larger)
                 return replace(
                     wider,
@@ -108,7 +102,7 @@ class Auto:
     def _with_centres(self, scene: Scene, sources: SourceModel) -> Treatment:
         plain, warnings = scene.plain, list[str]()
         sources.place_given()
-        sources.locator.find(self._hints)
+        sources.locator.find()
         if sources.steps() or plain.far_field.cut:
             treatment = sources.treatment({"mode-filter": "kept the AUT's own modes, and found no single echo"})
         else:
@@ -193,7 +187,7 @@ class Auto:
         removed = scene.readings.values - gated.readings.values
         model = JointModel(np.zeros((len(removed), 0), complex), removed)
         locator = Locator(model, Paths(scene, aut.expansion, aut.model.solution), follows_model=False)
-        locator.find(self._late_hints)
+        locator.find()
         return list_echoes(locator, gated.readings.values, lambda signal: extra_path(gate, signal * alignment))
 
 

@@ -10,7 +10,7 @@ from ..arrays import Array, length, unit
 from ..directions import frame_about
 from ..transforms.expansion import Expansion
 from ..waves.modes import Modes, expected_amplitude
-from .joint import Block, JointModel, inner
+from .joint import Block, Candidate, JointModel, inner
 from .paths import Kind, Paths
 from .search import Searcher
 
@@ -45,24 +45,18 @@ class Locator:
         self._direct_energy = float(np.sum(np.abs(self._scene.readings.values) ** 2))
         self.is_unfinished = False
 
-    def find(self, hints: list[Centre] | None = None) -> None:
-        """`hints` are the centres of a neighbouring frequency, and are replaced by those found here."""
-        for hint in hints or ():
-            if self.gain_at(hint, hint.point) > SIGNIFICANT:
-                self.place(Centre(hint.kind, hint.point, hint.size))
+    def find(self) -> None:
         self.search()
         if len(self.centres) > 1:
             self.polish()
-        if hints is not None:
-            hints[:] = [centre for centre in self.centres if not centre.is_given]
 
     def place(self, centre: Centre) -> None:
         """Add a centre where it stands, choosing its size and level."""
         if centre.kind is Kind.SOURCE:
-            _, columns, level = self._best_size(centre)
+            columns, level = self._best_size(centre)
         else:
-            columns = self._tied_columns(centre) if centre.is_tied else self.paths.columns(centre.kind, centre.point)
-            level = self._gain(columns)[1]
+            plain = self._tied_columns(centre) if centre.is_tied else self.paths.columns(centre.kind, centre.point)
+            columns, level = self.model.candidate(plain), self._gain(plain)[1]
         centre.block = self.model.add(columns, level * self.model.noise)
         self.centres += [centre] * (centre not in self.centres)
         self._refit()
@@ -196,12 +190,12 @@ class Locator:
 
         return self._optimise(point, explained, 0.5, 120)[1] if self._scene.probe_moves else point
 
-    def _best_size(self, centre: Centre) -> tuple[float, Array, float]:
+    def _best_size(self, centre: Centre) -> tuple[Candidate, float]:
         """Multipoles weighted as for a ball, whose size grows for as long as the evidence does."""
         k, largest = self._scene.k, 0.55 * self._scene.k * self.searcher.room_round(centre.point)
         sizes = [size for size in SIZES if size <= largest and self._scene.probe_moves] or [SIZES[0]]
         sizes = [size for size in sizes if size >= 0.6 * centre.size] or sizes[-1:]
-        best, order = (-np.inf, np.zeros(0), 0.0), 0
+        highest, order = -np.inf, 0
         for size in sizes:
             if order < _order_for(size):
                 order = _order_for(min(max(1.5 * size, 1.2), sizes[-1]))
@@ -209,13 +203,13 @@ class Locator:
                 rows = Expansion(k, modes, np.ones(len(modes)), centre.point, np.eye(3)).rows(
                     self._scene.readings.probe, self._scene.probe
                 )
-                trial = self.model.trial(rows)
+                trial = self.model.trial(tried := self.model.candidate(rows))
             scale = expected_amplitude(modes.n, size) * (modes.n <= _order_for(size))
             gain, level = trial.gain(scale)
-            if gain < best[0] + 2:
+            if gain < highest + 2:
                 break
-            best, centre.size = (gain, rows[:, scale > 0] * scale[scale > 0], level), size
-        return best
+            highest, centre.size, best = gain, size, (tried, scale, level)
+        return best[0].scaled(best[1]), best[2]
 
 
 def _order_for(size: float) -> int:

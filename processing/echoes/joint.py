@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import blas, eigh
+from scipy.linalg import blas, eigh, lapack
 
 from ..arrays import Array
 from ..transforms.ridge import Fit
@@ -26,6 +26,28 @@ def inner(a: Array, b: Array) -> Array:
     return blas.zgemm(1.0, a, b.reshape(len(b), -1), trans_a=2).reshape(a.shape[1], *b.shape[1:])
 
 
+def times(a: Array, b: Array) -> Array:
+    """ab. Large products all go to SciPy's BLAS, since NumPy has its own, and their idle threads hinder each other."""
+    if not a.size or not b.size:
+        return np.zeros((len(a), *b.shape[1:]), complex)
+    return blas.zgemv(1.0, a, b) if b.ndim == 1 else blas.zgemm(1.0, a, b)
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """Columns with the products that trying and adding them both need."""
+
+    columns: Array
+    gram: Array
+    in_basis: Array
+
+    def scaled(self, scale: Array) -> "Candidate":
+        """Without the columns whose scale is zero."""
+        kept, scale = np.flatnonzero(scale), scale[scale != 0]
+        gram = self.gram[np.ix_(kept, kept)] * np.outer(scale, scale)
+        return Candidate(self.columns[:, kept] * scale, gram, self.in_basis[:, kept] * scale)
+
+
 @dataclass(eq=False)
 class Block:
     """The columns of one source. Its unknowns have variance `level`."""
@@ -37,7 +59,7 @@ class Block:
 
     @property
     def signal(self) -> Array:
-        return self.columns @ self.amplitudes
+        return times(self.columns, self.amplitudes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +75,8 @@ class Trial:
         """The rise in log evidence with the columns scaled so, and their best level relative to the noise."""
         scale = np.ones(len(self.gram)) if scale is None else scale
         keep = np.flatnonzero(scale > 1e-5 * scale.max())
-        strengths, vectors = np.linalg.eigh(self.gram[np.ix_(keep, keep)] * np.outer(scale[keep], scale[keep]))
-        strengths, power = np.maximum(strengths, 0), np.abs(vectors.conj().T @ (self.projection * scale)[keep]) ** 2
+        strengths, vectors = eigh(self.gram[np.ix_(keep, keep)] * np.outer(scale[keep], scale[keep]), driver="evd")
+        strengths, power = np.maximum(strengths, 0), np.abs(inner(vectors, (self.projection * scale)[keep])) ** 2
         levels = np.minimum(LEVELS / max(strengths[-1], 1e-300), loudest)[:, None]
         left = np.maximum(1 - np.sum(levels * power / (1 + levels * strengths), axis=1) / self.energy, 1e-12)
         gains = -np.log1p(levels * strengths).sum(axis=1) - self.count * np.log(left)
@@ -70,28 +92,29 @@ class JointModel:
             strengths, self._vectors = eigh(blas.zherk(1.0, aut_rows, trans=2), lower=False, driver="evd")
         seen = strengths > 1e-13 * strengths.max(initial=0)
         self._strengths, self._unseen, self._vectors = strengths[seen], self._vectors[:, ~seen], self._vectors[:, seen]
-        self._basis = np.asfortranarray(aut_rows @ (self._vectors / np.sqrt(self._strengths)))
+        self._basis = times(aut_rows, self._vectors / np.sqrt(self._strengths))
         self._values_in_basis = inner(self._basis, values)
         self.noise = 0.01 * self.power
         self.aut_level = len(values) * self.power / max(float(strengths.sum()), 1e-300)
         self._gather()
         self.refit(8)
 
-    def add(self, columns: Array, level: float) -> Block:
+    def candidate(self, columns: Array | Candidate) -> Candidate:
+        if isinstance(columns, Candidate):
+            return columns
+        return Candidate(columns, inner(columns, columns), inner(self._basis, columns))
+
+    def add(self, columns: Array | Candidate, level: float) -> Block:
         """Only the combinations of the columns that the samples can see are kept."""
-        strengths, vectors = np.linalg.eigh(inner(columns, columns))
-        seen = strengths * level > min(1e-4 * self.noise, strengths[-1] * level / 2)
-        reduced = np.asfortranarray(columns @ vectors[:, seen])
-        self.blocks.append(Block(reduced, level, inner(self._basis, reduced)))
+        new = self.candidate(columns)
+        strengths, vectors = eigh(new.gram, driver="evd")
+        seen = vectors[:, strengths * level > min(1e-4 * self.noise, strengths[-1] * level / 2)]
+        self.blocks.append(Block(times(new.columns, seen), level, times(new.in_basis, seen)))
         self._gather()
         return self.blocks[-1]
 
     def remove(self, *blocks: Block) -> None:
         self.blocks = [block for block in self.blocks if block not in blocks]
-        self._gather()
-
-    def restore(self, block: Block) -> None:
-        self.blocks.append(block)
         self._gather()
 
     def refit(self, rounds: int = 4) -> None:
@@ -107,13 +130,14 @@ class JointModel:
             self.noise = max(float(np.vdot(self.residual, self.residual).real) / free, QUIETEST * self.power)
             self._solve()
 
-    def trial(self, columns: Array) -> Trial:
-        in_basis = inner(self._basis, columns)
-        gram = inner(columns, columns) - inner(in_basis, self._shrink[:, None] * in_basis)
+    def trial(self, tried: Array | Candidate) -> Trial:
+        new = self.candidate(tried)
+        columns, in_basis = new.columns, new.in_basis
+        gram = new.gram - inner(in_basis, self._shrink[:, None] * in_basis)
         cross = inner(self._columns, columns) - inner(self._in_basis, self._shrink[:, None] * in_basis)
         energy = max(float(np.vdot(self.values, self.residual).real), 1e-3 * QUIETEST * self.power * len(self.values))
         return Trial(
-            gram - inner(cross, self._inverse @ cross), inner(columns, self.residual), energy, len(self.values)
+            gram - inner(cross, times(self._inverse, cross)), inner(columns, self.residual), energy, len(self.values)
         )
 
     def unexplained_by_aut(self, values: Array) -> float:
@@ -155,13 +179,15 @@ class JointModel:
         self._levels = np.concatenate([[], *(np.full(b.columns.shape[1], b.level) for b in self.blocks)])
         shrunk, root = self._shrink[:, None] * self._in_basis, np.sqrt(self._levels)
         gram = self._gram - inner(self._in_basis, shrunk)
-        self._inverse = np.linalg.inv(gram * np.outer(root, root) + self.noise * np.eye(len(root))) * np.outer(
-            root, root
-        )
-        amplitudes = self._inverse @ (self._projection - inner(shrunk, self._values_in_basis))
+        self._inverse = _inverse(gram * np.outer(root, root) + self.noise * np.eye(len(root))) * np.outer(root, root)
+        amplitudes = times(self._inverse, self._projection - inner(shrunk, self._values_in_basis))
         for block, part in zip(self.blocks, self._parts, strict=True):
             block.amplitudes = amplitudes[part]
-        kept = self._shrink * (self._values_in_basis - self._in_basis @ amplitudes)
+        kept = self._shrink * (self._values_in_basis - times(self._in_basis, amplitudes))
         self._solution = kept / np.sqrt(self._strengths)
-        self.residual = self.values - self._columns @ amplitudes - self._basis @ kept
+        self.residual = self.values - times(self._columns, amplitudes) - times(self._basis, kept)
         self.determined = float(self._shrink.sum() + np.sum(self._inverse * gram.T).real)
+
+
+def _inverse(matrix: Array) -> Array:
+    return lapack.zgesv(matrix, np.eye(len(matrix), dtype=complex))[2] if len(matrix) else matrix

@@ -28,9 +28,13 @@ class ProbeDipoles:
 
     def reception(self, k: float, travel: Array, rotation: Array) -> Array:
         """R such that a plane wave E0·exp(−jk travel·r) reads R·E0, for a probe turned by `rotation`."""
-        local = (travel[..., None, :] @ rotation)[..., 0, :]
-        phase = np.exp(-1j * k * (local @ self.position.T))
-        return (rotation @ (phase @ self.electric + np.cross(phase @ self.magnetic, local))[..., None])[..., 0]
+        from .reception import reception  # scan files name probes, and must be read without numba
+
+        shape = np.broadcast_shapes(travel.shape[:-1], rotation.shape[:-2])
+        travel = np.broadcast_to(travel, (*shape, 3)).reshape(-1, 3)
+        rotation = np.broadcast_to(rotation, (*shape, 3, 3)).reshape(-1, 3, 3)
+        weights = np.hstack([self.electric, self.magnetic]).astype(complex)
+        return reception(k * self.position, weights, travel, rotation).reshape(*shape, 3)
 
 
 class Probe(Protocol):

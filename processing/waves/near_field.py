@@ -38,7 +38,7 @@ def _components(
             total *= turn
             for j in range(first, stop):
                 weight = coefficients[j] * (1 if component else spin[j])
-                wave, polar = radial[component * spin[j] + 1, n[j]], d[n[j]]
+                wave, angular = radial[component * spin[j] + 1, n[j]], d[n[j]]
                 for i in range(len(phi)):
-                    total[i] += weight * wave[i] * polar[i]
+                    total[i] += weight * wave[i] * angular[i]
     return out * np.exp(1j * m[0] * phi)

@@ -28,7 +28,9 @@ def wigner_d(m: int, mu: int, order: int, polar: Array, out: Array) -> int:
 def seed(m: int, mu: int, polar: Array, out: Array) -> None:
     """d at the lowest degree that exists. It underflows harmlessly up to degrees of about 1,500."""
     sin_power, cos_power = abs(m - mu), abs(m + mu)
-    log_scale = (math.lgamma(sin_power + cos_power + 1.0) - math.lgamma(sin_power + 1.0) - math.lgamma(cos_power + 1.0)) / 2
+    log_scale = (
+        math.lgamma(sin_power + cos_power + 1.0) - math.lgamma(sin_power + 1.0) - math.lgamma(cos_power + 1.0)
+    ) / 2
     sign = -1.0 if m > mu and sin_power % 2 else 1.0
     for i in range(polar.shape[1]):
         logarithm = log_scale + cos_power * polar[1, i] + sin_power * polar[2, i]
