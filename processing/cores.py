@@ -59,3 +59,8 @@ def share_out(kernel: Callable[..., None], operations: float, *arguments: Any) -
     for other in others:
         other.result()
     return None
+
+
+def use_threads(count: int) -> None:
+    """For the rest of this process, or until it is called again."""
+    _blas().limit(limits=count)

@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Array, length
-from .directions import direction
+from .arrays import Array
 from .errors import DataError
 from .patterns.pattern import Pattern
-from .result import Result
+from .result import Summary
 from .samples import FREQUENCY_TOLERANCE
 from .sampling import SPEED_OF_LIGHT
 
@@ -44,16 +43,15 @@ def mismatch(name: str, freq_hz: Array, reflection: Array) -> Curve:
     return Curve(name, freq_hz, 10 * np.log10(1 - np.abs(reflection) ** 2))
 
 
-def link_of_scan(name: str, result: Result) -> Curve:
+def link_of_scan(name: str, result: Summary) -> Curve:
     """Realised gain at the peak, plus system."""
     levels = []
     for entry in result.frequencies:
-        if entry.metrics.peak_theta_deg is None:
+        if entry._peak_level is None:
             raise DataError(
                 f"{name} has no valid direction at {entry.freq_hz / 1e9:.6g} GHz, and so no gain; scan more"
             )
-        peak = direction(*np.radians([[entry.metrics.peak_theta_deg], [entry.metrics.peak_phi_deg or 0]]))
-        levels.append(float(length(entry._far_field.measured(entry._far_field.vectors(peak), peak))[0]))
+        levels.append(entry._peak_level)
     freq_hz = np.array([entry.freq_hz for entry in result.frequencies])
     order = np.argsort(freq_hz)
     return Curve(name, freq_hz[order], (20 * np.log10(levels) - spreading_db(freq_hz))[order])
@@ -77,7 +75,7 @@ def as_gain(pattern: Pattern, system: Curve) -> Pattern:
     return replace(pattern, e_theta=scale * pattern.e_theta, e_phi=scale * pattern.e_phi, is_gain=True)
 
 
-def gain_figures(result: Result, system: Curve, match: Curve | None) -> dict[str, Array]:
+def gain_figures(result: Summary, system: Curve, match: Curve | None) -> dict[str, Array]:
     """For each frequency; NaN without the AUT's `match`, or without the whole sphere."""
     freq_hz = np.array([entry.freq_hz for entry in result.frequencies])
     realised = link_of_scan("the scan", result).at(freq_hz) - system.at(freq_hz)

@@ -1,7 +1,7 @@
 """What processing gives back."""
 
 import re
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,9 @@ from .samples import frequency_index
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class FrequencyResult:
+class Figures:
+    """What is reported of one frequency."""
+
     freq_hz: float
     samples: int
     geometry: str
@@ -25,27 +27,39 @@ class FrequencyResult:
     echoes: tuple[Echo, ...] | None
     metrics: Metrics
     warnings: tuple[str, ...]
+    _peak_level: float | None = field(repr=False)
+
+    def _as_json(self) -> dict[str, Any]:
+        return {
+            "freq_hz": self.freq_hz,
+            **asdict(self.metrics),
+            "planes": [asdict(plane) for plane in self.metrics.planes],
+            "error_estimate_db": self.error_estimate_db,
+            "echoes": None if self.echoes is None else [asdict(echo) for echo in self.echoes],
+            "steps": self.steps,
+            "residual_db": self.residual_db,
+            "samples": self.samples,
+            "geometry": self.geometry,
+            "transform": self.transform,
+        }
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FrequencyResult(Figures):
     _far_field: FarField = field(repr=False)
     _untreated: FarField | None = field(repr=False)
     _gate_s: tuple[float, float] | None = field(repr=False)
     _traces: tuple[Trace, ...] = field(repr=False)
 
+    def _figures(self) -> Figures:
+        """Without the fields, which may be as large as the scan."""
+        return Figures(**{one.name: getattr(self, one.name) for one in fields(Figures)})
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
-    """The far field at each frequency, with its metrics and what was noticed on the way."""
-
+class Summary:
     method: str
-    frequencies: tuple[FrequencyResult, ...]
-
-    def at(self, freq_hz: float) -> FrequencyResult:
-        return self.frequencies[frequency_index(np.array([f.freq_hz for f in self.frequencies]), freq_hz)]
-
-    def pattern(self, step_deg: float = 2.0) -> Pattern:
-        """θ from 0 to 180 and φ from 0 up to 360, or the single cut that was measured."""
-        theta, phi = self.frequencies[0]._far_field.grid(step_deg)
-        check_size(len(self.frequencies), theta, phi)
-        return stack([entry._far_field.sample(theta, phi) for entry in self.frequencies])
+    frequencies: tuple[Figures, ...]
 
     @property
     def warnings(self) -> list[str]:
@@ -60,22 +74,24 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """What `echorange process --json` prints."""
-        frequencies = [
-            {
-                "freq_hz": entry.freq_hz,
-                **asdict(entry.metrics),
-                "planes": [asdict(plane) for plane in entry.metrics.planes],
-                "error_estimate_db": entry.error_estimate_db,
-                "echoes": None if entry.echoes is None else [asdict(echo) for echo in entry.echoes],
-                "steps": entry.steps,
-                "residual_db": entry.residual_db,
-                "samples": entry.samples,
-                "geometry": entry.geometry,
-                "transform": entry.transform,
-            }
-            for entry in self.frequencies
-        ]
+        frequencies = [entry._as_json() for entry in self.frequencies]
         return {"method": self.method, "warnings": self.warnings, "frequencies": frequencies}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result(Summary):
+    """The far field at each frequency, with its metrics and what was noticed on the way."""
+
+    frequencies: tuple[FrequencyResult, ...]
+
+    def at(self, freq_hz: float) -> FrequencyResult:
+        return self.frequencies[frequency_index(np.array([f.freq_hz for f in self.frequencies]), freq_hz)]
+
+    def pattern(self, step_deg: float = 2.0) -> Pattern:
+        """θ from 0 to 180 and φ from 0 up to 360, or the single cut that was measured."""
+        theta, phi = self.frequencies[0]._far_field.grid(step_deg)
+        check_size(len(self.frequencies), theta, phi)
+        return stack([entry._far_field.sample(theta, phi) for entry in self.frequencies])
 
 
 def _where(ghz: list[float]) -> str:

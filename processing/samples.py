@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +32,8 @@ class Readings:
         return cls(parts[0].freq_hz, poses, np.concatenate([part.values for part in parts]), probe, aut)
 
     def __getitem__(self, rows: Array | slice) -> Readings:
+        if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.all():
+            return self  # and with it, what is remembered of its poses
         return Readings(self.freq_hz, self.poses[rows], self.values[rows], self.probe[rows], self.aut[rows])
 
     @property
@@ -129,25 +132,51 @@ class Samples:
         return f"<Samples: {len(self)} traces of {len(self.freq_hz)} frequencies>"
 
 
+@dataclass(frozen=True, eq=False)
+class Column:
+    """The values at one frequency of a sweep, `share` of the way through it, and perhaps their `direct` part."""
+
+    index: int
+    share: float
+    freq_hz: float
+    values: Array
+    direct: Array | None = None
+
+    @classmethod
+    def of(cls, sweep_hz: Array, index: int, values: Array, direct: Array | None = None) -> Column:
+        return cls(index, index / max(len(sweep_hz) - 1, 1), float(sweep_hz[index]), values, direct)
+
+    def at(self, places: Samples) -> Samples:
+        """With the poses that held while it was measured."""
+        return Samples(
+            [self.freq_hz],
+            self.values[:, None],
+            places.probe.toward(places.probe_end, self.share),
+            places.aut.toward(places.aut_end, self.share),
+            channel=places.channel,
+            seq=places.seq,
+            time_s=places.time_s,
+        )
+
+
+def without_values(samples: Samples) -> Samples:
+    places = copy(samples)
+    places.freq_hz, places.values = np.zeros(0), np.zeros((len(samples), 0), complex)
+    return places
+
+
 def at_frequency(samples: Samples, column: int) -> Samples:
-    """One frequency, with the poses that held while it was measured."""
-    share = column / max(len(samples.freq_hz) - 1, 1)
-    return Samples(
-        samples.freq_hz[[column]],
-        samples.values[:, [column]],
-        samples.probe.toward(samples.probe_end, share),
-        samples.aut.toward(samples.aut_end, share),
-        channel=samples.channel,
-        seq=samples.seq,
-        time_s=samples.time_s,
-    )
+    return Column.of(samples.freq_hz, column, samples.values[:, column].copy()).at(samples)
 
 
 def readings_at(samples: Samples, column: int) -> Readings:
-    one = at_frequency(samples, column)
-    present = np.isfinite(one.values[:, 0])
-    poses = one.probe.seen_from(one.aut.position, one.aut.rotation)
-    return Readings(float(one.freq_hz[0]), poses, one.values[:, 0], one.probe, one.aut)[present]
+    return readings_of(at_frequency(samples, column))
+
+
+def readings_of(one: Samples, poses: Poses | None = None) -> Readings:
+    """Of a single frequency. `poses` are the probe's in the AUT frame, if they are known already."""
+    poses = one.probe.seen_from(one.aut.position, one.aut.rotation) if poses is None else poses
+    return Readings(float(one.freq_hz[0]), poses, one.values[:, 0], one.probe, one.aut)[np.isfinite(one.values[:, 0])]
 
 
 def frequency_index(available: Array, wanted: float, tolerance: float = FREQUENCY_TOLERANCE) -> int:

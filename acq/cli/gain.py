@@ -6,6 +6,7 @@ import numpy as np
 
 from processing.gain import Curve, gain_figures, link_of_scan, link_of_sweep, three_antennas
 
+from ..batch.spreading import Request
 from ..errors import InputError, suggest
 from ..formats.gain_files import read_cable, read_curve, read_match, read_system, write_system
 from ..formats.lab.touchstone import is_touchstone, read_touchstone
@@ -40,8 +41,8 @@ def gain_command(
     if out:
         _check_table(out, [path, calibration])
     system, matched = read_system(calibration), read_match(match, path if is_run(path) else None) if match else None
-    solved = solve_input(path, setup, method=method, freq_hz=freq_hz)
-    figures, warnings = gain_figures(solved.result, system, matched), solved.warnings + solved.result.warnings
+    result, warnings = solve_input(path, Request(setup_path=setup, method=method, freq_hz=freq_hz))
+    figures = gain_figures(result, system, matched)
     if np.any(np.fmax(figures["radiation_efficiency"], figures["total_efficiency"]) > LOSSLESS):
         warnings.append("an efficiency is above 100 %, so the calibration does not hold for this scan; make it again")
     rows = [
@@ -116,9 +117,9 @@ def _known_gain(flags: dict[str, str], run: Path | None) -> Curve:
 
 def _link(path: Path, distance: str | None, setup: Path | None) -> Curve:
     if not is_touchstone(path):
-        solved = solve_input(path, setup)
-        show_warnings([f"{path}: {text}" for text in solved.warnings + solved.result.warnings])
-        return link_of_scan(str(path), solved.result)
+        result, warnings = solve_input(path, Request(setup_path=setup))
+        show_warnings([f"{path}: {text}" for text in warnings])
+        return link_of_scan(str(path), result)
     try:
         metres = LENGTH(distance if distance and distance[-1].isalpha() else float(distance or 0))
     except ValueError as error:

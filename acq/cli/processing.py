@@ -1,97 +1,149 @@
 """`process`."""
 
-from dataclasses import dataclass
+from collections.abc import Generator
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 
-from processing.gain import as_gain
+from processing.cores import thread_count
+from processing.errors import DataError
+from processing.gain import Curve, as_gain
+from processing.jobs import fair_share
 from processing.patterns.pattern import angle_grid
-from processing.result import Result
-from processing.samples import Samples
-from processing.setup import Setup
-from processing.solver import process
+from processing.result import FrequencyResult, Result, Summary
+from processing.solver import check_choices
 
+from ..batch.cluster import ClusterPool
+from ..batch.local import LocalPool, affordable_jobs
+from ..batch.pool import Pool
+from ..batch.spreading import Request, Solved, solve_all
 from ..errors import InputError
 from ..figures.saving import PICTURE_SUFFIXES
 from ..formats.gain_files import read_system
 from ..formats.patterns import check_output, write_pattern
-from ..inputs import is_run, load_setup, read_samples, setup_for
-from ..live.report import REPORT_SUFFIX, write_report
-from ..store.run import Run, load_run
+from ..live.report import REPORT_SUFFIX, drawn_places, write_report
 from .console import note, show_json, show_result
 from .progress import progress
 
-
-@dataclass(frozen=True, eq=False)
-class SolvedInput:
-    """`warnings` are those of the input, beside the result's own."""
-
-    result: Result
-    samples: Samples
-    setup: Setup
-    run: Run | None
-    warnings: list[str]
+NAME = "{name}"
 
 
-def solve_input(
-    path: Path, setup_path: Path | None, *, method: str = "auto", transform: str = "auto", freq_hz: float | None = None
-) -> SolvedInput:
-    setup_path = setup_for(path, setup_path)
-    setup = load_setup(setup_path) if setup_path else None
-    if run := load_run(path) if is_run(path) else None:
-        uses_the_band = method in ("auto", "gate", "pencil") or method.startswith("plates")
-        samples, setup, warnings = run.samples(None if uses_the_band else freq_hz), setup or run.setup(), run.warnings()
-    else:
-        samples, warnings = read_samples(path, setup_path)
-    if setup is None:
-        setup = Setup()
-        warnings.append("no setup was given, so the probe is taken for an ideal dipole; add --setup FILE")
+@dataclass(frozen=True)
+class Workers:
+    jobs: int | None = None
+    scheduler: str | None = None
 
-    solved = []
-    with progress("solving", np.ones(len(samples.freq_hz) if freq_hz is None else 1), transient=True) as advance:
+    def pool(self) -> Pool:
+        if self.scheduler is None:
+            return LocalPool(self.jobs or affordable_jobs(thread_count()))
+        if self.jobs:
+            raise InputError("--jobs counts this machine's cores, and --scheduler uses a cluster's; give one")
+        return ClusterPool(self.scheduler, note)
 
-        def count(entry: object) -> None:
-            solved.append(entry)
-            advance(len(solved))
 
-        result = process(samples, setup, method=method, freq_hz=freq_hz, transform=transform, on_frequency=count)
-    return SolvedInput(result, samples, setup, run, warnings)
+def solve_input(path: Path, request: Request) -> tuple[Summary, list[str]]:
+    """With the warnings of both input and result."""
+    with closing(_solving([path], request, Workers())) as outcomes:
+        _, solved = next(outcomes)
+        if not isinstance(solved, Solved):
+            raise solved
+        return solved.result, solved.source.warnings + solved.result.warnings
 
 
 def process_command(
-    path: Path,
-    outputs: list[Path],
-    *,
-    setup_path: Path | None = None,
-    method: str = "auto",
-    transform: str = "auto",
-    freq_hz: float | None = None,
-    step_deg: float = 2.0,
-    gain: Path | None = None,
-    as_json: bool = False,
+    paths: list[Path], outputs: list[Path], request: Request, workers: Workers, *, gain: Path | None, as_json: bool
 ) -> None:
-    angle_grid(step_deg)
-    for out in outputs:
-        refuse_overwriting(path, out)
+    """An input that cannot be solved does not keep the others from it."""
+    angle_grid(cast(float, request.step_deg))
+    targets, system = _targets(paths, outputs), read_system(gain) if gain else None
+    suffixes = {out.suffix.lower() for out in outputs}
+
+    def drawn(count: int) -> list[int]:
+        for_picture = [count // 2] * bool(suffixes & {*PICTURE_SUFFIXES})
+        return for_picture + (drawn_places(count) if REPORT_SUFFIX in suffixes else [])
+
+    is_sampled = bool(suffixes - {*PICTURE_SUFFIXES, REPORT_SUFFIX})
+    request = replace(request, drawn=drawn, step_deg=request.step_deg if is_sampled else None)
+    runs: list[dict[str, Any]] = []
+    with closing(_solving(paths, request, workers)) as outcomes:
+        for path, solved in outcomes:
+            try:
+                if not isinstance(solved, Solved):
+                    raise solved
+                summary = _write(solved, targets[path], system)
+            except (InputError, DataError) as error:
+                if len(paths) == 1:
+                    raise
+                note(f"error: {path}: {error}")
+                runs.append({"input": str(path), "error": str(error)})
+                continue
+            runs.append({"input": str(path)} | summary if len(paths) > 1 else summary)
+            if not as_json:
+                print(f"{path}: " * (len(paths) > 1), end="")
+                show_result(summary)
+            for out in targets[path]:
+                note(f"wrote {out}")
+    if as_json:
+        show_json({"runs": runs} if len(paths) > 1 else runs[0])
+    if failed := [run["input"] for run in runs if "error" in run]:
+        raise InputError(f"{len(failed)} of {len(paths)} inputs gave no pattern: {', '.join(failed)}; the rest did")
+
+
+def _targets(paths: list[Path], outputs: list[Path]) -> dict[Path, list[Path]]:
+    targets = {path: [Path(str(out).replace(NAME, path.resolve().stem)) for out in outputs] for path in paths}
+    if len(targets) < len(paths):
+        raise InputError("an input is given twice; name each once")
+    if len({out for outs in targets.values() for out in outs}) < len(paths) * len({*outputs}):
+        raise InputError(
+            f"these inputs would be written to the same file; put {NAME} in each -o, as in -o {NAME}.cut, "
+            "and give inputs whose names differ"
+        )
+    for out in (out for outs in targets.values() for out in outs):
+        for path in paths:
+            refuse_overwriting(path, out)
         check_output(out, (*PICTURE_SUFFIXES, REPORT_SUFFIX))
-    system = read_system(gain) if gain else None
-    solved = solve_input(path, setup_path, method=method, transform=transform, freq_hz=freq_hz)
-    result, summary = solved.result, solved.result.summary()
-    summary["warnings"] = solved.warnings + summary["warnings"]
+    return targets
+
+
+def _solving(
+    paths: list[Path], request: Request, workers: Workers
+) -> Generator[tuple[Path, Solved | InputError | DataError], None, None]:
+    check_choices(request.method, request.transform)
+    with closing(workers.pool()) as pool, ExitStack() as bar:
+        advances = {}
+
+        def show(place: int, done: int, count: int) -> None:
+            if place not in advances:
+                label = "solving" if len(paths) == 1 else f"solving {place + 1} of {len(paths)}"
+                advances[place] = bar.enter_context(progress(label, np.ones(count), transient=True))
+            advances[place](done)
+
+        with closing(solve_all(paths, request, pool, show)) as outcomes:
+            for outcome in outcomes:
+                bar.close()
+                yield outcome
+
+
+def _write(solved: Solved, outputs: list[Path], system: Curve | None) -> dict[str, Any]:
+    source, columns, result, summary = solved.source, solved.columns, solved.result, solved.result.summary()
+    summary["warnings"] = source.warnings + summary["warnings"]
     for out in outputs:
         if out.suffix.lower() in PICTURE_SUFFIXES:
             from ..figures.pattern import plot
 
-            plot(result, out)
+            middle = cast(FrequencyResult, result.frequencies[len(result.frequencies) // 2])
+            plot(Result(method=result.method, frequencies=(middle,)), out)
         elif out.suffix.lower() == REPORT_SUFFIX:
-            write_report(out, result, solved.samples, solved.setup, path, solved.run, solved.warnings)
+            near_fields = (columns[place].at(columns.places) for place in drawn_places(len(result.frequencies)))
+            some = source[fair_share(source)]
+            write_report(out, result, some, near_fields, source.setup, source.path, source.run, source.warnings)
         else:
-            pattern = result.pattern(step_deg)
-            summary["warnings"] += write_pattern(as_gain(pattern, system) if system else pattern, out)
-    (show_json if as_json else show_result)(summary)
-    for out in outputs:
-        note(f"wrote {out}")
+            assert solved.pattern is not None
+            summary["warnings"] += write_pattern(as_gain(solved.pattern, system) if system else solved.pattern, out)
+    return summary
 
 
 def refuse_overwriting(source: Path, out: Path) -> None:

@@ -44,6 +44,13 @@ class Viewing:
     as_json: bool = False
     report: bool = False
 
+    @classmethod
+    def of_flags(
+        cls, freq_hz: float | None, live: bool, page_port: int, host: str, port: int, keys: Path | None, as_json: bool
+    ) -> "Viewing":
+        address = Address(host, port, keys)
+        return cls(freq_hz=freq_hz, address=address, page_port=page_port if live else None, as_json=as_json)
+
 
 def run_command(
     path: Path, out: Path, mode: str, viewing: Viewing, *, speed: float | None = None, force: bool = False

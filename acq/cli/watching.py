@@ -57,8 +57,7 @@ def watch_command(
         with suppress(KeyboardInterrupt):
             try:
                 monitor.follow()
-                only = monitor.freq_hz[0] if len(monitor.freq_hz) == 1 else None
-                show_result(monitor.finish(load_run(path).samples(only) if path else None)[0].summary())
+                show_result(monitor.finish(load_run(path) if path else None)[0].summary())
             except (RunError, DataError) as error:
                 if page_port is None:
                     raise

@@ -14,6 +14,7 @@ from processing.alerts.sentinel import Sentinel
 from processing.result import Result
 from processing.samples import Samples, at_frequency
 
+from ..store.run import Run
 from ..stream.subscriber import Subscriber
 from .echo_alerts import EchoAlerts
 from .history import History
@@ -71,9 +72,12 @@ class Monitor:
             self._ended = True
             self._unjudged.put(None)
 
-    def finish(self, corrected: Samples | None = None) -> tuple[Result, Samples]:
+    def finish(self, run: Run | None) -> tuple[Result, Samples]:
         """After `follow`: the result at the first frequency chosen, once every alert has been raised."""
         try:
+            # Drift is known only afterwards, so what was streamed is not the last word.
+            only = self.freq_hz[0] if len(self.freq_hz) == 1 else None
+            corrected = run.samples(only) if run and run._drift() else None
             result, samples = self._solving.finish(self._column, corrected)
             for alert in self._echo_alerts.update(result.frequencies[0].echoes, final=True):
                 self._raise(alert)
@@ -139,7 +143,7 @@ class Monitor:
         point = {"freq_hz": entry.freq_hz, "samples": int(samples.seq.max()) + 1, "error_db": entry.error_estimate_db}
         convergence = [*self._convergence, point]
         if self._has_page:
-            self.solution = solution_view(result, entry, samples, self.feed.setup) | {
+            self.solution = solution_view(entry, samples, self.feed.setup) | {
                 "convergence": [one for one in convergence if one["freq_hz"] == entry.freq_hz][-2000:]
             }
         self._convergence = convergence

@@ -1,13 +1,15 @@
 """The page with its data and scripts inside, as one file."""
 
 import json
+from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
-from processing.result import Result
-from processing.samples import Samples, at_frequency, frequency_index
+from processing.result import FrequencyResult, Summary
+from processing.samples import Samples
 from processing.setup import Setup
 
 from ..formats.text import replacing
@@ -19,12 +21,25 @@ REPORT_SUFFIX = ".html"
 MOST_DRAWN = 11  # frequencies; the table of metrics has them all
 
 
+def drawn_places(count: int) -> list[int]:
+    return np.unique(np.linspace(0, count - 1, MOST_DRAWN).round().astype(int)).tolist()
+
+
 def write_report(
-    path: Path, result: Result, samples: Samples, setup: Setup, source: Path, run: Run | None, warnings: list[str]
+    path: Path,
+    result: Summary,
+    samples: Samples,
+    near_fields: Iterable[Samples],
+    setup: Setup,
+    source: Path,
+    run: Run | None,
+    warnings: list[str],
 ) -> None:
-    """`warnings` are those of the samples, to which the result's own are added."""
-    entries = result.frequencies
-    drawn = [entries[i] for i in np.unique(np.linspace(0, len(entries) - 1, MOST_DRAWN).round().astype(int))]
+    """The frequencies at `drawn_places` must have their fields, and `near_fields` are their samples.
+
+    `samples` are some or all, over the whole band. `warnings` are theirs, to which the result's own are added.
+    """
+    drawn = [cast(FrequencyResult, result.frequencies[i]) for i in drawn_places(len(result.frequencies))]
     about = run._header.about() if run else {"name": "", "notes": "", "instruments": {}, "axes": []}
     data = {
         "about": about
@@ -36,10 +51,8 @@ def write_report(
         "alerts": alerts_view(run.events(), []) if run else [],
         "warnings": warnings + result.warnings,
         "table": result.summary()["frequencies"],
-        "solutions": [solution_view(result, entry, samples, setup) for entry in drawn],
-        "near_fields": [
-            near_field_view(at_frequency(samples, frequency_index(samples.freq_hz, entry.freq_hz))) for entry in drawn
-        ],
+        "solutions": [solution_view(entry, samples, setup) for entry in drawn],
+        "near_fields": [near_field_view(one) for one in near_fields],
     }
     page = asset("index.html").decode()
     page = page.replace('<link rel="stylesheet" href="page.css">', f"<style>{asset('page.css').decode()}</style>")

@@ -14,7 +14,7 @@ from processing.errors import DataError
 from processing.patterns.far_field import FarField
 from processing.patterns.pattern import angle_grid
 from processing.patterns.to_modes import to_modes
-from processing.result import FrequencyResult, Result
+from processing.result import FrequencyResult
 from processing.samples import Samples, readings_at
 from processing.setup import Setup
 from processing.waves.modes import Modes
@@ -49,8 +49,8 @@ def alerts_view(events: list[Event], own: list[Alert]) -> list[dict[str, Any]]:
     return stored + [{"kind": one.kind, "text": one.text, "time_s": None} for one in own if one.kind not in kinds]
 
 
-def solution_view(result: Result, entry: FrequencyResult, samples: Samples, setup: Setup) -> dict[str, Any]:
-    summary = replace(result, frequencies=(entry,)).summary()["frequencies"][0]
+def solution_view(entry: FrequencyResult, samples: Samples, setup: Setup) -> dict[str, Any]:
+    summary = entry._as_json()
     fields = {"corrected": entry._far_field} | ({"untreated": entry._untreated} if entry._untreated else {})
     peak = max((float(trace.magnitude[trace.valid].max(initial=0)) for trace in entry._traces), default=0) or 1.0
     return {

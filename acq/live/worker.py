@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from processing.errors import DataError
+from processing.samples import at_frequency, frequency_index
 
 from ..errors import InputError, RunError
 from ..formats.patterns import write_pattern
@@ -42,12 +43,11 @@ def follow(orders: Orders) -> None:
         _say(page=PageServer(monitor, orders.host, orders.page_port, Path(orders.run)).url)
     monitor.follow()
     run = load_run(orders.run)
-    # Drift is known only afterwards, so what was streamed is not the last word.
-    only = monitor.freq_hz[0] if len(monitor.freq_hz) == 1 else None
-    result, samples = monitor.finish(run.samples(only) if run._drift() else None)
+    result, samples = monitor.finish(run)
     write_pattern(result.pattern(PATTERN_STEP_DEG), orders.pattern)
     if orders.report:
-        write_report(Path(orders.report), result, samples, stream.setup, run.path, run, run.warnings())
+        near_field = at_frequency(samples, frequency_index(samples.freq_hz, result.frequencies[0].freq_hz))
+        write_report(Path(orders.report), result, samples, [near_field], stream.setup, run.path, run, run.warnings())
     _say(final=result.summary())
 
 

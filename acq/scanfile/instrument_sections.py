@@ -23,8 +23,8 @@ class InstrumentSection(Section):
     driver: str
     address: str = ""
     timeout: Annotated[Duration, Positive] = 3.0
-    base: PlacementSection = PlacementSection()
-    tool: PlacementSection = PlacementSection()
+    base: PlacementSection = PlacementSection.model_construct()
+    tool: PlacementSection = PlacementSection.model_construct()
 
 
 class DriftSection(Section):

@@ -77,7 +77,7 @@ class ArchProbes(Section):
 class RigSection(Section):
     kind: Annotated[str, one_of(RIG_KINDS)] | None = None
     axes: dict[str, dict[str, Any]] = Field(default_factory=dict)
-    probes: Annotated[tuple[ProbeMount, ...], one_or_more('[{ facing = "inward" }]')] = (ProbeMount(),)
+    probes: Annotated[tuple[ProbeMount, ...], one_or_more('[{ facing = "inward" }]')] = (ProbeMount.model_construct(),)
     arch_probes: ArchProbes | None = None
 
     @model_validator(mode="after")

@@ -25,13 +25,13 @@ class ScanFile(SetupFile):
     notes: str = ""
     sweep: SweepSection
     grid: dict[str, Any]
-    rig: RigSection = RigSection()
-    keep_out: KeepOutSection = KeepOutSection()
+    rig: RigSection = RigSection.model_construct()
+    keep_out: KeepOutSection = KeepOutSection.model_construct()
     instruments: dict[str, InstrumentSection] = Field(default_factory=dict)
     echoes: EchoSection | None = None
     drift: DriftSection | None = None
-    recovery: RecoverySection = RecoverySection()
-    sim: SimSection = SimSection()
+    recovery: RecoverySection = RecoverySection.model_construct()
+    sim: SimSection = SimSection.model_construct()
 
 
 @dataclass(frozen=True, eq=False)

@@ -98,11 +98,11 @@ class CalibrationSection(Section):
 
 
 class SetupFile(Section):
-    aut: AutSection = AutSection()
-    probe: ProbeSection = ProbeSection()
-    room: RoomSection = RoomSection()
-    calibration: CalibrationSection = CalibrationSection()
-    table: TableSection = TableSection()
+    aut: AutSection = AutSection.model_construct()
+    probe: ProbeSection = ProbeSection.model_construct()
+    room: RoomSection = RoomSection.model_construct()
+    calibration: CalibrationSection = CalibrationSection.model_construct()
+    table: TableSection = TableSection.model_construct()
 
     @property
     def file_names(self) -> list[str]:

@@ -73,7 +73,7 @@ class FaultSection(Section):
 
 class SimSection(Section):
     seed: Annotated[int, Field(ge=0)] = 0
-    aut: SimAutSection = SimAutSection()
+    aut: SimAutSection = SimAutSection.model_construct()
     probe: AntennaSection | None = None
     echoes: tuple[DipoleSection, ...] = ()
     scatterers: tuple[ScattererSection, ...] = ()

@@ -44,16 +44,24 @@ class Run:
 
     def samples(self, freq_hz: float | None = None, *, correct_drift: bool = True) -> Samples:
         """Every sample whose checksum holds, at one frequency or all. Of a point taken again, the latest."""
-        drift = self._drift() if correct_drift else None
-        parts, points = [], []
+        blocks = self._blocks(self._latest(), correct_drift)
+        if freq_hz is not None:
+            blocks = (at_frequency(block, frequency_index(self.freq_hz, freq_hz)) for block in blocks)
+        return Samples.concatenate(list(blocks))
+
+    def _latest(self) -> Array:
+        """The sequence numbers of those samples, as the file now stands."""
+        points, seqs = np.hstack([np.array([rows["point"], rows["seq"]]) for rows in read_rows(self.path, "samples")])
+        return seqs[latest(points)]
+
+    def _blocks(self, seqs: Array, correct_drift: bool = True) -> Iterator[Samples]:
+        drift, is_wanted = self._drift() if correct_drift else None, np.zeros(seqs.max(initial=0) + 2, bool)
+        is_wanted[seqs] = True
         for rows in read_rows(self.path, "samples"):
-            points.append(rows["point"].copy())
-            part = to_samples(rows, self.freq_hz)
+            block = to_samples(rows := _where(rows, is_wanted.take(rows["seq"], mode="clip")), self.freq_hz)
             if drift:
-                part.values /= drift.gain(rows["time_s"], rows["sitting"])
-            parts.append(part if freq_hz is None else at_frequency(part, frequency_index(self.freq_hz, freq_hz)))
-        samples, kept = Samples.concatenate(parts), latest(np.concatenate(points))
-        return samples if len(kept) == len(samples) else samples[kept]
+                block.values /= drift.gain(rows["time_s"], rows["sitting"])
+            yield block
 
     def _suspect_seqs(self) -> Array:
         spans = [event.text.split() for event in self.events() if event.kind == "suspect"]
@@ -126,4 +134,8 @@ def read_rows(path: Path, table: str) -> Iterator[Array]:
         step = max(1, BLOCK_BYTES // rows.dtype.itemsize)
         for start in range(0, max(count, 1), step):
             block = rows[start : min(start + step, count)]
-            yield block[intact(block)]
+            yield _where(block, intact(block))
+
+
+def _where(rows: Array, is_kept: Array) -> Array:
+    return rows if is_kept.all() else rows[is_kept]

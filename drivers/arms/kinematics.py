@@ -1,6 +1,7 @@
 """Which poses an arm can reach, and follow one after another. Lengths are in metres, angles in degrees."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -47,7 +48,7 @@ class SixAxisArm:
     limits: tuple[tuple[float, float], ...]
 
     def flange(self, joints: Array) -> Array:
-        return self._frames(joints)[-1]
+        return self._frames(joints)[..., -1, :, :]
 
     def postures(self, pose: Array) -> Array:
         low, high = np.clip(self.limits, -180, 180).T
@@ -65,18 +66,22 @@ class SixAxisArm:
             return "on the way there it would pass a joint limit or a singularity"
         return "that pose is out of its reach"
 
-    def _frames(self, joints: Array) -> list[Array]:
-        links = slide(Z, np.array(self.d) / 1e3) @ slide(X, np.array(self.a) / 1e3) @ turn(X, self.alpha)
-        links = turn(Z, joints + self.offset) @ links
-        frames = [np.broadcast_to(np.eye(4), (*joints.shape[:-1], 4, 4))]
+    @cached_property
+    def _links(self) -> Array:
+        return slide(Z, np.array(self.d) / 1e3) @ slide(X, np.array(self.a) / 1e3) @ turn(X, self.alpha)
+
+    def _frames(self, joints: Array) -> Array:
+        """The base's, then that after each joint."""
+        links, frames = turn(Z, joints + self.offset) @ self._links, np.empty((*joints.shape[:-1], 7, 4, 4))
+        frames[..., 0, :, :] = np.eye(4)
         for joint in range(6):
-            frames.append(frames[-1] @ links[..., joint, :, :])
+            np.matmul(frames[..., joint, :, :], links[..., joint, :, :], out=frames[..., joint + 1, :, :])
         return frames
 
     def _converge(self, joints: Array, pose: Array, iterations: int) -> Array:
         """Damped Newton steps, with a radian weighed as a tenth of a metre."""
         for _ in range(iterations):
-            frames = np.stack(self._frames(joints), axis=1)
+            frames = self._frames(joints)
             tip, axes, origins = frames[:, -1], frames[:, :-1, :3, 2], frames[:, :-1, :3, 3]
             left = pose[:3, :3] @ tip[:, :3, :3].transpose(0, 2, 1)
             twist = (left - left.transpose(0, 2, 1))[:, [2, 0, 1], [1, 2, 0]] / 2

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Array, length
+from ..arrays import length
 from ..errors import DataError
 from ..sampling import SPEED_OF_LIGHT
 from .centres import Locator
@@ -14,7 +14,7 @@ from .diagnosis import CONJUGATED, modes_look_conjugated, plane_looks_conjugated
 from .filters import aperture, mode_filter
 from .incoming import has_outward_probe, split, surfaces
 from .joint import JointModel
-from .listing import extra_path, list_echoes, ranked
+from .listing import PathOf, list_echoes, ranked
 from .paths import Paths
 from .scene import Scene
 from .sources import SourceModel
@@ -36,8 +36,8 @@ class Auto:
         self._has_band = gate is not None
         self._shortest_path_m = gate.span_s[1] * SPEED_OF_LIGHT if gate else np.inf
 
-    def treat(self, scene: Scene, gated: Scene | None = None, alignment: Array | float = 1.0) -> Treatment:
-        """`gated` is the scene after the gate, and `alignment` turns its values into those of the gate's traces."""
+    def treat(self, scene: Scene, gated: Scene | None = None, path_of: PathOf | None = None) -> Treatment:
+        """`gated` is the scene after the gate, and `path_of` gives the extra path of a part of its values."""
         if scene.plain.transform == "planar" and plane_looks_conjugated(scene):
             return _conjugated(scene)
         if not (self._gate and gated) or (gated.plain.residual_db or -400) > (scene.plain.residual_db or 0) + 1:
@@ -51,7 +51,7 @@ class Auto:
         low, high = (1e9 * delay for delay in self._gate.span_s)
         late = f"removed {10 * np.log10(self._gate.outside_share):.0f} dB that came outside {low:.2g} to {high:.2g} ns"
         steps = {"gate": late} | {name: text for name, text in treatment.steps.items() if name != "none"}
-        echoes = self._late_echoes(scene, gated, alignment)
+        echoes = self._late_echoes(scene, gated, path_of)
         if echoes is None and not treatment.echoes:
             return replace(treatment, steps=steps, echoes=None)
         known = [np.array(echo.direction) for echo in echoes or ()]
@@ -176,10 +176,8 @@ class Auto:
             return Treatment(outcome=scene.plain, steps=steps, warnings=(f"{warning}: {cause}",))
         return Treatment(outcome=scene.plain, steps={"none": cause}, warnings=(HIDDEN.format(cause, cure),))
 
-    def _late_echoes(self, scene: Scene, gated: Scene, alignment: Array | float) -> list[Echo] | None:
+    def _late_echoes(self, scene: Scene, gated: Scene, path_of: PathOf | None) -> list[Echo] | None:
         """What the gate removed is free of the antenna, so its sources show whatever the AUT's mounting."""
-        gate = self._gate
-        assert gate is not None
         try:
             aut = SourceModel(gated, "auto", with_images=False)
         except DataError:
@@ -188,7 +186,7 @@ class Auto:
         model = JointModel(np.zeros((len(removed), 0), complex), removed)
         locator = Locator(model, Paths(scene, aut.expansion, aut.model.solution), follows_model=False)
         locator.find()
-        return list_echoes(locator, gated.readings.values, lambda signal: extra_path(gate, signal * alignment))
+        return list_echoes(locator, gated.readings.values, path_of)
 
 
 def _conjugated(scene: Scene) -> Treatment:

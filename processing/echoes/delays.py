@@ -1,5 +1,6 @@
 """A scan's traces in terms of delay, with the direct path brought to zero in all of them."""
 
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -22,7 +23,7 @@ LONGEST_TAIL = 1e-6  # of the peak power
 
 
 class Delays:
-    """`traces` are the samples with the delay of the direct path taken out; `restore` puts it back."""
+    """`traces` are the `whole` sweeps times `advance`, which takes out the delay of the direct path."""
 
     def __init__(self, samples: Samples, setup: Setup) -> None:
         self.freq_hz = samples.freq_hz
@@ -38,22 +39,28 @@ class Delays:
         self.period = 1 / float(np.median(np.diff(np.sort(self.freq_hz))))  # delays repeat after this
         self.aut_delay = (setup.aut_radius or 0) / SPEED_OF_LIGHT
 
+        self._center, self.cable_delay = np.array(setup.aut_center), 0.0
+        self.cable_delay = self._find_direct(samples.values[self.whole], self._advance(samples[self.whole]))
+        self.advance = self._advance(samples[self.whole])
+        self.traces = samples.values[self.whole] * self.advance
+
+    def filtered(
+        self, samples: Samples, columns: Sequence[int], keep: Callable[[Array, Sequence[int]], Array]
+    ) -> Array:
+        """Any samples of the scan, after `keep` has worked on them as traces. NaN for those that are not whole."""
+        out, whole = np.full((len(samples), len(columns)), np.nan, complex), np.isfinite(samples.values).all(axis=1)
+        if whole.any():
+            advance = self._advance(samples[whole])
+            out[whole] = keep(samples.values[whole] * advance, columns) / advance[:, columns]
+        return out
+
+    def _advance(self, samples: Samples) -> Array:
         ends = [
-            length(probe.position - aut.position - aut.rotation @ np.array(setup.aut_center))[self.whole]
+            length(probe.position - aut.position - aut.rotation @ self._center)
             for probe, aut in ((samples.probe, samples.aut), (samples.probe_end, samples.aut_end))
         ]
-        distance = np.linspace(ends[0], ends[1], len(self.freq_hz), axis=1)
-        advance = np.exp(2j * np.pi * self.freq_hz * distance / SPEED_OF_LIGHT)
-        values = samples.values[self.whole]
-        self.cable_delay = self._find_direct(values, advance)
-        self._advance = advance * np.exp(2j * np.pi * self.freq_hz * self.cable_delay)
-        self.traces = values * self._advance
-
-    def restore(self, column: int, values: Array) -> Array:
-        """One frequency of all the samples; NaN for those that were not whole."""
-        out = np.full(len(self.whole), np.nan, complex)
-        out[self.whole] = values / self._advance[:, column]
-        return out
+        delay = np.linspace(ends[0], ends[1], len(self.freq_hz), axis=1) / SPEED_OF_LIGHT + self.cable_delay
+        return np.exp(2j * np.pi * self.freq_hz * delay)
 
     def profile(self, traces: Array) -> tuple[Array, Array]:
         """Delays over one period, and the traces' mean power at each."""
@@ -100,15 +107,16 @@ class Gate:
         floor = self._noise / len(self.power) + np.quantile(smooth, 0.25)
         return float(self.power[~self.inside & (smooth > 10 * floor)].sum() / self.power[self.inside].sum())
 
-    def direct(self, column: int, traces: Array | None = None) -> Array:
-        """The direct path alone at one frequency, in each of the aligned traces."""
-        first = column % self._stride
-        if first not in self._filters:
-            waves = self._waves(first)
-            kept = (waves[:, self.inside] * self.power[self.inside]) @ waves[:, self.inside].conj().T
-            self._filters[first] = np.linalg.solve(self._covariance(waves, self.power, self._noise), kept).conj()
-        traces = self.delays.traces if traces is None else traces
-        return traces[:, first :: self._stride] @ self._filters[first][:, column // self._stride]
+    def direct(self, traces: Array, columns: Sequence[int]) -> Array:
+        """The direct path alone at some frequencies, in each of the aligned traces."""
+        out, (place, phase) = np.empty((len(traces), len(columns)), complex), np.divmod(columns, self._stride)
+        for first in np.unique(phase).tolist():
+            if first not in self._filters:
+                waves = self._waves(first)
+                kept = (waves[:, self.inside] * self.power[self.inside]) @ waves[:, self.inside].conj().T
+                self._filters[first] = np.linalg.solve(self._covariance(waves, self.power, self._noise), kept).conj()
+            out[:, phase == first] = traces[:, first :: self._stride] @ self._filters[first][:, place[phase == first]]
+        return out
 
     def _waves(self, first: int) -> Array:
         freq_hz = self.delays.freq_hz

@@ -12,11 +12,12 @@ from .joint import inner
 from .paths import Kind
 from .treatment import Echo
 
+PathOf = Callable[[Array], float]
 SAME_OBJECT = np.radians(15)
 WEAKEST_DB = -30  # relative to the strongest
 
 
-def list_echoes(locator: Locator, direct: Array, path_of: Callable[[Array], float] | None = None) -> list[Echo]:
+def list_echoes(locator: Locator, direct: Array, path_of: PathOf | None = None) -> list[Echo]:
     """`path_of` gives the extra path, in metres, of the echo that a signal belongs to."""
     scene = locator.paths.scene
     placeable = [
@@ -57,7 +58,7 @@ def ranked(echoes: list[Echo]) -> tuple[Echo, ...]:
 def extra_path(gate: Gate, signal: Array) -> float:
     """Adding the traces up in the pattern of one echo leaves that echo's delay."""
     summed = (signal.conj() @ gate.delays.traces)[None]
-    rest = summed - np.array([gate.direct(column, summed)[0] for column in range(summed.shape[1])])
+    rest = summed - gate.direct(summed, range(summed.shape[1]))
     delay, power = gate.delays.profile(rest)
     return float(delay[np.argmax(power)] * SPEED_OF_LIGHT)
 

@@ -1,18 +1,19 @@
 """Running a method by name on one frequency after another."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import DataError
-from ..samples import Readings, Samples, readings_at
+from ..samples import Column, Samples
 from ..setup import Setup
 from . import filters, incoming, sources
 from .auto import Auto
 from .delays import Delays, Gate
+from .listing import extra_path
 from .pencil import direct_by_pencil
 from .scene import Scene
 from .treatment import Treatment
@@ -33,47 +34,44 @@ SPATIAL: dict[str, Callable[[Scene], Treatment]] = {
 
 
 class Suppressor:
-    def __init__(self, samples: Samples, setup: Setup, method: str) -> None:
-        self._samples, self._setup, self._method = samples, setup, method
+    """Learns what it needs of the band from `some` samples, which are `rows` of the scan."""
 
-    @cached_property
-    def _delays(self) -> Delays:
-        return Delays(self._samples, self._setup)
-
-    @cached_property
-    def gate(self) -> Gate | None:
+    def __init__(self, some: Samples, rows: Array, setup: Setup, method: str) -> None:
+        self._rows, self._method = rows, method
+        self._pencil = Delays(some, setup) if method == "pencil" else None
         try:
-            return Gate(self._delays) if self._method in ("auto", "gate") else None
+            gate = Gate(Delays(some, setup)) if method in ("auto", "gate") else None
         except DataError:
-            if self._method == "gate":
+            if method == "gate":
                 raise
-            return None
+            gate = None
+        self._auto = Auto(gate)
+        self.gate = gate if method == "gate" or self._auto.gates else None
 
-    @cached_property
-    def _auto(self) -> Auto:
-        return Auto(self.gate)
+    def direct(self, samples: Samples, columns: Sequence[int]) -> Array | None:
+        """The direct path alone, if the method tells it by its delay. The scan may be given block by block."""
+        if self._pencil:
+            return self._pencil.filtered(samples, columns, partial(direct_by_pencil, self._pencil))
+        return self.gate.delays.filtered(samples, columns, self.gate.direct) if self.gate else None
 
-    def treat(self, scene: Scene, column: int) -> Treatment:
+    def treat(self, scene: Scene, column: Column) -> Treatment:
         if self._method in SPATIAL:
             return SPATIAL[self._method](scene)
-        if self._method == "pencil":
-            outcome = self._direct_only(scene, column, direct_by_pencil(self._delays, column)).plain
-            return Treatment(
-                outcome=outcome, steps={"pencil": "kept the exponentials that arrive with the direct path"}
-            )
-        if self._method == "gate":
-            assert self.gate is not None
-            low, high = (1e9 * delay for delay in self.gate.span_s)
-            outcome = self._direct_only(scene, column, self.gate.direct(column)).plain
-            return Treatment(outcome=outcome, steps={"gate": f"kept {low:.2g} to {high:.2g} ns round the direct path"})
-        if not (self.gate and self._auto.gates):
+        if column.direct is None:
             return self._auto.treat(scene)
-        whole = scene.with_readings(scene.readings[self._delays.whole[np.isfinite(self._samples.values[:, column])]])
-        gated = self._direct_only(scene, column, self.gate.direct(column))
-        return self._auto.treat(
-            whole, gated, 1 / self._delays.restore(column, np.ones(len(gated.readings)))[self._delays.whole]
-        )
+        gate, is_whole = self.gate, np.isfinite(column.direct)
+        whole = scene.readings[is_whole[np.isfinite(column.values)]]
+        gated = scene.with_readings(replace(whole, values=column.direct[is_whole]))
+        if gate is None:
+            steps = {"pencil": "kept the exponentials that arrive with the direct path"}
+            return Treatment(outcome=gated.plain, steps=steps)
+        if self._method == "gate":
+            low, high = (1e9 * delay for delay in gate.span_s)
+            steps = {"gate": f"kept {low:.2g} to {high:.2g} ns round the direct path"}
+            return Treatment(outcome=gated.plain, steps=steps)
 
-    def _direct_only(self, scene: Scene, column: int, direct: Array) -> Scene:
-        readings: Readings = readings_at(self._samples[self._delays.whole], column)
-        return scene.with_readings(replace(readings, values=self._delays.restore(column, direct)[self._delays.whole]))
+        def path_of(signal: Array) -> float:
+            places = (np.cumsum(is_whole) - 1)[self._rows[gate.delays.whole]]
+            return extra_path(gate, signal[places] * gate.delays.advance[:, column.index])
+
+        return self._auto.treat(scene.with_readings(whole), gated, path_of)

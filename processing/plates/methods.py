@@ -25,13 +25,13 @@ from .modal import DEGREES, UNDETERMINED, PlateModel
 POORLY_CONDITIONED = 20
 
 
-def suits_plates(samples: Samples, setup: Setup) -> bool:
-    """Known plates, and too few positions for any one frequency to stand alone."""
+def suits_plates(samples: Samples, count: int, setup: Setup) -> bool:
+    """Known plates, and too few positions for any one frequency to stand alone. The scan has `count`."""
     if not setup.plates or setup.aut_radius is None or len(samples.freq_hz) < 2:
         return False
     order = essential_order(wavenumber(samples.freq_hz.max()) * setup.aut_radius)
     in_plane = np.ptp(samples.probe.position[:, 2]) < 1e-3 and np.ptp(samples.aut.rotation[:, 2, 2]) < 1e-3
-    return bool(len(samples) < (6 * order + 3 if in_plane else 2 * order * (order + 2)))
+    return bool(count < (6 * order + 3 if in_plane else 2 * order * (order + 2)))
 
 
 class PlateMethods:

@@ -1,0 +1,1 @@
+"""Processing many frequencies and runs, on this machine's cores or on a cluster."""

@@ -1,0 +1,83 @@
+"""The samples of one input, served frequency by frequency, so that a run may be larger than memory."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from processing.echoes.methods import Suppressor
+from processing.samples import Column, Samples, without_values
+from processing.setup import Setup
+
+from ..errors import RunError
+from ..inputs import is_run, load_setup, read_samples, setup_for
+from ..store.records import Array
+from ..store.run import load_run
+
+MOST_BYTES_IN_MEMORY = 2**27
+
+
+class Source:
+    """`warnings` are those of the input itself. Indexing with ascending rows gives them over the whole band."""
+
+    def __init__(self, path: Path, setup_path: Path | None) -> None:
+        self.path, self.run = path, load_run(path) if is_run(path) else None
+        setup_path = setup_for(path, setup_path)
+        setup = load_setup(setup_path) if setup_path else self.run.setup() if self.run else None
+        if self.run:
+            self.freq_hz, self.warnings, self._seqs = self.run.freq_hz, self.run.warnings(), self.run._latest()
+        else:
+            self._samples, self.warnings = read_samples(path, setup_path)
+            self.freq_hz, self._seqs = self._samples.freq_hz, self._samples.seq
+        if setup is None:
+            self.warnings.append("no setup was given, so the probe is taken for an ideal dipole; add --setup FILE")
+        self.setup = setup or Setup()
+
+    def __len__(self) -> int:
+        return len(self._seqs)
+
+    def __getitem__(self, rows: Array) -> Samples:
+        return Samples.concatenate(list(self.run._blocks(self._seqs[rows]))) if self.run else self._samples[rows]
+
+    def blocks(self) -> Iterator[Samples]:
+        return self.run._blocks(self._seqs) if self.run else iter([self._samples])
+
+
+class Columns:
+    """Some frequencies of a source, turned from rows into columns in one pass.
+
+    A large one goes to a scratch file beside the input, since the system's folder for those may be in memory.
+    """
+
+    def __init__(self, source: Source, indices: list[int], suppressor: Suppressor) -> None:
+        self.indices, self._sweep_hz = indices, source.freq_hz
+        folder = source.path.parent if os.access(source.path.parent, os.W_OK) else Path(tempfile.gettempdir())
+        self._file = tempfile.SpooledTemporaryFile(MOST_BYTES_IN_MEMORY, dir=str(folder))  # noqa: SIM115
+        self._blocks: list[tuple[int, tuple[int, int]]] = []  # where each begins, and the shape of one column
+        places = []
+        for block in source.blocks():
+            places.append(without_values(block))
+            parts = [part for part in (block.values[:, indices], suppressor.direct(block, indices)) if part is not None]
+            self._blocks.append((self._file.tell(), (len(parts), len(block))))
+            try:
+                self._file.write(np.stack([part.T for part in parts], axis=1).tobytes())
+            except OSError as error:
+                self._file.close()
+                raise RunError(
+                    f"{source.path} needs scratch space in {folder}, up to twice its size: {error.strerror}; "
+                    "make room, or pick one frequency with --freq"
+                ) from None
+        self.places = Samples.concatenate(places)
+
+    def __getitem__(self, place: int) -> Column:
+        pieces = []
+        for start, shape in self._blocks:
+            size = np.dtype(complex).itemsize * shape[0] * shape[1]
+            self._file.seek(start + place * size)
+            pieces.append(np.frombuffer(self._file.read(size), complex).reshape(shape))
+        return Column.of(self._sweep_hz, self.indices[place], *np.hstack(pieces))
+
+    def close(self) -> None:
+        self._file.close()

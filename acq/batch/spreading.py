@@ -1,0 +1,125 @@
+"""Cutting inputs into tasks, keeping a pool busy with them, and putting their answers together."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import cloudpickle
+
+from processing.cores import thread_count, use_threads
+from processing.errors import DataError
+from processing.jobs import Study
+from processing.patterns.pattern import Pattern, stack
+from processing.result import Summary
+from processing.solver import chosen_columns
+
+from ..errors import InputError
+from .pool import Pool
+from .source import Columns, Source
+from .tasks import Answer, Task
+
+TASKS_FOR_A_CORE = 6  # enough to even out their times; more would repeat the study of the geometry
+MOST_VALUES_IN_A_TASK = 2**22
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """`drawn` gives, of so many frequencies, the places of those whose fields are kept."""
+
+    setup_path: Path | None = None
+    method: str = "auto"
+    transform: str = "auto"
+    freq_hz: float | None = None
+    step_deg: float | None = None
+    drawn: Callable[[int], list[int]] = lambda count: []
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    source: Source
+    columns: Columns
+    result: Summary
+    pattern: Pattern | None
+
+
+@dataclass(eq=False)
+class _Underway:
+    path: Path
+    method: str
+    loaded: tuple[Source, Columns] | None = None
+    answers: Answer = field(default_factory=list)
+    error: InputError | DataError | None = None
+
+    def outcome(self) -> Solved | InputError | DataError:
+        if self.error:
+            return self.error
+        assert self.loaded is not None
+        patterns = [pattern for _, pattern in self.answers if pattern]
+        result = Summary(method=self.method, frequencies=tuple(entry for entry, _ in self.answers))
+        return Solved(*self.loaded, result, stack(patterns) if patterns else None)
+
+
+def solve_all(
+    paths: Sequence[Path], request: Request, pool: Pool, on_progress: Callable[[int, int, int], None]
+) -> Generator[tuple[Path, Solved | InputError | DataError], None, None]:
+    """Each input in turn, with what is wrong with it if it cannot be solved. A `Solved` holds until the next.
+
+    `on_progress` is told the input's place, and how many of how many frequencies are done.
+    """
+    threads_before, pending = thread_count(), deque[tuple[_Underway, Callable[[], Answer] | None]]()
+
+    def collect(keep: int) -> Iterator[tuple[Path, Solved | InputError | DataError]]:
+        while len(pending) > keep:
+            one, answer = pending.popleft()
+            if answer is None:
+                yield one.path, one.outcome()
+                if one.loaded:
+                    one.loaded[1].close()
+                continue
+            try:
+                one.answers += answer()
+            except DataError as error:
+                one.error = one.error or error
+                continue
+            assert one.loaded is not None
+            on_progress(paths.index(one.path), len(one.answers), len(one.loaded[1].indices))
+
+    try:
+        for path in paths:
+            one = _Underway(path, request.method)
+            for task in _tasks(one, request, pool, len(paths)):
+                pending.append((one, pool.submit(task)))
+                yield from collect(keep=3 * pool.size)
+            pending.append((one, None))
+        yield from collect(keep=0)
+    finally:
+        use_threads(threads_before)
+
+
+def _tasks(one: _Underway, request: Request, pool: Pool, inputs: int) -> Iterator[Task]:
+    try:
+        source = Source(one.path, request.setup_path)
+        indices = chosen_columns(source.freq_hz, request.freq_hz)
+        # The last bits of a result depend on the number of threads, so the study uses as many as the tasks.
+        use_threads(threads := pool.threads_for(inputs * len(indices)))
+        study = Study(source, source.setup, request.method, request.transform)
+        one.loaded = source, (columns := Columns(source, indices, study.suppressor))
+    except (InputError, DataError) as error:
+        one.error = error
+        return
+    packed, even_share = cloudpickle.dumps(study), math.ceil(inputs * len(indices) / (TASKS_FOR_A_CORE * pool.size))
+    step = max(1, min(even_share, MOST_VALUES_IN_A_TASK // max(1, len(source))))
+    for first in range(0, len(indices), step):
+        if one.error:
+            return
+        yield Task(
+            study=packed,
+            places=columns.places,
+            columns=[columns[place] for place in range(len(indices))[first : first + step]],
+            drawn=frozenset(indices[place] for place in request.drawn(len(indices))),
+            step_deg=request.step_deg,
+            frequencies=len(indices),
+            threads=threads,
+        )

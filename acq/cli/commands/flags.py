@@ -1,0 +1,46 @@
+"""Flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def _frequency(text: str) -> float:
+    from ...scanfile.units import FREQUENCY
+
+    try:
+        value: float | str = float(text)
+    except ValueError:
+        value = text
+    try:
+        freq_hz = FREQUENCY(value)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+    if freq_hz <= 0:
+        raise typer.BadParameter("a frequency must be above zero")
+    return freq_hz
+
+
+ScanPath = Annotated[Path, typer.Argument(metavar="SCAN", help="Scan file (TOML).")]
+RunPath = Annotated[Path, typer.Argument(metavar="RUN.h5", help="Run file.")]
+Sim = Annotated[bool, typer.Option("--sim", help="Use simulated instruments.")]
+Emulate = Annotated[bool, typer.Option("--emulate", help="Use the real drivers against emulators.")]
+Speed = Annotated[float | None, typer.Option(metavar="X", help="Run simulated time at X times real time.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="Port of the stream; 0 picks one.")]
+Live = Annotated[bool, typer.Option("--live", help="Serve the live page.")]
+PagePort = Annotated[int, typer.Option(min=0, max=65535, help="Port of the page; 0 picks one.")]
+Host = Annotated[str, typer.Option(metavar="ADDRESS", help="This machine's address to serve on.")]
+KeyFile = Annotated[Path | None, typer.Option("--keys", metavar="FILE", help="Keys, for a stream between machines.")]
+Method = Annotated[str, typer.Option(metavar="NAME", help="auto, none, or an echo method such as gate.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
+Freq = Annotated[float | None, typer.Option(parser=_frequency, metavar="F", help='One frequency, as 3e9 or "3 GHz".')]
+Freqs = Annotated[
+    list[float] | None,
+    typer.Option(
+        "--freq", parser=_frequency, metavar="F", help="Picks a frequency, or names one that a file lacks; may repeat."
+    ),
+]
+SetupPath = Annotated[Path | None, typer.Option(metavar="FILE", help="Setup or scan file; replaces a run's own.")]
+Step = Annotated[float, typer.Option(metavar="DEG", help="Step of the pattern's grid.")]
+Out = Annotated[Path, typer.Option("-o", "--output", help="File to write; its extension picks the format.")]

@@ -1,0 +1,164 @@
+"""The commands that work on samples and patterns."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .flags import (
+    Freq,
+    Freqs,
+    Json,
+    Method,
+    Out,
+    ScanPath,
+    SetupPath,
+    Step,
+)
+
+app = typer.Typer()
+
+
+@app.command()
+def process(
+    sources: Annotated[
+        list[Path], typer.Argument(metavar="INPUT...", help="Runs, tables, array files or Touchstone folders.")
+    ],
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "-o",
+            "--output",
+            help="Pattern (.csv, .cut, .sph, …), report (.html) or picture (.png, .svg, .pdf); may repeat. "
+            "{name} stands for the input's name.",
+        ),
+    ] = None,
+    setup: SetupPath = None,
+    method: Method = "auto",
+    transform: Annotated[
+        str, typer.Option(metavar="NAME", help="auto, spherical, rings, least-squares, planar, cylindrical or cut.")
+    ] = "auto",
+    freq: Freq = None,
+    step: Step = 2.0,
+    gain: Annotated[Path | None, typer.Option(metavar="FILE", help="Gain calibration to scale patterns by.")] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=1024, help="Cores to use; by default, all.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Dask scheduler to send the work to.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Turn samples into a far field."""
+    from ...batch.spreading import Request
+    from ..processing import Workers, process_command
+
+    request = Request(setup_path=setup, method=method, transform=transform, freq_hz=freq, step_deg=step)
+    process_command(sources, out or [], request, Workers(jobs, scheduler), gain=gain, as_json=as_json)
+
+
+@app.command()
+def calibrate(
+    source: Annotated[Path, typer.Argument(metavar="INPUT", help="Run or sample table of a known antenna.")],
+    antenna: Annotated[Path, typer.Option(metavar="PATTERN", help="That antenna's true pattern, in the AUT frame.")],
+    out: Annotated[Path, typer.Option("-o", "--output", metavar="ZONE.h5", help="Calibration to create.")],
+    setup: SetupPath = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+) -> None:
+    """Find the field in the test zone, for later scans to be corrected by."""
+    from ..calibrating import calibrate_command
+
+    calibrate_command(source, antenna, out, setup, force)
+
+
+@app.command("filter")
+def filter_(
+    scan: ScanPath,
+    out: Annotated[Path, typer.Option("-o", "--output", metavar="FILTER.h5", help="Filter to create.")],
+    disc: Annotated[bool, typer.Option("--disc", help="Fill a disc in the plane z = 0, not a volume.")] = False,
+    noise: Annotated[float, typer.Option(metavar="DB", max=0, help="Expected noise against the RMS sample.")] = -110,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+) -> None:
+    """Compute a scan's plane-wave synthesis filter, for use with any antenna."""
+    from ..calibrating import filter_command
+
+    filter_command(scan, out, disc, noise, force)
+
+
+@app.command()
+def gain(
+    source: Annotated[Path, typer.Argument(metavar="INPUT", help="Samples of the AUT.")],
+    calibration: Annotated[Path, typer.Option(metavar="FILE", help="From gain-calibration.")],
+    match: Annotated[str | None, typer.Option(metavar="FILE|S11", help="The AUT's reflection.")] = None,
+    out: Annotated[Path | None, typer.Option("-o", "--output", help="Table to write (.csv).")] = None,
+    setup: SetupPath = None,
+    method: Method = "auto",
+    freq: Freq = None,
+    as_json: Json = False,
+) -> None:
+    """Give gain, realised gain and efficiency over frequency."""
+    from ..gain import gain_command
+
+    gain_command(source, calibration, match, out, setup=setup, method=method, freq_hz=freq, as_json=as_json)
+
+
+@app.command()
+def gain_calibration(
+    method: Annotated[str, typer.Argument(help="comparison, direct or three-antenna.")],
+    out: Annotated[Path, typer.Option("-o", "--output", help="Calibration to create (.csv).")],
+    inputs: Annotated[list[Path] | None, typer.Argument(help="The standard's scan, or the pairs AB, AC, BC.")] = None,
+    known: Annotated[str | None, typer.Option(metavar="TABLE", help="Gain of the standard or the probe.")] = None,
+    match: Annotated[str | None, typer.Option(metavar="FILE|S11", help="That antenna's reflection.")] = None,
+    cable: Annotated[str | None, typer.Option(metavar="DB|FILE", help="Loss of the cables, or their S21.")] = None,
+    distance: Annotated[str | None, typer.Option(metavar="R", help="Between the antennas of a sweep.")] = None,
+    setup: SetupPath = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
+) -> None:
+    """Find what turns this range's samples into gain."""
+    from ..gain import gain_calibration_command
+
+    flags = {"known": known, "match": match, "cable": cable, "distance": distance}
+    given = {name: value for name, value in flags.items() if value is not None}
+    gain_calibration_command(method, inputs or [], out, given, setup, force)
+
+
+@app.command()
+def convert(
+    source: Annotated[Path, typer.Argument(metavar="INPUT", help="Pattern or samples.")],
+    out: Out,
+    freq: Freqs = None,
+    step: Annotated[float | None, typer.Option(metavar="DEG", help="Interpolate the pattern to this step.")] = None,
+    components: Annotated[str, typer.Option(metavar="NAME", help="theta-phi, ludwig3 or circular.")] = "theta-phi",
+    setup: SetupPath = None,
+) -> None:
+    """Convert a pattern to a pattern, or samples to a table or a Touchstone folder."""
+    from ..files import convert_command
+
+    convert_command(source, out, freq or [], step, components, setup)
+
+
+@app.command()
+def compare(
+    pattern: Annotated[Path, typer.Argument(metavar="A", help="Pattern to judge.")],
+    reference: Annotated[Path, typer.Argument(metavar="B", help="Reference pattern.")],
+    freq: Freqs = None,
+    as_json: Json = False,
+) -> None:
+    """Give the error level of pattern A against reference B."""
+    from ..files import compare_command
+
+    compare_command(pattern, reference, freq or [], as_json)
+
+
+@app.command()
+def truth(
+    source: Annotated[Path, typer.Argument(metavar="SCAN|RUN", help="Scan file or simulated run.")],
+    out: Out,
+    freq: Freq = None,
+    step: Step = 2.0,
+    probe: Annotated[bool, typer.Option("--probe", help="The simulated probe's pattern, not the AUT's.")] = False,
+) -> None:
+    """Write the true far field of a simulated antenna."""
+    from ..files import truth_command
+
+    truth_command(source, out, freq, step, probe)
