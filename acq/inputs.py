@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from processing.arrays import distinct_rows
 from processing.samples import Samples
 from processing.setup import Setup
 
@@ -14,7 +15,7 @@ from .formats.lab.geometry import to_samples
 from .formats.lab.text_table import read_text_table
 from .formats.lab.touchstone import read_folder
 from .formats.sample_table import read_sample_table
-from .formats.text import decode, read_bytes
+from .formats.text import decode, read_bytes, read_head
 from .scanfile.document import Document
 from .scanfile.setup import build_setup, read_setup_sections
 from .scanfile.table_section import TableSection
@@ -22,7 +23,6 @@ from .store.run import load_run
 
 RUN_SUFFIXES = (".h5", ".hdf5")
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
-HEAD_CHARACTERS = 100_000
 
 
 def is_run(path: Path) -> bool:
@@ -51,7 +51,7 @@ def read_samples(path: Path, setup: Path | None) -> tuple[Samples, list[str]]:
     poses = samples.probe.seen_from(samples.aut.position, samples.aut.rotation)
     place = np.column_stack([poses.position / max(1, np.abs(poses.position).max()), poses.rotation.reshape(-1, 9)])
     place = place[np.hypot(*place[:, :2].T) > 1e-7]  # a sphere's poles repeat by design
-    if repeated := len(place) - len(np.unique(place.round(7) + 0.0, axis=0)):
+    if repeated := len(place) - len(distinct_rows(place.round(7) + 0.0)[0]):
         notes.append(f"{repeated} of {len(samples)} samples repeat the pose of another; all were used")
     return samples, notes
 
@@ -64,13 +64,12 @@ def _read_foreign(path: Path, section: TableSection) -> tuple[Samples, list[str]
     if path.suffix.lower() not in TABLE_SUFFIXES:
         kinds = ", ".join((*RUN_SUFFIXES, *TABLE_SUFFIXES, *ARRAY_SUFFIXES))
         raise InputError(f"{path} holds no samples; give a folder of Touchstone files, or a file that ends in {kinds}")
-    text = decode(read_bytes(path), str(path))
-    if any(name in text[:HEAD_CHARACTERS].lower() for name in ("pol_x", "pol x", "pol-x", "pol_z")):
-        del text
+    head = read_head(path).lower()
+    if any(name in head for name in ("pol_x", "pol x", "pol-x", "pol_z")):
         samples = read_sample_table(path)
         samples.values = samples.values.conj() if section.conjugate else samples.values
         return samples, []
-    return to_samples(*read_text_table(text.split("\n"), str(path), section), str(path))
+    return to_samples(*read_text_table(decode(read_bytes(path), str(path)).split("\n"), str(path), section), str(path))
 
 
 def load_setup(path: str | PathLike[str]) -> Setup:

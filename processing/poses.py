@@ -76,6 +76,8 @@ class Poses:
 
     def seen_from(self, origin: Array, rotation: Array) -> Poses:
         """The same poses in another frame, given once or once per pose."""
+        if np.all(rotation == np.eye(3)):
+            return Poses(self.position - origin, self.rotation)
         inverse = np.swapaxes(rotation, -1, -2)
         return Poses((inverse @ (self.position - origin)[..., None])[..., 0], inverse @ self.rotation)
 

@@ -24,6 +24,11 @@ def full_order(ka: float) -> int:
     return math.ceil(ka + 6 * ka ** (1 / 3)) + 1
 
 
+def order_for_accuracy(ka: float, level_db: float) -> int:
+    """Degree that holds the field to `level_db`: a line through the three rules above, and more for small ka."""
+    return math.ceil(ka + (2.5 + (-60 - level_db) / 17) * ka ** (1 / 3) + 0.7)
+
+
 def recommended_order(ka: float) -> int:
     """Hansen's ka + 10, with a wider margin for very large antennas."""
     return math.ceil(ka + max(10, 3.6 * ka ** (1 / 3)))

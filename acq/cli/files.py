@@ -13,8 +13,8 @@ from ..formats.lab.touchstone import write_folder
 from ..formats.pattern_files.hdf5 import holds_pattern
 from ..formats.patterns import FORMATS, check_output, read_as_stored, read_pattern, with_frequencies, write_pattern
 from ..formats.sample_table import write_sample_table
-from ..formats.text import check_writable, decode, read_bytes
-from ..inputs import HEAD_CHARACTERS, is_run, read_samples
+from ..formats.text import check_writable, read_bytes, read_head
+from ..inputs import is_run, read_samples
 from ..scanfile.scan import load_scan, parse_scan
 from ..store.run import load_run
 from .console import note, show_json, show_table, show_warnings
@@ -48,7 +48,7 @@ def _holds_pattern(path: Path) -> bool:
     if is_run(path):
         return holds_pattern(path)
     if path.suffix.lower() == ".csv":
-        return "etheta" in decode(read_bytes(path), str(path))[:HEAD_CHARACTERS].lower()
+        return "etheta" in read_head(path).lower()
     return path.suffix.lower() in FORMATS
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from processing.arrays import distinct_rows
 from processing.poses import Poses
 from processing.samples import Samples
 
@@ -125,7 +126,7 @@ def _aut_poses(table: Table) -> Poses:
 def _samples_of_rows(identity: Array, column: Array) -> tuple[Array, Array]:
     """The first row of each sample, and the sample of each row. A pose visited again is a new sample."""
     varying = identity[:, np.r_[True, np.ptp(identity[:, 1:], axis=0) > 0]] + 0.0
-    pose = np.unique(varying, axis=0, return_inverse=True)[1].ravel()
+    pose = distinct_rows(varying)[1]
     order = np.lexsort((column, pose))
     fresh = np.r_[True, (np.diff(pose[order]) != 0) | (np.diff(column[order]) != 0)]
     visit = np.empty(len(pose), int)

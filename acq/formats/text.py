@@ -9,6 +9,7 @@ from pathlib import Path
 from ..errors import InputError
 
 LARGEST_TEXT_BYTES = 4 * 2**30
+HEAD_BYTES = 400_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -17,23 +18,29 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path, limit: int = LARGEST_TEXT_BYTES) -> bytes:
+def read_bytes(path: Path, limit: int = LARGEST_TEXT_BYTES, count: int = -1) -> bytes:
     try:
         if (size := path.stat().st_size) > limit:
             raise InputError(f"{path} holds {size / 2**20:,.0f} MB, and such a file may hold {limit / 2**20:,.0f} MB")
-        return path.read_bytes()
+        with path.open("rb") as file:
+            return file.read(count)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
 
 
-def decode(data: bytes, name: str) -> str:
+def read_head(path: Path) -> str:
+    """Enough to tell what kind of table a file is."""
+    return decode(read_bytes(path, count=HEAD_BYTES), str(path), is_cut_short=True)
+
+
+def decode(data: bytes, name: str, is_cut_short: bool = False) -> str:
     """Text with plain line feeds. What is not Unicode is read as Windows-1252, which keeps all numbers."""
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8-sig")
     head = data[:400]
     if encoding == "utf-8-sig" and head.count(0) > len(head) // 3:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding)
+        text = codecs.getincrementaldecoder(encoding)().decode(data, final=not is_cut_short)
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:

@@ -4,7 +4,6 @@ from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
-from scipy.signal.windows import blackmanharris
 
 from processing.alerts.alert import Alert
 from processing.arrays import Array, dot, length
@@ -154,8 +153,7 @@ def _delays(samples: Samples, setup: Setup, gate_s: tuple[float, float] | None) 
         return None
     span = min(delays.period, 100 / delays.bandwidth)
     delay, freq_hz = np.linspace(-0.15 * span, 0.85 * span, 300), delays.freq_hz
-    window = np.interp(freq_hz, np.linspace(freq_hz.min(), freq_hz.max(), 257), blackmanharris(257))
-    response = np.abs(delays.traces * window @ np.exp(2j * np.pi * np.outer(freq_hz, delay)))
+    response = np.abs(delays.traces * delays.window @ np.exp(2j * np.pi * np.outer(freq_hz, delay)))
     return {
         "ns": (1e9 * delay).round(3).tolist(),
         "sample": (some.seq[delays.whole] + 1).tolist(),

@@ -6,7 +6,7 @@ import numpy as np
 
 from drivers.rigs.kinds import Goal
 from drivers.rigs.transforms import Array, X, Y, Z, placed, slide, turn
-from processing.sampling import recommended_order
+from processing.sampling import order_for_accuracy, recommended_order
 
 from ..scanfile.grid_sections import CutGrid, CylindricalGrid, PlanarGrid, PlatesGrid, PoseListGrid, SphericalGrid
 from ..scanfile.scan import Scan
@@ -20,8 +20,10 @@ def lay_out(scan: Scan, spacing: Spacing) -> Layout:
     if scan.file.rig.arch_probes and not isinstance(grid, SphericalGrid):
         raise scan.document.error(("grid", "kind"), 'a switched arch scans a sphere; set kind = "spherical"')
     match grid:
+        case SphericalGrid() if scan.file.rig.arch_probes:
+            return _switched_arch(scan, grid, spacing)
         case SphericalGrid():
-            return _switched_arch(scan, grid, spacing) if scan.file.rig.arch_probes else _sphere(scan, grid, spacing)
+            return (_lean_sphere if grid.accuracy else _sphere)(scan, grid, spacing)
         case PlanarGrid():
             return _plane(scan, grid, spacing)
         case CylindricalGrid():
@@ -100,11 +102,37 @@ def _sphere(scan: Scan, grid: SphericalGrid, spacing: Spacing) -> Layout:
     )
 
 
+def _lean_sphere(scan: Scan, grid: SphericalGrid, spacing: Spacing) -> Layout:
+    """One ring for each degree that the accuracy needs, and on each ring the harmonics of the AUT's projection."""
+    reach = _reach(scan)
+    if reach is None or grid.accuracy is None:
+        raise scan.document.error(("grid", "accuracy"), "it is reckoned from the AUT's size; give [aut] radius")
+    if spacing.room_reach:
+        problem = "it samples the AUT alone, and this scan's echo method needs the room too; remove one of the two"
+        raise scan.document.error(("grid", "accuracy"), problem)
+    ka = spacing.k * reach
+    order = order_for_accuracy(ka, grid.accuracy)
+    spacing.check_count(2 * order**2)
+    theta, rings = (np.arange(order) + 0.5) * 180 / order, []
+    for angle in theta:
+        # In flight a ring takes as long with few points as with many.
+        share = 1.0 if grid.continuous else math.sin(math.radians(angle))
+        count = 2 * order_for_accuracy(ka * share, grid.accuracy) + 1
+        rings.append(spacing.product((angle,), np.arange(count) * 360 / count, grid.distance, grid.polarisations))
+    points = np.concatenate(rings)
+    return Layout(
+        goal=_facing_origin(points),
+        coordinates=points,
+        steps={"theta_deg": 180 / order, "phi_deg": 360 / (2 * order + 1)},
+        valid_deg=_sphere_validity(grid.theta, grid, reach),
+    )
+
+
 def _switched_arch(scan: Scan, grid: SphericalGrid, spacing: Spacing) -> Layout:
     """The probes supply θ and the polarisations, so only the turntable moves."""
     arch, reach = scan.file.rig.arch_probes, _reach(scan)
     assert arch is not None
-    for key in grid.model_fields_set & {"theta", "thinned"}:
+    for key in grid.model_fields_set & {"theta", "thinned", "accuracy"}:
         raise scan.document.error(("grid", key), "the arch's probes fix θ; remove this key")
     if "phi" not in grid.model_fields_set and arch.theta[0] == -arch.theta[1]:
         grid = grid.model_copy(update={"phi": (0.0, 180.0)})

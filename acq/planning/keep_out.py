@@ -47,7 +47,7 @@ class KeepOut:
         # A probe cannot get nearer than it can travel, which clears most moves without following them.
         close = np.flatnonzero(at_stops[:-1] + at_stops[1:] < lengths)
         counts = 2 ** np.ceil(np.log2(np.clip(lengths[close] / RESOLUTION_M, 2, 4096))).astype(int)
-        for count in np.unique(counts):
+        for count in set(counts.tolist()):
             alike = close[counts == count]
             for moves in np.array_split(alike, 1 + len(alike) * count // POINTS_PER_PASS):
                 for path in _possible_paths(rig, change[moves], count):

@@ -31,7 +31,7 @@ class Spacing:
     """Chooses steps that are not given, judges those that are, and keeps the verdict."""
 
     def __init__(self, scan: Scan, room_reach: float | None = None) -> None:
-        self._scan, self._room_reach = scan, room_reach
+        self._scan, self.room_reach = scan, room_reach
         self._top_hz = float(scan.file.sweep.to_sweep().freq_hz[-1])
         self.k = wavenumber(self._top_hz)
         self.undersampled: list[str] = []
@@ -45,13 +45,13 @@ class Spacing:
             self.checked = False
             return given
         if given is None:
-            order = max(recommended_order(self.k * reach), math.ceil(self.k * (self._room_reach or 0)) + 3)
+            order = max(recommended_order(self.k * reach), math.ceil(self.k * (self.room_reach or 0)) + 3)
             # An even number of steps per half turn puts samples on both poles and both principal planes.
             return 90 / math.ceil(90 / math.degrees(angular_step(order)))
         widest = math.degrees(angular_step(essential_order(self.k * reach)))
         self._judge(given, widest, f"{given:.3g}°", f"{widest:.3g}°")
-        if self._room_reach and given <= widest:
-            for_room = math.degrees(angular_step(math.ceil(self.k * self._room_reach)))
+        if self.room_reach and given <= widest:
+            for_room = math.degrees(angular_step(math.ceil(self.k * self.room_reach)))
             self._judge(given, for_room, f"{given:.3g}°", f"the {for_room:.3g}° that the room's echoes need")
         return given
 

@@ -11,7 +11,7 @@ TRIAL_STOPS = 50_000
 GREEDY_STOPS = 4000
 
 
-def fastest_order(rig: Rig, values: Array, coordinates: Array | None) -> Array:
+def fastest_order(rig: Rig, values: Array, coordinates: Array | None, in_flight: bool = False) -> Array:
     """Every nesting of a grid's coordinates is tried as a serpentine; scattered stops go nearest first."""
     if coordinates is None:
         candidates = [np.arange(len(values)), _scattered(rig, values)]
@@ -24,6 +24,8 @@ def fastest_order(rig: Rig, values: Array, coordinates: Array | None) -> Array:
             corner = np.all([rank <= 100 for rank in ranks], axis=0)
             nestings = [min(nestings, key=lambda n: _time(rig, values[corner][serpentine([r[corner] for r in n])]))]
         candidates = [serpentine(list(nesting)) for nesting in nestings]
+        if not rig.kind.is_arm and not in_flight:
+            candidates += _in_strips(ranks, keys)
         if any(axis.overshoot for axis in rig.axes):  # flying back may beat overshooting at every stop
             ways = [
                 np.sign(axis.overshoot) or 1 for axis, column in zip(rig.axes, values.T, strict=True) if np.ptp(column)
@@ -40,6 +42,25 @@ def serpentine(ranks: list[Array]) -> Array:
         top = int(rank.max())
         group = np.unique(group * (top + 1) + np.where(group % 2, top - rank, rank), return_inverse=True)[1]
     return np.argsort(group, kind="stable")
+
+
+def _in_strips(ranks: list[Array], keys: Array) -> list[Array]:
+    """Thinned rows have long steps. Crossing them in narrow strips, both axes moving at once, has short ones."""
+    widest = int(np.argmax([rank.max() for rank in ranks]))
+    others = ranks[:widest] + ranks[widest + 1 :]
+    if not others:
+        return []
+    longest_row = int(
+        np.unique(np.ravel_multi_index(others, [rank.max() + 1 for rank in others]), return_counts=True)[1].max()
+    )
+    if longest_row > ranks[widest].max():
+        return []
+    column = keys[:, np.ptp(keys.round(7), axis=0) > 0][:, widest]
+    strips = [
+        ((column - column.min()) / np.ptp(column) * (count - 0.5)).astype(int)
+        for count in (longest_row, longest_row * 3 // 4)
+    ]
+    return [serpentine([*nesting[:-1], strip, nesting[-1]]) for nesting in permutations(others) for strip in strips]
 
 
 def _time(rig: Rig, path: Array) -> float:

@@ -84,7 +84,7 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
     if stops is None:
         stops = axis_values(scan, rig, layout.goal)
         if scan.grid.order != "listed":
-            order = fastest_order(rig, stops, layout.coordinates)
+            order = fastest_order(rig, stops, layout.coordinates, scan.grid.continuous)
             if scan.grid.in_stages:
                 order = coarse_to_fine(rig, stops, order, len(scan.grid.polarisations))
             stops = stops[order]

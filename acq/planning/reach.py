@@ -56,7 +56,7 @@ def _wrapped(rig: Rig, values: Array) -> Array:
 def _within_one_turn(angle: Array, axis: Axis) -> Array:
     """The shortest arc that holds all the angles, placed within the limits and near zero."""
     low, high = axis.limits
-    ordered = np.unique(angle.round(9) % 360)
+    ordered = np.array(sorted(set((angle.round(9) % 360).tolist())))  # np.unique would import numpy.ma
     gaps = np.diff(np.r_[ordered[-1] - 360, ordered]).round(6)
     span = 360 - gaps.max()
     starts = (ordered[gaps == gaps.max(), None] + 360 * np.arange(-3, 3)).ravel()

@@ -52,6 +52,13 @@ class SphericalGrid(Grid):
     theta: AngleRange = (0.0, 180.0)
     phi: AngleRange = (0.0, 360.0)
     thinned: bool = False
+    accuracy: Annotated[Level, Field(ge=-120, le=-30)] | None = None
+
+    @model_validator(mode="after")
+    def _accuracy_sets_the_grid(self) -> Self:
+        for key in self.model_fields_set & {"step", "theta", "phi", "thinned"} if self.accuracy else ():
+            raise KeyProblem(key, "accuracy lays out a whole sphere by itself; remove one of the two")
+        return self
 
 
 class PlanarGrid(Grid):

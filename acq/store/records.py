@@ -83,8 +83,10 @@ def sealed(row: bytes) -> bytes:
 
 
 def intact(rows: Array) -> Array:
-    raw = rows.view(np.uint8).reshape(len(rows), rows.itemsize)
-    return np.array([zlib.crc32(row[:-4].data) for row in raw], np.uint32) == rows["crc32"]
+    raw, size = rows.view(np.uint8).data, rows.itemsize
+    return (
+        np.array([zlib.crc32(raw[at : at + size - 4]) for at in range(0, len(raw), size)], np.uint32) == rows["crc32"]
+    )
 
 
 def to_samples(rows: Array, freq_hz: Array) -> Samples:

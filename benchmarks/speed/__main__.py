@@ -19,6 +19,7 @@ BENCHMARKS = (
     "spreading",
     "large",
     "scaling",
+    "long_run",
 )
 THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "DUCC0_NUM_THREADS")
 MISSED = 3

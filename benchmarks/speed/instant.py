@@ -1,35 +1,34 @@
 """A bench whose instruments take no time, so that all that is left is the engine's own."""
 
+import itertools
+
 import numpy as np
 
 import acq
 from acq.engine.bench import Bench
+from acq.engine.session import open_session
 from drivers.clock import WallClock
 from drivers.positioners.group import AxisGroup, Wiring
 from drivers.sweep import SweepState
 from tests.helpers import make_scan
 
-NO_TIME = {"speed": 1e12, "acceleration": 1e24, "settle": 0}
+NO_TIME = {"speed": "1e12 deg/s", "acceleration": "1e24 deg/s2", "settle": 0}
+NO_TIME_STRAIGHT = {"speed": "1e12 m/s", "acceleration": "1e24 m/s2", "settle": 0}
 
 
 class Instant:
-    """Analyser and positioner in one. It counts its traces, so that each can be told from the others."""
+    """Analyser and positioner in one. `traces` gives the next trace, shaped (1, frequencies)."""
 
     can_home = keeps_speed = True
 
-    def __init__(self, where):
-        self._where, self._count = where, 0
+    def __init__(self, where, traces):
+        self._where, self.measure = where, traces.__next__
 
     def connect(self):
         return "instant"
 
     def configure(self, sweep):
-        self._trace = trace(len(sweep.freq_hz))[None]
         return SweepState(freq_hz=sweep.freq_hz, duration_s=0.0)
-
-    def measure(self):
-        self._count += 1
-        return self._trace * self._count
 
     def start_move(self, targets, speeds):
         self._where.update(targets)
@@ -49,8 +48,10 @@ class Instant:
     close = home = stop = rf_off = resync
 
 
-def trace(frequencies):
-    return np.exp(1j * np.arange(frequencies))
+def numbered_traces(frequencies):
+    """Each can be told from the others."""
+    trace = np.exp(1j * np.arange(frequencies))[None]
+    return (trace * number for number in itertools.count(1))
 
 
 def instant_plan(rows, columns, frequencies):
@@ -61,8 +62,13 @@ def instant_plan(rows, columns, frequencies):
     return acq.plan(make_scan(grid=grid, sweep=sweep, rig={"axes": axes}))
 
 
-def instant_bench(plan):
+def instant_bench(plan, traces):
     names = plan.rig.names
-    device = Instant(dict(zip(names, plan.values[0].tolist(), strict=True)))
+    device = Instant(dict(zip(names, plan.values[0].tolist(), strict=True)), traces)
     motion = AxisGroup({"motion": device}, {name: Wiring(controller="motion", channel=name) for name in names}, {})
     return Bench(mode="sim", receiver=device, motion=motion, switch=None, clock=WallClock())
+
+
+def record(plan, traces, path):
+    with open_session(plan, instant_bench(plan, traces), path) as session:
+        session.acquire()

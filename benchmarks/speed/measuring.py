@@ -1,5 +1,7 @@
 """Timing, and the rows that the benchmarks give."""
 
+import subprocess
+import sys
 import time
 from dataclasses import dataclass
 
@@ -37,7 +39,7 @@ def within(work, ours_s, peer, peer_s, most=None):
 
 def duration(seconds):
     scale, unit = (1, "s") if seconds >= 1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "µs")
-    return f"{seconds * scale:.3g} {unit}"
+    return f"{seconds:,.0f} s" if seconds >= 100 else f"{seconds * scale:.3g} {unit}"
 
 
 def timed(work):
@@ -71,3 +73,22 @@ def require(is_right, what):
     """A quick wrong answer is no result."""
     if not is_right:
         raise SystemExit(f"wrong answer: {what}")
+
+
+def command(*arguments, most_bytes=None):
+    """Seconds, peak memory in bytes and output of `echorange`. `most_bytes` stands in for a smaller machine."""
+    limit = f"resource.setrlimit(resource.RLIMIT_DATA, ({most_bytes}, {most_bytes}))" if most_bytes else ""
+    line = [sys.executable, "-c", _MEASURED.format(limit), *map(str, arguments)]
+    seconds, done = timed(lambda: subprocess.run(line, capture_output=True, text=True))
+    require(not done.returncode, done.stderr)
+    return seconds, int(done.stderr.split()[-1]), done.stdout
+
+
+_MEASURED = """
+import atexit, resource, sys
+{}
+from acq.__main__ import main
+peak_kb = lambda: int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
+atexit.register(lambda: print(1024 * peak_kb(), file=sys.stderr))
+main()
+"""

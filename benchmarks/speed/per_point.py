@@ -13,7 +13,7 @@ import numpy as np
 import acq
 from acq.engine.session import open_session
 
-from .instant import instant_bench, instant_plan, trace
+from .instant import instant_bench, instant_plan, numbered_traces
 from .measuring import faster, require, timed
 
 ROWS, COLUMNS, FREQUENCIES = 40, 50, 201
@@ -31,14 +31,15 @@ for endpoint in sys.stdin:
 
 
 def check(name, traces):
-    expected = np.arange(1, POINTS + 1)[:, None] * trace(FREQUENCIES)
+    expected = np.vstack(list(itertools.islice(numbered_traces(FREQUENCIES), POINTS)))
     require(np.array_equal(np.reshape(traces, expected.shape), expected), f"{name} did not store every trace")
 
 
 def ours(plan, path, watcher):
     """Every row is in the file before the next move, and goes to a subscriber in another process."""
+    bench = instant_bench(plan, numbered_traces(FREQUENCIES))
     with contextlib.ExitStack() as stack:
-        opening_s, session = timed(lambda: stack.enter_context(open_session(plan, instant_bench(plan), path)))
+        opening_s, session = timed(lambda: stack.enter_context(open_session(plan, bench, path)))
         print(session.publisher.endpoint, file=watcher.stdin, flush=True)
         watcher.stdout.readline()
         scanning_s, _ = timed(session.acquire)
@@ -55,12 +56,12 @@ def qcodes(path):
     from qcodes.validators import Arrays
 
     initialise_or_create_database_at(path)
-    experiment, count, values = load_or_create_experiment("scan", "antenna"), itertools.count(1), trace(FREQUENCIES)
+    experiment, traces = load_or_create_experiment("scan", "antenna"), numbered_traces(FREQUENCIES)
     freq_hz, shape = np.linspace(2e9, 4e9, FREQUENCIES), (FREQUENCIES,)
     axis = Parameter("frequency", get_cmd=lambda: freq_hz, vals=Arrays(shape=shape))
     s21 = ParameterWithSetpoints(
         "s21",
-        get_cmd=lambda: values * next(count),
+        get_cmd=lambda: next(traces)[0],
         setpoints=(axis,),
         vals=Arrays(shape=shape, valid_types=(np.complexfloating,)),
     )
@@ -77,8 +78,9 @@ def bluesky():
     from bluesky.plans import grid_scan
     from ophyd.sim import SynAxis, SynSignal
 
-    count, values, documents = itertools.count(), trace(FREQUENCIES), []
-    s21 = SynSignal(lambda: values * next(count), name="s21")
+    traces, documents = numbered_traces(FREQUENCIES), []
+    s21 = SynSignal(lambda: next(traces)[0], name="s21")
+    traces = numbered_traces(FREQUENCIES)  # it has read one already
     s21.describe = lambda: {"s21": {"source": "instant", "dtype": "array", "shape": [FREQUENCIES]}}
     scan = grid_scan([s21], SynAxis(name="theta"), 0, 1, ROWS, SynAxis(name="phi"), 0, 1, COLUMNS, snake_axes=True)
     seconds, _ = timed(lambda: RunEngine()(scan, {"event": lambda _, document: documents.append(document)}))

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
-from scipy.signal.windows import blackmanharris
 
 from ..arrays import Array, length
 from ..errors import DataError
@@ -16,6 +15,7 @@ from ..setup import Setup
 FEWEST_FREQUENCIES = 12
 MOST_FREQUENCIES = 512
 OVERSAMPLING = 4
+BLACKMAN_HARRIS = (0.35875, -0.48829, 0.14128, -0.01168)  # scipy.signal has it, but takes a second to import
 ROUNDS = 30
 SAME_PATTERN = 0.9
 LONGEST_RINGING = 8  # cells of resolution
@@ -37,6 +37,8 @@ class Delays:
             raise DataError("telling paths apart by delay needs whole sweeps, and many samples lack some frequencies")
         self.bandwidth = float(np.ptp(self.freq_hz))
         self.period = 1 / float(np.median(np.diff(np.sort(self.freq_hz))))  # delays repeat after this
+        turn = 2 * np.pi * (self.freq_hz - self.freq_hz.min()) / self.bandwidth
+        self.window = np.cos(np.outer(turn, range(4))) @ BLACKMAN_HARRIS
         self.aut_delay = (setup.aut_radius or 0) / SPEED_OF_LIGHT
 
         self._center, self.cable_delay = np.array(setup.aut_center), 0.0
@@ -66,8 +68,7 @@ class Delays:
         """Delays over one period, and the traces' mean power at each."""
         count = min(int(OVERSAMPLING * self.period * self.bandwidth), 8192)
         delay = np.arange(count) * self.period / count
-        window = np.interp(self.freq_hz, np.linspace(self.freq_hz.min(), self.freq_hz.max(), 257), blackmanharris(257))
-        some = traces[:: 1 + len(traces) // 1000] * window / window.sum()
+        some = traces[:: 1 + len(traces) // 1000] * self.window / self.window.sum()
         return delay, np.mean(np.abs(some @ np.exp(2j * np.pi * np.outer(self.freq_hz, delay))) ** 2, axis=0)
 
     def _find_direct(self, values: Array, advance: Array) -> float:

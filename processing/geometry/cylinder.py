@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..directions import frame_about
-from ..poses import Poses
-from .lattice import Lattice, fit_lattice, unwrap_at_widest_gap
+from ..poses import Poses, remembered
+from .lattice import Lattice, fit_lattice, rounded_up, unwrap_at_widest_gap
 from .orientations import few_orientations
 from .rings import AXES, unturn
 
@@ -27,6 +27,11 @@ class CylinderGrid:
 
 
 def find_cylinder(poses: Poses, k: float, has_boresight: bool) -> CylinderGrid | None:
+    return _find(poses, rounded_up(k), has_boresight)
+
+
+@remembered
+def _find(poses: Poses, k: float, has_boresight: bool) -> CylinderGrid | None:
     tolerance = TOLERANCE_WAVELENGTHS * 2 * np.pi / k
     for axis in AXES:
         frame = frame_about(axis)

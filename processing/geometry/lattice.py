@@ -1,5 +1,6 @@
 """Finding repeated and evenly spaced values among measured ones."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,8 @@ def cluster(values: Array, tolerance: float) -> Array | None:
     """Label rows that agree in every column, or None if a column drifts without clear gaps."""
     labels = np.zeros(len(values), np.int64)
     for column in values.reshape(len(values), -1).T:
+        if np.ptp(column) <= tolerance:
+            continue
         order = np.argsort(column)
         ordered = column[order]
         starts = np.r_[True, np.diff(ordered) > tolerance]
@@ -24,9 +27,8 @@ def cluster(values: Array, tolerance: float) -> Array | None:
 
 
 def group_means(values: Array, labels: Array) -> Array:
-    sums = np.zeros((labels.max() + 1, *values.shape[1:]), values.dtype)
-    np.add.at(sums, labels, values)
-    return sums / np.bincount(labels).reshape(-1, *[1] * (values.ndim - 1))
+    sums = np.array([np.bincount(labels, column) for column in values.reshape(len(values), -1).T])
+    return (sums / np.bincount(labels)).T.reshape(-1, *values.shape[1:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,3 +75,8 @@ def unwrap_at_widest_gap(angle: Array) -> Array:
     ordered = np.sort(wrapped)
     gaps = np.diff(np.r_[ordered[-1] - 2 * np.pi, ordered])
     return np.where(wrapped < ordered[np.argmax(gaps)], wrapped + 2 * np.pi, wrapped)
+
+
+def rounded_up(k: float) -> float:
+    """To an eighth of an octave, so that neighbouring frequencies ask the same question of the poses."""
+    return 2 ** (math.ceil(8 * math.log2(k)) / 8)

@@ -7,8 +7,8 @@ from scipy.spatial import KDTree
 
 from ..arrays import Array, length
 from ..directions import frame_about
-from ..poses import Poses
-from .lattice import Lattice, fit_lattice
+from ..poses import Poses, remembered
+from .lattice import Lattice, fit_lattice, rounded_up
 from .orientations import few_orientations
 
 TOLERANCE_WAVELENGTHS = 1 / 25
@@ -28,6 +28,11 @@ class PlaneGrid:
 
 
 def find_plane(poses: Poses, k: float, center: Array, has_boresight: bool) -> PlaneGrid | None:
+    return _find(poses, rounded_up(k), tuple(center), has_boresight)
+
+
+@remembered
+def _find(poses: Poses, k: float, center: tuple[float, ...], has_boresight: bool) -> PlaneGrid | None:
     if len(poses) < 9:
         return None
     tolerance = TOLERANCE_WAVELENGTHS * 2 * np.pi / k
@@ -40,7 +45,8 @@ def find_plane(poses: Poses, k: float, center: Array, has_boresight: bool) -> Pl
     hints = ((middle - center) @ normal / tolerance, -2 * np.mean(poses.look @ normal), 2 * normal.sum())
     normal = normal * np.sign(next((hint for hint in hints if abs(hint) > 1), 1))
 
-    for frame in (frame_about(normal), _along_rows(poses.position, frame_about(normal), tolerance)):
+    for is_turned in (False, True):
+        frame = _along_rows(poses.position, frame_about(normal), tolerance) if is_turned else frame_about(normal)
         local = poses.seen_from(np.zeros(3), frame)
         x, y = (fit_lattice(local.position[:, axis], tolerance) for axis in (0, 1))
         orientations = few_orientations(local, has_boresight)

@@ -7,8 +7,8 @@ from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
 from ..directions import X, Y, Z, frame_about
-from ..poses import Poses
-from .lattice import cluster
+from ..poses import Poses, remembered
+from .lattice import cluster, rounded_up
 from .orientations import mean_poses, orientation_signature
 
 AXES = (Z, Y, X)
@@ -36,6 +36,11 @@ def unturn(poses: Poses, tolerance: float) -> tuple[Poses, Array]:
 
 def find_rings(poses: Poses, k: float, has_boresight: bool, tolerance: float) -> Rings | None:
     """`tolerance` is in radians, of phase for positions and of angle for orientations."""
+    return _find(poses, rounded_up(k), has_boresight, tolerance)
+
+
+@remembered
+def _find(poses: Poses, k: float, has_boresight: bool, tolerance: float) -> Rings | None:
     for axis in AXES:
         frame = frame_about(axis)
         unturned, phi = unturn(poses.seen_from(np.zeros(3), frame), tolerance / k)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import roots_legendre
 
 from ..arrays import Array, dot
 from ..directions import angles, direction, tangents
@@ -28,17 +29,18 @@ class FarField:
         full = angle_grid(step_deg)
         return full if self.cut is None else self.cut.restrict(*full)
 
-    def quadrature(self) -> tuple[Array, Array]:
-        """Directions fine enough to land on every lobe, with weights that sum to one."""
-        count = max(2 * self.order, 36)
+    def quadrature(self, count: int | None = None) -> tuple[Array, Array]:
+        """Directions, by default fine enough to land on every lobe, with weights that sum to one."""
+        count = count or max(2 * self.order, 36)
         if self.cut:
             return self.cut.directions(np.arange(8 * count) * np.pi / (4 * count)), np.full(8 * count, 1 / (8 * count))
-        cosine, weight = np.polynomial.legendre.leggauss(count)
+        cosine, weight = roots_legendre(count)
         directions = direction(np.arccos(cosine)[:, None], np.arange(2 * count) * np.pi / count)
         return directions.reshape(-1, 3), np.repeat(weight, 2 * count) / (4 * count)
 
     def valid_directions(self) -> Array:
-        directions = self.quadrature()[0]
+        """For comparing fields, which for a large antenna need be no finer than its order."""
+        directions = self.quadrature(max(self.order, 100) if self.order > 50 and not self.cut else None)[0]
         return directions[self.supported(directions)]
 
     def measured(self, vectors: Array, directions: Array) -> Array:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -63,7 +63,7 @@ def dense_order(ka: float) -> int:
     return max(min(full_order(ka), QUICK_DENSE_ORDER), sufficient_order(ka))
 
 
-def least_squares_transform(readings: Readings, aut: AutSphere, probe: ProbeDipoles, cache: ModelCache) -> Outcome:
+def least_squares_transform(readings: Readings, aut: AutSphere, probe: ProbeDipoles, models: ModelCache) -> Outcome:
     """Any poses outside the AUT's sphere."""
     radius = aut.radius
     order = dense_order(readings.k * radius)
@@ -82,7 +82,7 @@ def least_squares_transform(readings: Readings, aut: AutSphere, probe: ProbeDipo
             inflation = system.inflation((fit := system.fit()).ridge)
             blocks = [inflation * block for block in system.inverse_blocks(fit.ridge)]
             return _from_blocks("least-squares", readings, aut, expansion, fit, blocks)
-    equations = cache.model_for(expansion, probe, readings).equations
+    equations = models.model_for(expansion, probe, readings).equations
     fit = fit_ridge(equations)
     covariance = equations.inverse(fit.ridge)
     variance, draws = variance_from_matrix(expansion, covariance), partial(draw_errors, fit, [covariance])
@@ -170,7 +170,7 @@ def modal_outcome(
     return Outcome(
         far_field=far_field,
         transform=name,
-        estimate=partial(median_error, far_field, expansion, draws),
+        estimate=cache(partial(median_error, far_field, expansion, draws)),
         residual_db=residual_db,
         fits_anything=fit.determined > 0.8 * len(readings) or too_few,
         warnings=tuple(warnings),

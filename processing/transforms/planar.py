@@ -1,13 +1,13 @@
 """The planar transform by the plane-wave spectrum (Yinusa 2.3). It needs no AUT radius."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import finufft
 import numpy as np
 from scipy import fft
 
-from ..arrays import Array, unit
+from ..arrays import Array, dot, unit
 from ..directions import Z, angles, ludwig3, tangents
 from ..geometry.lattice import fill_grid
 from ..geometry.plane import PlaneGrid
@@ -20,6 +20,8 @@ from ..setup import Setup
 from .outcome import Outcome, edge_taper, grid_warnings
 from .probe_correction import correct, spans_two_polarisations
 
+DIRECTIONS_PER_PASS = 2**15
+MOST_SUMMED_DIRECTLY = 50
 APERTURE_EDGE_DB = -15
 WIDEST_ANGLE = np.radians(80)  # beyond it, probe correction divides by almost nothing
 
@@ -39,18 +41,22 @@ def planar_transform(readings: Readings, grid: PlaneGrid, setup: Setup, probe: P
         out = np.zeros(local.shape, complex)
         if not in_front.any():
             return out
-        travel = local[in_front]
-        u, v = ((k * a.step * travel[:, i] + np.pi) % (2 * np.pi) - np.pi for i, a in enumerate((x, y)))
-        spectrum = finufft.nufft2d2(u, v, planes, isign=1, eps=1e-11, nthreads=1)
-        weight = 1j * k * travel[:, 2] * x.step * y.step / (2 * np.pi) * np.exp(1j * k * travel @ middle)
+        travel, rows = local[in_front], np.flatnonzero(in_front)
+        spectrum = _fourier_sum(planes, k * x.step * travel[:, 0], k * y.step * travel[:, 1])
+        for first in range(0, len(rows), DIRECTIONS_PER_PASS):
+            part = slice(first, first + DIRECTIONS_PER_PASS)
+            out[rows[part]] = corrected(travel[part], spectrum[:, part]) @ grid.frame.T
+        return out
+
+    def corrected(travel: Array, spectrum: Array) -> Array:
+        weight = 1j * k * travel[:, 2] * x.step * y.step / (2 * np.pi) * np.exp(1j * k * (travel @ middle))
         if two:
-            basis = np.stack(tangents(*angles(travel)), axis=-1)
+            basis = np.stack(tangents(*angles(travel)), axis=1)
         else:
-            basis = ludwig3(travel, Z, unit(grid.rotations[0, :, 0] * [1, 1, 0]))[..., None]
-        reception = np.stack([probe.reception(k, travel, rotation) for rotation in grid.rotations], axis=1)
-        amplitudes = correct(reception @ basis, (spectrum.reshape(len(planes), -1) * weight).T)
-        out[in_front] = (basis @ amplitudes[..., None])[..., 0]
-        return out @ grid.frame.T
+            basis = ludwig3(travel, Z, unit(grid.rotations[0, :, 0] * [1, 1, 0]))[:, None]
+        reception = probe.reception(k, travel[:, None], grid.rotations)
+        amplitudes = correct(dot(reception[:, :, None], basis[:, None]), (spectrum * weight).T)
+        return np.einsum("dc,dcx->dx", amplitudes, basis)
 
     edges = np.concatenate([planes[:, [0, -1]].ravel(), planes[:, :, [0, -1]].ravel()])
     warnings = grid_warnings(readings.freq_hz, max(x.step, y.step), planes, edges, present)
@@ -83,13 +89,25 @@ def planar_transform(readings: Readings, grid: PlaneGrid, setup: Setup, probe: P
         polarisation=Polarisation.BOTH if two else Polarisation.SINGLE,
     )
     # What the outermost samples contribute is a measure of what those beyond them would have.
-    tapered = replace(far_field, vectors=partial(vectors, planes=planes * np.outer(*map(edge_taper, planes.shape[1:]))))
+    taper = np.outer(*map(edge_taper, planes.shape[1:]))
+    tapered = replace(far_field, vectors=lambda directions: vectors(directions, planes * taper))
     return Outcome(
         far_field=far_field,
         transform="planar",
-        estimate=partial(far_field.distance_db, tapered),
+        estimate=cache(partial(far_field.distance_db, tapered)),
         warnings=tuple(warnings),
     )
+
+
+def _fourier_sum(planes: Array, u: Array, v: Array) -> Array:
+    """Σ value·exp(j(pu + qv)) for each plane, with p and q counted from its middle."""
+    if len(u) > MOST_SUMMED_DIRECTLY:
+        u, v = ((angle + np.pi) % (2 * np.pi) - np.pi for angle in (u, v))
+        return finufft.nufft2d2(u, v, planes, isign=1, eps=1e-11, nthreads=1).reshape(len(planes), -1)
+    along_x, along_y = (
+        np.exp(1j * np.outer(np.arange(n) - n // 2, a)) for n, a in zip(planes.shape[1:], (u, v), strict=True)
+    )
+    return np.sum(along_x * (planes @ along_y), axis=1)
 
 
 def _spectrum(planes: Array, grid: PlaneGrid, k: float) -> tuple[Array, list[Array]]:

@@ -40,7 +40,7 @@ def equiangular_transform(readings: Readings, sphere: Sphere, aut: AutSphere, pr
 def scattered_transform(readings: Readings, sphere: Sphere, aut: AutSphere, probe: ProbeDipoles) -> Outcome | None:
     """None if the samples are too few or too uneven."""
     orders = _orders(readings.k, sphere, aut)
-    if not orders or len(readings) < 2 * orders[0] ** 2 or not aut.coverage(readings).complete:
+    if not orders or len(readings) < 2.2 * orders[0] * (orders[0] + 2) or not aut.coverage(readings).complete:
         return None
     supported = math.isqrt(int(len(readings) / (2 * SAMPLES_PER_UNKNOWN)))
     if sphere.equiangular:

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from acq import InputError, plan
-from tests.helpers import make_scan
+from processing import process
+from tests.helpers import make_scan, simulate, true_error
 
 PLANE = {"kind": "planar", "distance": 0.3, "x": [-0.5, 0.5], "y": [-0.2, 0.2], "step": 0.05}
 
@@ -132,3 +133,24 @@ def test_outward_probe_and_switched_arch():
     arch = planned(grid={"step": 22.5}, rig={"kind": "arch", "arch_probes": {"theta": [-157.5, 157.5], "count": 15}})
     assert len(arch) == 240
     assert [name for name, axis in arch.summary()["axes"].items() if axis["moves"]] == ["azimuth"]
+
+
+@pytest.mark.parametrize(("radius", "accuracy"), [(0.035, -50), (0.11, -50), (0.07, -80)])
+def test_a_grid_for_a_given_accuracy_reaches_it_in_far_less_time(radius, accuracy):
+    scan = make_scan(aut={"radius": radius}, grid={"accuracy": accuracy}, sim={"seed": 7, "noise": accuracy - 15})
+    result = process(*simulate(scan), method="none")
+    assert true_error(scan, result) < accuracy and result.frequencies[0].metrics.valid_fraction == 1
+    assert plan(scan).seconds.sum() < 0.55 * planned(aut={"radius": radius}).seconds.sum()
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"grid": {"accuracy": -50, "step": 5}}, "remove one"),
+        ({"grid": {"accuracy": -50}, "aut": {"radius": None}}, "give .aut. radius"),
+        ({"grid": {"accuracy": -50}, "rig": {"kind": "gantry"}, "echoes": {"method": "centres"}}, "needs the room"),
+    ],
+)
+def test_accuracy_is_refused_where_it_cannot_be_kept(changes, words):
+    with pytest.raises(InputError, match=words):
+        planned(**changes)

@@ -90,3 +90,11 @@ def test_scatterer_follows_the_radar_equation():
     )
     echo = room.signal(FREQ, *poses) - room.direct(FREQ, *poses)
     assert abs(echo[0]) == pytest.approx(np.sqrt(2 / (4 * np.pi)) / (30 * 40), rel=1e-4)
+
+
+def test_a_sweep_in_segments_equals_its_frequencies_one_by_one():
+    rng = np.random.default_rng(0)
+    source, probe = antennas.random_antenna(0.1, rng), antennas.huygens().moved(placed([0.2, 0.1, 3.0]))
+    freq_hz = np.r_[np.linspace(1e9, 2e9, 30), 2.2e9, np.linspace(2.5e9, 2.6e9, 7), np.linspace(2.61e9, 4e9, 9), 5e9]
+    singly = np.hstack([reactions(source, probe, [one]) for one in freq_hz])
+    assert reactions(source, probe, freq_hz) == pytest.approx(singly, rel=1e-10)
