@@ -14,7 +14,7 @@ def dot(a: Array, b: Array) -> Array:
 
 
 def length(vectors: Array) -> Array:
-    return np.sqrt(dot(vectors.conj(), vectors).real)
+    return np.sqrt(np.vecdot(vectors, vectors).real)
 
 
 def unit(vectors: Array) -> Array:

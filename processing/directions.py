@@ -9,18 +9,25 @@ X, Y, Z = np.eye(3)
 
 def direction(theta: Array, phi: Array) -> Array:
     sine = np.sin(theta)
-    return np.stack(np.broadcast_arrays(sine * np.cos(phi), sine * np.sin(phi), np.cos(theta)), axis=-1)
+    return _vectors(sine * np.cos(phi), sine * np.sin(phi), np.cos(theta))
+
+
+def _vectors(x: Array, y: Array, z: Array | float) -> Array:
+    out = np.empty((*np.shape(x), 3))
+    out[..., 0], out[..., 1], out[..., 2] = x, y, z
+    return out
 
 
 def angles(vectors: Array) -> tuple[Array, Array]:
-    x, y, z = np.moveaxis(vectors, -1, 0)
+    x, y, z = vectors[..., 0], vectors[..., 1], vectors[..., 2]
     return np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
 
 
 def tangents(theta: Array, phi: Array) -> tuple[Array, Array]:
     """The unit vectors θ̂ and φ̂."""
-    down, level, cos, sin = np.broadcast_arrays(-np.sin(theta), np.cos(theta), np.cos(phi), np.sin(phi))
-    return np.stack([level * cos, level * sin, down], axis=-1), np.stack([-sin, cos, np.zeros_like(cos)], axis=-1)
+    level, cos, sin = np.cos(theta), np.cos(phi), np.sin(phi)
+    theta_hat = _vectors(level * cos, level * sin, -np.sin(theta))
+    return theta_hat, _vectors(np.zeros(theta_hat.shape[:-1]) - sin, cos, 0.0)
 
 
 def spiral(count: int) -> Array:
@@ -35,7 +42,8 @@ def frame_about(axis: Array, reference: Array | None = None) -> Array:
     if reference is None:
         reference = X if abs(z[0]) < 0.9 else Y
     x = unit(reference - dot(reference, z) * z)
-    return np.stack([x, np.cross(z, x), z], axis=-1)
+    y = z[[1, 2, 0]] * x[[2, 0, 1]] - z[[2, 0, 1]] * x[[1, 2, 0]]  # np.cross takes ten times as long
+    return np.array([x, y, z]).T
 
 
 def ludwig3(directions: Array, boresight: Array, reference: Array) -> Array:

@@ -22,7 +22,6 @@ from .poses import Poses
 from .result import FrequencyResult
 from .samples import Column, Readings, Samples, readings_of
 from .setup import Setup
-from .transforms.choose import transform
 from .transforms.dense import ModelCache
 
 FEWEST_SAMPLES = 4
@@ -65,7 +64,7 @@ class Study:
         if method == "auto" and not is_calibrated and suits_plates(some, len(scan), setup):
             method = "plates"
         self.plates = PlateMethods(scan[np.arange(len(scan))], setup, method) if method.startswith("plates") else None
-        self.suppressor = Suppressor(some, rows, setup, "none" if is_calibrated else method)
+        self.suppressor = Suppressor(some, rows, len(scan), setup, "none" if is_calibrated else method, transform)
 
 
 def fair_share(scan: Rows) -> Array:
@@ -95,13 +94,13 @@ class Job:
         if study.plates:
             return _result(column, study.plates.treat(column.index), "plates")
 
-        geometry, outcome = transform(readings, setup, study.transform, cache)
-        if outcome.transform not in ("least-squares", "cut"):
+        scene = Scene.of(readings, setup, study.transform, cache)
+        if scene.plain.transform not in ("least-squares", "cut"):
             cache.model = None
-        treatment = study.suppressor.treat(Scene(readings, setup, geometry, outcome, study.transform), column)
-        untreated = None if treatment.outcome.far_field is outcome.far_field else outcome.far_field
+        treatment = study.suppressor.treat(scene, column)
+        untreated = None if treatment.outcome.far_field is scene.plain.far_field else scene.plain.far_field
         gate = study.suppressor.gate if "gate" in treatment.steps else None
-        return _result(column, treatment, geometry, untreated, gate.span_s if gate else None)
+        return _result(column, treatment, scene.geometry, untreated, gate.span_s if gate else None)
 
     @cached_property
     def _still_poses(self) -> Poses | None:

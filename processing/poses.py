@@ -96,7 +96,10 @@ class Poses:
 
 
 def remembered(find: Callable[Concatenate[Poses, Arguments], Found]) -> Callable[Concatenate[Poses, Arguments], Found]:
-    """Keeps the last answer with the poses, so that the frequencies of a scan share the study of its geometry."""
+    """Keeps the last answer with the poses, so that the frequencies of a scan share the study of its geometry.
+
+    A caller's own poses may change, so ask only of poses made here, such as a slice of them.
+    """
 
     @wraps(find)
     def remembering(poses: Poses, /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Found:

@@ -21,7 +21,8 @@ class ClusterPool:
             from distributed import Client
         except ImportError:
             raise InputError('--scheduler needs Dask; install echorange with its extra, as ".[cluster]"') from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)  # every failure is reported here, once
+        for name in ("distributed", "distributed.client", "tornado.application", "asyncio"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)  # every failure is reported here, once
         warnings.filterwarnings("ignore", "Sending large graph")
         self._address = address
         try:

@@ -62,18 +62,19 @@ def _level(magnitude: np.ndarray, valid: np.ndarray) -> np.ndarray:
 
 
 def _draw_cut(axes: Axes, entry: FrequencyResult, trace: Trace, plane: PlaneMetrics) -> None:
-    peak = trace.magnitude[trace.valid].max()
+    peak, top = trace.magnitude[trace.valid].max(), 3.0
     if entry._untreated:
         untreated = np.linalg.norm(entry._untreated.vectors(trace.directions), axis=1) / peak
         level = np.where(trace.valid, 20 * np.log10(untreated + 1e-9), np.nan)
         axes.plot(trace.angle_deg, level, color="tab:orange", linewidth=0.9, label="untreated")
+        top = max(top, float(np.nanmax(level)) + 2)
     axes.plot(trace.angle_deg, _level(trace.magnitude, trace.valid), linewidth=1.4)
     if entry.error_estimate_db is not None:
         edges = (trace.magnitude / peak + sign * 10 ** (entry.error_estimate_db / 20) for sign in (-1, 1))
         low, high = (20 * np.log10(np.maximum(edge, 1e-9)) for edge in edges)
         axes.fill_between(trace.angle_deg, low, high, where=trace.valid, alpha=0.2, linewidth=0, label="error estimate")
     if not trace.valid.all():
-        axes.fill_between(trace.angle_deg, FLOOR_DB, 3, where=~trace.valid, color="0.9", label="not valid")
+        axes.fill_between(trace.angle_deg, FLOOR_DB, top, where=~trace.valid, color="0.9", label="not valid")
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper right", fontsize=8)
     facts = ["cut" if trace.name == "cut" else f"{trace.name} plane"]
@@ -83,7 +84,7 @@ def _draw_cut(axes: Axes, entry: FrequencyResult, trace: Trace, plane: PlaneMetr
         facts.append(f"sidelobe {plane.sidelobe_db:.1f} dB")
     widest = min(180, 30 * np.ceil(np.abs(trace.angle_deg[trace.valid]).max(initial=0) / 30 + 0.3))
     axes.set_title(", ".join(facts), fontsize=10)
-    axes.set(xlim=(-widest, widest), ylim=(FLOOR_DB, 3), xlabel="angle from the peak (°)", ylabel="level (dB)")
+    axes.set(xlim=(-widest, widest), ylim=(FLOOR_DB, top), xlabel="angle from the peak (°)", ylabel="level (dB)")
     axes.set_xticks(np.linspace(-widest, widest, 7))
     axes.grid(alpha=0.4)
 

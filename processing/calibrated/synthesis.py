@@ -75,7 +75,7 @@ def synthesis_filter(
     if length(poses.position).min() <= radius:
         raise DataError("synthesis needs every probe position outside the AUT's sphere; scan further out")
     order = full_order(top_k * radius)
-    rings = find_rings(poses, top_k, setup.probe.dipoles(freq_hz[0]).has_boresight, EXACT_RINGS)
+    rings = find_rings(poses[:], top_k, setup.probe.dipoles(freq_hz[0]).has_boresight, EXACT_RINGS)
     max_m = min(order, int(np.pi / rings.densest_step - 0.5 + 1e-3)) if rings else order
     if rings and not (np.array_equal(rings.frame, np.eye(3)) and _evenly_sampled(rings.ring, rings.phi, max_m)):
         rings, max_m = None, order

@@ -1,27 +1,26 @@
 """Choosing and combining methods from what the samples allow, and saying how far to trust the result."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import length
+from ..arrays import decibels, length
 from ..errors import DataError
 from ..sampling import SPEED_OF_LIGHT
-from .centres import Locator
 from .delays import Gate
 from .diagnosis import CONJUGATED, modes_look_conjugated, plane_looks_conjugated, with_larger_radius
 from .filters import aperture, mode_filter
 from .incoming import has_outward_probe, split, surfaces
-from .joint import JointModel
-from .listing import PathOf, list_echoes, ranked
-from .paths import Paths
+from .listing import ranked
 from .scene import Scene
 from .sources import SourceModel
 from .treatment import Echo, Treatment
 
 SILENT_DB = -80  # a residual below this is left alone
 WORTH_GATING = 1e-6  # share of the power that arrives outside the gate
+CLEAR_GAIN_DB = 10  # of what the gate removes, over the misfit that it leaves
 POOR_SIGNAL_DB = -25
 IMPLAUSIBLE_DB = 20  # of an echo above the direct signal
 STRUCTURE_DB = 6  # an echo errs in one direction, so it peaks higher than noise of the same power
@@ -36,11 +35,13 @@ class Auto:
         self._has_band = gate is not None
         self._shortest_path_m = gate.span_s[1] * SPEED_OF_LIGHT if gate else np.inf
 
-    def treat(self, scene: Scene, gated: Scene | None = None, path_of: PathOf | None = None) -> Treatment:
-        """`gated` is the scene after the gate, and `path_of` gives the extra path of a part of its values."""
+    def treat(
+        self, scene: Scene, gated: Scene | None = None, late_echoes: Callable[[], list[Echo] | None] = list
+    ) -> Treatment:
+        """`gated` is the scene after the gate, and `late_echoes` finds the sources of what that removed."""
         if scene.plain.transform == "planar" and plane_looks_conjugated(scene):
             return _conjugated(scene)
-        if not (self._gate and gated) or (gated.plain.residual_db or -400) > (scene.plain.residual_db or 0) + 1:
+        if not (self._gate and gated) or _gate_does_more_harm(scene, gated):
             return self._spatial(scene)
         treatment = self._spatial(gated)
         if "centres" in treatment.steps:
@@ -51,7 +52,7 @@ class Auto:
         low, high = (1e9 * delay for delay in self._gate.span_s)
         late = f"removed {10 * np.log10(self._gate.outside_share):.0f} dB that came outside {low:.2g} to {high:.2g} ns"
         steps = {"gate": late} | {name: text for name, text in treatment.steps.items() if name != "none"}
-        echoes = self._late_echoes(scene, gated, path_of)
+        echoes = late_echoes()
         if echoes is None and not treatment.echoes:
             return replace(treatment, steps=steps, echoes=None)
         known = [np.array(echo.direction) for echo in echoes or ()]
@@ -172,21 +173,24 @@ class Auto:
         """Nothing spatial can be done. A band still shows every echo that is late enough."""
         if self._has_band:
             warning = f"an echo with under {self._shortest_path_m:.2g} m of extra path cannot be told from the antenna"
-            steps = {"none": "no path arrives later than the direct one"}
+            steps = {
+                "none": "the gate would do more harm than good"
+                if self._gate
+                else "no path arrives later than the direct one"
+            }
             return Treatment(outcome=scene.plain, steps=steps, warnings=(f"{warning}: {cause}",))
         return Treatment(outcome=scene.plain, steps={"none": cause}, warnings=(HIDDEN.format(cause, cure),))
 
-    def _late_echoes(self, scene: Scene, gated: Scene, path_of: PathOf | None) -> list[Echo] | None:
-        """What the gate removed is free of the antenna, so its sources show whatever the AUT's mounting."""
-        try:
-            aut = SourceModel(gated, "auto", with_images=False)
-        except DataError:
-            return None
-        removed = scene.readings.values - gated.readings.values
-        model = JointModel(np.zeros((len(removed), 0), complex), removed)
-        locator = Locator(model, Paths(scene, aut.expansion, aut.model.solution), follows_model=False)
-        locator.find()
-        return list_echoes(locator, gated.readings.values, path_of)
+
+def _gate_does_more_harm(scene: Scene, gated: Scene) -> bool:
+    """A worse fit alone does not show that: an AUT that turns about its own centre fits every echo perfectly."""
+    if (residual_db := gated.plain.residual_db) is None or residual_db <= (scene.plain.residual_db or 0) + 1:
+        return False
+    kept = gated.readings.values
+    return (
+        decibels(float(np.linalg.norm(scene.readings.values - kept) / np.linalg.norm(kept)))
+        < residual_db + CLEAR_GAIN_DB
+    )
 
 
 def _conjugated(scene: Scene) -> Treatment:

@@ -8,14 +8,14 @@ from scipy import fft, sparse
 from scipy.spatial import KDTree
 
 from ..arrays import Array, dot, length
-from ..directions import direction, tangents
+from ..directions import tangents
 from ..errors import DataError
 from ..geometry.lattice import fill_grid
 from ..geometry.plane import find_plane
 from ..transforms.expansion import Expansion
 from ..transforms.normal_equations import NormalEquations
 from ..transforms.ridge import fit_ridge
-from ..waves.modes import SPINS, Modes
+from ..waves.modes import Modes
 from .scene import Scene
 from .sources import aut_expansion
 from .treatment import Treatment
@@ -53,12 +53,8 @@ def mode_filter(scene: Scene) -> Treatment:
             return vectors * np.exp(1j * scene.k * directions @ scene.center)[:, None]
 
     else:
-        modes, (cosine, weight) = Modes.up_to(order), np.polynomial.legendre.leggauss(spread + 1)
-        theta, phi = np.arccos(cosine), np.arange(2 * spread + 1) * 2 * np.pi / (2 * spread + 1)
-        vectors = centred(direction(theta[:, None], phi).reshape(-1, 3)).reshape(len(theta), len(phi), 3)
-        e_theta, e_phi = (dot(vectors, tangent) for tangent in tangents(theta[:, None], phi))
-        by_spin = fft.fft([e_theta - 1j * spin * e_phi for spin in SPINS]) * (np.sqrt(2) * np.pi / len(phi))
-        solution = np.sum(modes.polar_table(theta) * weight * by_spin[modes.spin_index, :, modes.m], axis=1)
+        modes = Modes.up_to(order)
+        solution = modes.coefficients_of(centred, spread + 1)
 
         def filtered(directions: Array) -> Array:
             return Expansion(scene.k, modes, np.ones(len(modes)), scene.center, np.eye(3)).far_field(

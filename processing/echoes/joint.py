@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import blas, eigh, lapack
+from scipy.linalg import blas, lapack
 
 from ..arrays import Array
 from ..transforms.ridge import Fit
@@ -75,9 +75,9 @@ class Trial:
         """The rise in log evidence with the columns scaled so, and their best level relative to the noise."""
         scale = np.ones(len(self.gram)) if scale is None else scale
         keep = np.flatnonzero(scale > 1e-5 * scale.max())
-        strengths, vectors = eigh(self.gram[np.ix_(keep, keep)] * np.outer(scale[keep], scale[keep]), driver="evd")
+        strengths, vectors = _eigen(self.gram[keep][:, keep] * (scale[keep, None] * scale[keep]))
         strengths, power = np.maximum(strengths, 0), np.abs(inner(vectors, (self.projection * scale)[keep])) ** 2
-        levels = np.minimum(LEVELS / max(strengths[-1], 1e-300), loudest)[:, None]
+        levels = np.minimum(LEVELS / max(strengths[-1], 1e-200), loudest)[:, None]
         left = np.maximum(1 - np.sum(levels * power / (1 + levels * strengths), axis=1) / self.energy, 1e-12)
         gains = -np.log1p(levels * strengths).sum(axis=1) - self.count * np.log(left)
         return float(gains.max()), float(levels[gains.argmax(), 0])
@@ -89,7 +89,7 @@ class JointModel:
         self.power = float(np.mean(np.abs(values) ** 2))
         strengths, self._vectors = np.zeros(0), np.zeros((0, 0), complex)
         if aut_rows.shape[1]:
-            strengths, self._vectors = eigh(blas.zherk(1.0, aut_rows, trans=2), lower=False, driver="evd")
+            strengths, self._vectors = _eigen(blas.zherk(1.0, aut_rows, trans=2))
         seen = strengths > 1e-13 * strengths.max(initial=0)
         self._strengths, self._unseen, self._vectors = strengths[seen], self._vectors[:, ~seen], self._vectors[:, seen]
         self._basis = times(aut_rows, self._vectors / np.sqrt(self._strengths))
@@ -107,7 +107,7 @@ class JointModel:
     def add(self, columns: Array | Candidate, level: float) -> Block:
         """Only the combinations of the columns that the samples can see are kept."""
         new = self.candidate(columns)
-        strengths, vectors = eigh(new.gram, driver="evd")
+        strengths, vectors = _eigen(new.gram)
         seen = vectors[:, strengths * level > min(1e-4 * self.noise, strengths[-1] * level / 2)]
         self.blocks.append(Block(times(new.columns, seen), level, times(new.in_basis, seen)))
         self._gather()
@@ -187,6 +187,14 @@ class JointModel:
         self._solution = kept / np.sqrt(self._strengths)
         self.residual = self.values - times(self._columns, amplitudes) - times(self._basis, kept)
         self.determined = float(self._shrink.sum() + np.sum(self._inverse * gram.T).real)
+
+
+def _eigen(upper: Array) -> tuple[Array, Array]:
+    """Without the checks of SciPy's eigh, which take longer than a small matrix does."""
+    values, vectors, failed = lapack.zheevd(upper)
+    if failed:
+        raise np.linalg.LinAlgError("the eigenvalues did not converge")
+    return values, vectors
 
 
 def _inverse(matrix: Array) -> Array:

@@ -12,12 +12,11 @@ from .joint import inner
 from .paths import Kind
 from .treatment import Echo
 
-PathOf = Callable[[Array], float]
 SAME_OBJECT = np.radians(15)
 WEAKEST_DB = -30  # relative to the strongest
 
 
-def list_echoes(locator: Locator, direct: Array, path_of: PathOf | None = None) -> list[Echo]:
+def list_echoes(locator: Locator, direct: Array, path_of: Callable[[Array], float] | None = None) -> list[Echo]:
     """`path_of` gives the extra path, in metres, of the echo that a signal belongs to."""
     scene = locator.paths.scene
     placeable = [

@@ -1,22 +1,23 @@
 """Running a method by name on one frequency after another."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import DataError
-from ..samples import Column, Samples
+from ..samples import Column, Samples, readings_of
 from ..setup import Setup
 from . import filters, incoming, sources
 from .auto import Auto
+from .centres import Centre
 from .delays import Delays, Gate
-from .listing import extra_path
+from .late import locate_late
+from .listing import extra_path, list_echoes
 from .pencil import direct_by_pencil
 from .scene import Scene
-from .treatment import Treatment
+from .treatment import Echo, Treatment
 
 SPATIAL: dict[str, Callable[[Scene], Treatment]] = {
     "none": lambda scene: Treatment(outcome=scene.plain, steps={"none": "as asked"}),
@@ -34,10 +35,10 @@ SPATIAL: dict[str, Callable[[Scene], Treatment]] = {
 
 
 class Suppressor:
-    """Learns what it needs of the band from `some` samples, which are `rows` of the scan."""
+    """Learns what it needs of the band from `some` samples, which are `rows` of the scan's `count`."""
 
-    def __init__(self, some: Samples, rows: Array, setup: Setup, method: str) -> None:
-        self._rows, self._method = rows, method
+    def __init__(self, some: Samples, rows: Array, count: int, setup: Setup, method: str, transform: str) -> None:
+        self._rows, self._setup, self._method, self._transform = rows, setup, method, transform
         self._pencil = Delays(some, setup) if method == "pencil" else None
         try:
             gate = Gate(Delays(some, setup)) if method in ("auto", "gate") else None
@@ -47,6 +48,8 @@ class Suppressor:
             gate = None
         self._auto = Auto(gate)
         self.gate = gate if method == "gate" or self._auto.gates else None
+        self._whole_scan = some if self.gate and len(some) == count else None
+        self._middle = len(some.freq_hz) // 2
 
     def direct(self, samples: Samples, columns: Sequence[int]) -> Array | None:
         """The direct path alone, if the method tells it by its delay. The scan may be given block by block."""
@@ -59,9 +62,7 @@ class Suppressor:
             return SPATIAL[self._method](scene)
         if column.direct is None:
             return self._auto.treat(scene)
-        gate, is_whole = self.gate, np.isfinite(column.direct)
-        whole = scene.readings[is_whole[np.isfinite(column.values)]]
-        gated = scene.with_readings(replace(whole, values=column.direct[is_whole]))
+        gate, (whole, gated) = self.gate, _before_and_after(scene, column)
         if gate is None:
             steps = {"pencil": "kept the exponentials that arrive with the direct path"}
             return Treatment(outcome=gated.plain, steps=steps)
@@ -70,8 +71,33 @@ class Suppressor:
             steps = {"gate": f"kept {low:.2g} to {high:.2g} ns round the direct path"}
             return Treatment(outcome=gated.plain, steps=steps)
 
+        return self._auto.treat(whole, gated, partial(self._late_echoes, gate, whole, gated, column))
+
+    def _late_echoes(self, gate: Gate, whole: Scene, gated: Scene, column: Column) -> list[Echo] | None:
+        assert column.direct is not None
+        places = (np.cumsum(np.isfinite(column.direct)) - 1)[self._rows[gate.delays.whole]]
+
         def path_of(signal: Array) -> float:
-            places = (np.cumsum(is_whole) - 1)[self._rows[gate.delays.whole]]
             return extra_path(gate, signal[places] * gate.delays.advance[:, column.index])
 
-        return self._auto.treat(scene.with_readings(whole), gated, path_of)
+        locator = locate_late(whole, gated, None if column.index == self._middle else self._centres_at_middle)
+        return list_echoes(locator, gated.readings.values, path_of) if locator else None
+
+    @cached_property
+    def _centres_at_middle(self) -> list[Centre] | None:
+        """The room is the same at every frequency, so it is searched at one, if the whole scan is at hand."""
+        scan, middle = self._whole_scan, self._middle
+        if scan is None or (direct := self.direct(scan, [middle])) is None:
+            return None
+        column = Column.of(scan.freq_hz, middle, scan.values[:, middle], direct[:, 0])
+        scene = Scene.of(readings_of(column.at(scan)), self._setup, self._transform)
+        locator = locate_late(*_before_and_after(scene, column))
+        return locator.centres if locator else None
+
+
+def _before_and_after(scene: Scene, column: Column) -> tuple[Scene, Scene]:
+    """Of the samples whose sweeps are whole."""
+    assert column.direct is not None
+    is_whole = np.isfinite(column.direct)
+    whole = scene.with_readings(scene.readings[is_whole[np.isfinite(column.values)]])
+    return whole, whole.with_values(column.direct[is_whole])

@@ -25,26 +25,19 @@ class Scene:
     plain: Outcome
     transform_name: str = "auto"
 
+    @classmethod
+    def of(cls, readings: Readings, setup: Setup, transform_name: str, cache: ModelCache | None = None) -> "Scene":
+        return cls(readings, setup, *transform(readings, setup, transform_name, cache or ModelCache()), transform_name)
+
     def with_readings(self, readings: Readings) -> "Scene":
-        if np.array_equal(readings.values, self.readings.values):
-            return self
-        return Scene(
-            readings,
-            self.setup,
-            *transform(readings, self.setup, self.transform_name, ModelCache()),
-            self.transform_name,
-        )
+        is_same = np.array_equal(readings.values, self.readings.values)
+        return self if is_same else Scene.of(readings, self.setup, self.transform_name)
 
     def with_values(self, values: Array) -> "Scene":
         return self.with_readings(replace(self.readings, values=values))
 
     def with_setup(self, setup: Setup) -> "Scene":
-        return Scene(
-            self.readings,
-            setup,
-            *transform(self.readings, setup, self.transform_name, ModelCache()),
-            self.transform_name,
-        )
+        return Scene.of(self.readings, setup, self.transform_name)
 
     @property
     def k(self) -> float:

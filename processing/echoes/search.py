@@ -1,9 +1,11 @@
 """A map of where in the room the residual seems to come from, by matched filtering."""
 
+from functools import cache
+
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Array, length, unit
+from ..arrays import Array, distinct_rows, length, unit
 from ..directions import X, Y, Z, spiral
 from .matched import matched
 from .paths import Kind, Paths
@@ -26,7 +28,7 @@ class Searcher:
         patch = _patches(readings.probe.position[self.rows], PATCH_KR / k)
         self.rows, self._bounds = self.rows[np.argsort(patch, kind="stable")], np.r_[0, np.cumsum(np.bincount(patch))]
         probe, aut = readings.probe[self.rows], readings.aut[self.rows]
-        self._probes = KDTree(readings.probe.position, balanced_tree=False)
+        self._probes = KDTree(readings.probe.position[distinct_rows(readings.probe.position)[0]], balanced_tree=False)
 
         # The probe as one electric and one magnetic dipole that match it in front and behind.
         front, back = scene.probe.reception(k, np.array([-Z, Z]), np.eye(3))[:, :2] @ [X, Y]
@@ -54,6 +56,7 @@ class Searcher:
         points = paths.middle + self.size * ranges[:, None, None] * directions
         self._points = points.reshape(-1, 3)[self.allows(points.reshape(-1, 3))]
         self._table = np.zeros((1, 1, 1, 3), np.complex64)
+        self._learnt: Array | None = None
 
     def allows(self, points: Array) -> Array:
         """Clear of the AUT and of the probe."""
@@ -66,12 +69,10 @@ class Searcher:
 
     def learn_aut(self) -> None:
         """Tabulate the AUT's far field, about its own centre, in the cells that the unit sphere passes through."""
-        cells = (np.moveaxis(np.indices((CELLS,) * 3), 0, -1) + 0.5) * (2 / CELLS) - 1
-        shell = np.abs(length(cells) - 1) < 1.8 / CELLS
-        expansion, directions = self._paths.expansion, unit(cells[shell])
+        if self._learnt is self._paths.solution:
+            return
+        expansion, (shell, directions), self._learnt = self._paths.expansion, _shell(), self._paths.solution
         self._table = np.zeros((*shell.shape, 3), np.complex64)
-        theta = np.arccos(directions[:, 2]).round(2)  # few distinct values make the evaluation quick
-        directions = np.column_stack([unit(directions[:, :2]) * np.sin(theta)[:, None], np.cos(theta)])
         shift = np.exp(-1j * expansion.k * directions @ expansion.origin)[:, None]
         field = expansion.far_field(self._paths.solution, directions) * shift
         self._table[shell] = field / max(float(np.abs(field).max()), 1e-300)
@@ -105,6 +106,16 @@ class Searcher:
         table = np.ascontiguousarray(np.vstack([self._geometry, residual.real, residual.imag]), np.float32)
         paths = self._paths
         return matched(int(kind), paths.scene.k, points, paths.middle, table, bounds, self._table, self._turn)
+
+
+@cache
+def _shell() -> tuple[Array, Array]:
+    """Which cells of the cube the unit sphere passes through, and their directions."""
+    cells = (np.moveaxis(np.indices((CELLS,) * 3), 0, -1) + 0.5) * (2 / CELLS) - 1
+    shell = np.abs(length(cells) - 1) < 1.8 / CELLS
+    directions = unit(cells[shell])
+    theta = np.arccos(directions[:, 2]).round(2)  # few distinct values make the evaluation quick
+    return shell, np.column_stack([unit(directions[:, :2]) * np.sin(theta)[:, None], np.cos(theta)])
 
 
 def _patches(positions: Array, radius: float) -> Array:

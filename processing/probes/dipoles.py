@@ -30,11 +30,15 @@ class ProbeDipoles:
         """R such that a plane wave E0·exp(−jk travel·r) reads R·E0, for a probe turned by `rotation`."""
         from .reception import reception  # scan files name probes, and must be read without numba
 
-        shape = np.broadcast_shapes(travel.shape[:-1], rotation.shape[:-2])
-        travel = np.broadcast_to(travel, (*shape, 3)).reshape(-1, 3)
-        rotation = np.broadcast_to(rotation, (*shape, 3, 3)).reshape(-1, 3, 3)
-        weights = np.hstack([self.electric, self.magnetic]).astype(complex)
-        return reception(k * self.position, weights, travel, rotation).reshape(*shape, 3)
+        shape = travel.shape[:-1]
+        if shape != rotation.shape[:-2]:
+            shape = np.broadcast_shapes(shape, rotation.shape[:-2])
+            travel, rotation = np.broadcast_to(travel, (*shape, 3)), np.broadcast_to(rotation, (*shape, 3, 3))
+        travel, rotation = np.array(travel, float, order="C"), np.array(rotation, float, order="C")  # one compiled form
+        weights = np.concatenate([self.electric, self.magnetic], axis=1, dtype=complex)
+        return reception(k * self.position, weights, travel.reshape(-1, 3), rotation.reshape(-1, 3, 3)).reshape(
+            *shape, 3
+        )
 
 
 class Probe(Protocol):

@@ -9,16 +9,17 @@ so the modes are orthonormal, and each has ηH = −j s E everywhere.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 from numba import njit
-from scipy.special import spherical_jn
+from scipy.special import roots_legendre, spherical_jn
 
-from ..arrays import Array
-from ..directions import angles, tangents
-from .degree_sums import over_degree
+from ..arrays import Array, dot
+from ..directions import angles, direction, tangents
+from .degree_sums import over_angle, over_degree
 from .torus import Torus
 from .wigner import polar_terms, wigner_d
 
@@ -85,6 +86,16 @@ class Modes:
             table[start:stop] = d[self.n[start:stop]]
         table *= np.sqrt((2 * self.n + 1) / (4 * np.pi))[:, None]
         return table
+
+    def coefficients_of(self, far_field: Callable[[Array], Array], rings: int) -> Array:
+        """By Gauss's quadrature, which is exact if the field's degree and ours sum to less than twice `rings`."""
+        cosine, weight = roots_legendre(rings)
+        theta, phi = np.arccos(cosine)[:, None], np.arange(2 * rings) * np.pi / rings
+        vectors, (theta_hat, phi_hat) = far_field(direction(theta, phi).reshape(-1, 3)), tangents(theta, phi)
+        by_spin = np.array([dot(vectors.reshape(rings, -1, 3), theta_hat - 1j * spin * phi_hat) for spin in SPINS])
+        harmonics = np.fft.fft(by_spin, norm="forward") * weight[:, None]
+        table = over_angle(harmonics, 1, polar_terms(theta[:, 0]), self.order)
+        return table[self.spin_index, self.m, self.n] * np.sqrt(np.pi * (2 * self.n + 1) / 2)
 
     def far_field(self, coefficients: Array, directions: Array) -> Array:
         """Cartesian far-field vectors of the weighted sum of the modes."""

@@ -11,13 +11,11 @@ import numpy as np
 from numba import njit
 from scipy.special import eval_legendre, roots_legendre, spherical_jn
 
-from ..arrays import Array, dot
+from ..arrays import Array
 from ..cores import share_out
-from ..directions import direction, tangents
 from ..probes.dipoles import ProbeDipoles
 from ..sampling import full_order
-from .degree_sums import over_angle
-from .modes import SPINS, Modes
+from .modes import Modes
 from .radial import spherical_hankel
 from .rotation import TILE, rotated
 from .wigner import polar_terms, wigner_d
@@ -40,25 +38,16 @@ def by_translation(
 ) -> Array:
     """Shaped (μ, spin, n, poses). `degree` is from `local_order`."""
     modes = Modes.up_to(degree)
+    # The integral over the sphere of the probe's reception times each mode's far field.
+    own = modes.coefficients_of(lambda travel: probe.reception(k, travel, np.eye(3)).conj(), 2 * degree + 2).conj()
     tilted = np.zeros((2, 2 * degree + 1, degree + 1, len(tilt)), complex)
-    tilted[modes.spin_index, modes.m, modes.n] = rotated(modes, _reception_modes(modes, k, probe), tilt).T
+    tilted[modes.spin_index, modes.m, modes.n] = rotated(modes, own, tilt).T
     terms = np.arange(order + degree + 1)[:, None]
     waves = spherical_hankel(order + degree, k * distance)[1:] * (-1j) ** (terms % 4) * (2 * terms + 1)
     out = np.zeros((2 * max_mu + 1, 2, order + 1, len(tilt)), complex)
     overlaps = _overlaps(order, max_mu, degree)
     share_out(_translate, overlaps.size * len(tilt), overlaps, waves * (-1j * k / (4 * np.pi)), tilted, out)
     return out
-
-
-def _reception_modes(modes: Modes, k: float, probe: ProbeDipoles) -> Array:
-    """The integral over the sphere of the probe's reception times each mode's far field."""
-    count = 2 * modes.order + 2
-    cosine, weight = roots_legendre(count)
-    theta, phi = np.arccos(cosine)[:, None], np.arange(2 * count) * np.pi / count
-    reception, (theta_hat, phi_hat) = probe.reception(k, direction(theta, phi), np.eye(3)), tangents(theta, phi)
-    by_spin = np.array([dot(reception, theta_hat + 1j * spin * phi_hat) for spin in SPINS])
-    table = over_angle(np.fft.ifft(by_spin) * weight[:, None], 1, polar_terms(theta[:, 0]), modes.order)
-    return table.ravel()[modes.places] * np.sqrt(np.pi * (2 * modes.n + 1) / 2)
 
 
 @lru_cache(maxsize=2)

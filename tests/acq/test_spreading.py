@@ -22,7 +22,7 @@ from processing import jobs
 from tests.helpers import make_scan, simulate
 
 BAND = {"frequencies": None, "start": 2.2e9, "stop": 3.8e9, "points": 21}
-ROOM = {"noise": -70, "echoes": [{"position": [2.25, 0.6, 0.3], "level": -15}]}
+ROOM = {"noise": -70, "scatterers": [{"position": [1.2, 0.3, 0.2], "rcs": 3}]}
 
 
 @pytest.fixture(scope="module")
@@ -109,7 +109,7 @@ def test_one_frequency_is_the_same_alone_and_in_its_band(monkeypatch):
     alone, among = (processing.process(samples, setup, freq_hz=hz) for hz in (3e9, [2.92e9, 3e9]))
     assert np.allclose(alone.pattern(10).e_theta[0], among.pattern(10).e_theta[1], rtol=1e-6, atol=1e-9)
     # So small a scan has no parallax, and the range comes from the delay in the rows that taught the gate.
-    assert alone.at(3e9).echoes[0].position_m == pytest.approx(ROOM["echoes"][0]["position"], abs=0.3)
+    assert alone.at(3e9).echoes[0].position_m == pytest.approx(ROOM["scatterers"][0]["position"], abs=0.1)
 
 
 def test_a_bad_input_does_not_keep_the_others_from_their_patterns(run, cli):

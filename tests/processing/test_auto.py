@@ -6,7 +6,7 @@ import pytest
 import acq
 from benchmarks.random_rooms import judge
 from processing import IncrementalSolver, error_level, process
-from tests.helpers import ROOT, make_scan, simulate, true_error
+from tests.helpers import ROOT, SCANS, make_scan, simulate, true_error
 
 GANTRY = {"rig": {"kind": "gantry"}, "grid": {"distance": 0.3, "step": 9}}
 CUT = {"kind": "cut", "distance": 5, "step": 3, "polarisations": [0]}
@@ -132,3 +132,12 @@ def test_with_no_samples_to_spare_there_is_no_estimate():
     )
     result = process(samples[np.random.default_rng(0).permutation(len(samples))[:40]], setup)
     assert (result.frequencies[0].error_estimate_db, result.frequencies[0].echoes) == (None, None)
+
+
+def test_a_cut_that_fits_every_echo_is_gated_up_to_the_edges_of_its_band():
+    scan = acq.load_scan(SCANS / "echoes/gate.toml")
+    samples, setup = simulate(scan)
+    result = process(samples, setup, freq_hz=samples.freq_hz[[0, 9, -1]])
+    assert true_error(scan, result) < -48
+    for entry in result.frequencies:
+        assert angle_between(entry.echoes[0].direction, [1, 1, 0]) < 3

@@ -85,7 +85,7 @@ def test_spheres_that_do_not_determine_the_antenna_are_not_taken_for_whole_ones(
     for poses in (whole[::2], facing_origin(theta[theta < 2.5], phi[theta < 2.5], 0.4), equiangular(6, 0.4)):
         with pytest.raises(DataError, match="all over one sphere"):
             solved(poses)
-    assert "poor fit" in solved(equiangular(18, 0.4), declared=RADIUS / 5)[0].warnings[0]
+    assert "poor fit" in solved(equiangular(18, 0.4), radius=3 * RADIUS, declared=RADIUS / 2)[0].warnings[0]
 
 
 def test_a_large_sphere_with_encoder_errors_is_solved_at_its_true_angles():
