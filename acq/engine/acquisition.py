@@ -50,8 +50,8 @@ class Acquisition:
 
     def _take_missing(self) -> None:
         done, values = self._recorder.done, self._plan.values
-        first = int(np.argmin(done))
-        for point in range(first, len(done)):
+        follows, stood_at = -1, self._mover.commanded  # the planner has checked the move from there to that point
+        for point in range(int(np.argmin(done)), len(done)):
             while not done[point]:
                 self._heed_requests()
                 if self._reference.is_due(point):
@@ -59,8 +59,9 @@ class Acquisition:
                 if one := self._pass_through(point):
                     self._fly(one, point)
                     continue
-                on_path = point > first and self._mover.is_at(values[point - 1])
+                on_path = point == follows and self._mover.commanded is stood_at
                 (self._mover.go if on_path else self._mover.travel)(values[point])
+                follows, stood_at = point + 1, self._mover.commanded
                 self._recorder.sample(point, self._meter.measure(point), self._mover.actual)
                 if self._target.is_met(point + 1):
                     done[:] = True

@@ -37,7 +37,7 @@ class Mover:
         """Start afresh from wherever the rig stands."""
         self.commanded = self.actual = self._retrier.attempt(self._confirmed_position, self._motion.resync)
 
-    def is_at(self, target: Array) -> bool:
+    def _is_at(self, target: Array) -> bool:
         return bool(target.tolist() == self.commanded.tolist())
 
     def take_up_backlash(self) -> None:
@@ -52,7 +52,7 @@ class Mover:
 
     def go(self, target: Array) -> None:
         """By a move that the planner has checked. Axes that are already there are not commanded."""
-        if self.is_at(target):
+        if self._is_at(target):
             return
         if self._rig.moves_in_legs:
             for waypoint in self._rig.waypoints(np.array([self.commanded, target]))[0][1:-1]:
@@ -61,7 +61,7 @@ class Mover:
 
     def travel(self, target: Array) -> None:
         """From anywhere: straight if that is safe, and otherwise along the plan's own path, which is."""
-        if self.is_at(target):
+        if self._is_at(target):
             return
         if not self._is_clear(target):
             here, there = (self._nearest_point(values) for values in (self.commanded, target))
@@ -173,7 +173,7 @@ class Mover:
         )
 
     def _go_if_clear(self, target: Array) -> None:
-        if not self.is_at(target) and not self._is_clear(target):
+        if not self._is_at(target) and not self._is_clear(target):
             raise InstrumentError(
                 f"from where the rig stands ({self._rig.describe(self.actual)}) no safe way leads to the grid; "
                 "move the probe clear of the AUT and near the grid by hand"

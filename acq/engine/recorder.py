@@ -1,7 +1,7 @@
 """Turning traces into rows: stored first, published second, reported last."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from drivers.clock import Clock
 from drivers.rigs.transforms import Array
@@ -13,8 +13,7 @@ from ..store.writer import RunWriter
 from ..stream.publisher import Publisher
 
 
-@dataclass(frozen=True, eq=False)
-class Trace:
+class Trace(NamedTuple):
     began: float  # by the bench's clock
     values: Array
 

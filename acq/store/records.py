@@ -64,8 +64,9 @@ def pack_sample(
 
 
 def pack_place(actual: Array, poses: Array) -> bytes:
-    """The axes, then the 4 × 4 poses of probe and AUT."""
-    return _bytes(actual, REAL) + _bytes(poses[:, :3], REAL)
+    """The axes, then the 4 × 4 poses of probe and AUT without their last rows."""
+    both = _bytes(poses, REAL)
+    return _bytes(actual, REAL) + both[:96] + both[128:224]
 
 
 def pack_event(time_s: float, kind: str, text: str) -> bytes:

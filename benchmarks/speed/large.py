@@ -17,7 +17,7 @@ SMALL_MACHINE_BYTES = 1_200_000_000
 
 
 def beam(half_width):
-    """A tapered square of dipoles, whose field has died away well within a plane of four times its width."""
+    """A tapered square of dipoles, which at a half width of 2.6 wavelengths radiates −60 dB sideways."""
     x, y = np.reshape(np.meshgrid(*[np.arange(-half_width, half_width + 1e-6, 0.04)] * 2), (2, -1))
     taper = np.exp(-9 * (x**2 + y**2) / half_width**2)[:, None]
     return Dipoles.of(np.column_stack([x, y, 0 * x]), taper * [1, 0, 0], taper * [0, 1, 0])
@@ -46,11 +46,12 @@ def rows():
     yield Row("memory for a sphere of N = 300", detail, peak, " GB", most=2)
 
     # Its radius is given as that of a dish a third as wide as the plane, which sets how finely the pattern is searched.
-    detail, peak, _ = processed(beam(0.2), 7.5, plane(1000, [0, 90]), 3, -60)
+    detail, peak, _ = processed(beam(0.26), 7.5, plane(1000, [0, 90]), 3, -60)
     yield Row("memory for a 1,000 × 1,000 plane, two polarisations, 3 frequencies", detail, peak, " GB")
 
+    flags = ("--step", 10, "--method", "none")
     detail, peak, size = processed(
-        beam(0.12), 0.17, plane(250, [0, 90]), 801, -60, "--step", 10, most_bytes=SMALL_MACHINE_BYTES
+        beam(0.26), 0.4, plane(300, [0, 90]), 601, -60, *flags, most_bytes=SMALL_MACHINE_BYTES
     )
-    work = f"memory for a run of {size:.1f} GB and 801 frequencies, with {SMALL_MACHINE_BYTES / 1e9:g} GB allowed"
+    work = f"memory for a run of {size:.1f} GB and 601 frequencies, with {SMALL_MACHINE_BYTES / 1e9:g} GB allowed"
     yield Row(work, detail, peak, " GB", most=SMALL_MACHINE_BYTES / 1e9)

@@ -12,7 +12,7 @@ from .ridge import ROUNDING, Fit, fit_ridge
 
 MOST_ITERATIONS = 150
 # The iteration's own error power, relative to that which the noise causes.
-WHILE_CHOOSING_THE_RIDGE, AT_THE_END = 1e-2, 1e-5
+WHILE_CHOOSING_THE_RIDGE, AT_THE_END = 1e-2, 1e-4
 MOST_INFLATION = 4.0
 INFLATION_ITERATIONS = 25
 

@@ -12,11 +12,11 @@ from ..arrays import Array
 from ..cores import share_out
 from ..probes.dipoles import ProbeDipoles
 from ..samples import Readings
-from .dense import ROWS_PER_PASS
 from .expansion import Expansion
 from .iterative import BlockSystem
 
 MOST_ENTRIES = 250_000_000  # 2 GB
+ROWS_PER_PASS = 384  # a power of two would make the columns evict each other from the cache
 PARTS = 16  # summed in a fixed order, so that the answer does not depend on the number of threads
 
 
@@ -31,7 +31,7 @@ class RowSystem(BlockSystem):
         for first in range(0, len(readings), ROWS_PER_PASS):
             part = slice(first, first + ROWS_PER_PASS)
             rows = expansion.rows(readings.poses[part], probe)
-            share_out(_store, 4 * rows.size, rows.T, self._rows[part])
+            share_out(_transpose, 4 * rows.size, rows.T, self._rows[part])
             projection += blas.zgemv(1.0, rows, values[part], trans=2)
             for gram, block in zip(grams, blocks, strict=True):
                 blas.zherk(1.0, rows[:, block], beta=1.0, c=gram, trans=2, lower=True, overwrite_c=True)
@@ -44,13 +44,11 @@ class RowSystem(BlockSystem):
 
 
 @njit(cache=True, nogil=True)
-def _store(start: int, stride: int, columns: Array, out: Array) -> None:
-    """Transposes, and leaves in `columns` the rounded values, so that all sums are of the same matrix."""
+def _transpose(start: int, stride: int, columns: Array, out: Array) -> None:
     for first in range(16 * start, len(columns), 16 * stride):
         for i in range(len(out)):
             for j in range(first, min(first + 16, len(columns))):
                 out[i, 0, j], out[i, 1, j] = columns[j, i].real, columns[j, i].imag
-                columns[j, i] = complex(out[i, 0, j], out[i, 1, j])
 
 
 @njit(cache=True, nogil=True, fastmath=True)

@@ -13,7 +13,7 @@ from .translation import by_translation, local_order
 from .wigner import polar_terms, wigner_d
 
 POINTS_PER_PASS = 4096
-FEWEST_TO_TRANSLATE = 200  # poses; for fewer, its tables cost more than they save
+FEWEST_TO_TRANSLATE = 100  # poses; for fewer, its tables cost more than they save
 
 
 def response_constants(

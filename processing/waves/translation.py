@@ -38,16 +38,21 @@ def by_translation(
 ) -> Array:
     """Shaped (μ, spin, n, poses). `degree` is from `local_order`."""
     modes = Modes.up_to(degree)
-    # The integral over the sphere of the probe's reception times each mode's far field.
-    own = modes.coefficients_of(lambda travel: probe.reception(k, travel, np.eye(3)).conj(), 2 * degree + 2).conj()
     tilted = np.zeros((2, 2 * degree + 1, degree + 1, len(tilt)), complex)
-    tilted[modes.spin_index, modes.m, modes.n] = rotated(modes, own, tilt).T
+    tilted[modes.spin_index, modes.m, modes.n] = rotated(modes, _own_modes(probe, k, degree), tilt).T
     terms = np.arange(order + degree + 1)[:, None]
     waves = spherical_hankel(order + degree, k * distance)[1:] * (-1j) ** (terms % 4) * (2 * terms + 1)
     out = np.zeros((2 * max_mu + 1, 2, order + 1, len(tilt)), complex)
     overlaps = _overlaps(order, max_mu, degree)
     share_out(_translate, overlaps.size * len(tilt), overlaps, waves * (-1j * k / (4 * np.pi)), tilted, out)
     return out
+
+
+@lru_cache(maxsize=2)
+def _own_modes(probe: ProbeDipoles, k: float, degree: int) -> Array:
+    """The integral over the sphere of the probe's reception times each mode's far field."""
+    modes = Modes.up_to(degree)
+    return modes.coefficients_of(lambda travel: probe.reception(k, travel, np.eye(3)).conj(), 2 * degree + 2).conj()
 
 
 @lru_cache(maxsize=2)
