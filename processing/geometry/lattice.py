@@ -27,8 +27,9 @@ def cluster(values: Array, tolerance: float) -> Array | None:
 
 
 def group_means(values: Array, labels: Array) -> Array:
-    sums = np.array([np.bincount(labels, column) for column in values.reshape(len(values), -1).T])
-    return (sums / np.bincount(labels)).T.reshape(-1, *values.shape[1:])
+    sums = np.zeros((labels.max() + 1, *values.shape[1:]), values.dtype)
+    np.add.at(sums, labels, values)
+    return sums / np.bincount(labels).reshape(-1, *[1] * (values.ndim - 1))
 
 
 @dataclass(frozen=True, eq=False)
