@@ -8,6 +8,7 @@ from ..arrays import Array
 from ..errors import DataError
 from ..geometry.lattice import fill_grid
 from ..geometry.plane import find_plane
+from ..transforms.modal import NONE_TO_SPARE
 from ..transforms.planar import carried_back
 from .joint import JointModel
 from .scene import Scene
@@ -57,4 +58,8 @@ def with_larger_radius(scene: Scene) -> Scene | None:
     except DataError:
         return None
     fits = other.plain.residual_db is not None and other.plain.residual_db < residual_db - CLEARLY_DB
-    return other if fits and not any(text.startswith("undersampled") for text in other.plain.warnings) else None
+    return (
+        other
+        if fits and not any(text.startswith(("undersampled", NONE_TO_SPARE)) for text in other.plain.warnings)
+        else None
+    )

@@ -33,9 +33,11 @@ QUICK_DENSE_ORDER = 32
 HIGHEST_DENSE_ORDER = 70  # 10,000 unknowns: 1.6 GB a matrix
 HIGHEST_ORDER = 400
 POOR_FIT_DB = -30
+NONE_TO_SPARE = "the fit has no samples to spare"
 # A direction is supported if its uncertainty is near that of the scan's better half, or negligible.
 UNCERTAINTY_MARGIN_DB = 6
 NEGLIGIBLE_DB = -70
+NEGLIGIBLE_WITHOUT_EDGES_DB = -40  # where nothing is extrapolated
 UNDETERMINED_DB = -15  # uncertainty relative to the pattern's expected level
 
 
@@ -137,18 +139,22 @@ def modal_outcome(
     everywhere = spiral(2000)
     covered = everywhere[coverage(everywhere)]
     typical = float(np.median(variance.at(covered, both))) / prior if len(covered) else 1.0
-    limit = max(typical * 10 ** (UNCERTAINTY_MARGIN_DB / 10), 10 ** (NEGLIGIBLE_DB / 10))
+    negligible_db = NEGLIGIBLE_WITHOUT_EDGES_DB if coverage.complete else NEGLIGIBLE_DB
+    limit = max(typical * 10 ** (UNCERTAINTY_MARGIN_DB / 10), 10 ** (negligible_db / 10))
     limit = min(limit, 10 ** (UNDETERMINED_DB / 10))
 
     warnings = []
     from_noise = fit.unexplained * fit.determined / len(readings)
     open_ended = typical > 1e-4 and typical > 10 * from_noise
+    is_used_up = fit.determined > 0.9 * len(readings)
     if open_ended and not both:
         warnings.append(
             "one polarisation does not fully determine the far field at this distance, and errors may reach "
             f"{decibels(np.sqrt(typical)):.0f} dB unless the antenna is purely polarised; measure both"
         )
-    elif open_ended or fit.determined > 0.9 * len(readings):
+    elif is_used_up and typical < 1e-5:
+        warnings.append(f"{NONE_TO_SPARE}, so noise, echoes or too small an [aut] radius would not show")
+    elif open_ended or is_used_up:
         warnings.append(
             f"undersampled: these poses do not determine an antenna of radius {radius:g} m; "
             f"sample at least every {np.degrees(angular_step(order)):.3g}°, over a surface wider than the AUT"

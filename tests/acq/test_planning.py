@@ -154,3 +154,11 @@ def test_a_grid_for_a_given_accuracy_reaches_it_in_far_less_time(radius, accurac
 def test_accuracy_is_refused_where_it_cannot_be_kept(changes, words):
     with pytest.raises(InputError, match=words):
         planned(**changes)
+
+
+def test_such_a_grid_keeps_a_beam_at_its_pole_even_without_noise():
+    scan = make_scan(aut={"radius": 0.1}, grid={"accuracy": -50}, sim={"aut": {"preset": "horn"}})
+    result = process(*simulate(scan), method="none")
+    metrics = result.frequencies[0].metrics
+    assert metrics.valid_fraction == 1 and metrics.peak_theta_deg < 0.5
+    assert [text.split(",")[0] for text in result.warnings] == ["the fit has no samples to spare"]
