@@ -26,9 +26,7 @@ def list_echoes(locator: Locator, direct: Array, path_of: Callable[[Array], floa
     ]
     objects: list[tuple[Centre, Array]] = []
     for centre, signal in sorted(placeable, key=lambda pair: -np.linalg.norm(pair[1])):
-        same = [
-            i for i, (other, _) in enumerate(objects) if unit(other.point) @ unit(centre.point) > np.cos(SAME_OBJECT)
-        ]
+        same = [i for i, (other, _) in enumerate(objects) if _is_same_object(other, centre)]
         if same:
             objects[same[0]] = (objects[same[0]][0], objects[same[0]][1] + signal)
         else:
@@ -38,9 +36,24 @@ def list_echoes(locator: Locator, direct: Array, path_of: Callable[[Array], floa
     for centre, signal in objects:
         position = centre.point if centre.is_given or _range_shows(locator, centre, signal) else None
         if position is None and path_of:
-            position = _on_ellipsoid(locator, centre, path_of(signal))
+            position = _on_ellipsoid(locator, centre, path_of(_unlike_the_rest(locator, centre, signal)))
         echoes.append(make_echo(centre.point if position is None else position, position is not None, signal, direct))
     return echoes
+
+
+def _unlike_the_rest(locator: Locator, centre: Centre, signal: Array) -> Array:
+    """The part of a signal that no other object shares, so that a stronger one's delay is not taken for its own."""
+    others = [
+        other.block.signal
+        for other in locator.centres
+        if other.block and (other.kind is Kind.LEAKAGE or not _is_same_object(other, centre))
+    ]
+    rest = np.reshape(others, (-1, len(signal))).T
+    return signal - rest @ np.linalg.lstsq(rest, signal)[0]
+
+
+def _is_same_object(one: Centre, other: Centre) -> bool:
+    return bool(unit(one.point) @ unit(other.point) > np.cos(SAME_OBJECT))
 
 
 def make_echo(point: Array, has_range: bool, signal: Array, direct: Array) -> Echo:

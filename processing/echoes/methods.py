@@ -90,8 +90,11 @@ class Suppressor:
         if scan is None or (direct := self.direct(scan, [middle])) is None:
             return None
         column = Column.of(scan.freq_hz, middle, scan.values[:, middle], direct[:, 0])
-        scene = Scene.of(readings_of(column.at(scan)), self._setup, self._transform)
-        locator = locate_late(*_before_and_after(scene, column))
+        try:
+            scene = Scene.of(readings_of(column.at(scan)), self._setup, self._transform)
+            locator = locate_late(*_before_and_after(scene, column))
+        except DataError:  # such as a probe that is not known at that frequency
+            return None
         return locator.centres if locator else None
 
 

@@ -140,4 +140,5 @@ def test_a_cut_that_fits_every_echo_is_gated_up_to_the_edges_of_its_band():
     result = process(samples, setup, freq_hz=samples.freq_hz[[0, 9, -1]])
     assert true_error(scan, result) < -48
     for entry in result.frequencies:
-        assert angle_between(entry.echoes[0].direction, [1, 1, 0]) < 3
+        # The walls' specular points, although the leakage is far stronger than either.
+        assert np.allclose([echo.position_m for echo in entry.echoes[:2]], [[2.5, 2.5, 0], [-2, 0, 0]], atol=0.15)

@@ -58,7 +58,8 @@ function runs(values, test) {
 function drawCuts({ cuts }) {
   if (!cuts.length) return blank("cuts", "No direction is valid yet");
   const titles = cuts.map(cut => cut.name === "cut" ? "" : `${cut.name} plane`);
-  const [layout, axes] = panels(titles, axis("angle from the peak (°)", { range: [-180, 180], dtick: 45 }), axis("dB", { range: [FLOOR - 4, 3] }));
+  const top = Math.max(1, ...cuts.flatMap(cut => cut.untreated ?? [])) + 2;
+  const [layout, axes] = panels(titles, axis("angle from the peak (°)", { range: [-180, 180], dtick: 45 }), axis("dB", { range: [FLOOR - 4, top] }));
   const traces = cuts.flatMap((cut, i) => {
     const mine = { ...axes[i], showlegend: i === 0 }, band = { x: [], y: [] };
     for (const [a, b] of runs(cut.corrected, level => level === null)) {
