@@ -101,12 +101,14 @@ def remembered(find: Callable[Concatenate[Poses, Arguments], Found]) -> Callable
     A caller's own poses may change, so ask only of poses made here, such as a slice of them.
     """
 
+    name = f"{find.__module__}.{find.__name__}"
+
     @wraps(find)
     def remembering(poses: Poses, /, *arguments: Arguments.args, **keywords: Arguments.kwargs) -> Found:
-        question, answer = poses._answers.get(find.__name__, (None, None))
+        question, answer = poses._answers.get(name, (None, None))
         if question != (arguments, keywords):
             answer = find(poses, *arguments, **keywords)
-            poses._answers[find.__name__] = (arguments, keywords), answer
+            poses._answers[name] = (arguments, keywords), answer
         return cast(Found, answer)
 
     return remembering

@@ -21,15 +21,11 @@ def process(
     method: str = "auto",
     freq_hz: float | Sequence[float] | None = None,
     transform: str = "auto",
-    on_frequency: Callable[[FrequencyResult], None] | None = None,
 ) -> Result:
-    """The far field at `freq_hz` (default: every frequency). `on_frequency` is told of each in turn."""
+    """The far field at `freq_hz` (default: every frequency)."""
     check_choices(method, transform)
-    columns, entries = chosen_columns(samples.freq_hz, freq_hz), []
-    for entry in _solve(samples, Study(samples, setup, method, transform), columns, lambda _: (ModelCache(), None)):
-        entries.append(entry)
-        if on_frequency:
-            on_frequency(entry)
+    columns = chosen_columns(samples.freq_hz, freq_hz)
+    entries = _solve(samples, Study(samples, setup, method, transform), columns, lambda _: (ModelCache(), None))
     return Result(method=method, frequencies=tuple(entries))
 
 

@@ -1,5 +1,6 @@
 """Ending a scan as soon as it is accurate enough."""
 
+from functools import cache
 from pathlib import Path
 
 from processing.errors import DataError
@@ -30,11 +31,10 @@ class Target:
 
         run, target, worst = load_run(self._path), self._plan.scan.grid.target_error, -400.0
         assert target is not None
+        samples, setup = cache(run.samples), cache(run.setup)
         for freq_hz in dict.fromkeys(run.freq_hz[[-1, 0, len(run.freq_hz) // 2]].tolist()):
             try:
-                (entry,) = process(
-                    run.samples(), run.setup(), method=self._plan.scan.method, freq_hz=freq_hz
-                ).frequencies
+                (entry,) = process(samples(), setup(), method=self._plan.scan.method, freq_hz=freq_hz).frequencies
             except (DataError, MemoryError):
                 return False
             valid, before = entry.metrics.valid_fraction, self._valid_before.get(freq_hz, 0.0)

@@ -1,6 +1,7 @@
 """Recognising the geometry of a scan and running the transform that suits it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -72,9 +73,7 @@ def _dispatch(
     quick = modal and dense_order(k * (radius or 0)) <= QUICK_DENSE_ORDER and len(poses) <= QUICK_DENSE_SAMPLES
     if plane and (name == "planar" or (name == "auto" and not (quick and spans_two_polarisations(plane.rotations)))):
         return geometry, planar_transform(readings, plane, setup, probe)
-    if modal and name in ("auto", "spherical") and (outcome := _try_sphere(readings, setup, probe, name)):
-        return geometry, outcome
-    if modal and name in ("auto", "rings") and (outcome := _try_rings(readings, setup, probe, EXACT_RINGS)):
+    if modal and (outcome := _try_fast_modes(readings, setup, probe, name)):
         return geometry, outcome
     if cylinder and (name == "cylindrical" or (name == "auto" and not quick)):
         return geometry, cylindrical_transform(readings, cylinder, setup, probe)
@@ -101,17 +100,18 @@ def _aut(setup: Setup) -> AutSphere:
     return AutSphere(setup.aut_radius, np.array(setup.aut_center))
 
 
-def _try_sphere(readings: Readings, setup: Setup, probe: ProbeDipoles, name: str) -> Outcome | None:
-    """Where rings are quick too they come first, as they weigh all samples alike and reach further into the tail."""
-    aut, poses, k = _aut(setup), readings.poses, readings.k
-    order = full_order(k * aut.radius)
-    if (name == "auto" and order <= QUICK_DENSE_ORDER) or not (sphere := find_sphere(poses, k, probe.has_boresight)):
-        return None
-    if outcome := equiangular_transform(readings, sphere, aut, probe):
-        return outcome
-    if name == "auto" and order <= QUICK_RING_ORDER and (outcome := _try_rings(readings, setup, probe, EXACT_RINGS)):
-        return outcome
-    return scattered_transform(readings, sphere, aut, probe)
+def _try_fast_modes(readings: Readings, setup: Setup, probe: ProbeDipoles, name: str) -> Outcome | None:
+    aut = _aut(setup)
+    order = full_order(readings.k * aut.radius)
+    attempts = [partial(_try_rings, readings, setup, probe, EXACT_RINGS)] if name in ("auto", "rings") else []
+    wants_sphere = name == "spherical" or (name == "auto" and order > QUICK_DENSE_ORDER)
+    if wants_sphere and (sphere := find_sphere(readings.poses, readings.k, probe.has_boresight)):
+        direct, iterated = (
+            partial(one, readings, sphere, aut, probe) for one in (equiangular_transform, scattered_transform)
+        )
+        # Where rings are quick they come first, as they weigh all samples alike and reach further into the tail.
+        attempts = [direct, *attempts, iterated] if order <= QUICK_RING_ORDER else [direct, iterated, *attempts]
+    return next((outcome for attempt in attempts if (outcome := attempt())), None)
 
 
 def _try_rings(readings: Readings, setup: Setup, probe: ProbeDipoles, tolerance: float) -> Outcome | None:

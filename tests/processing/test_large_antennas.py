@@ -21,6 +21,7 @@ from benchmarks.speed.fields import (
 from processing import DataError, DipoleProbe, HuygensProbe, Poses, Setup
 from processing import process as any_method
 from processing.directions import angles, spiral
+from processing.geometry import rings
 from processing.samples import readings_at
 from processing.transforms import modal, spherical
 from processing.transforms.choose import transform
@@ -131,3 +132,10 @@ def test_nothing_is_remembered_of_poses_that_their_owner_changes():
     assert true_error(scan, process(samples, setup)) > -30
     samples.probe.position[:] *= 2
     assert true_error(scan, process(samples, setup)) < -120
+
+
+def test_neighbouring_frequencies_share_the_study_of_the_geometry(monkeypatch):
+    studied, study = [], rings.mean_poses
+    monkeypatch.setattr(rings, "mean_poses", lambda *arguments: studied.append(1) or study(*arguments))
+    process(*simulate(make_scan(sweep={"frequencies": [2.9e9, 2.91e9, 2.92e9]})))
+    assert len(studied) == 1
