@@ -76,6 +76,14 @@ def _azimuths(grid: SphericalGrid, theta: tuple[float, float], step: float, spac
     return phi[:-1] if theta[0] == -theta[1] and math.isclose(grid.phi[1] - grid.phi[0], 180) else phi
 
 
+def _on_its_sides(grid: SphericalGrid, points: Array) -> Array:
+    """With `both_sides`, each row again as (−θ, φ + 180°). A pole has one side, and is seen at every φ as it is."""
+    if not grid.both_sides:
+        return points
+    off_the_poles = points[points[:, 0].round(9) % 180 != 0]
+    return np.concatenate([points, off_the_poles * [-1, 1, 1, 1] + [0, 180, 0, 0]])
+
+
 def _sphere(scan: Scan, grid: SphericalGrid, spacing: Spacing) -> Layout:
     reach = _reach(scan)
     step = spacing.angle(grid.step, reach)
@@ -93,7 +101,7 @@ def _sphere(scan: Scan, grid: SphericalGrid, spacing: Spacing) -> Layout:
             ) / order
             ring = _azimuths(grid, grid.theta, step / share, spacing)
         rings.append(spacing.product((angle,), ring, grid.distance, grid.polarisations))
-    points = np.concatenate(rings)
+    points = _on_its_sides(grid, np.concatenate(rings))
     return Layout(
         goal=_facing_origin(points),
         coordinates=points,
@@ -119,7 +127,7 @@ def _lean_sphere(scan: Scan, grid: SphericalGrid, spacing: Spacing) -> Layout:
         share = 1.0 if grid.continuous else math.sin(math.radians(angle))
         count = 2 * order_for_accuracy(ka * share, grid.accuracy) + 1
         rings.append(spacing.product((angle,), np.arange(count) * 360 / count, grid.distance, grid.polarisations))
-    points = np.concatenate(rings)
+    points = _on_its_sides(grid, np.concatenate(rings))
     return Layout(
         goal=_facing_origin(points),
         coordinates=points,
@@ -134,7 +142,11 @@ def _switched_arch(scan: Scan, grid: SphericalGrid, spacing: Spacing) -> Layout:
     assert arch is not None
     for key in grid.model_fields_set & {"theta", "thinned", "accuracy"}:
         raise scan.document.error(("grid", key), "the arch's probes fix θ; remove this key")
-    if "phi" not in grid.model_fields_set and arch.theta[0] == -arch.theta[1]:
+    if grid.both_sides:
+        if arch.theta[0] != -arch.theta[1] or grid.phi[1] - grid.phi[0] < 360:
+            problem = "a switched arch needs probes from −θ to θ for this, and a whole turn in phi; or remove it"
+            raise scan.document.error(("grid", "both_sides"), problem)
+    elif "phi" not in grid.model_fields_set and arch.theta[0] == -arch.theta[1]:
         grid = grid.model_copy(update={"phi": (0.0, 180.0)})
     theta_step = spacing.angle((arch.theta[1] - arch.theta[0]) / (arch.count - 1), reach)
     phi = _azimuths(grid, arch.theta, spacing.angle(grid.step, reach), spacing)

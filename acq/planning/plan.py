@@ -12,6 +12,7 @@ from ..scanfile.scan import Scan
 from .arm_reach import starting_posture
 from .echo_needs import room_reach, unmet_needs
 from .grids import lay_out
+from .hidden_echoes import hidden_echo_warnings
 from .keep_out import KeepOut
 from .layout import Layout, Spacing
 from .ordering import fastest_order
@@ -86,14 +87,14 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
         if scan.grid.order != "listed":
             order = fastest_order(rig, stops, layout.coordinates, scan.grid.continuous)
             if scan.grid.in_stages:
-                order = coarse_to_fine(rig, stops, order, len(scan.grid.polarisations))
+                order = coarse_to_fine(rig, stops, order, len(scan.grid.polarisations) * scan.grid.sides)
             stops = stops[order]
 
     sweep_s, passes = scan.file.sweep.to_sweep().expected_duration_s, _passes(scan, rig, stops)
     path, move_seconds = flown(rig, stops, passes, sweep_s)
     undersampled = spacing.undersampled if scan.grid.laps == 1 else []  # a survey is not after the pattern
     warnings = [*undersampled, *_check_path(scan, rig, path), *_validity_warnings(scan, layout)]
-    warnings += layout.warnings + unmet_needs(scan, rig)
+    warnings += layout.warnings + unmet_needs(scan, rig) + hidden_echo_warnings(scan, rig, stops)
     posture = starting_posture(scan, rig, hookup.arm, stops) if hookup.arm else None
 
     values, channel = stops.repeat(channels, axis=0), np.tile(np.arange(channels), len(stops))

@@ -11,6 +11,7 @@ from ..scanfile.scan import Scan
 from .rig import USUAL_RIGS, rig_name
 
 SLACK = 1e-7
+THETA_AXES = {"roll-over-azimuth": "azimuth", "azimuth-over-elevation": "elevation", "arch": "theta", "gantry": "theta"}
 
 
 def axis_values(scan: Scan, rig: Rig, goal: Goal) -> Array:
@@ -23,6 +24,9 @@ def axis_values(scan: Scan, rig: Rig, goal: Goal) -> Array:
             f"the {rig_name(scan)} rig reaches only {rig.kind.can_reach}, and the grid's pose at "
             f'({x:.3g}, {y:.3g}, {z:.3g}) m is not one; use "{USUAL_RIGS[scan.grid.kind]}"',
         )
+
+    if scan.grid.sides == 2 and not scan.file.rig.arch_probes:
+        return _on_both_sides(scan, rig, values)
 
     # (−θ, φ + 180°) is the same direction, which a rig may reach where it cannot reach (θ, φ).
     direct, other_side = (
@@ -40,6 +44,26 @@ def axis_values(scan: Scan, rig: Rig, goal: Goal) -> Array:
         ("rig", "axes", axis.name, "limits"),
         f"the grid needs {needed.min():.6g} to {needed.max():.6g} {axis.unit}, and the axis goes from "
         f"{axis.limits[0]:.6g} to {axis.limits[1]:.6g}; make the grid smaller, or correct the limits",
+    )
+
+
+def _on_both_sides(scan: Scan, rig: Rig, values: Array) -> Array:
+    """Here no direction may be reached from the other side instead: it would be the same measurement twice."""
+    key = ("grid", "both_sides")
+    if rig_name(scan) not in THETA_AXES:
+        problem = f"the {rig_name(scan)} rig has no θ axis to take to the other side; remove it, or use one of"
+        raise scan.document.error(key, f"{problem} {', '.join(THETA_AXES)}")
+    theta, wrapped = rig.names.index(THETA_AXES[rig_name(scan)]), _wrapped(rig, values)
+    if not _outside(rig, values)[:, theta].any():  # the shortest arc might lead through the mast
+        wrapped[:, theta] = values[:, theta]
+    if not (outside := _outside(rig, wrapped).any(axis=0)).any():
+        return wrapped
+    column = theta if outside[theta] else int(np.argmax(outside))
+    axis, needed = rig.axes[column], (values if column == theta else wrapped)[:, column]
+    raise scan.document.error(
+        key,
+        f"it takes the {axis.name} axis from {needed.min():.6g} to {needed.max():.6g} {axis.unit}, and its limits are "
+        f"{axis.limits[0]:.6g} to {axis.limits[1]:.6g}; remove both_sides, shrink the grid, or correct the limits",
     )
 
 

@@ -16,15 +16,18 @@ def stage_ends(stops: int) -> list[int]:
     return sorted({stops if share == 1 else 2 * int(share * stops / 2) for share in SHARES} - {0})
 
 
-def coarse_to_fine(rig: Rig, stops: Array, path: Array, polarisations: int) -> Array:
-    """Within a stage, stops keep their order on the whole scan's `path`, unless nearest first is quicker."""
+def coarse_to_fine(rig: Rig, stops: Array, path: Array, visits: int) -> Array:
+    """Within a stage, stops keep their order on the whole scan's `path`, unless nearest first is quicker.
+
+    Each place has that many `visits` that belong together: its polarisations, on each side.
+    """
     position = rig.probe_in_aut_frame(stops, np.zeros(len(stops), int))[:, :3, 3]
     places, place = np.unique(position.round(6) + 0.0, axis=0, return_inverse=True)
     by_place = np.argsort(place, kind="stable")
     visit = np.empty(len(stops), int)
     visit[by_place] = np.arange(len(stops)) - np.searchsorted(place[by_place], place[by_place])
     # A pole is visited at every φ, and all but the first visit tell nothing new.
-    ranked = np.lexsort((_spread(places)[place], visit >= polarisations))
+    ranked = np.lexsort((_spread(places)[place], visit >= visits))
     on_path = np.argsort(path)
     stages = np.split(ranked, stage_ends(len(stops))[:-1])
     stages = [stage[np.argsort(on_path[stage])] for stage in stages]

@@ -45,6 +45,10 @@ class Grid(Section):
     def in_stages(self) -> bool:
         return self.order == "coarse-to-fine" or self.target_error is not None
 
+    @property
+    def sides(self) -> int:
+        return 2 if getattr(self, "both_sides", False) else 1
+
 
 class SphericalGrid(Grid):
     distance: Distances
@@ -52,12 +56,19 @@ class SphericalGrid(Grid):
     theta: AngleRange = (0.0, 180.0)
     phi: AngleRange = (0.0, 360.0)
     thinned: bool = False
+    both_sides: bool = False
     accuracy: Annotated[Level, Field(ge=-120, le=-30)] | None = None
 
     @model_validator(mode="after")
     def _accuracy_sets_the_grid(self) -> Self:
         for key in self.model_fields_set & {"step", "theta", "phi", "thinned"} if self.accuracy else ():
             raise KeyProblem(key, "accuracy lays out a whole sphere by itself; remove one of the two")
+        return self
+
+    @model_validator(mode="after")
+    def _one_side_is_given(self) -> Self:
+        if self.both_sides and not 0 <= self.theta[0] <= self.theta[1] <= 180:
+            raise KeyProblem("theta", "both_sides adds the other side by itself; give a range within 0 to 180 deg")
         return self
 
 

@@ -32,13 +32,19 @@ def test_every_shipped_scan_is_listed():
 STREAMED = ("spherical", "cut", "poses", "continuous")  # one for each way of solving
 
 
+def check_plan_warnings(name, warnings):
+    hides = name in ("spherical", "cut", "hil")
+    assert [text.startswith("this scan could hide an echo") for text in warnings] == [True] * hides
+
+
 @pytest.mark.parametrize("name", [name for name in SHIPPED if name not in STREAMED])
 def test_shipped_scan_reaches_its_error_level(name):
     scan = acq.load_scan(SCANS / f"{name}.toml")
     samples, setup = simulate(scan)
     method = "auto" if name == "multiprobe" else "none"
     result = process(samples, setup, method=method, freq_hz=samples.freq_hz[len(samples.freq_hz) // 2])
-    assert (acq.plan(scan).warnings, true_error(scan, result) < SHIPPED[name]) == ((), True)
+    check_plan_warnings(name, acq.plan(scan).warnings)
+    assert true_error(scan, result) < SHIPPED[name]
 
 
 @pytest.mark.parametrize("name", STREAMED)
@@ -46,7 +52,8 @@ def test_shipped_scan_streams_into_a_solver_and_ends_with_a_pattern(cli, name):
     planned = cli("plan", SCANS / f"{name}.toml", "--json").json
     summary = cli("run", SCANS / f"{name}.toml", "--sim", "-o", "run.h5", "--json").json
     entry = summary["frequencies"][0]
-    assert (entry["samples"], planned["warnings"]) == (planned["samples"], [])
+    check_plan_warnings(name, planned["warnings"])
+    assert entry["samples"] == planned["samples"]
     assert summary["true_error_db"] < SHIPPED[name]
 
     assert cli("process", "run.h5", "--freq", entry["freq_hz"], "-o", "batch.csv", "-o", "batch.png").status == 0

@@ -17,7 +17,7 @@ def poses(scan_plan):
 
 
 def test_derived_step_follows_yinusas_rule_at_the_top_frequency():
-    summary = planned(aut={"radius": 0.159}, sweep={"frequencies": [1e9, 3e9]}).summary()
+    summary = planned(aut={"radius": 0.159}, sweep={"frequencies": [1e9, 3e9]}, rig={"kind": "gantry"}).summary()
     assert 8 < summary["steps"]["theta_deg"] <= 360 / 41  # N = 20
     assert (summary["sampling"], summary["warnings"]) == ("sufficient", [])
     assert planned(grid=PLANE | {"step": None}).summary()["steps"]["x_m"] < 0.05
