@@ -18,13 +18,23 @@ TOLERANCE = 1e-4  # radians, of phase and of tilt
 class Equiangular:
     """Rings from pole to pole. `gather` takes samples to their parts of μ = ±1, shaped (μ, ring, meridian).
 
-    A pole has only its first meridian.
+    A pole has only its first meridian. A node with more than two samples has `spare` ones, which those parts need
+    not match: `scatter` takes the parts back to the samples `repeated`.
     """
 
     rings: int
     meridians: int
     first_phi: float
     gather: csr_array
+    repeated: Array
+    scatter: csr_array
+    spare: int
+    visits: float  # pairs of samples at a node off the poles; their harmonic mean, which is how noise averages
+
+    def disagreement(self, values: Array, parts: Array) -> float:
+        """The energy in the samples that was lost in gathering them into `parts`."""
+        lost = values[self.repeated] - self.scatter @ parts
+        return float(np.vdot(lost, lost).real)
 
     @property
     def resolved_order(self) -> int:
@@ -58,8 +68,7 @@ class Sphere:
         if strays > TOLERANCE or 2 * (steps - 1) * meridians > len(theta):
             return None
         chi = chi + np.where(off_pole, 0, np.cos(theta) * (phi - first_phi))
-        gather = _gather(ring * meridians + np.rint(place).astype(int) % meridians, chi, steps + 1, meridians)
-        return None if gather is None else Equiangular(steps + 1, meridians, first_phi, gather)
+        return _grid(ring * meridians + np.rint(place).astype(int) % meridians, chi, steps + 1, meridians, first_phi)
 
 
 def find_sphere(poses: Poses, k: float, has_boresight: bool) -> Sphere | None:
@@ -75,7 +84,7 @@ def _nearest_sphere(poses: Poses, has_boresight: bool) -> Sphere | None:
     return Sphere(turn, float(distance.mean()), tilt[0], float(np.ptp(distance)))
 
 
-def _gather(node: Array, chi: Array, rings: int, meridians: int) -> csr_array | None:
+def _grid(node: Array, chi: Array, rings: int, meridians: int, first_phi: float) -> Equiangular | None:
     """Least squares at each node for the factors of exp(±jχ). None unless each has two distinct polarisations."""
     nodes, spin = rings * meridians, np.exp(1j * chi)
     count = np.bincount(node, minlength=nodes)
@@ -84,4 +93,11 @@ def _gather(node: Array, chi: Array, rings: int, meridians: int) -> csr_array | 
         return None
     plus = (count[node] * spin.conj() - overlap[node].conj() * spin) / (count**2 - np.abs(overlap) ** 2)[node]
     places = np.r_[node, nodes + node], np.tile(np.arange(len(node)), 2)
-    return csr_array((np.r_[plus, plus.conj()], places), shape=(2 * nodes, len(node)))
+    gather = csr_array((np.r_[plus, plus.conj()], places), shape=(2 * nodes, len(node)))
+
+    repeated = np.flatnonzero(count[node] > 2)
+    node, spin = node[repeated], spin[repeated]
+    places = np.tile(np.arange(len(node)), 2), np.r_[node, nodes + node]
+    scatter = csr_array((np.r_[spin, spin.conj()], places), shape=(len(node), 2 * nodes))
+    spare, visits = int(np.sum(count[count > 2] - 2)), 1 / float(np.mean(2 / count[meridians:-meridians]))
+    return Equiangular(rings, meridians, first_phi, gather, repeated, scatter, spare, visits)

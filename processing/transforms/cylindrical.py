@@ -18,6 +18,7 @@ from ..sampling import essential_order, full_order
 from ..setup import Setup
 from .outcome import Outcome, edge_taper, grid_warnings
 from .probe_correction import correct, spans_two_polarisations
+from .repeats import compare_repeats
 
 NEAREST_TO_AXIS = np.radians(10)  # cylindrical waves are singular along the axis
 STRONG_DB = -15
@@ -26,31 +27,34 @@ ANGLES_PER_PASS = 256
 
 def cylindrical_transform(readings: Readings, grid: CylinderGrid, setup: Setup, probe: ProbeDipoles) -> Outcome:
     k, z, phi = readings.k, grid.z, grid.phi
-    values, present = fill_grid(readings.values, (grid.orientation, z.index, phi.index))
+    indices = (grid.orientation, z.index, phi.index)
+    values, present = fill_grid(readings.values, indices)
+    repeats = compare_repeats(readings.values, indices, values)
     top = int(np.pi / phi.step - 0.5 + 1e-6)
     n = np.arange(-top, top + 1)
-    harmonics = values @ np.exp(-1j * np.outer(phi.nodes, n)) * (phi.step * z.step / (2 * np.pi) ** 2)
+    to_harmonics = np.exp(-1j * np.outer(phi.nodes, n)) * (phi.step * z.step / (2 * np.pi) ** 2)
+    harmonics = values @ to_harmonics
     two = spans_two_polarisations(grid.rotations)
     pol = grid.rotations[0, :, 0]
     unknowns = np.eye(2) if two else np.array([[-pol[2]], [pol[1]]])  # in terms of θ̂ and φ̂
 
-    def pattern_harmonics(theta: Array, weights: Array | float) -> Array:
-        spectrum = (np.exp(1j * k * np.outer(np.cos(theta), z.nodes)) * weights) @ harmonics
+    def pattern_harmonics(theta: Array, harmonics: Array) -> Array:
+        spectrum = np.exp(1j * k * np.outer(np.cos(theta), z.nodes)) @ harmonics
         response = _wave_response(theta, n, k, grid, probe) @ unknowns
         return correct(response, np.moveaxis(spectrum, 0, -1)) @ unknowns.T
 
-    def vectors(directions: Array, weights: Array | float = 1.0) -> Array:
+    def vectors(directions: Array, harmonics: Array = harmonics) -> Array:
         theta, azimuth = angles(directions @ grid.frame)
         clipped = np.clip(theta, NEAREST_TO_AXIS, np.pi - NEAREST_TO_AXIS)
         distinct, which = np.unique(clipped.round(12), return_inverse=True)
         passes = np.split(distinct, range(ANGLES_PER_PASS, len(distinct), ANGLES_PER_PASS))
-        table = np.concatenate([pattern_harmonics(part, weights) for part in passes])
+        table = np.concatenate([pattern_harmonics(part, harmonics) for part in passes])
         field = sum(table[which, i] * np.exp(1j * n[i] * azimuth)[:, None] for i in range(len(n)))
         return np.einsum("dc,cdx->dx", field, np.stack(tangents(theta, azimuth))) @ grid.frame.T
 
     closed = phi.count * phi.step > 2 * np.pi - phi.step / 2
     edges = values[:, [0, -1]].ravel() if closed else np.r_[values[:, [0, -1]].ravel(), values[..., [0, -1]].ravel()]
-    warnings = grid_warnings(readings.freq_hz, z.step, values, edges, present)
+    warnings = grid_warnings(readings.freq_hz, z.step, values, edges, present) + repeats.warnings
     power = np.sum(np.abs(harmonics) ** 2, axis=(0, 1))
     if max(power[0], power[-1]) > 1e-3 * power.max():
         warnings.append(
@@ -85,10 +89,12 @@ def cylindrical_transform(readings: Readings, grid: CylinderGrid, setup: Setup, 
         order=max(top, essential_order(k * float(np.ptp(extent)) / 2)),
         polarisation=Polarisation.BOTH if two else _single_polarisation(readings),
     )
-    tapered = replace(far_field, vectors=partial(vectors, weights=edge_taper(z.count)))
+    disturbed = (values * edge_taper(z.count)[:, None] + repeats.noise()) @ to_harmonics
+    tapered = replace(far_field, vectors=partial(vectors, harmonics=disturbed))
     return Outcome(
         far_field=far_field,
         transform="cylindrical",
+        residual_db=repeats.residual_db,
         estimate=partial(far_field.distance_db, tapered),
         warnings=tuple(warnings),
     )

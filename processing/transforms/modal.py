@@ -23,7 +23,7 @@ from ..waves.modes import Modes
 from .dense import ModelCache
 from .expansion import Expansion
 from .iterative import NotConverged
-from .outcome import Outcome
+from .outcome import POOR_FIT_DB, Outcome
 from .ridge import Fit, fit_ridge
 from .ring_system import RingSystem
 from .row_system import MOST_ENTRIES, RowSystem
@@ -32,7 +32,6 @@ from .uncertainty import VarianceMap, draw_errors, median_error, variance_from_b
 QUICK_DENSE_ORDER = 32
 HIGHEST_DENSE_ORDER = 70  # 10,000 unknowns: 1.6 GB a matrix
 HIGHEST_ORDER = 400
-POOR_FIT_DB = -30
 NONE_TO_SPARE = "the fit has no samples to spare"
 # A direction is supported if its uncertainty is near that of the scan's better half, or negligible.
 UNCERTAINTY_MARGIN_DB = 6

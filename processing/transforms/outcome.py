@@ -11,6 +11,7 @@ from ..sampling import SPEED_OF_LIGHT
 
 # Yinusa 2.3: the field should have fallen by about 35 dB where a scan ends.
 LOUD_EDGE_DB = -30
+POOR_FIT_DB = -30
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -19,6 +19,7 @@ from ..sampling import essential_order
 from ..setup import Setup
 from .outcome import Outcome, edge_taper, grid_warnings
 from .probe_correction import correct, spans_two_polarisations
+from .repeats import compare_repeats
 
 DIRECTIONS_PER_PASS = 2**15
 MOST_SUMMED_DIRECTLY = 50
@@ -30,6 +31,7 @@ def planar_transform(readings: Readings, grid: PlaneGrid, setup: Setup, probe: P
     k, x, y = readings.k, grid.x, grid.y
     indices = (grid.orientation, x.index, y.index)
     planes, present = fill_grid(readings.values, indices)
+    repeats = compare_repeats(readings.values, indices, planes)
     if k * np.abs(grid.offset).max() > 1e-5:
         planes = _move_to_nodes(planes, [fill_grid(o, indices)[0].real for o in grid.offset.T], grid, k)
     two = spans_two_polarisations(grid.rotations)
@@ -60,6 +62,7 @@ def planar_transform(readings: Readings, grid: PlaneGrid, setup: Setup, probe: P
 
     edges = np.concatenate([planes[:, [0, -1]].ravel(), planes[:, :, [0, -1]].ravel()])
     warnings = grid_warnings(readings.freq_hz, max(x.step, y.step), planes, edges, present)
+    warnings += repeats.warnings
     center = np.array(setup.aut_center) @ grid.frame
     distance = max(grid.z - center[2], 0.0)
     span = np.array([x.nodes[[0, -1]], y.nodes[[0, -1]]])
@@ -90,10 +93,11 @@ def planar_transform(readings: Readings, grid: PlaneGrid, setup: Setup, probe: P
     )
     # What the outermost samples contribute is a measure of what those beyond them would have.
     taper = np.outer(*map(edge_taper, planes.shape[1:]))
-    tapered = replace(far_field, vectors=lambda directions: vectors(directions, planes * taper))
+    tapered = replace(far_field, vectors=lambda directions: vectors(directions, planes * taper + repeats.noise()))
     return Outcome(
         far_field=far_field,
         transform="planar",
+        residual_db=repeats.residual_db,
         estimate=cache(partial(far_field.distance_db, tapered)),
         warnings=tuple(warnings),
     )

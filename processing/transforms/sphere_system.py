@@ -24,7 +24,7 @@ from ..waves.torus import Torus
 from ..waves.wigner import polar_terms
 from .expansion import Expansion
 from .iterative import WHILE_CHOOSING_THE_RIDGE, IterativeSystem
-from .ridge import Fit, fit_ridge
+from .ridge import ROUNDING, Fit, fit_ridge
 
 NEGLIGIBLE = 1e-8  # of the probe's response
 EQUIANGULAR_WORTH = 8 / np.pi**2  # of a sample weighted by sin θ, against one of an even spread
@@ -109,13 +109,19 @@ class SphereSystem(IterativeSystem):
 
 
 class EquiangularSystem(SphereSystem):
-    """For a first-order probe. The model is the matrix, so nothing is iterated."""
+    """For a first-order probe. The model is the matrix, so nothing is iterated.
+
+    Samples of one direction are averaged first, and what they disagree by is added to the misfit.
+    """
 
     def __init__(self, response: Response, grid: Equiangular, values: Array) -> None:
-        harmonics, energies = (grid.gather @ values).reshape(2, grid.rings, grid.meridians), np.zeros(2)
+        gathered = grid.gather @ values
+        disagreement = grid.disagreement(values, gathered)
+        harmonics, energies = gathered.reshape(2, grid.rings, grid.meridians), np.zeros(2)
         polar, root_weight, interpolations = _quadrature(grid.rings)
         m = np.rint(fft.fftfreq(grid.meridians) * grid.meridians).astype(int)
-        count = EQUIANGULAR_WORTH * 2 * (grid.rings - 1) * grid.meridians
+        distinct = EQUIANGULAR_WORTH * 2 * (grid.rings - 1) * grid.meridians
+        count = distinct * grid.visits
 
         def to_gauss_angles(first: int, stride: int) -> None:
             for index in range(first, 2, stride):
@@ -131,17 +137,24 @@ class EquiangularSystem(SphereSystem):
         share_out(to_gauss_angles, harmonics.size * grid.rings)
         projection = response.adjoint(over_angle(harmonics, 1, polar, response.order), 1)
         super().__init__(response, count, count * float(energies.sum()), projection)
+        self.count = distinct + EQUIANGULAR_WORTH * grid.spare  # of the terms in the misfit
+        self._disagreement = EQUIANGULAR_WORTH * disagreement
+        self._share_lost = disagreement / max(float(np.vdot(values, values).real), 1e-300)
         parts = projection.view(float)
         self._root_power = np.sqrt(np.einsum("emn,emn->en", parts, parts).reshape(2, 1, -1, 2).sum(axis=3))
 
     def fit(self) -> Fit:
         fit = fit_ridge(self)
-        return replace(fit, solution=self._model_times(self._projection, fit.ridge, -1))
+        # The averages are weighted by area and the repeats are not, so each is set against its own energy.
+        share = max(self.solve(fit.ridge)[2] - self._disagreement, 0) / self.energy + self._share_lost
+        unexplained = min(1.0, max(share, ROUNDING) * self.count / max(self.count - fit.determined, 1e-3))
+        return replace(fit, solution=self._model_times(self._projection, fit.ridge, -1), unexplained=unexplained)
 
     def solve(self, ridge: float, share: float = WHILE_CHOOSING_THE_RIDGE) -> tuple[Array, float, float]:
         """Gives only the solution's norm over m, which is all that the choice of the ridge needs."""
         norms = self._model_times(self._root_power, ridge, -1)
-        return norms, self._determined(ridge), self.energy - float(np.sum(norms**2 * (self._strengths + 2 * ridge)))
+        explained = float(np.sum(norms**2 * (self._strengths + 2 * ridge)))
+        return norms, self._determined(ridge), self.energy - explained + self._disagreement
 
     def inflation(self, ridge: float) -> float:
         return 4 / np.pi  # at the equator, where the samples are sparsest
