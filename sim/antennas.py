@@ -1,5 +1,7 @@
 """Ready-made antennas. Each radiates toward +z, polarised along x, from round the origin."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .dipoles import LIGHT_SPEED, Array, Dipoles
@@ -61,6 +63,31 @@ def flat_array(radius: float, rng: np.random.Generator, count: int = 30) -> Dipo
     place = radius * np.sqrt(rng.random(count)) * np.exp(2j * np.pi * rng.random(count))
     moments = (rng.normal(size=(count, 2)) @ [1, 1j])[:, None] * X / np.sqrt(2 * count)
     return Dipoles.of(np.column_stack([np.zeros(count), place.real, place.imag]), moments)
+
+
+def sparse_array(radius: float, count: int = 40) -> Dipoles:
+    """Huygens sources in phase, on a sunflower's spiral: a narrow beam from few dipoles, with no grating lobe."""
+    share = np.sqrt((np.arange(count) + 1) / count)
+    place = radius * share * np.exp(1j * np.pi * (3 - np.sqrt(5)) * np.arange(count))
+    taper = (1 - 0.6 * share**2)[:, None]
+    taper /= 2 * taper.sum()
+    return Dipoles.of(np.column_stack([place.real, place.imag, np.zeros(count)]), taper * X, taper * Y)
+
+
+def with_pattern_error(probe: Dipoles, level: float, freq_hz: float, rng: np.random.Generator) -> Dipoles:
+    """The same far field along +z. At 30° from there, it differs by at most `level` times that field.
+
+    A small share of the signal comes from a copy, which stands ahead and aside and is fed later by its lead.
+    The lead changes the beam's width, and the step aside makes it squint, by a like amount.
+    """
+    wavelength, (side, phase) = LIGHT_SPEED / freq_hz, rng.uniform(0, 2 * np.pi, 2)
+    step = wavelength * np.array([0.1 * np.cos(side), 0.1 * np.sin(side), 0.5])
+    copy = replace(probe, position=probe.position + step, lag=probe.lag + step[2])
+    around = np.radians(np.arange(0, 360, 2))
+    cone = np.column_stack([np.cos(around) / 2, np.sin(around) / 2, np.full(len(around), np.sqrt(0.75))])
+    change = np.linalg.norm(copy.far_field(freq_hz, cone) - probe.far_field(freq_hz, cone), axis=1).max()
+    share = level * np.linalg.norm(probe.far_field(freq_hz, Z[None])) / change * np.exp(1j * phase)
+    return Dipoles.joined([probe.moved(np.eye(4), 1 - share), copy.moved(np.eye(4), share)])
 
 
 def points_in_sphere(radius: float, count: int, rng: np.random.Generator) -> Array:

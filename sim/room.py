@@ -1,12 +1,18 @@
 """A room's physics: what the probe reads, for given poses of itself and the AUT."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from drivers.rigs.transforms import inverse
+
 from .antennas import points_in_sphere
+from .box import Box, cells
 from .dipoles import Array, Dipoles, reactions
+
+VALUES_PER_PASS = 200_000  # of partial sums held at once, so that they stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +56,8 @@ class Room:
     """`aut` and `probe` are in their own frames, and the rest is in the room's.
 
     `echo_sources` radiate the same whatever the AUT does. `scatterers` are lit by the AUT and its images,
-    but not by each other. Mirrors reflect the AUT alone, up to `bounces` times.
+    but not by each other. Mirrors reflect the AUT alone, up to `bounces` times, and so, apart from them, does the
+    `box`. `clutter` is lit by the AUT alone. Poses are 4 × 4, or stacks of those, which give a trace each.
     """
 
     aut: Dipoles
@@ -59,25 +66,73 @@ class Room:
     scatterers: Dipoles | None = None
     visitors: tuple[Visitor, ...] = ()
     mirrors: tuple[Mirror, ...] = ()
+    box: Box | None = None
+    clutter: Dipoles | None = None
     bounces: int = 4
 
     def direct(self, freq_hz: Array, probe_pose: Array, aut_pose: Array) -> Array:
-        return reactions(self.aut.moved(aut_pose), self.probe.moved(probe_pose), freq_hz).sum(axis=0)
+        poses = (inverse(aut_pose) @ probe_pose).reshape(-1, 4, 4)
+        traces = self._read(self.aut, self.probe.copies(poses), freq_hz, len(poses))
+        return traces if probe_pose.ndim > 2 else traces[0]
 
     def signal(self, freq_hz: Array, probe_pose: Array, aut_pose: Array, time_s: float = 0.0) -> Array:
-        probe = self.probe.moved(probe_pose)
-        sources = Dipoles.joined([self.aut.moved(image @ aut_pose, gain) for image, gain in self._images])
-        total = reactions(sources, probe, freq_hz).sum(axis=0)
-        if self.echo_sources:
-            total += reactions(self.echo_sources, probe, freq_hz).sum(axis=0)
-        present = [visitor.points for visitor in self.visitors if visitor.arrives_s <= time_s < visitor.leaves_s]
-        for points in filter(None, [self.scatterers, *present]):
-            total += np.sum(reactions(sources, points, freq_hz) * reactions(probe, points, freq_hz), axis=0)
+        direct = self.direct(freq_hz, probe_pose, aut_pose)
+        return direct + self.echoes(freq_hz, probe_pose[None], aut_pose[None], np.array([time_s]))[0]
+
+    def echoes(self, freq_hz: Array, probe: Array, aut: Array, time_s: Array) -> Array:
+        """All but the direct signal, for stacks of poses."""
+        total = np.zeros((len(probe), len(freq_hz)), complex)
+        if self._widest:
+            count = max(1, VALUES_PER_PASS // (self._widest * (len(freq_hz) + 8)))  # 8 for a dipole's own numbers
+            for rows in (slice(start, start + count) for start in range(0, len(probe), count)):
+                total[rows] = sum(self._echoes(freq_hz, probe[rows], aut[rows], time_s[rows]))
         return total
 
+    def _echoes(self, freq_hz: Array, probe: Array, aut: Array, time_s: Array) -> Iterator[Array]:
+        # All is brought into the AUT's frame, where its dipoles and their feed are the same for every pose.
+        count, to_aut, (unmirror, gains) = len(probe), inverse(aut), self._images
+        to_images = to_aut[:, None] @ unmirror
+        if self.mirrors:
+            poses = (to_images[:, 1:] @ probe[:, None]).reshape(-1, 4, 4)
+            yield self._read(self.aut, self.probe.copies(poses, np.tile(gains[1:], count)), freq_hz, count)
+        if self.box:
+            centre = aut[:, :3, :3] @ self.aut.position.mean(axis=0) + aut[:, :3, 3]
+            yield self._read(self.aut, self.box.images(self.probe, probe, centre, to_aut, self.bounces), freq_hz, count)
+        if self.echo_sources:
+            yield self._read(self.echo_sources, self.probe.copies(probe), freq_hz, count)
+        if self.clutter:
+            yield self._scattered(self.clutter, freq_hz, probe, to_images[:, :1], gains[:1])
+        if self.scatterers:
+            yield self._scattered(self.scatterers, freq_hz, probe, to_images, gains)
+        for visitor in self.visitors:
+            present = (visitor.arrives_s <= time_s) & (time_s < visitor.leaves_s)
+            yield self._scattered(visitor.points, freq_hz, probe, to_images, gains) * present[:, None]
+
+    def _read(self, sources: Dipoles, probes: Dipoles, freq_hz: Array, count: int) -> Array:
+        """`probes` are copies of the probe, equally many for each of `count` traces."""
+        parts = reactions(sources, probes, freq_hz).reshape(count, -1, len(self.probe), len(freq_hz))
+        return (parts * self.probe.feed(freq_hz).T if self.probe.feed else parts).sum(axis=(1, 2))
+
+    def _scattered(self, points: Dipoles, freq_hz: Array, probe: Array, to_images: Array, gains: Array) -> Array:
+        lit = reactions(self.aut, points.copies(to_images.reshape(-1, 4, 4), np.tile(gains, len(probe))), freq_hz)
+        seen = reactions(self.probe, points.copies(inverse(probe)), freq_hz)
+        shape = (len(probe), -1, len(points), len(freq_hz))
+        return np.einsum("nipf,nipf->nf", lit.reshape(shape), seen.reshape(shape))
+
     @cached_property
-    def _images(self) -> list[tuple[Array, complex]]:
-        """The AUT itself, then each distinct image. A corner of 180°/n closes after n bounces."""
+    def _widest(self) -> int:
+        """The most receiving dipoles that one pose needs at once; zero in free space."""
+        images = len(self._images[1])
+        probes = max(images - 1, len(cells(self.bounces)) if self.box else 0, bool(self.echo_sources))
+        points = [self.scatterers, *(visitor.points for visitor in self.visitors)]
+        return max(probes * len(self.probe), len(self.clutter or ()), *(images * len(p or ()) for p in points))
+
+    @cached_property
+    def _images(self) -> tuple[Array, Array]:
+        """The inverse motion and the gain of the AUT itself, then of each distinct image.
+
+        A corner of 180°/n closes after n bounces.
+        """
         images: list[tuple[Array, complex]] = [(np.eye(4), 1)]
         newest = images.copy()
         for _ in range(self.bounces):
@@ -87,4 +142,4 @@ class Room:
                 if not any(np.allclose(image, known, atol=1e-6) for known, _ in images):
                     images.append((image, gain))
                     newest.append((image, gain))
-        return images
+        return inverse(np.array([image for image, _ in images])), np.array([gain for _, gain in images], complex)

@@ -10,7 +10,11 @@ from drivers.rigs.rig import Rig
 from drivers.rigs.travel import travel_time, travelled
 
 from .dipoles import Array
+from .gain_errors import GainError
+from .misalignment import Misalignment
 from .room import Room
+
+POSES_PER_PASS = 1024
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,9 +30,11 @@ class Imperfections:
     position_error_m: float = 0.0
     angle_error_deg: float = 0.0
     backlash_deg: float = 0.0  # how far a falling rotary axis lags behind its encoder
-    channel_gains: tuple[complex, ...] = ()
     response: Callable[[Array], Array] = np.ones_like  # over frequency; it scales all that is received
-    reflection: float = 0.1
+    match: Callable[[Array], Array] = np.zeros_like  # the AUT's S11 over frequency
+    misalignment: Misalignment | None = None
+    gain_errors: tuple[GainError, ...] = ()
+    triple_pass: float = 0.0  # a direct signal d comes again as triple_pass·d³, by way of the probe and the AUT
     compression: float = 0.0  # a signal y reads as y / (1 + compression·|y|²)
     signal_lost_s: tuple[float, float] = (0.0, 0.0)
     encoders: bool = True  # whether read-back shows the position errors
@@ -73,6 +79,7 @@ class World:
     ) -> None:
         self.room, self.rig, self.imperfections, self.clock = room, rig, imperfections, clock
         self.drives = {a.name: Drive(clock, float(v), a.acceleration) for a, v in zip(rig.axes, start, strict=True)}
+        self._true_rig = imperfections.misalignment.applied(rig) if imperfections.misalignment else rig
         self.port = rig.channels[0].port
         self._noise, self._motion = np.random.default_rng(seed).spawn(2)
 
@@ -97,26 +104,39 @@ class World:
             signal = self._signal(freq_hz, began)
         else:
             signal = np.concatenate([self._signal(freq_hz[i : i + 1], time) for i, time in enumerate(times)])
+        return self._detected(signal, freq_hz, times, self._noise, averages)
 
+    def sweeps(self, freq_hz: Array, values: Array, channel: Array, time_s: Array, rng: np.random.Generator) -> Array:
+        """Many sweeps at once, each at an instant, with the axes at a row of `values`. `rng` gives the noise."""
+        signal = np.empty((len(values), len(freq_hz)), complex)
+        for rows in (slice(start, start + POSES_PER_PASS) for start in range(0, len(values), POSES_PER_PASS)):
+            probe, aut = self._true_rig.poses(values[rows], channel[rows])
+            signal[rows] = self._received(freq_hz, probe, aut, values[rows], channel[rows], time_s[rows])
+        return self._detected(signal, freq_hz, time_s[:, None], rng)
+
+    def _detected(
+        self, signal: Array, freq_hz: Array, times: Array, rng: np.random.Generator, averages: int = 1
+    ) -> Array:
+        """What the cables and the analyser make of the probe's signal."""
         errors = self.imperfections
         drift = errors.drift_db_per_hour * np.log(10) / 20 + 1j * np.radians(errors.drift_deg_per_hour)
         signal *= np.exp(drift * times / 3600 - 2j * np.pi * freq_hz * errors.cable_delay_s)
         signal *= (times < errors.signal_lost_s[0]) | (times >= errors.signal_lost_s[1])
         signal /= 1 + errors.compression * np.abs(signal) ** 2
         signal += errors.leakage * np.exp(-2j * np.pi * freq_hz * errors.leakage_delay_s)
-        signal += self._noise.normal(size=(len(freq_hz), 2)) @ [1, 1j] * errors.noise / np.sqrt(2 * averages)
+        signal += rng.normal(size=(*signal.shape, 2)) @ [1, 1j] * errors.noise / np.sqrt(2 * averages)
         return signal * errors.response(freq_hz)
 
     def traces(
         self, parameters: tuple[str, ...], freq_hz: Array, began: float, duration: float, averages: int
     ) -> Array:
         """Transmission for Sij, and the AUT's reflection for Sii."""
-        match = self.imperfections.reflection * np.exp(
-            -2j * np.pi * freq_hz * (self.imperfections.cable_delay_s + 1e-9)
-        )
+        errors = self.imperfections
         return np.array(
             [
-                match if name[1] == name[2] else self.transmission(freq_hz, began, duration, averages)
+                errors.match(freq_hz) * np.exp(-2j * np.pi * freq_hz * errors.cable_delay_s)
+                if name[1] == name[2]
+                else self.transmission(freq_hz, began, duration, averages)
                 for name in parameters
             ]
         )
@@ -126,6 +146,16 @@ class World:
         if channel is None:
             return np.zeros(len(freq_hz), complex)
         values = np.array([drive.nominal(time) + drive.miss + drive.play for drive in self.drives.values()])
-        gains = self.imperfections.channel_gains
-        probe, aut = self.rig.pose_pair(values, channel)
-        return self.room.signal(freq_hz, probe, aut, time) * (gains[channel] if gains else 1)
+        probe, aut = self._true_rig.pose_pair(values, channel)[:, None]
+        return self._received(freq_hz, probe, aut, values[None], np.array([channel]), np.array([time]))[0]
+
+    def _received(
+        self, freq_hz: Array, probe: Array, aut: Array, values: Array, channel: Array, time_s: Array
+    ) -> Array:
+        errors, signal = self.imperfections, self.room.direct(freq_hz, probe, aut)
+        if errors.triple_pass:
+            signal += errors.triple_pass * signal**3
+        signal += self.room.echoes(freq_hz, probe, aut, time_s)
+        for gain in errors.gain_errors:
+            signal *= gain(freq_hz, values, channel)
+        return signal

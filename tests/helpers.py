@@ -67,15 +67,11 @@ def simulate(scan, disturb=None):
     errors, rng = world.imperfections, np.random.default_rng(scan.file.sim.seed)
     spread = [errors.position_error_m if axis.unit == "m" else errors.angle_error_deg for axis in planned.rig.axes]
     actual = planned.values + rng.normal(size=planned.values.shape) * spread
-    probe, aut = planned.rig.poses(disturb(actual) if disturb else actual, planned.channel)
-    values = np.array([world.room.signal(freq_hz, p, a) for p, a in zip(probe, aut, strict=True)])
-    values *= np.array(errors.channel_gains)[planned.channel, None] * np.exp(
-        -2j * np.pi * freq_hz * errors.cable_delay_s
-    )
-    values += errors.leakage * np.exp(-2j * np.pi * freq_hz * errors.leakage_delay_s)
-    values += rng.normal(size=(*values.shape, 2)) @ [1, 1j] * errors.noise / np.sqrt(2)
-    poses = [Poses(pose[:, :3, 3], pose[:, :3, :3]) for pose in (probe, aut)]
-    return Samples(freq_hz, values, *poses, channel=planned.channel), build_setup(scan.file, scan.document)
+    actual, time_s = disturb(actual) if disturb else actual, np.cumsum(planned.seconds)
+    values = world.sweeps(freq_hz, actual, planned.channel, time_s, rng)
+    poses = [Poses(pose[:, :3, 3], pose[:, :3, :3]) for pose in planned.rig.poses(actual, planned.channel)]
+    samples = Samples(freq_hz, values, *poses, channel=planned.channel, time_s=time_s)
+    return samples, build_setup(scan.file, scan.document)
 
 
 def true_error(scan, result, step=3):

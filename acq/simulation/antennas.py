@@ -1,0 +1,117 @@
+"""The simulated AUT and probe."""
+
+import numpy as np
+
+from drivers.rigs.transforms import placed
+from processing.directions import frame_about
+from processing.errors import DataError
+from processing.probes.measured import PatternProbe
+from sim import antennas
+from sim.dipoles import LIGHT_SPEED, Dipoles
+from sim.ringing import Antenna, resonant, steady
+from sim.wires import WIRE_ANTENNAS, wire_antenna
+
+from ..formats.patterns import parse_pattern
+from ..scanfile.document import Key
+from ..scanfile.grid_sections import CutGrid
+from ..scanfile.scan import Scan
+from ..scanfile.sim_sections import AntennaSection, DipoleSection
+from .levels import amplitude, middle_hz
+
+LARGEST_WAVELENGTHS = 60
+
+
+def true_aut(scan: Scan) -> Antenna:
+    """Presets are aimed at the scan: along +x and upright for scans round the z axis, and otherwise along +z."""
+    section = scan.file.sim.aut
+    about_z = scan.grid.kind in ("cylindrical", "plates") or (isinstance(scan.grid, CutGrid) and scan.grid.phi is None)
+    sideways = about_z and not section.dipoles and not section.pattern
+    boresight = np.array(section.boresight or ((1.0, 0, 0) if sideways else (0, 0, 1.0)))
+    polarisation = np.array(section.polarisation or ((0, 0, 1.0) if abs(boresight[2]) < 0.7 else (1.0, 0, 0)))
+    if abs(boresight @ polarisation) > 0.99:
+        raise scan.document.error(("sim", "aut", "polarisation"), "lies along the boresight; turn it across")
+    pose = placed(section.position or scan.file.aut.center, frame_about(boresight, polarisation))
+    antenna = _antenna(scan, section, scan.file.aut.radius, ("sim", "aut"))
+    return antenna._replace(dipoles=antenna.dipoles.moved(pose))
+
+
+def true_probe(scan: Scan) -> Antenna:
+    """Without [sim.probe] and probe_pattern, the probe is truly what [probe] says it is."""
+    section = scan.file.sim
+    probe = _antenna(scan, section.probe, None, ("sim", "probe")) if section.probe else steady(_declared(scan), 0)
+    if section.probe_pattern is None:
+        return probe
+    level, rng = amplitude(section.probe_pattern), np.random.default_rng([section.seed, 5])
+    return probe._replace(dipoles=antennas.with_pattern_error(probe.dipoles, level, middle_hz(scan), rng))
+
+
+def listed(sections: tuple[DipoleSection, ...]) -> Dipoles:
+    return Dipoles.joined(
+        [
+            Dipoles.of(
+                d.position,
+                **{d.kind: np.array(d.direction) * amplitude(d.level) * np.exp(1j * np.radians(d.phase))},
+            )
+            for d in sections
+        ]
+    )
+
+
+def _antenna(scan: Scan, section: AntennaSection, radius: float | None, key: Key) -> Antenna:
+    if section.preset in WIRE_ANTENNAS:
+        return wire_antenna(WIRE_ANTENNAS[section.preset], middle_hz(scan))
+    dipoles = _dipoles(scan, section, radius, key)
+    if section.q is None:
+        return steady(dipoles, section.reflection)
+    return resonant(dipoles, section.q, middle_hz(scan), np.random.default_rng([scan.file.sim.seed, 3, "probe" in key]))
+
+
+def _dipoles(scan: Scan, section: AntennaSection, radius: float | None, key: Key) -> Dipoles:
+    if section.dipoles:
+        return listed(section.dipoles)
+    if section.pattern:
+        return _from_pattern(scan, section.pattern, (*key, "pattern"))
+    fixed = {
+        "yinusa-horn": antennas.yinusa_horn,
+        "yinusa-probe": antennas.yinusa_probe,
+        "dipole": antennas.dipole,
+        "huygens": antennas.huygens,
+    }
+    if section.preset in fixed:
+        return fixed[section.preset]()
+    freq_hz = middle_hz(scan)
+    radius = section.radius or radius or LIGHT_SPEED / freq_hz
+    if section.preset in ("random", "flat-array"):
+        make = antennas.random_antenna if section.preset == "random" else antennas.flat_array
+        return make(radius, np.random.default_rng([scan.file.sim.seed, 2, "probe" in key]))
+    if section.preset == "sparse-array":
+        return antennas.sparse_array(radius)
+    if radius * freq_hz / LIGHT_SPEED > LARGEST_WAVELENGTHS:
+        raise scan.document.error(
+            key, f"a horn of over {LARGEST_WAVELENGTHS} wavelengths' radius is too slow; list dipoles"
+        )
+    return antennas.horn(radius, freq_hz)
+
+
+def _from_pattern(scan: Scan, name: str, key: Key) -> Dipoles:
+    """Dipoles that radiate the file's pattern at the middle of the sweep."""
+    try:
+        fitted = PatternProbe(parse_pattern(scan.document.attachment(name, key), name)).dipoles(middle_hz(scan))
+    except DataError as error:
+        raise scan.document.error(key, str(error).replace("probe pattern", "pattern")) from None
+    if fitted.warnings:
+        raise scan.document.error(key, "dipoles within two wavelengths of its origin cannot radiate it; list dipoles")
+    return Dipoles.of(fitted.position, fitted.electric, -fitted.magnetic)
+
+
+def _declared(scan: Scan) -> Dipoles:
+    section, freq_hz = scan.file.probe, middle_hz(scan)
+    if section.model == "oewg":
+        width = section.aperture[0] or 0.75 * LIGHT_SPEED / freq_hz
+        return antennas.waveguide(width, section.aperture[1] or width / 2, freq_hz)
+    if section.model not in ("dipole", "huygens"):
+        raise scan.document.error(
+            ("sim", "probe"),
+            'missing; a probe given by a pattern file needs a model here, such as preset = "yinusa-probe"',
+        )
+    return antennas.dipole() if section.model == "dipole" else antennas.huygens()
