@@ -1,5 +1,7 @@
 """The valid region of a scan of any shape."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -28,15 +30,22 @@ class Coverage:
         self.complete = bool(np.all(gap <= widest_gap))
         self._holes = candidates[on_rim]
         shadow = np.arcsin(np.minimum(1, aut_radius / length(positions[nearest[on_rim]])))
-        self._cos_reach = np.cos(gap[on_rim] + shadow - 1e-6)
+        self._reach = gap[on_rim] + shadow - 1e-6
 
-    def __call__(self, directions: Array) -> Array:
+    def __call__(self, directions: Array, margin: float = 0.0) -> Array:
+        """`margin` is how far inside the region's edge they must lie, in radians."""
         if self.complete:
             return np.ones(len(directions), bool)
+        cos_reach = np.cos(np.minimum(self._reach + margin, np.pi))
         covered = self._gaps(directions)[0] <= self._widest_gap
         for rows in np.array_split(np.flatnonzero(covered), 1 + covered.sum() // CHUNK):
-            covered[rows] = np.all(directions[rows] @ self._holes.T <= self._cos_reach, axis=1)
+            covered[rows] = np.all(directions[rows] @ self._holes.T <= cos_reach, axis=1)
         return covered
+
+    @cached_property
+    def passes_a_hemisphere(self) -> bool:
+        """No hole is as wide as one. The 6° are how far the trial directions may miss a hole's middle."""
+        return self.complete or bool(self._tree.query(spiral(500))[0].max() < 2 * np.sin(np.radians(90 - 6) / 2))
 
     def _gaps(self, directions: Array) -> tuple[Array, Array]:
         bound = self._widest_gap + np.radians(6)

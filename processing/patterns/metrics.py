@@ -8,12 +8,15 @@ from scipy.optimize import minimize
 from ..arrays import Array, decibels, length, unit
 from ..directions import X, Z, angles, frame_about, ludwig3, tangents
 from ..geometry.polarisation import Polarisation
+from .error_bars import amplitude_error, directivity_error_db, sidelobe_error_db
 from .far_field import FarField
+from .gap import allow_for_gap
 
 CIRCULAR_BELOW_DB = 6
 HIGHEST_AXIAL_RATIO_DB = 100.0
 CROSS_POLAR_CONE = np.radians(45)
 PEAK_CANDIDATES = 4
+HALF_POWER = np.sqrt(0.5)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,17 +25,21 @@ class PlaneMetrics:
 
     name: str
     beamwidth_deg: float | None
+    beamwidth_uncertainty_deg: float | None = None
     sidelobe_db: float | None
+    sidelobe_uncertainty_db: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Metrics:
     directivity_dbi: float | None = None
+    directivity_uncertainty_db: float | None = None
     directivity_upper_bound_dbi: float | None = None
     peak_theta_deg: float | None = None
     peak_phi_deg: float | None = None
     planes: tuple[PlaneMetrics, ...] = ()
     sidelobe_db: float | None = None
+    sidelobe_uncertainty_db: float | None = None
     cross_polar_db: float | None = None
     axial_ratio_db: float | None = None
     valid_fraction: float = 0.0
@@ -49,8 +56,14 @@ class Trace:
     valid: Array
 
 
-def measure(far_field: FarField) -> tuple[Metrics, tuple[Trace, ...]]:
-    """The metrics, and the traces through the peak from which the widths and sidelobes were read."""
+def measure(
+    far_field: FarField, error_db: float | None = None, round_the_aut: bool = False
+) -> tuple[Metrics, tuple[Trace, ...]]:
+    """The metrics, and the traces through the peak from which the widths and sidelobes were read.
+
+    `error_db` is the pattern's error level, from which the ± figures follow. If the scan went `round_the_aut`,
+    what is not valid is taken for a mast's gap, and the directivity allows for it.
+    """
     directions, weights = far_field.quadrature()
     valid = far_field.supported(directions)
     if not valid.any():
@@ -65,25 +78,50 @@ def measure(far_field: FarField) -> tuple[Metrics, tuple[Trace, ...]]:
     circular = axial_ratio_db < CIRCULAR_BELOW_DB
 
     traces = _traces(far_field, peak, None if circular else unit(major))
-    planes = tuple(
-        PlaneMetrics(name=trace.name, beamwidth_deg=_beamwidth(trace), sidelobe_db=_sidelobe(trace)) for trace in traces
-    )
-    directivity = None
+    error = None if error_db is None else 10 ** (error_db / 20)
+    planes = tuple(_plane_metrics(trace, error) for trace in traces)
+    lobed = [plane for plane in planes if plane.sidelobe_db is not None]
+    highest = max(lobed, key=lambda plane: plane.sidelobe_db or 0.0, default=None)
+
+    directivity = upper_bound = uncertainty = None
     if far_field.cut is None and both:
         directivity = decibels(float(length(field) / np.sqrt(weights @ power)))
+        if not valid.all():
+            upper_bound, top = directivity, float(length(field)) ** 2
+            allowed = allow_for_gap(far_field, directions, weights, valid, power, top) if round_the_aut else None
+            directivity, uncertainty = allowed or (None, None)
+    if directivity is not None and error is not None:
+        uncertainty = float(np.hypot(uncertainty or 0, directivity_error_db(directivity, error)))
     co_polar = unit(unit(major) + 1j * unit(minor)) if circular else unit(major)
     theta, phi = np.degrees(angles(peak))
     return Metrics(
-        directivity_dbi=directivity if valid.all() else None,
-        directivity_upper_bound_dbi=None if valid.all() else directivity,
+        directivity_dbi=directivity,
+        directivity_uncertainty_db=uncertainty,
+        directivity_upper_bound_dbi=upper_bound,
         peak_theta_deg=round(float(theta), 2),
         peak_phi_deg=round(float(phi), 2) % 360 if 0.05 < theta < 179.95 else 0.0,
         planes=planes,
-        sidelobe_db=max((p.sidelobe_db for p in planes if p.sidelobe_db is not None), default=None),
+        sidelobe_db=highest.sidelobe_db if highest else None,
+        sidelobe_uncertainty_db=highest.sidelobe_uncertainty_db if highest else None,
         cross_polar_db=_cross_polar(far_field, peak, co_polar, directions[power >= power.max() / 2]) if both else None,
         axial_ratio_db=axial_ratio_db if both else None,
         valid_fraction=round(float(weights @ valid), 6),
     ), traces
+
+
+def metric_warnings(metrics: Metrics, traces: tuple[Trace, ...]) -> list[str]:
+    """Of beamwidths that are missing for want of valid directions, and not because the pattern has no beam."""
+    warnings = []
+    for plane, trace in zip(metrics.planes, traces, strict=True):
+        unfinished = [len(side) for side in _sides(trace) if np.all(side >= HALF_POWER)]
+        if plane.beamwidth_deg is None and unfinished and not trace.valid.all():
+            where = "of the cut" if plane.name == "cut" else f"in the {plane.name} plane"
+            warnings.append(
+                f"there is no beamwidth {where}: invalid directions interrupt the beam "
+                f"{min(unfinished) * 360 / len(trace.valid):.0f}° from its peak, before it has fallen by 3 dB; "
+                "scan further or more finely there, or give a tighter [aut] radius"
+            )
+    return warnings
 
 
 def _find_peak(far_field: FarField, directions: Array, power: Array) -> Array:
@@ -154,15 +192,32 @@ def _sides(trace: Trace) -> list[Array]:
     return sides
 
 
-def _beamwidth(trace: Trace) -> float | None:
+def _plane_metrics(trace: Trace, error: float | None) -> PlaneMetrics:
+    width, lobe = _beamwidth(trace), _sidelobe(trace)
+    return PlaneMetrics(
+        name=trace.name,
+        beamwidth_deg=width,
+        beamwidth_uncertainty_deg=None if width is None or error is None else _beamwidth_error(trace, width, error),
+        sidelobe_db=lobe,
+        sidelobe_uncertainty_db=None if lobe is None or error is None else sidelobe_error_db(lobe, error),
+    )
+
+
+def _beamwidth(trace: Trace, threshold: float = HALF_POWER) -> float | None:
     width = 0.0
     for level in _sides(trace):
-        below = np.flatnonzero(level < np.sqrt(0.5))
-        if not len(below):
+        below = np.flatnonzero(level < threshold)
+        if not len(below) or not below[0]:
             return None
         i = below[0]
-        width += i - (np.sqrt(0.5) - level[i]) / (level[i - 1] - level[i])
+        width += i - (threshold - level[i]) / (level[i - 1] - level[i])
     return float(width * 360 / len(trace.magnitude))
+
+
+def _beamwidth_error(trace: Trace, width: float, error: float) -> float | None:
+    """The errors at the peak and at the two edges add up to about one such error in the level that is read off."""
+    wide, narrow = (_beamwidth(trace, HALF_POWER + way * amplitude_error(error)) for way in (-1, 1))
+    return None if wide is None or narrow is None else max(wide - width, width - narrow)
 
 
 def _sidelobe(trace: Trace) -> float | None:
@@ -171,7 +226,7 @@ def _sidelobe(trace: Trace) -> float | None:
     is_lobe = (level > np.roll(level, 1)) & (level >= np.roll(level, -1))
     is_lobe &= trace.valid & np.roll(trace.valid, 1) & np.roll(trace.valid, -1)
     for way, side in zip((1, -1), _sides(trace), strict=True):
-        in_beam = np.count_nonzero(np.cumprod(side >= np.sqrt(0.5)))
+        in_beam = np.count_nonzero(np.cumprod(side >= HALF_POWER))
         is_lobe[(middle + way * np.arange(in_beam)) % len(level)] = False
     return decibels(level[is_lobe].max()) if is_lobe.any() else None
 

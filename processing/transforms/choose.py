@@ -29,8 +29,8 @@ from .modal import (
     least_squares_transform,
     ring_transform,
 )
-from .outcome import Outcome
-from .planar import planar_transform
+from .outcome import POOR_FIT_DB, Outcome
+from .planar import is_truncated, planar_transform
 from .probe_correction import spans_two_polarisations
 from .spherical import equiangular_transform, scattered_transform
 
@@ -72,6 +72,10 @@ def _dispatch(
     modal = radius is not None and nearest > radius
     quick = modal and dense_order(k * (radius or 0)) <= QUICK_DENSE_ORDER and len(poses) <= QUICK_DENSE_SAMPLES
     if plane and (name == "planar" or (name == "auto" and not (quick and spans_two_polarisations(plane.rotations)))):
+        if name == "auto" and quick and is_truncated(readings, plane):
+            fitted = least_squares_transform(readings, _aut(setup), probe, cache, plane)
+            if (fitted.residual_db or 0) <= POOR_FIT_DB:  # else the radius is in doubt, which the spectrum does without
+                return geometry, fitted
         return geometry, planar_transform(readings, plane, setup, probe)
     if modal and (outcome := _try_fast_modes(readings, setup, probe, name)):
         return geometry, outcome

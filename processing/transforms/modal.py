@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
@@ -12,6 +12,7 @@ from ..cores import borrowing_threads
 from ..directions import spiral
 from ..errors import DataError
 from ..geometry.coverage import Coverage
+from ..geometry.plane import PlaneGrid
 from ..geometry.polarisation import Polarisation, find_polarisation
 from ..geometry.rings import Rings
 from ..patterns.far_field import FarField
@@ -20,6 +21,7 @@ from ..probes.dipoles import ProbeDipoles
 from ..samples import Readings
 from ..sampling import angular_step, essential_order, full_order, sufficient_order
 from ..waves.modes import Modes
+from .co_polar import CoPolarExpansion
 from .dense import ModelCache
 from .expansion import Expansion
 from .iterative import NotConverged
@@ -27,17 +29,13 @@ from .outcome import POOR_FIT_DB, Outcome
 from .ridge import Fit, fit_ridge
 from .ring_system import RingSystem
 from .row_system import MOST_ENTRIES, RowSystem
+from .support import Support
 from .uncertainty import VarianceMap, draw_errors, median_error, variance_from_blocks, variance_from_matrix
 
 QUICK_DENSE_ORDER = 32
 HIGHEST_DENSE_ORDER = 70  # 10,000 unknowns: 1.6 GB a matrix
 HIGHEST_ORDER = 400
 NONE_TO_SPARE = "the fit has no samples to spare"
-# A direction is supported if its uncertainty is near that of the scan's better half, or negligible.
-UNCERTAINTY_MARGIN_DB = 6
-NEGLIGIBLE_DB = -70
-NEGLIGIBLE_WITHOUT_EDGES_DB = -40  # where nothing is extrapolated
-UNDETERMINED_DB = -15  # uncertainty relative to the pattern's expected level
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +62,10 @@ def dense_order(ka: float) -> int:
     return max(min(full_order(ka), QUICK_DENSE_ORDER), sufficient_order(ka))
 
 
-def least_squares_transform(readings: Readings, aut: AutSphere, probe: ProbeDipoles, models: ModelCache) -> Outcome:
-    """Any poses outside the AUT's sphere."""
+def least_squares_transform(
+    readings: Readings, aut: AutSphere, probe: ProbeDipoles, models: ModelCache, co_polar_on: PlaneGrid | None = None
+) -> Outcome:
+    """Any poses outside the AUT's sphere. `co_polar_on` is their plane, if it has only one polarisation."""
     radius = aut.radius
     order = dense_order(readings.k * radius)
     if order > HIGHEST_DENSE_ORDER:
@@ -75,6 +75,10 @@ def least_squares_transform(readings: Readings, aut: AutSphere, probe: ProbeDipo
             "or scan a whole sphere, or a regular cylinder or plane"
         )
     expansion = Expansion.of_sphere(readings.k, radius, Modes.up_to(order), aut.center, np.eye(3))
+    if co_polar_on:
+        expansion = CoPolarExpansion(
+            expansion.k, expansion.modes, expansion.scale, aut.center, expansion.frame, grid=co_polar_on, probe=probe
+        )
     unknowns = len(expansion.modes)
     could_iterate = order > QUICK_DENSE_ORDER and 1.3 * unknowns < len(readings) < MOST_ENTRIES / unknowns
     if could_iterate and aut.coverage(readings).complete:
@@ -138,9 +142,6 @@ def modal_outcome(
     everywhere = spiral(2000)
     covered = everywhere[coverage(everywhere)]
     typical = float(np.median(variance.at(covered, both))) / prior if len(covered) else 1.0
-    negligible_db = NEGLIGIBLE_WITHOUT_EDGES_DB if coverage.complete else NEGLIGIBLE_DB
-    limit = max(typical * 10 ** (UNCERTAINTY_MARGIN_DB / 10), 10 ** (negligible_db / 10))
-    limit = min(limit, 10 ** (UNDETERMINED_DB / 10))
 
     warnings = []
     from_noise = fit.unexplained * fit.determined / len(readings)
@@ -168,10 +169,18 @@ def modal_outcome(
     far_field = FarField(
         freq_hz=readings.freq_hz,
         vectors=lambda directions: expansion.far_field(fit.solution, directions),
-        supported=lambda directions: coverage(directions) & (variance.at(directions, both) <= limit * prior),
+        supported=coverage,
         order=order,
         polarisation=polarisation,
     )
+    support = Support(
+        far_field,
+        coverage,
+        lambda directions: variance.at(directions, both) / prior,
+        typical,
+        prior * fit.noise_variance,
+    )
+    far_field = replace(far_field, supported=support)
     return Outcome(
         far_field=far_field,
         transform=name,

@@ -17,7 +17,7 @@ from ..probes.dipoles import ProbeDipoles
 from ..samples import Readings
 from ..sampling import essential_order
 from ..setup import Setup
-from .outcome import Outcome, edge_taper, grid_warnings
+from .outcome import LOUD_EDGE_DB, Outcome, edge_taper, grid_warnings
 from .probe_correction import correct, spans_two_polarisations
 from .repeats import compare_repeats
 
@@ -101,6 +101,12 @@ def planar_transform(readings: Readings, grid: PlaneGrid, setup: Setup, probe: P
         estimate=cache(partial(far_field.distance_db, tapered)),
         warnings=tuple(warnings),
     )
+
+
+def is_truncated(readings: Readings, grid: PlaneGrid) -> bool:
+    on_edge = np.any([(axis.index == 0) | (axis.index == axis.count - 1) for axis in (grid.x, grid.y)], axis=0)
+    level = np.abs(readings.values)
+    return bool(level[on_edge].max() > level.max() * 10 ** (LOUD_EDGE_DB / 20))
 
 
 def _fourier_sum(planes: Array, u: Array, v: Array) -> Array:
