@@ -1,5 +1,6 @@
 """Loading samples and setups from whichever file holds them."""
 
+import re
 from os import PathLike
 from pathlib import Path
 
@@ -11,13 +12,16 @@ from processing.setup import Setup
 
 from .errors import InputError
 from .formats.lab.arrays import ARRAY_SUFFIXES, read_arrays
+from .formats.lab.centring import centred
 from .formats.lab.geometry import to_samples
 from .formats.lab.text_table import read_text_table
 from .formats.lab.touchstone import read_folder
+from .formats.lab.unused_keys import unused_on_lab_file, unused_on_own_file
 from .formats.sample_table import read_sample_table
 from .formats.text import decode, read_bytes, read_head
 from .scanfile.document import Document
 from .scanfile.setup import build_setup, read_setup_sections
+from .scanfile.setup_sections import SetupFile
 from .scanfile.table_section import TableSection
 from .store.run import load_run
 
@@ -44,10 +48,14 @@ def read_samples(path: Path, setup: Path | None) -> tuple[Samples, list[str]]:
     """With warnings of what was assumed, left out or repeated."""
     if is_run(path):
         run = load_run(path)
-        return run.samples(), run.warnings()
+        return run.samples(), run.warnings() + unused_by_run(setup)
     setup = setup_for(path, setup)
-    section = read_setup_sections(Document.read(setup)).table if setup and not is_run(setup) else TableSection()
-    samples, notes = _read_foreign(path, section)
+    sections = _sections(setup)
+    samples, notes = _read_foreign(path, sections.table)
+    by_run = setup is not None and is_run(setup) and any(load_setup(setup).aut_center)
+    if not (by_run or "center" in sections.aut.model_fields_set or "origin" in sections.table.model_fields_set):
+        samples, found = centred(samples)
+        notes += found
     poses = samples.probe.seen_from(samples.aut.position, samples.aut.rotation)
     place = np.column_stack([poses.position / max(1, np.abs(poses.position).max()), poses.rotation.reshape(-1, 9)])
     place = place[np.hypot(*place[:, :2].T) > 1e-7]  # a sphere's poles repeat by design
@@ -56,20 +64,32 @@ def read_samples(path: Path, setup: Path | None) -> tuple[Samples, list[str]]:
     return samples, notes
 
 
+def unused_by_run(setup: Path | None) -> list[str]:
+    """A warning for each [table] key of a setup that is given with a run."""
+    return unused_on_own_file(_sections(setup).table, "a run holds its own poses and frequencies")
+
+
+def _sections(setup: Path | None) -> SetupFile:
+    return read_setup_sections(Document.read(setup)) if setup and not is_run(setup) else SetupFile()
+
+
 def _read_foreign(path: Path, section: TableSection) -> tuple[Samples, list[str]]:
     if path.is_dir():
-        return to_samples(read_folder(path, section), section, str(path))
-    if path.suffix.lower() in ARRAY_SUFFIXES:
-        return to_samples(read_arrays(path, section), section, str(path))
-    if path.suffix.lower() not in TABLE_SUFFIXES:
+        kind, columns = "folder", read_folder(path, section)
+    elif path.suffix.lower() in ARRAY_SUFFIXES:
+        kind, columns = "arrays", read_arrays(path, section)
+    elif path.suffix.lower() not in TABLE_SUFFIXES:
         kinds = ", ".join((*RUN_SUFFIXES, *TABLE_SUFFIXES, *ARRAY_SUFFIXES))
         raise InputError(f"{path} holds no samples; give a folder of Touchstone files, or a file that ends in {kinds}")
-    head = read_head(path).lower()
-    if any(name in head for name in ("pol_x", "pol x", "pol-x", "pol_z")):
+    elif re.search(r"pol[_ -]x|pol_z", read_head(path).lower()):
         samples = read_sample_table(path)
         samples.values = samples.values.conj() if section.conjugate else samples.values
-        return samples, []
-    return to_samples(*read_text_table(decode(read_bytes(path), str(path)).split("\n"), str(path), section), str(path))
+        return samples, unused_on_own_file(section, "a sample table has fixed columns and whole poses", "conjugate")
+    else:
+        kind = "text"
+        columns, section = read_text_table(decode(read_bytes(path), str(path)).split("\n"), str(path), section)
+    samples, notes = to_samples(columns, section, str(path))
+    return samples, notes + unused_on_lab_file(section, columns, kind)
 
 
 def load_setup(path: str | PathLike[str]) -> Setup:

@@ -89,6 +89,7 @@ def _in_flight(
     if len(order) % len(freq_hz) or len(freq_hz) < 2:
         return None
     rows = order.reshape(-1, len(freq_hz))
+    rows = rows[np.argsort(rows.min(axis=1))]  # as the file lists them
     if np.any(column[rows] != np.arange(len(freq_hz))) or np.ptp(labels["seq"][rows], axis=1).any():
         return None
     first, last, middle = rows[:, 0], rows[:, -1], len(freq_hz) // 2

@@ -56,9 +56,9 @@ def _on_both_sides(scan: Scan, rig: Rig, values: Array) -> Array:
     theta, wrapped = rig.names.index(THETA_AXES[rig_name(scan)]), _wrapped(rig, values)
     if not _outside(rig, values)[:, theta].any():  # the shortest arc might lead through the mast
         wrapped[:, theta] = values[:, theta]
-    if not (outside := _outside(rig, wrapped).any(axis=0)).any():
+    if not (outside := np.nonzero(_outside(rig, wrapped))[1]).size:
         return wrapped
-    column = theta if outside[theta] else int(np.argmax(outside))
+    column = theta if theta in outside else int(outside[0])
     axis, needed = rig.axes[column], (values if column == theta else wrapped)[:, column]
     raise scan.document.error(
         key,

@@ -42,6 +42,7 @@ class Column:
     name: str
     unit: str | None
     values: Array
+    paired: bool = False  # it comes of a pair of columns for each frequency
 
 
 def words_of(name: str) -> list[str]:

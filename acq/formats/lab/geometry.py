@@ -37,7 +37,7 @@ def to_samples(columns: dict[str, Column], section: TableSection, source: str) -
         notes.append(
             "the probe is taken to be polarised along θ, or on a plane along x; else give [table] polarisation"
         )
-    pol = np.radians(places.get("pol", np.full(len(values), section.polarisation or 0.0)))
+    pol = np.radians(places["pol"] if "pol" in places else np.full(len(values), _pol_deg(places, section, source)))
     values = values.conj() if section.conjugate else values
     angular = [role for role in ("angle", "theta", "phi") if role in places]
     if len(angular) == 1 and "z" not in places and section.distance is None:
@@ -74,6 +74,24 @@ def poses_of(places: dict[str, Array], pol: Array, section: TableSection, source
         return probe, Poses.identity(len(pol))
     turn = np.stack([outward, round_z, -down], axis=1)  # which brings the probe to +x
     return probe.seen_from(np.zeros(3), turn.swapaxes(1, 2)), Poses(0 * position, turn)
+
+
+def _pol_deg(places: dict[str, Array], section: TableSection, source: str) -> float:
+    """Horizontal and vertical have a meaning only round a turntable, whose axis is known to be upright."""
+    if not isinstance(section.polarisation, str):
+        return section.polarisation or 0.0
+    if "x" in places or "y" in places:
+        scan, words = "a plane", {"x": 0.0, "y": 90.0}
+    elif "theta" in places:
+        scan, words = "a scan in θ", {"theta": 0.0, "phi": 90.0}
+    else:
+        scan, words = "a turntable's scan", {"theta": 0.0, "phi": 90.0, "vertical": 0.0, "horizontal": 90.0}
+    if section.polarisation not in words:
+        raise InputError(
+            f'{source} is {scan}, on which [table] polarisation = "{section.polarisation}" names no one direction; '
+            f"give {', '.join(words)} or an angle"
+        )
+    return words[section.polarisation]
 
 
 def _values(data: dict[str, Array], source: str) -> Array:

@@ -45,7 +45,7 @@ def read_text_table(lines: list[str], source: str, section: TableSection) -> tup
         rows = len(values[first[0]])
         columns["frequency"] = Column(names[first[0]], swept[first[0]][1], np.tile([swept[i][0] for i in first], rows))
         for (role, unit), places in zip(_pair(swept, title, section, source), (first, second), strict=True):
-            columns[role] = Column(names[places[0]], unit, np.column_stack([values[i] for i in places]).ravel())
+            columns[role] = Column(names[places[0]], unit, np.column_stack([values[i] for i in places]).ravel(), True)
     if section.distance is None and (said := _DISTANCE.search(title)) and said[1] in LENGTHS:
         section = section.model_copy(update={"distance": float(said[2].replace(",", ".")) * LENGTHS[said[1]]})
     return columns, section
