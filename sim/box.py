@@ -51,7 +51,7 @@ class Box:
     def clutter(self, rcs: float, count: int, clearance: Array, rng: np.random.Generator) -> Dipoles:
         """Small scatterers of any polarisation before the surfaces, at most half way across their `clearance`.
 
-        Each answers late, as if after further bounces: by an exponential delay of half the room's mean free path.
+        Each answers late, as if after further bounces: on average by half the room's mean free path, in two lags.
         """
         areas = np.repeat(self.size.prod() / self.size, 2)
         face = rng.choice(6, count, p=areas / areas.sum())
@@ -60,8 +60,8 @@ class Box:
         position[np.arange(count), axis] = np.where(face % 2, self.size[axis] - depth, depth)
         direction = rng.normal(size=(count, 3, 2)) @ [1, 1j]
         direction /= np.linalg.norm(direction, axis=1, keepdims=True)
-        # A dipole of random direction passes a third of the power on each way, and lags on both.
-        moment = (9 * rcs / (4 * np.pi * count)) ** 0.25
+        # On average a dipole of random direction returns a sixth of the power in the same polarisation.
+        moment = (6 * rcs / (4 * np.pi * count)) ** 0.25
         free_path = 4 * self.size.prod() / areas.sum()
         return Dipoles.of(self.corner + position, moment * direction, lag=rng.exponential(free_path / 4, count))
 

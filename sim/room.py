@@ -91,8 +91,9 @@ class Room:
     def _echoes(self, freq_hz: Array, probe: Array, aut: Array, time_s: Array) -> Iterator[Array]:
         # All is brought into the AUT's frame, where its dipoles and their feed are the same for every pose.
         count, to_aut, (unmirror, gains) = len(probe), inverse(aut), self._images
-        to_images = to_aut[:, None] @ unmirror
+        to_images, image_gains = to_aut, None
         if self.mirrors:
+            to_images, image_gains = to_aut[:, None] @ unmirror, np.tile(gains, count)
             poses = (to_images[:, 1:] @ probe[:, None]).reshape(-1, 4, 4)
             yield self._read(self.aut, self.probe.copies(poses, np.tile(gains[1:], count)), freq_hz, count)
         if self.box:
@@ -101,20 +102,20 @@ class Room:
         if self.echo_sources:
             yield self._read(self.echo_sources, self.probe.copies(probe), freq_hz, count)
         if self.clutter:
-            yield self._scattered(self.clutter, freq_hz, probe, to_images[:, :1], gains[:1])
+            yield self._scattered(self.clutter, freq_hz, probe, to_aut, None)
         if self.scatterers:
-            yield self._scattered(self.scatterers, freq_hz, probe, to_images, gains)
+            yield self._scattered(self.scatterers, freq_hz, probe, to_images, image_gains)
         for visitor in self.visitors:
-            present = (visitor.arrives_s <= time_s) & (time_s < visitor.leaves_s)
-            yield self._scattered(visitor.points, freq_hz, probe, to_images, gains) * present[:, None]
+            if (present := (visitor.arrives_s <= time_s) & (time_s < visitor.leaves_s)).any():
+                yield self._scattered(visitor.points, freq_hz, probe, to_images, image_gains) * present[:, None]
 
     def _read(self, sources: Dipoles, probes: Dipoles, freq_hz: Array, count: int) -> Array:
         """`probes` are copies of the probe, equally many for each of `count` traces."""
         parts = reactions(sources, probes, freq_hz).reshape(count, -1, len(self.probe), len(freq_hz))
         return (parts * self.probe.feed(freq_hz).T if self.probe.feed else parts).sum(axis=(1, 2))
 
-    def _scattered(self, points: Dipoles, freq_hz: Array, probe: Array, to_images: Array, gains: Array) -> Array:
-        lit = reactions(self.aut, points.copies(to_images.reshape(-1, 4, 4), np.tile(gains, len(probe))), freq_hz)
+    def _scattered(self, points: Dipoles, freq_hz: Array, probe: Array, to_images: Array, gains: Array | None) -> Array:
+        lit = reactions(self.aut, points.copies(to_images.reshape(-1, 4, 4), gains), freq_hz)
         seen = reactions(self.probe, points.copies(inverse(probe)), freq_hz)
         shape = (len(probe), -1, len(points), len(freq_hz))
         return np.einsum("nipf,nipf->nf", lit.reshape(shape), seen.reshape(shape))
