@@ -20,6 +20,8 @@ SEEDS = range(100, 120)
 
 
 def angle_to(echo, place):
+    if echo.direction is None:
+        return np.inf
     return np.degrees(np.arccos(min(1, np.dot(echo.direction, place) / np.linalg.norm(place))))
 
 

@@ -149,12 +149,14 @@ def without(changes, keys):
 def stated_tolerances(seed):
     """What the range's owner would put in [tolerances]: 0.7 to 1.5 times the size of each error that is there."""
     errors, rng = _rig_errors(seed, _site(seed)), _stream(seed, 4)
-    axes = errors.get("axes", {}).values()
+    named, (zeros, *_) = errors.get("axes", {}), FAULTS[_site(seed).kind.rig]
+    axes = [axis | {"zero": 0} if name in zeros[-1:] else axis for name, axis in named.items()]
     sizes = {
         "probe_twist": errors.get("probe_twist", 0),
         "probe_pointing": errors.get("probe_pointing", 0),
         "distance": errors.get("distance_error", 0),
         "axis_zero": max((np.linalg.norm(axis.get(key, 0)) for axis in axes for key in ("zero", "tilt")), default=0),
+        "phi_zero": sum(named.get(name, {}).get("zero", 0) for name in zeros[-1:]),
         "axis_offset": max((np.linalg.norm(axis.get("offset", 0)) for axis in axes), default=0),
         **{key: errors.get(key, 0) for key in ("imbalance", "imbalance_phase", "cable_flex")},
     }

@@ -13,5 +13,6 @@ from .samples import Samples as Samples
 from .setup import Plate as Plate
 from .setup import Scatterer as Scatterer
 from .setup import Setup as Setup
+from .setup import Tolerances as Tolerances
 from .solver import IncrementalSolver as IncrementalSolver
 from .solver import process as process

@@ -76,11 +76,13 @@ def as_gain(pattern: Pattern, system: Curve) -> Pattern:
 
 
 def gain_figures(result: Summary, system: Curve, match: Curve | None) -> dict[str, Array]:
-    """For each frequency; NaN without the AUT's `match`, or without the whole sphere."""
+    """For each frequency; NaN without the AUT's `match`, the whole sphere, or an error estimate."""
     freq_hz = np.array([entry.freq_hz for entry in result.frequencies])
     realised = link_of_scan("the scan", result).at(freq_hz) - system.at(freq_hz)
     gain = realised - (match.at(freq_hz) if match else np.nan)
     directivity = np.array([entry.metrics.directivity_dbi for entry in result.frequencies], float)
+    error_db = np.array([entry.error_estimate_db for entry in result.frequencies], float)
+    tolerance_db = [entry._gain_tolerance_db for entry in result.frequencies]
     return {
         "freq_hz": freq_hz,
         "realised_gain_dbi": realised,
@@ -88,4 +90,5 @@ def gain_figures(result: Summary, system: Curve, match: Curve | None) -> dict[st
         "directivity_dbi": directivity,
         "radiation_efficiency": 10 ** ((gain - directivity) / 10),
         "total_efficiency": 10 ** ((realised - directivity) / 10),
+        "gain_uncertainty_db": np.hypot(20 * np.log10(1 + 10 ** (error_db / 20)), tolerance_db),
     }

@@ -1,76 +1,58 @@
 """The work of one method at the chosen frequencies, in the form that both batch and incremental solving use."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
-from .arrays import Array, length
-from .calibrated.synthesis import SynthesisSolver, synthesis_filter
-from .calibrated.zone import ZoneSolver
+from .arrays import length
 from .directions import direction
-from .echoes.methods import Suppressor
-from .echoes.scene import Scene
-from .echoes.treatment import Treatment
 from .errors import DataError
+from .fitting.treater import Accumulator, Frequency, Rows, Spatial, Treater
+from .fitting.treatment import Budget, Treatment
 from .geometry.polarisation import Polarisation
+from .methods import METHODS, Method, load
 from .patterns.far_field import FarField
-from .patterns.metrics import Metrics, measure
-from .plates.methods import PlateMethods, suits_plates
+from .patterns.metrics import Metrics, measure, metric_warnings
 from .poses import Poses
+from .presence import NO_ANTENNA, is_without_antenna
 from .result import FrequencyResult
 from .samples import Column, Readings, Samples, readings_of
-from .setup import Setup
+from .setup import OPTIONAL_PARTS, Setup
 from .transforms.dense import ModelCache
 
 FEWEST_SAMPLES = 4
-MOST_VALUES_TO_LEARN_FROM = 2**20
 ONE_POLARISATION = {
     Polarisation.THETA: "only Eθ was measured, so Eφ is left empty",
     Polarisation.PHI: "only Eφ was measured, so Eθ is left empty",
     Polarisation.SINGLE: "only one polarisation was measured, so the pattern is the co-polar field alone",
 }
-Accumulator = ZoneSolver | SynthesisSolver
 
 
-def accumulator(setup: Setup, method: str, freq_hz: float) -> Accumulator | None:
-    """For the methods that are fully prepared beforehand, and so can take samples one by one."""
-    if method == "tzf" or (method == "auto" and setup.zone):
-        return ZoneSolver(setup, freq_hz)
-    if setup.synthesis and method in ("auto", "synthesis", "synthesis-disc"):
-        return SynthesisSolver(setup.synthesis, setup, freq_hz)
-    return None
+def _method_for(name: str, setup: Setup, scan: Rows | None = None) -> Method:
+    for method in METHODS.values() if name == "auto" else ():
+        if (method.stored and getattr(setup, method.stored)) or (
+            scan is not None and method.suits and load(method.suits)(scan, setup)
+        ):
+            return method
+    return METHODS[name]
 
 
-class Rows(Protocol):
-    freq_hz: Array
-
-    def __len__(self) -> int: ...
-
-    def __getitem__(self, rows: Array) -> Samples: ...
+def accumulator(setup: Setup, name: str, freq_hz: float) -> Accumulator | None:
+    method = _method_for(name, setup)
+    return load(method.code).accumulator(setup, freq_hz) if method.stored else None
 
 
 class Study:
-    """What a method learns from the whole band, after which each frequency stands alone.
+    """What a method learns from the whole band, after which each frequency stands alone."""
 
-    `scan` may be anything that gives samples by their rows, so that a large one need not be in memory.
-    """
-
-    def __init__(self, scan: Rows, setup: Setup, method: str, transform: str) -> None:
-        self.setup, self.method, self.transform = setup, method, transform
-        some = scan[rows := fair_share(scan)]
-        is_calibrated = method == "auto" and bool(setup.zone or setup.synthesis)
-        if method == "auto" and not is_calibrated and suits_plates(some, len(scan), setup):
-            method = "plates"
-        self.plates = PlateMethods(scan[np.arange(len(scan))], setup, method) if method.startswith("plates") else None
-        self.suppressor = Suppressor(some, rows, len(scan), setup, "none" if is_calibrated else method, transform)
-
-
-def fair_share(scan: Rows) -> Array:
-    """Rows drawn at random, since a stride could miss a polarisation or a channel."""
-    most = max(200, MOST_VALUES_TO_LEARN_FROM // len(scan.freq_hz))
-    return np.sort(np.random.default_rng(0).permutation(len(scan))[:most])
+    def __init__(self, scan: Rows, setup: Setup, name: str, transform: str) -> None:
+        method = _method_for(name, setup, scan)
+        code, self.setup, self.transform = load(method.code), setup, transform
+        self.treater: Treater = code(scan, setup, transform) if isinstance(code, type) else Spatial(code)
+        unread = [key for part, key in OPTIONAL_PARTS.items() if getattr(setup, part) and part not in method.reads]
+        unread += ["--transform"] * (transform != "auto" and self.treater.geometry is not None)
+        self.warnings = tuple(f"the {method.name} method makes no use of {key}" for key in unread)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,36 +66,30 @@ class Job:
         self, column: Column, cache: ModelCache | None = None, ready: Accumulator | None = None
     ) -> FrequencyResult:
         """`ready` has already been given the samples."""
-        one, study, cache = column.at(self.places), self.study, cache or ModelCache()
-        readings, setup = readings_of(one, self._still_poses), study.setup
+        one, study = column.at(self.places), self.study
+        readings = readings_of(one, self._still_poses)
         _check(readings)
-        if ready is None and (ready := self._accumulator(readings)):
-            ready.add(one, 0)
-        if ready:
-            return _result(column, ready.treatment(), "calibrated")
-        if study.plates:
-            return _result(column, study.plates.treat(column.index), "plates")
+        frequency = Frequency(column, one, readings, study.setup, study.transform, cache or ModelCache())
+        treatment = ready.treatment() if ready else study.treater.treat(frequency)
+        treatment = replace(treatment, warnings=(*treatment.warnings, *study.warnings))
+        tolerance_db = (study.setup.tolerances and study.setup.tolerances.gain) or 0.0
+        return replace(self._judged(frequency, treatment), _gain_tolerance_db=tolerance_db)
 
-        scene = Scene.of(readings, setup, study.transform, cache)
-        if scene.plain.transform not in ("least-squares", "cut"):
-            cache.model = None
-        treatment = study.suppressor.treat(scene, column)
+    def _judged(self, frequency: Frequency, treatment: Treatment) -> FrequencyResult:
+        column = frequency.column
+        if geometry := self.study.treater.geometry:
+            return _result(column, treatment, geometry)
+        scene = frequency.scene
+        if is_without_antenna(frequency.direct_scene if treatment.gate_s else scene):
+            return _result(column, _without_antenna(treatment), scene.geometry)
         untreated = None if treatment.outcome.far_field is scene.plain.far_field else scene.plain.far_field
-        gate = study.suppressor.gate if "gate" in treatment.steps else None
-        return _result(column, treatment, scene.geometry, untreated, gate.span_s if gate else None)
+        return _result(column, treatment, scene.geometry, untreated)
 
     @cached_property
     def _still_poses(self) -> Poses | None:
         """One object for all frequencies, so that they share what is found out about it."""
         places = self.places
         return None if places._in_flight else places.probe.seen_from(places.aut.position, places.aut.rotation)
-
-    def _accumulator(self, readings: Readings) -> Accumulator | None:
-        setup, method = self.study.setup, self.study.method
-        if method.startswith("synthesis") and not setup.synthesis:
-            made = synthesis_filter(readings.poses, np.array([readings.freq_hz]), setup, disc=method != "synthesis")
-            return SynthesisSolver(made, setup, readings.freq_hz)
-        return accumulator(setup, method, readings.freq_hz)
 
 
 def _check(readings: Readings) -> None:
@@ -124,21 +100,24 @@ def _check(readings: Readings) -> None:
         raise DataError(f"every sample {where} is zero; check the cables, the source power and the columns")
 
 
-def _result(
-    column: Column,
-    treatment: Treatment,
-    geometry: str,
-    untreated: FarField | None = None,
-    gate_s: tuple[float, float] | None = None,
-) -> FrequencyResult:
+def _without_antenna(treatment: Treatment) -> Treatment:
+    nowhere = replace(treatment.outcome.far_field, supported=lambda directions: np.zeros(len(directions), bool))
+    outcome = replace(treatment.outcome, far_field=nowhere, warnings=())
+    return Treatment(
+        outcome=outcome, steps={"none": "there is no antenna to treat"}, budget=Budget(), warnings=(NO_ANTENNA,)
+    )
+
+
+def _result(column: Column, treatment: Treatment, geometry: str, untreated: FarField | None = None) -> FrequencyResult:
     outcome, taken, used = treatment.outcome, len(column.values), int(np.isfinite(column.values).sum())
-    metrics, traces = measure(outcome.far_field)
-    warnings = [*outcome.warnings, *treatment.warnings]
+    budget = treatment.budget
+    metrics, traces = measure(outcome.far_field, budget.total_db, round_the_aut=geometry in ("spherical", "irregular"))
+    warnings = [*outcome.warnings, *treatment.warnings, *metric_warnings(metrics, traces)]
     if taken > used:
         warnings.append(f"{taken - used} of {taken} samples have no value and were left out")
     if outcome.far_field.polarisation in ONE_POLARISATION:
         warnings.append(ONE_POLARISATION[outcome.far_field.polarisation])
-    if not metrics.valid_fraction:
+    if not metrics.valid_fraction and NO_ANTENNA not in warnings:
         warnings.append("no direction is valid: the scan is too small or too coarse for this antenna")
     return FrequencyResult(
         freq_hz=column.freq_hz,
@@ -147,14 +126,18 @@ def _result(
         transform=outcome.transform,
         steps=treatment.steps,
         residual_db=outcome.residual_db,
-        error_estimate_db=treatment.error_estimate_db,
+        error_estimate_db=budget.total_db,
+        error_budget=budget.terms_db,
+        error_not_included=budget.not_included,
         echoes=treatment.echoes,
+        rig={name: finding.value for name, finding in treatment.rig.items()},
+        rig_uncertainty={name: finding.uncertainty for name, finding in treatment.rig.items()},
         metrics=metrics,
         warnings=tuple(warnings),
         _peak_level=_peak_level(outcome.far_field, metrics),
         _far_field=outcome.far_field,
         _untreated=untreated,
-        _gate_s=gate_s,
+        _gate_s=treatment.gate_s,
         _traces=traces,
     )
 

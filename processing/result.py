@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .echoes.treatment import Echo
+from .fitting.treatment import Echo
 from .patterns.far_field import FarField
 from .patterns.metrics import Metrics, Trace
 from .patterns.pattern import Pattern, check_size, stack
@@ -24,10 +24,15 @@ class Figures:
     steps: dict[str, str]
     residual_db: float | None
     error_estimate_db: float | None
+    error_budget: dict[str, float | None] | None
+    error_not_included: tuple[str, ...]
     echoes: tuple[Echo, ...] | None
+    rig: dict[str, float]
+    rig_uncertainty: dict[str, float]
     metrics: Metrics
     warnings: tuple[str, ...]
     _peak_level: float | None = field(repr=False)
+    _gain_tolerance_db: float = field(default=0.0, repr=False)
 
     def _as_json(self) -> dict[str, Any]:
         return {
@@ -35,6 +40,10 @@ class Figures:
             **asdict(self.metrics),
             "planes": [asdict(plane) for plane in self.metrics.planes],
             "error_estimate_db": self.error_estimate_db,
+            "error_budget": self.error_budget,
+            "error_not_included": list(self.error_not_included),
+            "rig": self.rig,
+            "rig_uncertainty": self.rig_uncertainty,
             "echoes": None if self.echoes is None else [asdict(echo) for echo in self.echoes],
             "steps": self.steps,
             "residual_db": self.residual_db,

@@ -25,16 +25,22 @@ class Readings:
     values: Array
     probe: Poses
     aut: Poses
+    channel: Array
+    seq: Array
+    time_s: Array
 
     @classmethod
     def concatenate(cls, parts: Sequence[Readings]) -> Readings:
         poses, probe, aut = (Poses.concatenate([getattr(p, name) for p in parts]) for name in ("poses", "probe", "aut"))
-        return cls(parts[0].freq_hz, poses, np.concatenate([part.values for part in parts]), probe, aut)
+        names = ("values", "channel", "seq", "time_s")
+        values, *labels = (np.concatenate([getattr(part, name) for part in parts]) for name in names)
+        return cls(parts[0].freq_hz, poses, values, probe, aut, *labels)
 
     def __getitem__(self, rows: Array | slice) -> Readings:
         if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.all():
             return self  # and with it, what is remembered of its poses
-        return Readings(self.freq_hz, self.poses[rows], self.values[rows], self.probe[rows], self.aut[rows])
+        labels = (self.channel[rows], self.seq[rows], self.time_s[rows])
+        return Readings(self.freq_hz, self.poses[rows], self.values[rows], self.probe[rows], self.aut[rows], *labels)
 
     @property
     def aut_moves(self) -> bool:
@@ -176,7 +182,8 @@ def readings_at(samples: Samples, column: int) -> Readings:
 def readings_of(one: Samples, poses: Poses | None = None) -> Readings:
     """Of a single frequency. `poses` are the probe's in the AUT frame, if they are known already."""
     poses = one.probe.seen_from(one.aut.position, one.aut.rotation) if poses is None else poses
-    return Readings(float(one.freq_hz[0]), poses, one.values[:, 0], one.probe, one.aut)[np.isfinite(one.values[:, 0])]
+    values, labels = one.values[:, 0], (one.channel, one.seq, one.time_s)
+    return Readings(float(one.freq_hz[0]), poses, values, one.probe, one.aut, *labels)[np.isfinite(values)]
 
 
 def frequency_index(available: Array, wanted: float, tolerance: float = FREQUENCY_TOLERANCE) -> int:

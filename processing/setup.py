@@ -10,10 +10,17 @@ from .probes.dipoles import Probe
 from .probes.ideal import DipoleProbe
 
 if TYPE_CHECKING:
-    from .calibrated.synthesis import SynthesisFilter
-    from .calibrated.zone import ZoneCalibration
+    from .calibrated.stored import SynthesisFilter, ZoneCalibration
 
 Vector = tuple[float, float, float]
+# The parts of a setup that not every method reads, with their names in a file.
+OPTIONAL_PARTS = {
+    "plates": "[[room.plates]]",
+    "scatterers": "[[room.scatterers]]",
+    "zone": "[calibration] zone",
+    "synthesis": "[calibration] filter",
+    "tolerances": "[tolerances]",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +41,28 @@ class Scatterer:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Tolerances:
+    """Likely sizes of the errors that a scan cannot show. They enter the error budget, and never change a pattern.
+
+    Angles are in degrees and lengths in metres. `imbalance` and `gain` are in dB; `probe_pattern` and
+    `reflections` are in dB below the peak.
+    """
+
+    probe_twist: float | None = None
+    probe_pointing: float | None = None
+    probe_pattern: float | None = None
+    distance: float | None = None
+    axis_zero: float | None = None
+    phi_zero: float | None = None
+    axis_offset: float | None = None
+    imbalance: float | None = None
+    imbalance_phase: float | None = None
+    cable_flex: float | None = None
+    reflections: float | None = None
+    gain: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Setup:
     """`aut_radius` and `aut_center` give the smallest sphere round the AUT, in its own frame, in metres."""
 
@@ -44,6 +73,7 @@ class Setup:
     scatterers: tuple[Scatterer, ...] = ()
     zone: ZoneCalibration | None = None
     synthesis: SynthesisFilter | None = None
+    tolerances: Tolerances | None = None
 
     def __post_init__(self) -> None:
         if self.aut_radius is not None and not self.aut_radius > 0:

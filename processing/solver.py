@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from .arrays import Array
-from .choices import METHODS, TRANSFORMS
 from .errors import DataError
-from .jobs import Accumulator, Job, Study, accumulator
+from .fitting.treater import Accumulator
+from .jobs import Job, Study, accumulator
+from .methods import check_choices
 from .result import FrequencyResult, Result
 from .samples import Column, Samples, frequency_index, readings_at
 from .setup import Setup
@@ -78,12 +79,6 @@ class IncrementalSolver:
         return Result(method=method, frequencies=tuple(entries))
 
 
-def check_choices(method: str, transform: str) -> None:
-    for kind, choice, choices in (("method", method, METHODS), ("transform", transform, TRANSFORMS)):
-        if choice not in choices:
-            raise DataError(f"there is no {kind} called {choice!r}; choose from {', '.join(choices)}")
-
-
 def chosen_columns(available: Array, wanted: float | Sequence[float] | None) -> list[int]:
     if wanted is None:
         return list(range(len(available)))
@@ -93,7 +88,7 @@ def chosen_columns(available: Array, wanted: float | Sequence[float] | None) -> 
 def _solve(
     samples: Samples, study: Study, columns: list[int], so_far: Callable[[int], tuple[ModelCache, Accumulator | None]]
 ) -> Iterator[FrequencyResult]:
-    job, direct = Job(study, samples), study.suppressor.direct(samples, columns)
+    job, direct = Job(study, samples), study.treater.direct(samples, columns)
     for i, index in enumerate(columns):
         column = Column.of(
             samples.freq_hz, index, samples.values[:, index].copy(), None if direct is None else direct[:, i]

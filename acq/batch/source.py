@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.echoes.methods import Suppressor
+from processing.fitting.treater import Treater
 from processing.samples import Column, Samples, without_values
 from processing.setup import Setup
 
 from ..errors import RunError
-from ..inputs import is_run, load_setup, read_samples, setup_for
+from ..inputs import is_run, load_setup, read_samples, setup_for, unused_by_run
 from ..store.records import Array
 from ..store.run import load_run
 
@@ -27,7 +27,11 @@ class Source:
         setup_path = setup_for(path, setup_path)
         setup = load_setup(setup_path) if setup_path else self.run.setup() if self.run else None
         if self.run:
-            self.freq_hz, self.warnings, self._seqs = self.run.freq_hz, self.run.warnings(), self.run._latest()
+            self.freq_hz, self.warnings, self._seqs = (
+                self.run.freq_hz,
+                self.run.warnings() + unused_by_run(setup_path),
+                self.run._latest(),
+            )
         else:
             self._samples, self.warnings = read_samples(path, setup_path)
             self.freq_hz, self._seqs = self._samples.freq_hz, self._samples.seq
@@ -51,7 +55,7 @@ class Columns:
     A large one goes to a scratch file beside the input, since the system's folder for those may be in memory.
     """
 
-    def __init__(self, source: Source, indices: list[int], suppressor: Suppressor) -> None:
+    def __init__(self, source: Source, indices: list[int], treater: Treater) -> None:
         self.indices, self._sweep_hz = indices, source.freq_hz
         folder = source.path.parent if os.access(source.path.parent, os.W_OK) else Path(tempfile.gettempdir())
         self._file = tempfile.SpooledTemporaryFile(MOST_BYTES_IN_MEMORY, dir=str(folder))  # noqa: SIM115
@@ -59,7 +63,7 @@ class Columns:
         places = []
         for block in source.blocks():
             places.append(without_values(block))
-            parts = [part for part in (block.values[:, indices], suppressor.direct(block, indices)) if part is not None]
+            parts = [part for part in (block.values[:, indices], treater.direct(block, indices)) if part is not None]
             self._blocks.append((self._file.tell(), (len(parts), len(block))))
             try:
                 self._file.write(np.stack([part.T for part in parts], axis=1).tobytes())

@@ -105,7 +105,7 @@ def _tasks(one: _Underway, request: Request, pool: Pool, inputs: int) -> Iterato
         # The last bits of a result depend on the number of threads, so the study uses as many as the tasks.
         use_threads(threads := pool.threads_for(inputs * len(indices)))
         study = Study(source, source.setup, request.method, request.transform)
-        one.loaded = source, (columns := Columns(source, indices, study.suppressor))
+        one.loaded = source, (columns := Columns(source, indices, study.treater))
     except (InputError, DataError) as error:
         one.error = error
         return

@@ -1,10 +1,11 @@
 """What the commands print. Results go to standard output, and everything else to standard error."""
 
 import json
+import math
 import sys
 from typing import Any
 
-from ..wording import describe_echo
+from ..wording import describe_budget, describe_echo
 
 MOST_ROWS = 25
 
@@ -39,6 +40,14 @@ def figure(value: float | None, unit: str = "", digits: int = 1) -> str:
     return "-" if value is None else f"{value:.{digits}f}{unit}"
 
 
+def with_doubt(entry: dict[str, Any], name: str, key_unit: str, unit: str, digits: int = 1) -> str:
+    """A metric with its ± figure, which is rounded up."""
+    value, doubt = entry[f"{name}_{key_unit}"], entry[f"{name}_uncertainty_{key_unit.removesuffix('i')}"]
+    if value is None or doubt is None:
+        return figure(value, unit, digits)
+    return f"{value:.{digits}f} ± {figure(math.ceil(doubt * 10**digits) / 10**digits, unit, digits)}"
+
+
 def peak_direction(entry: dict[str, Any]) -> str:
     if entry["peak_theta_deg"] is None:
         return "-"
@@ -59,6 +68,7 @@ def show_result(summary: dict[str, Any]) -> None:
     for line in (
         *(f"{name}: {text}" for name, text in middle["steps"].items()),
         *map(describe_echo, middle["echoes"] or ()),
+        *describe_budget(middle),
     ):
         print(f"  {line}")
     sys.stdout.flush()
@@ -66,16 +76,14 @@ def show_result(summary: dict[str, Any]) -> None:
 
 
 def _result_row(entry: dict[str, Any]) -> list[str]:
-    bound = entry["directivity_upper_bound_dbi"]
+    bound = entry["directivity_upper_bound_dbi"] if entry["directivity_dbi"] is None else None
     return [
         f"{entry['freq_hz'] / 1e9:.6g}",
-        figure(entry["directivity_dbi"], " dBi", 2) if bound is None else f"≤ {bound:.2f} dBi",
+        with_doubt(entry, "directivity", "dbi", " dBi", 2) if bound is None else f"≤ {bound:.2f} dBi",
         peak_direction(entry),
-        ", ".join(f"{plane['name']} {figure(plane['beamwidth_deg'], '°')}" for plane in entry["planes"]) or "-",
-        *(
-            figure(entry[key], " dB")
-            for key in ("sidelobe_db", "cross_polar_db", "axial_ratio_db", "error_estimate_db")
-        ),
+        ", ".join(f"{plane['name']} {with_doubt(plane, 'beamwidth', 'deg', '°')}" for plane in entry["planes"]) or "-",
+        with_doubt(entry, "sidelobe", "db", " dB"),
+        *(figure(entry[key], " dB") for key in ("cross_polar_db", "axial_ratio_db", "error_estimate_db")),
     ]
 
 

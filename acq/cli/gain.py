@@ -52,7 +52,7 @@ def gain_command(
     if as_json:
         show_json({"warnings": warnings, "frequencies": rows})
     else:
-        header = ["GHz", "realised gain", "gain", "directivity", "radiation efficiency", "total efficiency"]
+        header = ["GHz", "realised gain", "gain", "directivity", "radiation efficiency", "total efficiency", "gain ±"]
         show_table(header, [_cells(*row.values()) for row in rows])
         show_warnings(warnings)
     if out:
@@ -61,11 +61,12 @@ def gain_command(
 
 
 def _cells(freq_hz: float | None, *values: float | None) -> list[str]:
-    levels, shares = values[:3], (share and 100 * share for share in values[3:])
+    levels, shares = values[:3], (share and 100 * share for share in values[3:5])
     return [
         f"{(freq_hz or 0) / 1e9:.6g}",
         *(figure(db, " dBi", 2) for db in levels),
         *(figure(s, " %") for s in shares),
+        figure(values[5], " dB", 2),
     ]
 
 

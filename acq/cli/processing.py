@@ -10,11 +10,11 @@ import numpy as np
 
 from processing.cores import thread_count
 from processing.errors import DataError
+from processing.fitting.treater import fair_share
 from processing.gain import Curve, as_gain
-from processing.jobs import fair_share
+from processing.methods import check_choices
 from processing.patterns.pattern import angle_grid
 from processing.result import FrequencyResult, Result, Summary
-from processing.solver import check_choices
 
 from ..batch.cluster import ClusterPool
 from ..batch.local import LocalPool, affordable_jobs

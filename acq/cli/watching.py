@@ -5,8 +5,8 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from processing.alerts.alert import Alert
-from processing.choices import METHODS
 from processing.errors import DataError
+from processing.methods import METHODS
 from processing.samples import frequency_index
 
 from ..errors import InputError, RunError, suggest

@@ -1,5 +1,6 @@
 """Ending a scan as soon as it is accurate enough."""
 
+import math
 from functools import cache
 from pathlib import Path
 
@@ -30,6 +31,7 @@ class Target:
         from processing.solver import process
 
         run, target, worst = load_run(self._path), self._plan.scan.grid.target_error, -400.0
+        hides = False
         assert target is not None
         samples, setup = cache(run.samples), cache(run.setup)
         for freq_hz in dict.fromkeys(run.freq_hz[[-1, 0, len(run.freq_hz) // 2]].tolist()):
@@ -41,8 +43,11 @@ class Target:
             self._valid_before[freq_hz] = valid
             # The estimate speaks only of the valid directions, so those must be all that the scan will give.
             whole = valid > 0.999 or 0 < valid <= STILL_GROWING * before
-            if entry.error_estimate_db is None or entry.error_estimate_db > target or not whole:
+            # An echo that this scan would hide stays hidden however long it goes on, so the other terms decide.
+            terms = [10 ** (level / 10) for level in (entry.error_budget or {}).values() if level is not None]
+            if not terms or (error_db := 10 * math.log10(sum(terms))) > target or not whole:
                 return False
-            worst = max(worst, entry.error_estimate_db)
-        self._recorder.event("target", f"the error is about {worst:.0f} dB after {points} of {len(self._plan)} samples")
+            worst, hides = max(worst, error_db), hides or entry.error_estimate_db is None
+        verdict = f"the error is about {worst:.0f} dB after {points} of {len(self._plan)} samples"
+        self._recorder.event("target", verdict + ", apart from echoes that this scan would hide" * hides)
         return True

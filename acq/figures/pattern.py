@@ -51,7 +51,7 @@ def _title(entry: FrequencyResult) -> str:
     if entry.error_estimate_db is not None:
         steps.append(f"error about {entry.error_estimate_db:.0f} dB")
     if entry.echoes is not None:
-        steps.append(f"{len(entry.echoes)} echoes located")
+        steps.append(f"{len(entry.echoes)} echoes found")
     return "  ·  ".join(parts) + "\n" + "  ·  ".join(steps)
 
 

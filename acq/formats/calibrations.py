@@ -9,8 +9,7 @@ from typing import Any, TypeVar
 import h5py
 import numpy as np
 
-from processing.calibrated.synthesis import SynthesisFilter
-from processing.calibrated.zone import ZoneCalibration
+from processing.calibrated.stored import SynthesisFilter, ZoneCalibration
 from processing.poses import Poses
 
 from ..errors import InputError

@@ -2,14 +2,11 @@
 
 from dataclasses import asdict
 
-import numpy as np
-
 from processing.alerts.alert import Alert
-from processing.echoes.treatment import Echo
+from processing.fitting.treatment import Echo
 
 from ..wording import describe_echo
 
-SAME_DIRECTION = np.cos(np.radians(15))
 FAINTEST_DB = -50
 
 
@@ -28,4 +25,4 @@ class EchoAlerts:
 
 
 def _among(echo: Echo, others: tuple[Echo, ...]) -> bool:
-    return any(np.dot(echo.direction, other.direction) > SAME_DIRECTION for other in others)
+    return any(echo.is_like(other) for other in others)

@@ -7,8 +7,8 @@ import numpy as np
 
 from processing.alerts.alert import Alert
 from processing.arrays import Array, dot, length
+from processing.band.delays import Delays
 from processing.directions import angles, tangents
-from processing.echoes.delays import Delays
 from processing.errors import DataError
 from processing.patterns.far_field import FarField
 from processing.patterns.pattern import angle_grid

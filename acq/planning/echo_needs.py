@@ -5,14 +5,11 @@ import math
 import numpy as np
 
 from drivers.rigs.rig import Rig
+from processing.methods import METHODS, Need
 from processing.sampling import SPEED_OF_LIGHT
 
-from ..scanfile.derive import BY_DELAY, needed_band
+from ..scanfile.derive import needed_band
 from ..scanfile.scan import Scan
-
-# These tell the room from the AUT by the modes above the AUT's own, so the scan must resolve those.
-SAMPLE_THE_ROOM = ("auto", "centres", "centres-unlocated", "multiprobe", "multiprobe-centres", "multidistance")
-NEED_A_FIXED_AUT = ("centres-unlocated", "multiprobe")
 
 
 def room_reach(scan: Scan, rig: Rig) -> float | None:
@@ -20,7 +17,7 @@ def room_reach(scan: Scan, rig: Rig) -> float | None:
     echoes = scan.file.echoes
     if echoes is None or scan.grid.kind not in ("spherical", "cylindrical", "cut") or scan.file.aut.radius is None:
         return None
-    if not _aut_turns(rig) and echoes.method in (*SAMPLE_THE_ROOM, "beamform"):
+    if not _aut_turns(rig) and Need.FINE_STEP in METHODS[echoes.method].needs:
         return float(max(getattr(scan.grid, "distance", (0,))))
     return None
 
@@ -30,7 +27,8 @@ def unmet_needs(scan: Scan, rig: Rig) -> list[str]:
     if echoes is None:
         return []
     method, freq_hz, needs = echoes.method, scan.file.sweep.to_sweep().freq_hz, []
-    if method in BY_DELAY:
+    wants = METHODS[method].needs
+    if Need.BAND in wants:
         bandwidth, step = needed_band(echoes)
         if np.ptp(freq_hz) < 0.999 * bandwidth:
             needs.append(f"a band of {bandwidth / 1e6:.0f} MHz to resolve {echoes.shortest:g} m of extra path")
@@ -38,21 +36,21 @@ def unmet_needs(scan: Scan, rig: Rig) -> list[str]:
             needs.append(
                 f"12 or more frequencies, at most {step / 1e6:.3g} MHz apart for {echoes.longest:g} m of extra path"
             )
-    elif aut.radius is None and method != "none":
+    elif aut.radius is None and Need.RADIUS in wants:
         needs.append("[aut] radius")
-    elif aut.radius and (method == "mode-filter" or (method == "centres" and _aut_turns(rig))):
+    elif aut.radius and (Need.OFFSET in wants or (Need.OFFSET_IF_TURNING in wants and _aut_turns(rig))):
         offset = 2 * aut.radius + SPEED_OF_LIGHT / freq_hz[0]
         if math.hypot(*aut.center) < offset and scan.grid.kind != "planar":
             needs.append(
                 f"the AUT mounted {offset * 1e3:.0f} mm or more off the centre of rotation, with [aut] center saying so"
             )
-    if method.startswith("multiprobe") and all(probe.facing == "inward" for probe in scan.file.rig.probes):
+    if Need.OUTWARD_PROBE in wants and all(probe.facing == "inward" for probe in scan.file.rig.probes):
         needs.append('a second probe, with facing = "outward"')
-    if method in NEED_A_FIXED_AUT and _aut_turns(rig):
+    if Need.STILL_AUT in wants and _aut_turns(rig):
         needs.append("a rig on which the AUT stands still")
-    if method == "aperture" and scan.grid.kind != "planar":
+    if Need.PLANE in wants and scan.grid.kind != "planar":
         needs.append("a planar grid")
-    if method == "images" and not scan.file.room.plates:
+    if Need.PLATES in wants and not scan.file.room.plates:
         needs.append("[[room.plates]]")
     return [f"{method} needs {need}" for need in needs]
 

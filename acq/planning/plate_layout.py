@@ -7,7 +7,7 @@ import numpy as np
 
 from drivers.rigs.kinds import Goal
 from drivers.rigs.transforms import Array, X, Y, Z, placed, turn
-from processing.plates.images import images_in
+from processing.fitting.images import images_in
 from processing.sampling import wavenumber
 
 from ..scanfile.grid_sections import PlatesGrid

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from processing.choices import METHODS
+from processing.methods import METHODS
 
 from .section import KeyProblem, Section, one_of
 from .units import Size

@@ -5,7 +5,7 @@ from typing import Any
 import processing
 from processing.errors import DataError
 from processing.probes.dipoles import Probe
-from processing.setup import Scatterer, Setup
+from processing.setup import Scatterer, Setup, Tolerances
 
 from ..formats.patterns import parse_pattern
 from .document import Document
@@ -20,6 +20,7 @@ def read_setup_sections(document: Document) -> SetupFile:
 
 
 def build_setup(sections: SetupFile, document: Document) -> Setup:
+    tolerances = sections.tolerances.model_dump(exclude_none=True)
     return Setup(
         aut_radius=sections.aut.radius,
         aut_center=sections.aut.center,
@@ -28,6 +29,7 @@ def build_setup(sections: SetupFile, document: Document) -> Setup:
         scatterers=tuple(Scatterer(position=one.position, radius=one.radius) for one in sections.room.scatterers),
         zone=_stored(sections.calibration.zone, "zone", document),
         synthesis=_stored(sections.calibration.filter, "filter", document),
+        tolerances=Tolerances(**tolerances) if tolerances else None,
     )
 
 

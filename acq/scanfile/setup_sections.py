@@ -12,7 +12,7 @@ from processing.setup import Plate
 from ..errors import suggest
 from .section import KeyProblem, Section
 from .table_section import TableSection
-from .units import Angle, Direction, Point, Size
+from .units import Angle, Direction, Length, Level, NotNegative, Point, Size
 
 PROBE_MODELS = ("dipole", "huygens", "oewg")
 INCH = 0.0254
@@ -40,6 +40,15 @@ def _waveguide(name: object) -> str:
     if plain not in WAVEGUIDES:
         raise ValueError(f"{name!r} is not known; give width and height, or choose from {', '.join(WAVEGUIDES)}")
     return plain
+
+
+def _below_peak(level_db: float) -> float:
+    if level_db >= 0:
+        raise ValueError(f'this is a level against the peak, and so negative; write it as in "-{level_db or 40:g} dB"')
+    return level_db
+
+
+BelowPeak = AfterValidator(_below_peak)
 
 
 class AutSection(Section):
@@ -97,11 +106,27 @@ class CalibrationSection(Section):
     filter: str | None = None
 
 
+class TolerancesSection(Section):
+    probe_twist: Annotated[Angle, NotNegative] | None = None
+    probe_pointing: Annotated[Angle, NotNegative] | None = None
+    probe_pattern: Annotated[Level, BelowPeak] | None = None
+    distance: Annotated[Length, NotNegative] | None = None
+    axis_zero: Annotated[Angle, NotNegative] | None = None
+    phi_zero: Annotated[Angle, NotNegative] | None = None
+    axis_offset: Annotated[Length, NotNegative] | None = None
+    imbalance: Annotated[Level, NotNegative] | None = None
+    imbalance_phase: Annotated[Angle, NotNegative] | None = None
+    cable_flex: Annotated[Angle, NotNegative] | None = None
+    reflections: Annotated[Level, BelowPeak] | None = None
+    gain: Annotated[Level, NotNegative] | None = None
+
+
 class SetupFile(Section):
     aut: AutSection = AutSection.model_construct()
     probe: ProbeSection = ProbeSection.model_construct()
     room: RoomSection = RoomSection.model_construct()
     calibration: CalibrationSection = CalibrationSection.model_construct()
+    tolerances: TolerancesSection = TolerancesSection.model_construct()
     table: TableSection = TableSection.model_construct()
 
     @property

@@ -71,7 +71,8 @@ class Publisher:
             "hello",
             [header.scan.attached[name] for name in setup.file_names],
             port=int(self._broadcast.getsockopt_string(zmq.LAST_ENDPOINT).rpartition(":")[2]),
-            setup=setup.model_dump(exclude={"table"}),
+            # A subscriber of an earlier release refuses a section that it does not know.
+            setup=setup.model_dump(exclude={"table"} if setup.tolerances.model_fields_set else {"table", "tolerances"}),
             freq_hz=header.freq_hz.tolist(),
             parameters=header.parameters,
             axes=header.axis_names,

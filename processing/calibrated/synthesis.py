@@ -4,7 +4,6 @@ By reciprocity the same weights, applied to the samples, give the far field in t
 kept as the map from a sample to modes, which holds all directions at once and, on circles, one φ for all.
 """
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -12,8 +11,9 @@ from scipy.spatial import KDTree
 
 from ..arrays import Array, length
 from ..directions import X, Y, Z
-from ..echoes.treatment import Treatment
 from ..errors import DataError
+from ..fitting.treater import Frequency
+from ..fitting.treatment import Treatment
 from ..geometry.coverage import Coverage
 from ..geometry.cut import Cut
 from ..geometry.polarisation import find_polarisation
@@ -29,40 +29,10 @@ from ..transforms.modal import QUICK_DENSE_ORDER
 from ..transforms.outcome import Outcome
 from ..waves.coupling import coupling
 from ..waves.modes import Modes, expected_amplitude
+from .method import Calibrated
+from .stored import SynthesisFilter
 
 SAME_POSE = 0.02  # radians of phase, or of angle
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class SynthesisFilter:
-    """Sample i adds value · `gains[frequency, :, ring[i]]` · exp(−jm·`phi[i]`) to the modes.
-
-    It serves any antenna within `radius` of the AUT frame's origin; if `is_disc`, only one flat in z = 0.
-    """
-
-    freq_hz: Array
-    radius: float
-    is_disc: bool
-    order: int
-    max_m: int
-    poses: Poses
-    ring: Array
-    phi: Array
-    gains: Array
-
-    @property
-    def modes(self) -> Modes:
-        return Modes.up_to(self.order, self.max_m)
-
-    def weights(self, freq_hz: float, direction: Array, polarisation: Array) -> Array:
-        """For each pose, its share of the far field's component along `polarisation`, in `direction`."""
-        modes, gains = self.modes, self.gains[frequency_index(self.freq_hz, freq_hz)]
-        far = Poses.of_probe(np.array(direction, float)[None] * 1e9, polarisation)
-        k = wavenumber(freq_hz)
-        distance = float(length(far.position)[0])
-        reading = coupling(modes, k, far, DipoleProbe().dipoles(freq_hz))[0] * distance * np.exp(1j * (k * distance))
-        by_m = np.add.reduceat(reading[:, None] * gains, modes.bounds[:-1:2])
-        return np.sum(by_m[:, self.ring] * np.exp(-1j * np.outer(modes.m_values, self.phi)), axis=0)
 
 
 def synthesis_filter(
@@ -175,6 +145,23 @@ class SynthesisSolver:
 
     def _signature(self, poses: Poses) -> Array:
         return np.hstack([self._k * poses.position, poses.pol])
+
+
+class SynthesisMethod(Calibrated):
+    fills_a_disc = False
+
+    @staticmethod
+    def accumulator(setup: Setup, freq_hz: float) -> SynthesisSolver | None:
+        return SynthesisSolver(setup.synthesis, setup, freq_hz) if setup.synthesis else None
+
+    def improvised(self, frequency: Frequency) -> SynthesisSolver:
+        readings = frequency.readings
+        made = synthesis_filter(readings.poses, np.array([readings.freq_hz]), self.setup, disc=self.fills_a_disc)
+        return SynthesisSolver(made, self.setup, readings.freq_hz)
+
+
+class DiscMethod(SynthesisMethod):
+    fills_a_disc = True
 
 
 def _evenly_sampled(ring: Array, phi: Array, max_m: int) -> bool:

@@ -5,14 +5,14 @@ and t then gives any other antenna.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from ..arrays import Array, decibels, length
-from ..echoes.treatment import Treatment
+from ..arrays import decibels, length
 from ..errors import DataError
+from ..fitting.treatment import Budget, Treatment
 from ..geometry.lattice import cluster
 from ..patterns.far_field import FarField
 from ..patterns.pattern import Pattern
@@ -29,28 +29,13 @@ from ..transforms.ridge import fit_ridge
 from ..transforms.uncertainty import expected_error, variance_from_matrix
 from ..waves.modes import Modes
 from ..waves.rotation import rotated
+from .method import Calibrated
+from .stored import ZoneCalibration
 
 SAME_PLACE = 0.02  # radians of phase, or of angle
 ROWS_PER_PASS = 1024
 HIGHEST_ORDER = 60
 UNDETERMINED = 0.03
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class ZoneCalibration:
-    """The field that each probe state sets up within `radius` of the room's origin.
-
-    A state is a channel at one pose. `fields` is shaped (frequency, state, mode), for all modes up to `order`.
-    """
-
-    freq_hz: Array
-    radius: float
-    order: int
-    channel: Array
-    probe: Poses
-    fields: Array
-    residual_db: float
-    warnings: tuple[str, ...] = ()
 
 
 def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int | None = None) -> ZoneCalibration:
@@ -174,9 +159,13 @@ class ZoneSolver:
         return Treatment(
             outcome=Outcome(far_field=field, transform="least-squares", residual_db=residual_db),
             steps={"tzf": f"used the field of {len(self._zone.channel)} probe state(s), to degree {self._zone.order}"},
-            error_estimate_db=expected_error(field, expansion, noisier, [covariance]),
+            budget=Budget.of_residual(expected_error(field, expansion, noisier, [covariance])),
             warnings=self._zone.warnings + ((changed,) if residual_db > max(self._zone.residual_db + 10, -50) else ()),
         )
+
+
+class ZoneMethod(Calibrated):
+    accumulator = staticmethod(ZoneSolver)
 
 
 def _passes(readings: Readings) -> list[Readings]:

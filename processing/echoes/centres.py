@@ -1,6 +1,6 @@
 """Scattering centres (Yinusa 4.2 to 4.4): found one by one in the residual, and kept if the evidence rises."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,15 +8,23 @@ from scipy.optimize import minimize
 
 from ..arrays import Array, length, unit
 from ..directions import frame_about
+from ..errors import DataError
+from ..fitting.algebra import inner
+from ..fitting.joint import Block, Candidate, JointModel
+from ..setup import Scatterer
 from ..transforms.expansion import Expansion
 from ..waves.modes import Modes, expected_amplitude
-from .joint import Block, Candidate, JointModel, inner
 from .paths import Kind, Paths
 from .search import Searcher
 
 SIGNIFICANT = 30.0  # rise in log evidence; noise alone reaches about 15 somewhere in the room
 WORTHWHILE = 0.03  # share of the residual's power
-MOST_CENTRES = 8
+WORTH_TYING = (
+    0.12  # the same for an echo that follows the AUT; in a diffuse room some direction always does half as well
+)
+MOST_CENTRES, MOST_TIED = 8, 5
+MOST_UNKNOWNS = 700  # beyond which each further centre takes seconds
+TIED_ENTRIES = 6_000_000  # samples times modes times centres: about ten seconds
 SIZES = (0.15, 0.5, 1.2, 2.2, 3.5, 5.0, 7.0, 10.0)  # k times the radius
 FARTHEST = 40  # in units of the scan's size
 LOUDEST = 0.5  # power of an echo that follows the AUT, relative to the direct signal
@@ -43,12 +51,24 @@ class Locator:
         self.searcher, self.centres = Searcher(paths), list[Centre]()
         self._scene = paths.scene
         self._direct_energy = float(np.sum(np.abs(self._scene.readings.values) ** 2))
-        self.is_unfinished = False
+        self.is_unfinished, self.seeks_tied = False, True
 
     def find(self) -> None:
         self.search()
-        if len(self.centres) > 1:
+        if len(self.centres) > 1 and not (self.is_unfinished and self._entries > TIED_ENTRIES / 3):
             self.polish()
+
+    def place_given(self, scatterers: Sequence[Scatterer]) -> None:
+        scene = self._scene
+        for given in scatterers:
+            point = np.array(given.position)
+            if not self.searcher.allows(point[None])[0]:
+                raise DataError(
+                    f"the scatterer at {given.position} is too near the AUT or the probe; check its position"
+                )
+            for kind in (Kind.SOURCE, Kind.SCATTERER)[: 1 + scene.readings.aut_moves]:
+                self.place(Centre(kind, point, scene.k * (given.radius or 0), is_given=True))
+        self.polish()
 
     def place(self, centre: Centre) -> None:
         """Add a centre where it stands, choosing its size and level."""
@@ -61,30 +81,48 @@ class Locator:
         self.centres += [centre] * (centre not in self.centres)
         self._refit()
 
-    def search(self) -> None:
-        for _ in range(MOST_CENTRES):
-            best, before = self._best_candidate(), self.model.noise
-            self.is_unfinished = best[0] > SIGNIFICANT
+    def search(self, most: int = MOST_CENTRES) -> None:
+        for _ in range(min(most, self._most_centres)):
+            (gain, centre), before = self.best_candidate(), self.model.noise
+            self.is_unfinished = gain > SIGNIFICANT
             if not self.is_unfinished:
                 return
-            self.place(best[1])
-            if self.model.noise > (1 - WORTHWHILE) * before:
-                self.drop(best[1])
-                self.is_unfinished = best[0] > 5 * SIGNIFICANT
+            self.place(centre)
+            if self.model.noise > (1 - (WORTH_TYING if centre.is_tied else WORTHWHILE)) * before:
+                self.drop(centre)
+                self.is_unfinished = gain > 5 * SIGNIFICANT
                 return
-            self.polish(quick=True)
+            if sum(block.columns.shape[1] for block in self.model.blocks) > MOST_UNKNOWNS:
+                return
+            if centre.is_tied or self._entries < TIED_ENTRIES / 2:
+                self.polish(quick=True)
+
+    @property
+    def _entries(self) -> int:
+        return len(self.model.values) * len(self.paths.expansion.modes)
+
+    @property
+    def _most_centres(self) -> int:
+        """Each that follows the AUT takes some hundred evaluations of its modes at every sample."""
+        is_tied = self._scene.readings.aut_moves and self.seeks_tied
+        most = (TIED_ENTRIES, 1, MOST_TIED) if is_tied else (3 * TIED_ENTRIES, 4, MOST_CENTRES)
+        return int(np.clip(most[0] // self._entries, *most[1:]))
 
     def polish(self, quick: bool = False) -> None:
         """Each centre was placed while the later ones still hid it, so place it again. `quick` does a few."""
         for centre in self.centres[: 3 if quick else None]:
             is_last_source = centre is self.centres[-1] and centre.kind is Kind.SOURCE and not centre.is_given
-            if centre.kind is Kind.LEAKAGE or is_last_source or (quick and centre.size > SIZES[-3]):
+            if is_last_source or (quick and centre.size > SIZES[-3]):
                 continue
             assert centre.block is not None
             own_part = self.model.residual + centre.block.signal
             self.model.remove(centre.block)
             if not centre.is_given:
-                centre.point = self._refine(centre, 0.3)[1] if centre.is_tied else self._focus(centre.point, own_part)
+                centre.point = (
+                    self.refine(centre, 0.2, 16 if quick else 30)[1]
+                    if centre.is_tied
+                    else self._focus(centre.point, own_part)
+                )
             if not centre.is_given and self.gain_at(centre, centre.point) < SIGNIFICANT / 2:
                 self.centres.remove(centre)
                 self._refit()
@@ -123,30 +161,29 @@ class Locator:
         self.model.refit()
         tied = [centre for centre in self.centres if centre.is_tied]
         for _ in range(2 if tied and self._follows_model else 0):
-            self.paths.solution = self.model.solution
+            self.paths.solution = self.model.firm_solution
             for centre in tied:
                 assert centre.block is not None
                 self.model.remove(centre.block)
                 centre.block = self.model.add(self._tied_columns(centre), centre.block.level)
             self.model.refit(2)
 
-    def _best_candidate(self) -> tuple[float, Centre]:
-        residual, leakage = self.model.residual, Centre(Kind.LEAKAGE, self.paths.middle)
-        candidates = [(self.gain_at(leakage, leakage.point), leakage)]
+    def best_candidate(self) -> tuple[float, Centre]:
+        residual, candidates = self.model.residual, [(0.0, Centre(Kind.SOURCE, self.paths.middle))]
         for point in self.searcher.peaks(Kind.SOURCE, residual, 3 if self._scene.probe_moves else 1):
             centre = Centre(Kind.SOURCE, self._focus(point, residual))
             candidates.append((self.gain_at(centre, centre.point), centre))
-        if self._scene.readings.aut_moves:
+        if self._scene.readings.aut_moves and self.seeks_tied:
             self.searcher.learn_aut()
             for kind, count in (
-                (Kind.SCATTERER, 8 if self._scene.probe_moves else 30),
-                (Kind.WALL, 8 if self._scene.probe_moves else 0),
+                (Kind.SCATTERER, 5 if self._scene.probe_moves else 30),
+                (Kind.WALL, 5 if self._scene.probe_moves else 0),
             ):
                 starts = [Centre(kind, point) for point in self.searcher.peaks(kind, residual, count)] if count else []
                 ranked = sorted(((self.gain_at(one, one.point), one) for one in starts), key=lambda pair: -pair[0])
-                for gain, centre in ranked[:2]:
+                for gain, centre in ranked[: 1 if self._scene.probe_moves else 2]:
                     if gain > SIGNIFICANT / 3:
-                        gain, centre.point = self._refine(centre, 1.0)
+                        gain, centre.point = self.refine(centre, 1.0, 40)
                         candidates.append((gain, centre))
         return max(candidates, key=lambda pair: pair[0])
 
@@ -163,7 +200,7 @@ class Locator:
         direction = unit(frame[:, 2] + cell * frame[:, [1, 0]][:, : len(shift) - 1] @ shift[1:])
         return self.paths.middle + direction * size / max(nearness, 1 / FARTHEST)
 
-    def _optimise(
+    def optimise(
         self, point: Array, merit: Callable[[Array], float], reach: float, evaluations: int
     ) -> tuple[float, Array]:
         def loss(shift: Array) -> float:
@@ -175,20 +212,20 @@ class Locator:
         best = minimize(loss, simplex[0], method="Nelder-Mead", options=options)
         return -float(best.fun), self._moved(point, best.x)
 
-    def _refine(self, centre: Centre, reach: float) -> tuple[float, Array]:
-        return self._optimise(centre.point, lambda point: self.gain_at(centre, point), reach, 45)
+    def refine(self, centre: Centre, reach: float, evaluations: int) -> tuple[float, Array]:
+        return self.optimise(centre.point, lambda point: self.gain_at(centre, point), reach, evaluations)
 
     def _focus(self, point: Array, signal: Array) -> Array:
         """The point whose dipoles explain most of a signal."""
         rows = self.searcher.rows
 
         def explained(point: Array) -> float:
-            columns = self.paths.of_dipoles(point, rows)
+            columns = self._scene.read_dipoles(point, rows)
             gram, projection = inner(columns, columns), inner(columns, signal[rows])
             damped = gram + 1e-3 * np.trace(gram).real * np.eye(3)
             return float(np.vdot(projection, np.linalg.solve(damped, projection)).real)
 
-        return self._optimise(point, explained, 0.5, 120)[1] if self._scene.probe_moves else point
+        return self.optimise(point, explained, 0.5, 120)[1] if self._scene.probe_moves else point
 
     def _best_size(self, centre: Centre) -> tuple[Candidate, float]:
         """Multipoles weighted as for a ball, whose size grows for as long as the evidence does."""

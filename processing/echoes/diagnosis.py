@@ -1,20 +1,19 @@
 """Faults of the setup or the data that would otherwise be blamed on the room."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..arrays import Array
 from ..errors import DataError
+from ..fitting.aut import QUICK_UNKNOWNS, AutFit
+from ..fitting.joint import JointModel
+from ..fitting.scene import Scene
 from ..geometry.lattice import fill_grid
 from ..geometry.plane import find_plane
-from ..transforms.modal import NONE_TO_SPARE
 from ..transforms.planar import carried_back
-from .joint import JointModel
-from .scene import Scene
 
 CLEARLY_DB = 8
 SUSPECT_DB = -45  # a fit better than this needs no explaining
+STILL_FALLING = 0.7  # of the noise, from one radius to the next
 CONJUGATED = (
     "the data looks conjugated: it fits an antenna at this place far better with its phase reversed. "
     "If it was saved with time factor exp(−iωt), give [table] conjugate = true"
@@ -23,7 +22,7 @@ CONJUGATED = (
 
 def plane_looks_conjugated(scene: Scene) -> bool:
     """Carried back to the AUT a field gathers; carried the wrong way it spreads."""
-    if any(text.startswith("undersampled") for text in scene.plain.warnings):
+    if scene.plain.is_undersampled:
         return False  # aliased waves travel the wrong way in any case
     readings = scene.readings
     grid = find_plane(readings.poses, scene.k, scene.center, scene.probe.has_boresight)
@@ -47,19 +46,23 @@ def modes_look_conjugated(model: JointModel) -> bool:
     )
 
 
-def with_larger_radius(scene: Scene) -> Scene | None:
-    """The scene with a larger AUT, if that explains the samples clearly better."""
-    residual_db, radius = scene.plain.residual_db, scene.setup.aut_radius
-    if residual_db is None or radius is None or residual_db < SUSPECT_DB or scene.plain.far_field.cut:
+def larger_radius(fit: AutFit, alone: float) -> float | None:
+    """One that leaves clearly less than the noise of the AUT `alone`, and less than all other terms did.
+
+    A larger sphere also takes up echoes, but then a still larger one takes up more.
+    """
+    scene, model, farthest = fit.scene, fit.model, 0.8 * float(fit.scene.distances.min())
+    if fit.is_smaller or scene.plain.far_field.cut or model.noise < 10 ** (SUSPECT_DB / 10) * model.power:
         return None
-    larger = min(1.6 * radius + 3 / scene.k, 0.8 * float(scene.distances.min()))
-    try:
-        other = scene.with_setup(replace(scene.setup, aut_radius=larger))
-    except DataError:
-        return None
-    fits = other.plain.residual_db is not None and other.plain.residual_db < residual_db - CLEARLY_DB
-    return (
-        other
-        if fits and not any(text.startswith(("undersampled", NONE_TO_SPARE)) for text in other.plain.warnings)
-        else None
-    )
+    radius, noise = fit.radius, alone
+    while (larger := min(1.3 * radius + 2 / scene.k, farthest)) > radius:
+        try:
+            other = AutFit.of(scene, larger, "auto", fit.plates, QUICK_UNKNOWNS).model
+        except DataError:
+            break
+        if other.determined > 0.8 * len(other.values):
+            break
+        if other.noise > STILL_FALLING * noise:
+            return radius if noise < min(alone * 10 ** (-CLEARLY_DB / 10), model.noise / 1.6) else None
+        radius, noise = larger, other.noise
+    return None

@@ -10,15 +10,16 @@ from scipy.spatial import KDTree
 from ..arrays import Array, dot, length
 from ..directions import tangents
 from ..errors import DataError
+from ..fitting.aut import require_small
+from ..fitting.scene import Scene
+from ..fitting.treatment import Treatment
 from ..geometry.lattice import fill_grid
 from ..geometry.plane import find_plane
+from ..transforms.aut_modes import aut_modes
 from ..transforms.expansion import Expansion
 from ..transforms.normal_equations import NormalEquations
 from ..transforms.ridge import fit_ridge
 from ..waves.modes import Modes
-from .scene import Scene
-from .sources import aut_expansion
-from .treatment import Treatment
 
 BEAM_WAVELENGTHS = 0.7  # the spread of the Gaussian weights
 
@@ -69,12 +70,18 @@ def mode_filter(scene: Scene) -> Treatment:
 
 def aperture(scene: Scene) -> Treatment:
     """Carry the plane back to the AUT's, keep the field within the AUT's radius, and carry it out again."""
+    outcome = scene.with_values(within_aperture(scene, scene.readings.values)).plain
+    reach = scene.radius("aperture") + 2 * np.pi / scene.k
+    return Treatment(outcome=outcome, steps={"aperture": f"kept the aperture field within {reach:.3g} m"})
+
+
+def within_aperture(scene: Scene, values: Array) -> Array:
     radius, readings, k = scene.radius("aperture"), scene.readings, scene.k
     grid = find_plane(readings.poses, k, scene.center, scene.probe.has_boresight)
     if grid is None:
         raise DataError("aperture needs a regular plane; for other scans, mode-filter does the same job")
     indices, center = (grid.orientation, grid.x.index, grid.y.index), scene.center @ grid.frame
-    planes, _ = fill_grid(readings.values, indices)
+    planes, _ = fill_grid(values, indices)
     shape = [fft.next_fast_len(3 * size) for size in planes.shape[1:]]
     kx, ky = np.meshgrid(
         *(2 * np.pi * fft.fftfreq(n, a.step) for n, a in zip(shape, (grid.x, grid.y), strict=True)), indexing="ij"
@@ -91,13 +98,14 @@ def aperture(scene: Scene) -> Treatment:
     beyond = (np.hypot(x[:, None], y) - radius - scene.probe.radius - wavelength) / wavelength
     window = np.cos(np.pi / 2 * np.clip(beyond, 0, 1)) ** 2
     kept = fft.ifft2(fft.fft2(fft.ifft2(fft.fft2(planes, shape) * back) * window) * back.conj())
-    outcome = scene.with_values(kept[indices]).plain
-    return Treatment(outcome=outcome, steps={"aperture": f"kept the aperture field within {radius + wavelength:.3g} m"})
+    return kept[indices]
 
 
 def beamform(scene: Scene) -> Treatment:
     """Combine neighbouring samples into a large probe aimed at the AUT, and correct for that probe (Yinusa 6.2)."""
-    expansion, readings = aut_expansion(scene, "beamform"), scene.readings
+    readings = scene.readings
+    expansion = aut_modes(scene.k, scene.radius_outside("beamform"), scene.center, scene.plain.far_field.cut)
+    require_small(expansion, scene, "beamform")
     spread = BEAM_WAVELENGTHS * 2 * np.pi / scene.k
     tree = KDTree(readings.poses.position)
     here, there = np.vstack([tree.query_pairs(2.5 * spread, output_type="ndarray"), np.empty((0, 2), int)]).T

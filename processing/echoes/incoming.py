@@ -7,6 +7,10 @@ import numpy as np
 
 from ..arrays import Array, decibels, dot, length, unit
 from ..errors import DataError
+from ..fitting.algebra import white
+from ..fitting.aut import AutFit
+from ..fitting.scene import Scene
+from ..fitting.treatment import Budget, Treatment
 from ..geometry.lattice import cluster
 from ..geometry.rings import find_rings
 from ..sampling import essential_order, full_order
@@ -14,11 +18,8 @@ from ..transforms.choose import EXACT_RINGS
 from ..transforms.expansion import Expansion
 from ..transforms.iterative import NotConverged
 from ..transforms.ring_system import RingSystem
-from ..transforms.uncertainty import expected_error
+from ..transforms.uncertainty import DRAWS, expected_error, median_error
 from ..waves.modes import Modes
-from .scene import Scene
-from .sources import SourceModel, centres
-from .treatment import Treatment
 
 HIGHEST_RING_ORDER = 130
 HIGHEST_DENSE_ORDER = 32
@@ -40,13 +41,8 @@ def surfaces(scene: Scene) -> Array | None:
 
 
 def multiprobe(scene: Scene) -> Treatment:
-    _require_outward_probe(scene)
+    require_outward_probe(scene)
     return split(scene, "multiprobe")
-
-
-def multiprobe_centres(scene: Scene) -> Treatment:
-    _require_outward_probe(scene)
-    return centres(scene)
 
 
 def multidistance(scene: Scene) -> Treatment:
@@ -91,17 +87,18 @@ def split(scene: Scene, method: str) -> Treatment:
             scene.plain, far_field=far_field, transform="rings", residual_db=decibels(np.sqrt(fit.unexplained))
         )
         return Treatment(
-            outcome=outcome, steps=steps, error_estimate_db=expected_error(far_field, aut, fit, covariance)
+            outcome=outcome, steps=steps, budget=Budget.of_residual(expected_error(far_field, aut, fit, covariance))
         )
 
     if order > HIGHEST_DENSE_ORDER:
         raise DataError(f"{method} on a scan this large needs exact circles about an axis of the AUT; use centres")
-    sources = SourceModel(scene, method, with_images=False)
-    columns = _standing(k, Modes.up_to(order), np.eye(3)).rows(readings.poses, scene.probe)
-    sources.model.add(columns, unexplained * len(columns) / float(np.sum(np.abs(columns) ** 2)))
-    sources.model.refit(4)
-    outcome = sources.outcome()
-    return Treatment(outcome=outcome, steps=steps, error_estimate_db=outcome.estimate())
+    aut_fit = AutFit.of(scene, radius, method)
+    model, columns = aut_fit.model, _standing(k, Modes.up_to(order), np.eye(3)).rows(readings.poses, scene.probe)
+    model.add(columns, unexplained * len(columns) / float(np.sum(np.abs(columns) ** 2)))
+    model.refit(4)
+    outcome, noise = aut_fit.outcome(), white(np.random.default_rng(0), len(columns), DRAWS) * np.sqrt(model.noise)
+    level_db = median_error(outcome.far_field, aut_fit.expansion, lambda: model.respond(noise).modes.T)
+    return Treatment(outcome=outcome, steps=steps, budget=Budget.of_residual(level_db))
 
 
 def svd(scene: Scene) -> Treatment:
@@ -139,7 +136,7 @@ def _require_surfaces(scene: Scene, method: str) -> Array:
     return labels
 
 
-def _require_outward_probe(scene: Scene) -> None:
+def require_outward_probe(scene: Scene) -> None:
     if not has_outward_probe(scene):
         raise DataError(
             'multiprobe needs a directive probe that faces away from the AUT; add one with facing = "outward"'

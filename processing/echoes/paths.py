@@ -4,16 +4,18 @@ A source radiates the same whatever the AUT does; with a fixed AUT, every echo i
 scatterer re-radiates the field that the AUT sends it, and a wall shows the AUT's image.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array, distinct_rows, dot, length
+from ..fitting.scene import Scene
 from ..transforms.expansion import Expansion
-from .scene import Scene
+from ..waves.modes import Modes
 
+NEGLIGIBLE = 1e-6  # of the AUT's power
 NORMAL_SHARE = 0.2  # how far a wall may treat the two polarisations differently
 
 
@@ -21,7 +23,6 @@ class Kind(IntEnum):
     SOURCE = 0
     SCATTERER = 1
     WALL = 2
-    LEAKAGE = 3  # not a path through the room at all, but a constant
 
 
 @dataclass(eq=False)
@@ -31,6 +32,7 @@ class Paths:
     scene: Scene
     expansion: Expansion
     solution: Array
+    _kept: tuple[Array, Expansion, Array] | None = None
 
     @cached_property
     def middle(self) -> Array:
@@ -44,29 +46,29 @@ class Paths:
 
     def columns(self, kind: Kind, point: Array) -> Array:
         """For a wall, `point` is the image of the AUT's mean position."""
-        if kind is Kind.LEAKAGE:
-            return np.ones((len(self.scene.readings), 1), complex)
         if kind is Kind.WALL:
             return self._wall(point)
-        seen = self.of_dipoles(point)
+        seen = self.scene.read_dipoles(point)
         if kind is Kind.SOURCE:
             return seen
         first, which = self._aut_poses
         lit = self._aut_field(np.broadcast_to(point, (len(first), 3)), first)[which]
         return (lit[:, :, None] * seen[:, None, :]).reshape(-1, 9)
 
-    def of_dipoles(self, point: Array, rows: Array | slice = slice(None)) -> Array:
-        """What the probe reads of dipoles along x, y and z at a point well outside its own near field."""
-        probe = self.scene.readings.probe[rows]
-        distance = length(probe.position - point)[:, None]
-        travel = (probe.position - point) / distance
-        reception = self.scene.probe.reception(self.scene.k, travel, probe.rotation)
-        return (reception - dot(reception, travel)[:, None] * travel) * np.exp(-1j * self.scene.k * distance) / distance
+    def _trimmed(self) -> tuple[Expansion, Array]:
+        """Without the highest degrees, which cost most and add nothing to an echo."""
+        if self._kept is None or self._kept[0] is not self.solution:
+            full = self.expansion
+            tail = np.cumsum(np.bincount(full.modes.n, np.abs(self.solution * full.scale) ** 2)[::-1])[::-1]
+            kept = full.modes.n < max(np.count_nonzero(tail > NEGLIGIBLE * tail[0]), 2)
+            modes = Modes(full.modes.m[kept], full.modes.spin[kept], full.modes.n[kept])
+            self._kept = self.solution, replace(full, modes=modes, scale=full.scale[kept]), self.solution[kept]
+        return self._kept[1:]
 
     def _aut_field(self, points: Array, rows: Array | slice) -> Array:
-        aut = self.scene.readings.aut[rows]
+        aut, (expansion, solution) = self.scene.readings.aut[rows], self._trimmed()
         local = ((points - aut.position)[:, None] @ aut.rotation)[:, 0]
-        return (aut.rotation @ self.expansion.near_field(self.solution, local)[..., None])[..., 0]
+        return (aut.rotation @ expansion.near_field(solution, local)[..., None])[..., 0]
 
     def _wall(self, image: Array) -> Array:
         probe, normal = self.scene.readings.probe, (image - self.middle) / length(image - self.middle)

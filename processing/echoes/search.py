@@ -77,7 +77,7 @@ class Searcher:
         field = expansion.far_field(self._paths.solution, directions) * shift
         self._table[shell] = field / max(float(np.abs(field).max()), 1e-300)
 
-    def peaks(self, kind: Kind, residual: Array, count: int) -> list[Array]:
+    def peaks(self, kind: Kind, residual: Array, count: int, apart: float = 0.0) -> list[Array]:
         """The most likely points, in directions apart from one another."""
         scores, directions = (
             self._scores(kind, self._points, residual, self._bounds),
@@ -86,7 +86,7 @@ class Searcher:
         found: list[Array] = []
         while len(found) < count and scores.max(initial=0) > 0:
             best = int(np.argmax(scores))
-            scores[directions @ directions[best] > np.cos(1.5 * self._spacing)] = 0
+            scores[directions @ directions[best] > np.cos(max(apart, 1.5 * self._spacing))] = 0
             point = self._points[best]
             found.append(self._zoom(kind, point, residual) if len(self._bounds) > 2 else point)
         return found

@@ -43,6 +43,10 @@ class FarField:
         directions = self.quadrature(max(self.order, 100) if self.order > 50 and not self.cut else None)[0]
         return directions[self.supported(directions)]
 
+    @property
+    def is_whole(self) -> bool:
+        return bool(self.supported(self.quadrature(20)[0]).all())
+
     def measured(self, vectors: Array, directions: Array) -> Array:
         """Without the component that the scan did not measure."""
         if self.polarisation not in (Polarisation.THETA, Polarisation.PHI):

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..arrays import Array, dot, length
 from ..directions import tangents
-from ..echoes.treatment import Treatment
 from ..errors import DataError
+from ..fitting.treater import Frequency, Rows, Treater, fair_share
+from ..fitting.treatment import Budget, Treatment
 from ..geometry.coverage import Coverage
 from ..geometry.polarisation import Polarisation, find_polarisation
 from ..patterns.far_field import FarField
-from ..samples import Samples
 from ..sampling import angular_step, essential_order, wavenumber
 from ..setup import Setup
 from ..transforms.cut import far_field_warnings
@@ -25,27 +25,24 @@ from .modal import DEGREES, UNDETERMINED, PlateModel
 POORLY_CONDITIONED = 20
 
 
-def suits_plates(samples: Samples, count: int, setup: Setup) -> bool:
-    """Known plates, and too few positions for any one frequency to stand alone. The scan has `count`."""
-    if not setup.plates or setup.aut_radius is None or len(samples.freq_hz) < 2:
+def suits_plates(scan: Rows, setup: Setup) -> bool:
+    """Known plates, and too few positions for any one frequency to stand alone."""
+    if not setup.plates or setup.aut_radius is None or len(scan.freq_hz) < 2:
         return False
+    samples, count = scan[fair_share(scan)], len(scan)
     order = essential_order(wavenumber(samples.freq_hz.max()) * setup.aut_radius)
     in_plane = np.ptp(samples.probe.position[:, 2]) < 1e-3 and np.ptp(samples.aut.rotation[:, 2, 2]) < 1e-3
     return bool(count < (6 * order + 3 if in_plane else 2 * order * (order + 2)))
 
 
-class PlateMethods:
-    def __init__(self, samples: Samples, setup: Setup, method: str) -> None:
-        # The solvers by rays allow for no drift, and need the frequency factors that suit that.
-        self._method, self._model = method, PlateModel(samples, setup, DEGREES if method == "plates" else 1)
+class ModalPlates(Treater):
+    geometry, degrees = "plates", DEGREES
 
-    @cached_property
-    def _ray_values(self) -> RayValues:
-        model = self._model
-        return invert(model.readings, model.alpha, model.setup)
+    def __init__(self, scan: Rows, setup: Setup, transform: str) -> None:
+        self._model = PlateModel(scan[np.arange(len(scan))], setup, self.degrees)
 
-    def treat(self, column: int) -> Treatment:
-        method = self._method
+    def treat(self, frequency: Frequency) -> Treatment:
+        column = frequency.column.index
         model, (fit, covariance) = self._model, self._model.fit(column)
         readings, expansion, cut = model.readings[column], model.at(column), model.cut
         ka = readings.k * (model.setup.aut_radius or 0)
@@ -76,17 +73,26 @@ class PlateMethods:
         outcome = Outcome(
             far_field=field, transform="least-squares", residual_db=model.residual_db, warnings=tuple(too_near)
         )
-        if method == "plates":
-            steps = {
-                "plates": f"fitted modes, images and frequency factors to {len(model.readings)} frequencies together"
-            }
-            return Treatment(
-                outcome=outcome, steps=steps, error_estimate_db=expected_error(field, expansion, fit, [covariance])
-            )
-        return self._by_rays(outcome, column, method, math.ceil(ka + 1.2 * ka ** (1 / 3)))
+        steps = {"plates": f"fitted modes, images and frequency factors to {len(model.readings)} frequencies together"}
+        budget = Budget.of_residual(expected_error(field, expansion, fit, [covariance]))
+        return Treatment(outcome=outcome, steps=steps, budget=budget)
 
-    def _by_rays(self, outcome: Outcome, column: int, method: str, order: int) -> Treatment:
+
+class DirectPlates(ModalPlates):
+    """The solvers by rays allow for no drift, and need the frequency factors that suit that."""
+
+    degrees, curve = 1, "direct"
+
+    @cached_property
+    def _ray_values(self) -> RayValues:
+        model = self._model
+        return invert(model.readings, model.alpha, model.setup)
+
+    def treat(self, frequency: Frequency) -> Treatment:
+        outcome, column, method = super().treat(frequency).outcome, frequency.column.index, f"plates-{self.curve}"
         model, cut, rays = self._model, self._model.cut, self._ray_values
+        ka = frequency.readings.k * (model.setup.aut_radius or 0)
+        order = math.ceil(ka + 1.2 * ka ** (1 / 3))
         if cut is None:
             raise DataError(f"{method} draws a curve along one cut, and these rays leave the plane; use plates")
 
@@ -94,9 +100,7 @@ class PlateMethods:
             return np.stack(tangents(np.array(cut.opening), angle), axis=1) @ cut.frame.T
 
         angle = cut.angle_along(rays.directions)
-        along = curve(
-            method.removeprefix("plates-"), angle, dot(basis(angle), rays.fields[:, None]), rays.spread, order
-        )
+        along = curve(self.curve, angle, dot(basis(angle), rays.fields[:, None]), rays.spread, order)
 
         def vectors(directions: Array) -> Array:
             at, shift = (
@@ -115,3 +119,11 @@ class PlateMethods:
             steps={method: f"inverted each position for {len(rays.directions)} values in all"},
             warnings=doubt if rays.condition > POORLY_CONDITIONED else (),
         )
+
+
+class FourierPlates(DirectPlates):
+    curve = "fourier"
+
+
+class GaussianPlates(DirectPlates):
+    curve = "gaussian"

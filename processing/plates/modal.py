@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, decibels, length
-from ..echoes.mirrors import rows_with_images
 from ..errors import DataError
+from ..fitting.mirrors import rows_with_images
 from ..geometry.cut import Cut, find_cut
 from ..poses import Poses
 from ..samples import Readings, Samples, readings_at

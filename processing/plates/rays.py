@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, length
+from ..fitting.images import Image, images_in
 from ..setup import Plate
-from .images import Image, images_in
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,6 +33,8 @@ from .support import Support
 from .uncertainty import VarianceMap, draw_errors, median_error, variance_from_blocks, variance_from_matrix
 
 QUICK_DENSE_ORDER = 32
+SLOW_DENSE_ORDER = 36
+DIED_AWAY = 0.03  # of the mean power in a harmonic, for the highest ones that a circle resolves
 HIGHEST_DENSE_ORDER = 70  # 10,000 unknowns: 1.6 GB a matrix
 HIGHEST_ORDER = 400
 NONE_TO_SPARE = "the fit has no samples to spare"
@@ -103,7 +105,9 @@ def ring_transform(readings: Readings, rings: Rings, aut: AutSphere, probe: Prob
     resolved_m = int(np.pi / rings.densest_step - 0.5 + 1e-3)
     clear = length(readings.poses.position - origin).min() > reach
     needed_m = essential_order(ka) if dense_order(readings.k * radius) <= HIGHEST_DENSE_ORDER else ka
-    if not clear or resolved_m < needed_m or full_order(ka) > HIGHEST_ORDER:
+    # Modes about the AUT's own centre would alias much the same, and take minutes. Most often the radius is generous.
+    is_worth_trying = dense_order(readings.k * radius) > SLOW_DENSE_ORDER and reach < 1.3 * radius and resolved_m > 3
+    if not clear or (resolved_m < needed_m and not is_worth_trying) or full_order(ka) > HIGHEST_ORDER:
         return None
     expansion = Expansion.of_sphere(readings.k, reach, Modes.up_to(full_order(ka), resolved_m), origin, rings.frame)
     system = RingSystem([expansion], rings, probe, readings.values)
@@ -111,7 +115,20 @@ def ring_transform(readings: Readings, rings: Rings, aut: AutSphere, probe: Prob
         fit = system.fit()
     except NotConverged:
         return None
-    return _from_blocks("rings", readings, aut, expansion, fit, system.inverse_blocks(fit.ridge))
+    by_m = np.bincount(np.abs(expansion.modes.m), np.abs(fit.solution * expansion.scale) ** 2)
+    if resolved_m < needed_m and by_m[-2:].mean() > DIED_AWAY * by_m.mean():
+        return None
+    outcome = _from_blocks("rings", readings, aut, expansion, fit, system.inverse_blocks(fit.ridge))
+    if resolved_m >= needed_m or outcome.is_undersampled:
+        return outcome
+    return replace(outcome, warnings=(*outcome.warnings, _undersampled(readings.k, radius)))
+
+
+def _undersampled(k: float, radius: float) -> str:
+    return (
+        f"undersampled: these poses do not determine an antenna of radius {radius:g} m; sample at least every "
+        f"{np.degrees(angular_step(essential_order(k * radius))):.3g}°, over a surface wider than the AUT"
+    )
 
 
 def _from_blocks(
@@ -155,10 +172,7 @@ def modal_outcome(
     elif is_used_up and typical < 1e-5:
         warnings.append(f"{NONE_TO_SPARE}, so noise, echoes or too small an [aut] radius would not show")
     elif open_ended or is_used_up:
-        warnings.append(
-            f"undersampled: these poses do not determine an antenna of radius {radius:g} m; "
-            f"sample at least every {np.degrees(angular_step(order)):.3g}°, over a surface wider than the AUT"
-        )
+        warnings.append(_undersampled(readings.k, radius))
     too_few = open_ended and len(readings) < (1.5 if both else 0.75) * order**2
     residual_db = decibels(np.sqrt(fit.unexplained))
     if residual_db > POOR_FIT_DB:

@@ -23,6 +23,10 @@ class Outcome:
     warnings: tuple[str, ...] = ()
     fits_anything: bool = False  # there are hardly more samples than the fit uses up
 
+    @property
+    def is_undersampled(self) -> bool:
+        return any(text.startswith("undersampled") for text in self.warnings)
+
 
 def grid_warnings(freq_hz: float, step: float, values: Array, edges: Array, present: Array) -> list[str]:
     """The faults of a plane or cylinder that is transformed as it stands."""

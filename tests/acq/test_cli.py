@@ -19,17 +19,28 @@ SHIPPED = {
     "arch": -60,
     "cut": -55,
     "poses": -55,
-    "hil": -55,
     "robot": -45,
     "continuous": -50,
 }
 
 
 def test_every_shipped_scan_is_listed():
-    assert {path.stem for path in SCANS.glob("*.toml")} == {*SHIPPED, "survey"}  # which test_live.py runs
+    assert {path.stem for path in SCANS.glob("*.toml")} == {
+        *SHIPPED,
+        "survey",
+        "office",
+        "hil",
+    }
 
 
 STREAMED = ("spherical", "cut", "poses", "continuous")  # one for each way of solving
+
+
+def test_the_drifting_scan_reaches_its_error_level_by_its_reference(tmp_path):
+    scan = acq.load_scan(SCANS / "hil.toml")
+    run = acq.run(scan, tmp_path / "run.h5", sim=True)
+    check_plan_warnings("hil", acq.plan(scan).warnings)
+    assert true_error(scan, process(run.samples(), run.setup(), freq_hz=run.freq_hz[len(run.freq_hz) // 2])) < -55
 
 
 def check_plan_warnings(name, warnings):

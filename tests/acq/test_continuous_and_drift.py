@@ -76,7 +76,7 @@ def test_drift_is_recorded_and_corrected(tmp_path, pol):
     sim = {"aut": {"preset": "horn"}, "noise": -80, "gain_drift": "1 dB/h", "phase_drift": "60 deg/h"}
     scan = make_scan(drift={"interval": "2 min"}, rig={"axes": {"pol": pol}}, sim=sim)
     run = acq.run(scan, tmp_path / "run.h5", sim=True)
-    assert true_error(scan, process(run.samples(correct_drift=False), run.setup())) > -30
+    assert true_error(scan, process(run.samples(correct_drift=False), run.setup(), method="none")) > -30
     assert true_error(scan, process(run.samples(), run.setup())) < -65
     assert run.warnings() == []
 

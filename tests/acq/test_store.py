@@ -67,7 +67,8 @@ def test_samples_are_in_the_file_as_they_are_reported_and_survive_its_growth(tmp
         with pytest.raises(acq.InputError, match="another scan is writing"):
             acq.run(plan.scan, path, sim=True, force=True)
     assert seen == [40, 80, 120, 160]
-    assert [event.text for event in acq.load_run(path).events() if event.kind == "note"] == ["é" * 200] * 168
+    notes = [event.text for event in acq.load_run(path).events() if event.kind == "note"]
+    assert notes[len(plan.warnings) :] == ["é" * 200] * 168
 
 
 def test_a_damaged_sample_is_left_out_and_reported(tmp_path):

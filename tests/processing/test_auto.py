@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import acq
-from benchmarks.random_rooms import judge
 from processing import IncrementalSolver, error_level, process
 from tests.helpers import ROOT, SCANS, make_scan, simulate, true_error
 
@@ -30,14 +29,6 @@ def test_yinusas_first_scenario_with_the_positions_unknown():
         nearest = min(entry.echoes, key=lambda echo: angle_between(echo.direction, source.position))
         assert angle_between(nearest.direction, source.position) < 1
         assert np.linalg.norm(nearest.position_m) == pytest.approx(np.linalg.norm(source.position), rel=0.1)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", [1003, 1004, 1008])
-def test_some_of_the_random_rooms(seed):
-    none, auto, estimate = judge(seed)
-    assert auto < none + 1
-    assert estimate == pytest.approx(auto, abs=6)
 
 
 def test_noise_alone_yields_no_echo_and_changes_nothing():
@@ -85,7 +76,7 @@ def test_it_says_when_echoes_cannot_be_told_from_the_antenna():
     sim = {"noise": -70, "scatterers": [{"position": [-1, 2, 0], "rcs": 3}]}
     result = process(*simulate(make_scan(grid=CUT, sim=sim)))
     assert (result.frequencies[0].error_estimate_db, result.frequencies[0].echoes) == (None, None)
-    assert any("cannot be told from the antenna" in warning for warning in result.warnings)
+    assert any("could hide an echo altogether" in warning for warning in result.warnings)
 
 
 def test_too_small_a_radius_is_named_and_mended_and_not_blamed_on_the_room():

@@ -6,7 +6,7 @@ import pytest
 from acq import true_pattern
 from benchmarks.echo_methods import measure
 from processing import DataError, Scatterer, process
-from processing.choices import METHODS
+from processing.methods import METHODS
 from tests.helpers import SCANS, make_scan, simulate, true_error
 
 # The error level that each scan file's method must reach, and by how much it must beat no treatment.
@@ -32,7 +32,7 @@ WALL = {"point": [0, 2.5, 0], "normal": [0, -1, 0], "reflection": -0.5}
 
 def test_every_method_has_a_scan_file():
     assert {path.stem for path in (SCANS / "echoes").glob("*.toml")} == set(SHIPPED)
-    assert set(METHODS[2 : METHODS.index("plates")]) < set(SHIPPED)
+    assert set(list(METHODS)[2 : list(METHODS).index("tzf")]) < set(SHIPPED)
 
 
 @pytest.mark.parametrize("name", SHIPPED)

@@ -55,7 +55,9 @@ def solve(transform="auto", **changes):
 )
 def test_geometry_is_recognised_and_the_far_field_is_right(changes, geometry, transform, limit):
     result, entry, error = solve(**changes)
-    assert (entry.geometry, entry.transform, result.warnings) == (geometry, transform, [])
+    others = [text for text in result.warnings if not text.startswith("there is no beamwidth")]
+    assert (entry.geometry, entry.transform, others) == (geometry, transform, [])
+    assert bool(result.warnings) <= any(plane.beamwidth_deg is None for plane in entry.metrics.planes)
     assert error < limit
 
 
@@ -142,8 +144,9 @@ def test_partial_sphere_is_valid_only_within_its_valid_angle():
     assert pattern.valid[0, pattern.theta_deg <= 108].all()
     assert not pattern.valid[0, pattern.theta_deg >= 116].any()  # 120° − asin(0.05 / 0.4) = 112.8°
     assert error < -80
-    assert entry.metrics.directivity_dbi is None
-    assert entry.metrics.directivity_upper_bound_dbi > solve()[1].metrics.directivity_dbi
+    whole = solve()[1].metrics.directivity_dbi
+    assert entry.metrics.directivity_dbi == pytest.approx(whole, abs=entry.metrics.directivity_uncertainty_db)
+    assert entry.metrics.directivity_upper_bound_dbi > whole
 
 
 def test_cut_of_an_offset_antenna_over_half_a_turn():

@@ -36,13 +36,19 @@ function duration(seconds) {
 function keyFigures(entry) {
   const bound = entry.directivity_upper_bound_dbi;
   return {
-    "Directivity": bound == null ? figure(entry.directivity_dbi, " dBi", 2) : `≤ ${figure(bound, " dBi", 2)}`,
+    "Directivity": entry.directivity_dbi != null || bound == null ? figure(entry.directivity_dbi, " dBi", 2) + (entry.directivity_uncertainty_db == null ? "" : ` ± ${figure(Math.ceil(100 * entry.directivity_uncertainty_db) / 100, "", 2)}`) : `≤ ${figure(bound, " dBi", 2)}`,
     "Peak θ, φ": entry.peak_theta_deg == null ? "–" : `${figure(entry.peak_theta_deg, "°")}, ${figure(+entry.peak_phi_deg.toFixed(1) % 360, "°")}`,
     "Beamwidths": entry.planes.map(plane => figure(plane.beamwidth_deg, "°")).join(", ") || "–",
     "Sidelobe": figure(entry.sidelobe_db, " dB"),
     "Error estimate": figure(entry.error_estimate_db, " dB", 0),
     "Valid directions": figure(100 * entry.valid_fraction, " %", 0),
   };
+}
+
+function budgetRows({ error_budget, error_not_included }) {
+  const terms = Object.entries(error_budget ?? {}).filter(([, level]) => level != null).sort((a, b) => b[1] - a[1]);
+  const rows = terms.length ? [["error budget", terms.map(([name, level]) => `${name} ${figure(level, " dB", 0)}`).join(", ")]] : [];
+  return terms.length && error_not_included.length ? [...rows, ["not included", error_not_included.join(", ")]] : rows;
 }
 
 function showAbout(about) {
@@ -110,7 +116,7 @@ function showSolution(solution) {
   const cells = (tag, texts) => element("tr", texts.map(text => element(tag, text)));
   byId("metrics").replaceChildren(cells("th", Object.keys(rows[0])), ...rows.map(row => cells("td", Object.values(row))));
   const scan = `${summary.geometry}, ${summary.samples} samples, ${summary.transform} transform`;
-  fillTable("method", [["scan", scan], ...Object.entries(summary.steps), ["residual", figure(summary.residual_db, " dB", 0)]]);
+  fillTable("method", [["scan", scan], ...Object.entries(summary.steps), ["residual", figure(summary.residual_db, " dB", 0)], ...budgetRows(summary)]);
   drawView();
 }
 

@@ -81,7 +81,7 @@ function drawCuts({ cuts }) {
 
 function drawRoom({ room, echoes }) {
   const size = Math.max(...room.probe.map(point => Math.hypot(...point)), 2 * room.aut_radius, 0.1);
-  const places = (echoes ?? []).map(echo => echo.position_m ?? echo.direction.map(part => 2.5 * size * part));
+  const places = (echoes ?? []).map(echo => echo.position_m ?? echo.direction?.map(part => 2.5 * size * part) ?? null);
   const [layout, axes] = panels(["from above", "from the side"], axis("x (m)"), axis(""));
   const traces = [1, 2].flatMap((up, i) => {
     const { xaxis, yaxis } = axes[i], flat = points => ({ x: points.map(p => p?.[0]), y: points.map(p => p?.[up]), xaxis, yaxis });
@@ -93,7 +93,7 @@ function drawRoom({ room, echoes }) {
     return [
       { ...flat(room.probe), name: "probe", mode: "markers", marker: { size: room.probe.length > 20 ? 2.5 : 8, color: "#94a3b8" } },
       { ...flat(edgeOn), name: "plate", mode: "lines", line: { color: "#334155", width: 3 } },
-      { ...flat(places.flatMap(place => [room.aut, place, null])), mode: "lines", hoverinfo: "skip", line: { color: RED, width: 1, dash: "dot" } },
+      { ...flat(places.flatMap(place => place ? [room.aut, place, null] : [])), mode: "lines", hoverinfo: "skip", line: { color: RED, width: 1, dash: "dot" } },
       {
         ...flat(places), name: "echo", mode: "markers+text", text: places.map((_, n) => `${n + 1}`), textfont: { color: "#fff" }, cliponaxis: false,
         marker: { size: 18, color: (echoes ?? []).map(echo => echo.position_m ? RED : ORANGE) },

@@ -5,8 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, length
+from ..arrays import Array, dot, length
 from ..errors import DataError
+from ..geometry.axes import RigAxes
+from ..geometry.plane import find_plane
 from ..probes.dipoles import ProbeDipoles
 from ..samples import Readings
 from ..setup import Setup
@@ -33,8 +35,9 @@ class Scene:
         is_same = np.array_equal(readings.values, self.readings.values)
         return self if is_same else Scene.of(readings, self.setup, self.transform_name)
 
-    def with_values(self, values: Array) -> "Scene":
-        return self.with_readings(replace(self.readings, values=values))
+    def with_values(self, values: Array, kept: Array | None = None) -> "Scene":
+        readings = replace(self.readings, values=values)
+        return self.with_readings(readings if kept is None else readings[kept])
 
     def with_setup(self, setup: Setup) -> "Scene":
         return Scene.of(self.readings, setup, self.transform_name)
@@ -63,6 +66,31 @@ class Scene:
     @cached_property
     def probe_moves(self) -> bool:
         return bool(self.k * np.ptp(self.readings.probe.position, axis=0).max() > 0.5)
+
+    @cached_property
+    def turns_in_place(self) -> bool:
+        """Whether the AUT turns about so nearly its own centre that an echo has the same harmonics as it has."""
+        swing = float(length(self.center_in_room - self.center_in_room.mean(axis=0)).max())
+        return self.readings.aut_moves and swing < (self.setup.aut_radius or np.inf) + 2 / self.k
+
+    @property
+    def could_hide_echoes(self) -> bool:
+        """At one frequency, by its geometry alone, as the planner judges it: an echo is then just another pattern."""
+        return self.turns_in_place and not self.probe_moves and not self.axes.has_both_sides
+
+    @cached_property
+    def axes(self) -> RigAxes:
+        is_plane = self.geometry == "planar"
+        plane = find_plane(self.readings.poses, self.k, self.center, self.probe.has_boresight) if is_plane else None
+        return RigAxes.of(self.readings, self.geometry, self.plain.far_field.cut, plane)
+
+    def read_dipoles(self, point: Array, rows: Array | slice = slice(None)) -> Array:
+        """What the probe reads of dipoles along x, y and z at a point of the room well outside its near field."""
+        probe = self.readings.probe[rows]
+        distance = length(probe.position - point)[:, None]
+        travel = (probe.position - point) / distance
+        reception = self.probe.reception(self.k, travel, probe.rotation)
+        return (reception - dot(reception, travel)[:, None] * travel) * np.exp(-1j * self.k * distance) / distance
 
     def radius(self, method: str) -> float:
         if self.setup.aut_radius is None:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Array
-from ..plates.images import images_in
 from ..poses import Poses
 from ..probes.dipoles import ProbeDipoles
 from ..samples import Readings
 from ..setup import Plate
 from ..transforms.expansion import Expansion
+from .images import images_in
 
 
 def image_rows(

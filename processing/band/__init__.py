@@ -1,0 +1,1 @@
+"""Telling the direct path, and the antenna's ringing, from echoes by their delay."""

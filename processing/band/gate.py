@@ -1,0 +1,210 @@
+"""The gate: a Wiener filter across frequency, learnt from all the traces together.
+
+Unlike a window and an FFT it holds up to the edges of the band, takes any spacing of frequencies, wraps round the
+unambiguous range by itself, spares the antenna's ringing, and knows its own error.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import median_filter, uniform_filter1d
+
+from ..arrays import Array
+from ..sampling import SPEED_OF_LIGHT
+from .delays import OVERSAMPLING, Delays
+from .ringing import delayed, find_poles, resonances
+
+MOST_FREQUENCIES = 512
+ROUNDS = 30
+MOST_ARRIVALS = 30
+EARLIEST = 3  # cells. Ringing holds the peak back by up to this much, and nothing comes before the direct path
+LATEST = 1.001  # cells beyond the AUT's own extent
+FAINTEST = 1e-6  # of the direct path's power; the spectrum is not resolved below it
+RISE = 4  # in power, after a dip, by which an early echo stands out from a tail
+SHORT_TAIL = 4  # cells; ringing that lasts longer is plain enough to be found as a pole
+DIFFUSE_CELLS = 5  # a median over so many leaves out single echoes
+RINGING_MISFIT = 0.03  # share of the ringing's power that its poles may miss
+
+
+class _Filter(NamedTuple):
+    """For each frequency. The powers are relative to that of the result."""
+
+    weights: Array
+    error: Array
+    removed: Array
+    passed: Array
+    covariance: Array
+
+
+class Gate:
+    """The traces are a sum of terms with independent sizes: one for each of `cells`, then one for each pole."""
+
+    def __init__(self, delays: Delays) -> None:
+        self.delays = delays
+        self._stride = 1 + (len(delays.freq_hz) - 1) // MOST_FREQUENCIES
+        self._colour = np.abs(delays.levelling) ** 2  # of the noise
+        period = delays.period / self._stride * delays.bandwidth
+        count = min(int(OVERSAMPLING * period), OVERSAMPLING * MOST_FREQUENCIES)
+        self.cells = (np.arange(count) - count // 2) * period / count
+        self._in_a_cell = max(1, round(count / period))
+
+        traces = delays.traces[:, :: self._stride]
+        strengths, vectors = np.linalg.eigh(traces.T @ traces.conj() / len(traces))
+        self._root = (vectors * np.sqrt(np.maximum(strengths, 0)))[:, -len(traces) :]
+        extent = delays.aut_delay * delays.bandwidth
+        direct = (self.cells >= -extent - EARLIEST) & (self.cells <= extent + LATEST)
+        self.poles = np.zeros(0, complex)
+        self.power, self._noise = self._learn()
+        noise = self._floor() * count * self._colour[:: self._stride]
+        self.poles = find_poles(
+            self.delays.x[:: self._stride], self._root, self.cells[direct], self.cells[~direct], noise
+        )
+        if len(self.poles):
+            self.power, self._noise = self._learn()
+        self.inside = self._own_cells(direct)
+        self._filters: dict[int, _Filter] = {}
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        low, high = self.cells[self.inside][[0, -1]] / self.delays.bandwidth
+        return float(low), float(high)
+
+    @property
+    def middle(self) -> int:
+        return len(self.delays.freq_hz) // 2 // self._stride * self._stride
+
+    @property
+    def blind_path_m(self) -> float:
+        """The extra path within which an echo would pass for the antenna."""
+        return self.span_s[1] * SPEED_OF_LIGHT
+
+    @property
+    def rings(self) -> bool:
+        return bool(len(self.poles) or np.ptp(np.abs(self.delays.levelling)))
+
+    @property
+    def description(self) -> str:
+        rings = " and the antenna's ringing" if self.rings else ""
+        return "{:.2g} to {:.2g} ns round the direct path".format(*(1e9 * edge for edge in self.span_s)) + rings
+
+    @cached_property
+    def own_power(self) -> float:
+        """Of the direct path and its ringing, in the mean over the band."""
+        return float(np.mean(np.abs(self._terms(0)[:, self._is_own]) ** 2, axis=0) @ self.power[self._is_own])
+
+    @cached_property
+    def foreign(self) -> Array:
+        """For each cell, the power of what is neither the antenna nor noise, relative to the antenna's."""
+        power = self.power[: len(self.cells)]
+        smooth = uniform_filter1d(power, self._in_a_cell, mode="wrap")
+        ringing = np.abs(self.poles.imag * np.pi) ** 2 * np.exp(
+            -2 * np.pi * np.outer(np.maximum(self.cells - 1, 0), self.poles.imag)
+        )
+        misfit = RINGING_MISFIT * (self.cells > 0) * (ringing @ self.power[len(power) :]) / self._in_a_cell
+        return power * (~self.inside & (smooth > 10 * self._floor() + misfit)) / self.own_power
+
+    def direct(self, traces: Array, columns: Sequence[int]) -> Array:
+        """The antenna's own part at some frequencies, in each of the aligned traces."""
+        out, (place, phase) = np.empty((len(traces), len(columns)), complex), np.divmod(columns, self._stride)
+        for first in np.unique(phase).tolist():
+            out[:, phase == first] = (
+                traces[:, first :: self._stride] @ self._filter(first).weights[:, place[phase == first]]
+            )
+        return out
+
+    def error_share(self, column: int) -> float:
+        """The power of the filter's error at a frequency, noise apart, relative to that of its result."""
+        return float(self._filter(column % self._stride).error[column // self._stride])
+
+    def removed_share(self, column: int) -> float:
+        """Likewise, the power of what it removes."""
+        return float(self._filter(column % self._stride).removed[column // self._stride])
+
+    def passed_share(self, column: int) -> float:
+        """Likewise, the power of the room's diffuse echoes that come too early, or too like ringing, to be removed."""
+        return float(self._filter(column % self._stride).passed[column // self._stride])
+
+    def arrivals(self) -> list[tuple[float, float, Array]]:
+        """The peaks of what is foreign, strongest first: the cell, the power, and weights for `at_middle`."""
+        found: list[tuple[float, float, Array]] = []
+        left, terms = self.foreign.copy(), self._terms(0)[:, : len(self.cells)]
+        while left.any() and len(found) < MOST_ARRIVALS:
+            peak = self.cells[np.argmax(uniform_filter1d(left, self._in_a_cell, mode="wrap") * (left > 0))]
+            power = left * (np.abs(self.cells - peak) < 0.8)
+            wanted = terms @ (power * self.own_power * terms[self.middle // self._stride].conj())
+            weights = np.linalg.solve(self._filter(0).covariance, wanted).conj()
+            found.append((float(power @ self.cells / power.sum()), float(power.sum()), weights))
+            left -= power
+        return sorted(found, key=lambda arrival: -arrival[1])
+
+    def at_middle(self, traces: Array, weights: Array) -> Array:
+        return traces[:, :: self._stride] @ weights
+
+    @cached_property
+    def _diffuse(self) -> Array:
+        """The room's power in each cell, single echoes apart, carried back at its first level to the direct path."""
+        smooth = uniform_filter1d(self.power[: len(self.cells)] * ~self.inside, self._in_a_cell, mode="wrap")
+        diffuse = median_filter(smooth, DIFFUSE_CELLS * self._in_a_cell, mode="wrap")
+        diffuse = np.maximum(diffuse - 2 * np.quantile(diffuse, 0.2), 0)
+        late = self.cells - self.cells[self.inside][-1]
+        first = diffuse[(late > 0) & (late < 2 * DIFFUSE_CELLS)].max(initial=0)
+        return np.where((self.cells > 0.5) & (late < DIFFUSE_CELLS / 2), first, diffuse)
+
+    def _filter(self, first: int) -> _Filter:
+        if first not in self._filters:
+            terms = self._terms(first)
+            power, count = self.power.copy(), len(self.cells)
+            even = np.minimum(power[:count], self._floor() - self._noise / count)  # which is noise, also in the gate
+            power[:count] -= even
+            own, other = ((terms * power * part) @ terms.conj().T for part in (self._is_own, ~self._is_own))
+            noise = self._noise * self._colour[first :: self._stride] + even.sum()
+            whole = own + other + np.diag(noise)
+            weights, to_other = np.linalg.solve(whole, own), np.linalg.solve(whole, other)
+            error = np.sum(weights.conj() * (whole - own), axis=0).real
+            error -= noise @ np.abs(weights) ** 2
+            traces = self.delays.traces[:, first :: self._stride]
+            kept, removed = (np.mean(np.abs(traces @ one.conj()) ** 2, axis=0) + 1e-300 for one in (weights, to_other))
+            passed = np.abs(weights.conj().T @ terms[:, : len(self.cells)]) ** 2 @ self._diffuse / self.own_power
+            self._filters[first] = _Filter(weights.conj(), np.maximum(error, 0) / kept, removed / kept, passed, whole)
+        return self._filters[first]
+
+    @property
+    def _is_own(self) -> Array:
+        return np.r_[self.inside, np.ones(len(self.poles), bool)]
+
+    def _floor(self) -> float:
+        """The noise in one cell. An even spread of delays is noise too."""
+        smooth = uniform_filter1d(self.power[: len(self.cells)], self._in_a_cell, mode="wrap")
+        return self._noise / len(smooth) + float(np.quantile(smooth, 0.25))
+
+    def _terms(self, first: int) -> Array:
+        x = self.delays.x[first :: self._stride]
+        return np.hstack([delayed(x, self.cells), resonances(x, self.poles)])
+
+    def _learn(self) -> tuple[Array, float]:
+        """Maximum likelihood by multiplicative updates, which resolves far better than the periodogram."""
+        terms, root, count = self._terms(0), self._root, len(self.cells)
+        total = float(np.sum(np.abs(root) ** 2)) / len(root)
+        power = np.sum(np.abs(root.conj().T @ terms) ** 2, axis=0) / np.sum(np.abs(terms) ** 2, axis=0) ** 2
+        power[:count] /= self._in_a_cell
+        noise, colour = 1e-3 * total, self._colour[:: self._stride]
+        for _ in range(ROUNDS):
+            inverse = np.linalg.inv((terms * power) @ terms.conj().T + np.diag(noise * colour))
+            weighted = inverse @ terms
+            power *= np.sum(np.abs(root.conj().T @ weighted) ** 2, axis=0) / np.abs(np.vecdot(terms.T, weighted.T))
+            noise *= float(np.sum(colour @ np.abs(inverse @ root) ** 2) / (colour @ inverse.diagonal().real))
+            noise = max(noise, 1e-11 * total)
+        return power, noise
+
+    def _own_cells(self, direct: Array) -> Array:
+        """On from the direct path's until the power rises again, since a short tail may be the antenna's own."""
+        smooth = uniform_filter1d(self.power[: len(direct)], 2 * self._in_a_cell + 1, mode="wrap")
+        first, last = np.flatnonzero(direct)[[0, -1]]
+        for cell in range(last + 1, len(smooth)):
+            rise = RISE if self.cells[cell] < self.cells[direct][-1] + SHORT_TAIL else 1
+            if smooth[cell] > rise * smooth[last] or smooth[last] < FAINTEST * smooth.max():
+                break
+            last = cell if smooth[cell] < smooth[last] else last
+        return (np.arange(len(direct)) >= first) & (np.arange(len(direct)) <= last)

@@ -1,0 +1,43 @@
+"""Products and factorisations that all go to SciPy's BLAS. NumPy has its own, and their threads hinder each other."""
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from ..arrays import Array
+
+
+def inner(a: Array, b: Array) -> Array:
+    """aᴴb, without copying a."""
+    if not a.size or not b.size:
+        return np.zeros((a.shape[1], *b.shape[1:]), complex)
+    if a is b and a.shape[1] > 16:
+        upper = blas.zherk(1.0, a, trans=2)
+        return upper + np.triu(upper, 1).conj().T
+    return blas.zgemm(1.0, a, b.reshape(len(b), -1), trans_a=2).reshape(a.shape[1], *b.shape[1:])
+
+
+def times(a: Array, b: Array) -> Array:
+    if not a.size or not b.size:
+        return np.zeros((len(a), *b.shape[1:]), complex)
+    return blas.zgemv(1.0, a, b) if b.ndim == 1 else blas.zgemm(1.0, a, b)
+
+
+def eigen(upper: Array) -> tuple[Array, Array]:
+    """Without the checks of SciPy's eigh, which take longer than a small matrix does."""
+    values, vectors, failed = lapack.zheevd(upper)
+    if failed:
+        raise np.linalg.LinAlgError("the eigenvalues did not converge")
+    return values, vectors
+
+
+def inverse(matrix: Array) -> Array:
+    return lapack.zgesv(matrix, np.eye(len(matrix), dtype=complex))[2] if len(matrix) else matrix
+
+
+def energy(columns: Array) -> Array:
+    return np.sum(np.abs(columns) ** 2, axis=0)
+
+
+def white(rng: np.random.Generator, *shape: int) -> Array:
+    """Complex Gaussian numbers of unit power."""
+    return rng.normal(size=(*shape, 2)).view(complex)[..., 0] / np.sqrt(2)

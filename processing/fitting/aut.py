@@ -1,0 +1,162 @@
+"""The AUT's modes fitted to one frequency, with its images in known plates: the model that other terms join."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Array, decibels, length
+from ..directions import Z
+from ..errors import DataError
+from ..geometry.axes import RigAxes
+from ..geometry.rings import find_rings
+from ..poses import Poses
+from ..setup import Plate
+from ..transforms.aut_modes import aut_modes
+from ..transforms.choose import EXACT_RINGS
+from ..transforms.expansion import Expansion
+from ..transforms.outcome import Outcome
+from .algebra import energy, white
+from .basis import Basis, DenseBasis, RingBasis
+from .joint import JointModel
+from .mirrors import rows_with_images
+from .reader import Reader
+from .scene import Scene
+
+MOST_UNKNOWNS = 2600  # whose eigenvectors take up to half a minute
+UNASKED_UNKNOWNS = 1500  # five seconds
+QUICK_UNKNOWNS = 800  # one second
+SAMPLES_AT_THE_LIMIT = 5000
+MOST_RING_ENTRIES = 30_000_000
+EXACT = 1e-8  # share of the power by which a quick basis may differ from the dense one
+TOLERABLE = 1e-5  # the same, where the dense one cannot be had
+SMALLER = 2 ** (-1 / 3)  # from one radius that is tried to the next
+GENEROUS_STEPS = 4  # down to 0.4 of the given radius
+SMALLEST_KA = 0.5  # where the search begins on a cut without a radius
+CLEARLY_WORSE = 3.0  # in log evidence
+
+
+@dataclass(frozen=True, eq=False)
+class AutFit:
+    """`aliased` is the share of the AUT's expected power that the model leaves out."""
+
+    scene: Scene
+    radius: float
+    plates: tuple[Plate, ...]
+    expansion: Expansion
+    model: JointModel
+    aliased: float = 0.0
+
+    @classmethod
+    def of(
+        cls, scene: Scene, radius: float, method: str, plates: tuple[Plate, ...] = (), most: int = MOST_UNKNOWNS
+    ) -> "AutFit":
+        """Modes about a centre off the axis are fewer, and filter better, but need a matrix of at `most` so many."""
+        expansion = aut_modes(scene.k, radius, scene.center, scene.plain.far_field.cut)
+        is_quick = is_small(expansion, scene, QUICK_UNKNOWNS)
+        off_axis = scene.k * math.hypot(*scene.center[:2]) > EXACT_RINGS
+        if not ((off_axis and is_quick) or scene.plain.far_field.cut) and (
+            on_rings := cls._on_rings(scene, radius, plates, EXACT if is_quick else TOLERABLE)
+        ):
+            return on_rings
+        require_small(expansion, scene, method, most)
+        basis = DenseBasis(rows_with_images(expansion, scene.readings, scene.probe, plates))
+        return cls(scene, radius, plates, expansion, JointModel(basis, scene.readings.values))
+
+    @classmethod
+    def fitting_size(cls, scene: Scene, plates: tuple[Plate, ...] = ()) -> "AutFit":
+        """One step above the radius with the most evidence, since a loud room hides the AUT's faint edges."""
+        largest, nearest, best = scene.setup.aut_radius, float(scene.distances.min()), -np.inf
+        steps = GENEROUS_STEPS
+        if largest is None:
+            largest = min(scene.plain.far_field.order / scene.k, nearest / 2)
+            steps = max(0, math.ceil(math.log(scene.k * largest / SMALLEST_KA) / -math.log(SMALLER)))
+        for step in range(steps, -1, -1):
+            if (radius := largest * SMALLER**step) >= nearest:
+                raise DataError("the scan cuts the AUT's sphere")
+            fit = cls.of(scene, radius, "auto", plates, MOST_UNKNOWNS if plates else UNASKED_UNKNOWNS)
+            if fit.model.evidence < best - CLEARLY_WORSE:
+                break
+            best = max(best, fit.model.evidence)
+        return fit
+
+    @classmethod
+    def _on_rings(cls, scene: Scene, radius: float, plates: tuple[Plate, ...], limit: float) -> "AutFit | None":
+        origin, readings = scene.center * Z, scene.readings
+        reach = radius + float(length(scene.center - origin))
+        expansion = aut_modes(scene.k, reach, origin, None)
+        clear = length(readings.poses.position - origin).min() > reach
+        if not clear or len(readings) * len(expansion.modes.m_values) > MOST_RING_ENTRIES:
+            return None
+
+        def rows_at(rows: Array) -> Array:
+            return rows_with_images(expansion, readings[rows], scene.probe, plates)
+
+        for ring, angle in _circles(scene.axes, readings.poses, scene):
+            basis = RingBasis(expansion.modes, ring, angle, rows_at)
+            if basis.left_out <= limit and _is_true(basis, rows_at, len(readings), limit):
+                return cls(scene, radius, plates, expansion, JointModel(basis, readings.values), basis.left_out)
+        return None
+
+    @property
+    def direct(self) -> Array:
+        """The AUT's own part of the samples, without its images."""
+        if not self.plates:
+            return self.model.direct
+        return Reader(self.scene.axes, self.expansion, self.model.solution, self.scene.probe).nominal
+
+    @property
+    def cleaned(self) -> Array:
+        """The samples without the images and all other terms."""
+        return self.direct + self.model.residual
+
+    @property
+    def is_smaller(self) -> bool:
+        return self.radius < (self.scene.setup.aut_radius or np.inf)
+
+    @property
+    def is_modal(self) -> bool:
+        """The other transforms cope with one polarisation, and with a scan that cuts the AUT's sphere."""
+        return self.scene.plain.transform not in ("planar", "cylindrical")
+
+    def outcome(self, like: Outcome | None = None) -> Outcome:
+        """Valid where the plain transform is, or the one it is `like`."""
+        if not self.is_modal:
+            return self.scene.with_values(self.cleaned).plain
+        model, like = self.model, like or self.scene.plain
+        far_field = replace(like.far_field, vectors=partial(self.expansion.far_field, model.solution))
+        residual_db = decibels(np.sqrt(min(1.0, model.noise / model.power)))
+        return replace(like, far_field=far_field, transform="least-squares", residual_db=residual_db)
+
+
+def is_small(expansion: Expansion, scene: Scene, most: int = MOST_UNKNOWNS) -> bool:
+    """The cost grows as samples times the square of the modes, so a large scan affords fewer than `most`."""
+    return len(expansion.modes) <= most * min(1, math.sqrt(SAMPLES_AT_THE_LIMIT / len(scene.readings)))
+
+
+def require_small(expansion: Expansion, scene: Scene, method: str, most: int = MOST_UNKNOWNS) -> None:
+    if not is_small(expansion, scene, most):
+        raise DataError(
+            f"{method} is limited to {MOST_UNKNOWNS} modes (ka of about 22), and fewer beyond {SAMPLES_AT_THE_LIMIT:,} "
+            f"samples, not {len(expansion.modes)} modes and {len(scene.readings)} samples; "
+            "use gate, mode-filter or multiprobe"
+        )
+
+
+def _circles(axes: RigAxes, poses: Poses, scene: Scene) -> list[tuple[Array, Array]]:
+    """Those that the rig drove, and those that the poses form, which joins two half turns."""
+    found = [] if axes.ring is None else [(axes.ring, axes.fast)]
+    rings = find_rings(poses, scene.k, scene.probe.has_boresight, EXACT_RINGS)
+    return found + ([(rings.ring, rings.phi)] if rings and np.array_equal(rings.frame, np.eye(3)) else [])
+
+
+def _is_true(basis: Basis, rows_at: Callable[[Array], Array], count: int, limit: float) -> bool:
+    """By a random antenna. Uneven circles spoil its way back, and plates that do not turn with them its way out."""
+    rng = np.random.default_rng(0)
+    weights, some = white(rng, len(basis.strengths)), rng.permutation(count)[:60]
+    samples = basis.synthesise(weights * np.sqrt(basis.strengths))
+    back = energy(basis.analyse(samples) - weights * np.sqrt(basis.strengths)) / energy(samples)
+    out = energy(rows_at(some) @ (basis.vectors @ weights) - samples[some]) / energy(samples[some])
+    return bool(back < EXACT and out < 10 * limit)

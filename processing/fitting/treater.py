@@ -1,0 +1,101 @@
+"""The form that every method takes: it learns from the whole band, and then treats each frequency alone."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import Array
+from ..samples import Column, Readings, Samples
+from ..setup import Setup
+from ..transforms.dense import ModelCache
+from .scene import Scene
+from .treatment import Treatment
+
+MOST_VALUES_TO_LEARN_FROM = 2**20
+
+
+class Rows(Protocol):
+    """Anything that gives samples by their rows, so that a large scan need not be in memory."""
+
+    freq_hz: Array
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, rows: Array) -> Samples: ...
+
+
+def fair_share(scan: Rows) -> Array:
+    """Rows drawn at random, since a stride could miss a polarisation or a channel."""
+    most = max(200, MOST_VALUES_TO_LEARN_FROM // len(scan.freq_hz))
+    return np.sort(np.random.default_rng(0).permutation(len(scan))[:most])
+
+
+class Accumulator(Protocol):
+    """One frequency of a method that is fully prepared beforehand, and so can take samples one by one."""
+
+    def add(self, samples: Samples, column: int) -> None: ...
+
+    def treatment(self) -> Treatment: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Frequency:
+    """`readings` are the `samples` that have a value."""
+
+    column: Column
+    samples: Samples
+    readings: Readings
+    setup: Setup
+    transform: str
+    cache: ModelCache
+
+    @cached_property
+    def scene(self) -> Scene:
+        scene = Scene.of(self.readings, self.setup, self.transform, self.cache)
+        if scene.plain.transform not in ("least-squares", "cut"):
+            self.cache.model = None
+        return scene
+
+    @cached_property
+    def direct_scene(self) -> Scene:
+        """The direct path alone, in the samples whose sweeps are whole."""
+        direct, known = self.column.direct, np.isfinite(self.column.values)
+        assert direct is not None
+        return self.scene.with_values(direct[known], np.isfinite(direct[known]))
+
+
+class Treater:
+    """It travels to other processes, so it must not keep the `scan`."""
+
+    geometry: str | None = None  # for a method that does not start from the plain transform
+
+    def __init__(self, scan: Rows, setup: Setup, transform: str) -> None:
+        self.setup = setup
+
+    @staticmethod
+    def accumulator(setup: Setup, freq_hz: float) -> Accumulator | None:
+        return None
+
+    def direct(self, samples: Samples, columns: Sequence[int]) -> Array | None:
+        """The direct path alone, if the method tells it by its delay. The scan may be given block by block."""
+        return None
+
+    def treat(self, frequency: Frequency) -> Treatment:
+        raise NotImplementedError
+
+
+class Spatial(Treater):
+    """A method that needs nothing of the other frequencies."""
+
+    def __init__(self, treat: Callable[[Scene], Treatment]) -> None:
+        self._treat = treat
+
+    def treat(self, frequency: Frequency) -> Treatment:
+        return self._treat(frequency.scene)
+
+
+def untreated(scene: Scene) -> Treatment:
+    return Treatment(outcome=scene.plain, steps={"none": "as asked"})

@@ -1,0 +1,1 @@
+"""The rig's own errors, as they show in a scan."""

@@ -1,0 +1,1 @@
+"""Deciding which explanations of a scan to believe, and how far to trust the pattern."""

@@ -1,0 +1,225 @@
+"""The explanations of a scan compete, the plain ones first, and then each must stand one test.
+
+To enter, a term need only raise the evidence as if all else were white noise, since several true errors hide one
+another. To stay, it must explain clearly more than it would of noise and of the model's remaining error together.
+A term whose sign in the samples is slight, and so easily mimicked, fails that however much it moves the pattern.
+"""
+
+from collections.abc import Sequence
+from functools import cache, cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..echoes.centres import SIGNIFICANT as ECHO_SIGNIFICANT
+from ..echoes.centres import TIED_ENTRIES, Locator
+from ..echoes.paths import Paths
+from ..fitting.algebra import energy
+from ..fitting.aut import AutFit, is_small
+from ..fitting.joint import Block, Candidate
+from ..fitting.reader import Reader
+from ..rig.explanations import Explanation
+from ..setup import Scatterer
+from .decoys import Decoys
+from .leftover import Cells, Leftover
+
+SIGNIFICANT = 8.0  # rise in log evidence; noise gives one of twenty explanations as much once in a thousand scans
+# What an explanation misses is the model's error too. By whether it, and the term that is judged, is one of the rig:
+# those are exact, an echo is good to 25 dB at best, and a term of the rig could pass for its whole misfit.
+IMPERFECTION = {(True, True): 0.0, (True, False): 0.003, (False, False): 0.003, (False, True): 0.03}
+CAUTION = 0.5  # times the evidence again, for each factor of ten in leverage; three times that against model error
+LEAST_MIMICKED, GREAT_LEVERAGE = 0.01, 100  # one strong echo has matched a rig's term with a tenth of its energy
+MOST_SETTLING = 8
+SETTLED = 3.0  # a step of the AUT's signal, in samples' worth of noise
+
+
+class Verdict(NamedTuple):
+    margin: float  # a term's evidence, as a multiple of what it needs
+    inflation: float  # of the noise, by the model's error, as that term sees it
+    doubt: float  # the standard uncertainty of its size, if it has only one
+
+
+class Contest:
+    def __init__(self, fit: AutFit, offered: Sequence[Explanation], scatterers: Sequence[Scatterer] = ()) -> None:
+        self.fit, self.model, self.scene, self._offered, self.scatterers = (
+            fit,
+            fit.model,
+            fit.scene,
+            offered,
+            scatterers,
+        )
+        self.taken: dict[Explanation, Block] = {}
+        self.doubts: dict[Explanation, float] = {}  # of each misalignment, with all the others left open
+        self.locator: Locator | None = None
+        self._bend: Array | float = 0.0  # what the misalignment does beyond its linear part
+        self._leftover: tuple[Array, Leftover] | None = None
+
+    def enter(self, search: bool, thorough: bool = True) -> None:
+        """Unless `thorough`, a `search` for echoes that follow the AUT needs a residual that is more than noise."""
+        if self._enter_plain():
+            self.weed()  # what only mimics an echo would mislead the search
+        scene, seeks_tied = self.scene, thorough or bool(self.leftover().structured)
+        if scene.readings.aut_moves and len(self.model.values) * len(self.fit.expansion.modes) > 3 * TIED_ENTRIES:
+            search = thorough
+        search = search and (seeks_tied or scene.probe_moves)
+        if not (search or self.scatterers) or not is_small(self.fit.expansion, scene):
+            return
+        self.locator = locator = Locator(self.model, Paths(scene, self.fit.expansion, self.model.firm_solution))
+        locator.seeks_tied = seeks_tied
+        locator.place_given(self.scatterers)
+        if search:
+            locator.find()
+        if locator.centres and self._enter_plain():
+            locator.polish(quick=True)
+        self._settle()
+
+    def weed(self) -> None:
+        while self.model.blocks:
+            verdicts = self._judged()
+            if verdicts[weakest := min(verdicts, key=lambda block: verdicts[block].margin)].margin >= 1:
+                return
+            self._drop(weakest)
+
+    def choose_among_twins(self) -> None:
+        """Seen at one pole only, a gap between the axes looks like a wrong zero, and yet moves the pattern far more.
+
+        So all misalignments are let in, and of those that the others could stand in for, the boldest leaves first.
+        """
+        model, found = self.model, [block for one, block in self.taken.items() if one.freedom]
+        if not found:
+            return
+        damping, others = max(block.damping for block in found), [one for one in self._offered if one not in self.taken]
+        for one, columns in self._columns([one for one in others if one.freedom]).items():
+            self.taken[one] = model.add(columns, 1.0, 1.0, real=True)
+            self.taken[one].damping = damping
+        verdicts = self._judged()
+        misaligned = {block: one for one, block in self.taken.items() if one.freedom}
+        self.doubts = {one: verdicts[block].doubt for block, one in misaligned.items()}
+        while weak := [
+            b for b in misaligned if b in model.blocks and model.explained(b)[0] < SIGNIFICANT * b.damping * model.noise
+        ]:
+            boldest = max(weak, key=lambda block: float(energy(block.columns)[0] / model.distinct(block)))
+            model.remove(self.taken.pop(misaligned[boldest]))
+        self._settle()
+
+    def _judged(self) -> dict[Block, Verdict]:
+        verdicts = {block: self.verdict(block) for block in self.model.blocks}
+        self.model.damp({block: verdict.inflation for block, verdict in verdicts.items()})
+        return verdicts
+
+    def _drop(self, block: Block) -> None:
+        self.taken = {one: other for one, other in self.taken.items() if other is not block}
+        centre = next((one for one in (self.locator.centres if self.locator else ()) if one.block is block), None)
+        self.locator.drop(centre) if self.locator and centre else self.model.remove(block)
+        if energy(block.signal) > 1e-3 * len(self.model.values) * self.model.power or centre:
+            self._settle()
+        else:
+            self.model.refit(1)
+
+    def verdict(self, block: Block) -> Verdict:
+        model, left, is_plain = self.model, self.leftover(), block in self.taken.values()
+        imperfect = sum(
+            IMPERFECTION[other in self.taken.values(), is_plain] * float(model.explained(other)[0])
+            for other in model.blocks
+            if other is not block
+        )
+        unknowns = max(model.settled(block), 1.0) / (2 if block.is_real else 1)
+        explained = float(model.explained(block)[0]) + 1e-300
+        leverage = max(float(energy(block.signal)) / explained, 1.0)  # what it changes, over what it explains
+        mimicked = left.mistaken_for(block, left.structured + imperfect)
+        # The decoys give the mean of the model's error, and not its extremes, which a term with leverage magnifies.
+        mimicked = max(mimicked, is_plain * LEAST_MIMICKED * left.structured * min(1, leverage / GREAT_LEVERAGE))
+        by_chance = unknowns * left.noise + mimicked
+        ratio, doubt = max(explained / by_chance, 1.0), np.sqrt(by_chance / model.distinct(block))
+        evidence = unknowns * (ratio - 1 - np.log(ratio))
+        caution = 1 + np.log10(leverage) * (CAUTION + mimicked / by_chance)
+        needed = caution * (SIGNIFICANT if is_plain else ECHO_SIGNIFICANT / 2)
+        seen = unknowns * left.noise + mimicked * left.structured / (left.structured + imperfect + 1e-300)
+        return Verdict(evidence / needed, seen / unknowns / model.noise, doubt)
+
+    def leftover(self) -> Leftover:
+        held = ("drift",) if any(one.name == "ring_drift" for one in self.taken) else ()
+        if self._leftover is None or self._leftover[0] is not self.model.residual:
+            self._leftover = self.model.residual, Leftover.of(self.model, *self._yardsticks, absent=held)
+        return self._leftover[1]
+
+    def reader(self) -> Reader:
+        return Reader(self.scene.axes, self.fit.expansion, self.model.firm_solution, self.scene.probe)
+
+    @property
+    def signal(self) -> Array:
+        """What reaches the probe, before the receiver's errors."""
+        received = sum(block.signal for one, block in self.taken.items() if not one.freedom)
+        return self.model.values - self.model.unsure - received + self._bend
+
+    @property
+    def corrected(self) -> Array:
+        """The samples as a perfect rig would have taken them."""
+        return self.model.values - sum(block.signal for block in self.taken.values())
+
+    @cached_property
+    def _yardsticks(self) -> tuple[Decoys, Cells]:
+        far_field, direct = partial(self.fit.expansion.far_field, self.model.firm_solution), self.model.direct
+        return Decoys.of(self.scene, far_field, direct), Cells(self.scene.axes, direct)
+
+    def _enter_plain(self) -> bool:
+        model, entered = self.model, False
+        wanted = [one for one in self._offered if one not in self.taken]
+        waiting = self._columns([one for one in wanted if not one.learns_its_size or self.leftover().structured])
+        while waiting := {one: columns for one, columns in waiting.items() if one in self._offered}:
+            gains = {one: self._gain(one, candidate) for one, candidate in waiting.items()}
+            if not (able := [one for one in gains if gains[one][0] > SIGNIFICANT / 2]):
+                break
+            # One with many unknowns would cover for several simple errors, so it waits for those.
+            best = max(able, key=lambda one: (waiting[one].columns.shape[1] == 1, gains[one][0]))
+            level, least = gains[best][1] * model.noise, 1e-200 if best.learns_its_size else 1.0
+            self.taken[best], entered = model.add(waiting.pop(best), level, least, best.freedom is not None), True
+            self.taken[best].most_level, before = best.boldest**2, model.noise
+            model.refit()
+            if model.noise < before / 3:  # what was linear against the old residual may not be against the new
+                self._settle()
+        if entered:
+            self._settle()
+        return entered
+
+    def _gain(self, one: Explanation, candidate: Candidate) -> tuple[float, float]:
+        trial, noise = self.model.trial(candidate), self.model.noise
+        trial = trial.as_real() if one.freedom else trial
+        return trial.gain(loudest=one.boldest**2 / noise, quietest=0 if one.learns_its_size else 1 / noise)
+
+    def _columns(self, some: Sequence[Explanation]) -> dict[Explanation, Candidate]:
+        signal, reader = self.signal, cache(self.reader)
+        return {one: self.model.candidate(one.columns(signal, reader)) for one in some}
+
+    def _excess(self, one: Explanation) -> float:
+        return float(np.sqrt(np.mean(np.abs(self.taken[one].sizes) ** 2))) / one.largest
+
+    def _settle(self) -> None:
+        """The columns follow the solution, and errors are linear only at first, so go round until it holds."""
+        model = self.model
+        model.refit()
+        noise = model.noise
+        for _ in range(MOST_SETTLING if self.taken or model.values is not self.scene.readings.values else 0):
+            before, signal, reader = model.direct, self.signal, cache(self.reader)
+            moves, linear, gains = [], 0 * signal, []
+            for one, block in [(one, self.taken[one]) for one in self._offered if one in self.taken]:
+                if not one.learns_its_size:  # those have many columns, and are too small to need it
+                    model.renew(block, one.columns(signal, reader))
+                if one.freedom:
+                    moves.append((one.freedom.motion, one.freedom.typical * float(block.sizes[0].real)))
+                    linear += block.signal
+                elif one.gains is not None:
+                    gains.append(one.gains @ block.sizes)
+            self._bend = reader().read(moves) - reader().nominal - linear if moves else 0.0
+            compounding = np.prod(np.add(1, gains), axis=0) - 1 - np.sum(gains, axis=0)
+            model.take(self.scene.readings.values - self._bend - compounding * signal)
+            model.refit(3)
+            wildest = max(self.taken, key=self._excess, default=None)
+            if wildest and (self._excess(wildest) > 1 or model.noise > 2 * noise):
+                self._offered = [one for one in self._offered if one is not wildest]
+                model.remove(self.taken.pop(wildest))
+                return self._settle()
+            if energy(model.direct - before) < SETTLED * model.noise:
+                break
+        return None

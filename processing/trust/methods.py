@@ -1,0 +1,85 @@
+"""The methods that fit terms beside the AUT, and what any such fit comes to."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..echoes.incoming import require_outward_probe
+from ..echoes.listing import image_echoes, list_echoes, ranked
+from ..errors import DataError
+from ..fitting.aut import AutFit, require_small
+from ..fitting.images import images_in
+from ..fitting.scene import Scene
+from ..fitting.treatment import Budget, Finding, Treatment
+from ..rig.explanations import leakage
+from ..transforms.outcome import Outcome
+from .budget import draw_up
+from .contest import Contest
+
+DEEPEST = 10 ** (-42 / 10)  # echoes that strike the AUT come back as its own modes, which limits their suppression
+HIDDEN = "this scan could hide an echo altogether, so there is no error estimate; "
+
+
+def centres(scene: Scene) -> Treatment:
+    """At the scatterers that the setup gives, or else wherever the residual points."""
+    fit = AutFit.of(scene, scene.radius_outside("centres"), "centres")
+    require_small(fit.expansion, scene, "centres")
+    contest = Contest(fit, [leakage(scene.axes)], scene.setup.scatterers)
+    contest.enter(search=not scene.setup.scatterers)
+    return conclusion(contest, fit.outcome(), {"centres": "found nothing in the residual"})
+
+
+def multiprobe_centres(scene: Scene) -> Treatment:
+    require_outward_probe(scene)
+    return centres(scene)
+
+
+def images(scene: Scene) -> Treatment:
+    if not scene.setup.plates:
+        raise DataError("images needs to know the metal in the room; add [[room.plates]] with a point and a normal")
+    fit = AutFit.of(scene, scene.radius_outside("images"), "images", scene.setup.plates)
+    return conclusion(Contest(fit, []), fit.outcome(), {})
+
+
+def conclusion(
+    contest: Contest, outcome: Outcome, otherwise: dict[str, str], blind_path_m: float = np.inf
+) -> Treatment:
+    """`otherwise` are the steps to report if there were none."""
+    fit, scene, locator = contest.fit, contest.scene, contest.locator
+    steps, rig, left = dict[str, str](), dict[str, Finding](), contest.leftover()
+    for one, block in contest.taken.items():
+        text, found = one.report(block.sizes, np.maximum(left.doubt_of(block), contest.doubts.get(one, 0)))
+        name = "alignment" if one.freedom else one.name.replace("_", "-")
+        steps[name], rig = f"{steps[name]}; {text}" if name in steps else text, rig | found
+    if fit.plates:
+        steps["images"] = f"tied {len(images_in(fit.plates))} image(s) in the known plates to the AUT"
+    if kinds := [centre.kind.name.lower() for centre in (locator.centres if locator else ())]:
+        counted = ", ".join(f"{kinds.count(kind)} {kind}" for kind in dict.fromkeys(kinds))
+        steps["centres"] = f"fitted {counted} centre(s) together with the AUT"
+    echoes = ranked(image_echoes(fit) + (list_echoes(locator, fit.direct) if locator else []))
+
+    budget = draw_up(contest, outcome.far_field, blind_path_m)
+    if budget.terms and echoes:
+        budget = budget.plus({"room": DEEPEST * 10 ** (echoes[0].level_db / 10)})
+    if budget.terms and outcome.transform in ("planar", "cylindrical") and (edge_db := outcome.estimate()) is not None:
+        budget = replace(budget, terms=budget.terms | {"truncation": 10 ** (edge_db / 10)})
+    return Treatment(
+        outcome=outcome,
+        steps=steps or otherwise,
+        echoes=None if budget.hides_echoes and not echoes else echoes,
+        rig=rig,
+        budget=budget,
+        warnings=hiding_warnings(scene, budget, blind_path_m),
+    )
+
+
+def hiding_warnings(scene: Scene, budget: Budget, blind_path_m: float) -> tuple[str, ...]:
+    cures = [
+        "sweep a band"
+        if np.isinf(blind_path_m)
+        else f"sweep a wider band, as it is blind to {blind_path_m:.2g} m of extra path"
+    ]
+    if scene.axes.kind == "sphere" and scene.readings.aut_moves and not scene.axes.has_both_sides:
+        cures.append("scan with [grid] both_sides = true")
+    cures.append("mount the AUT off the axis by twice its radius" if scene.readings.aut_moves else "sample more finely")
+    return (HIDDEN + ", or ".join(cures),) * budget.hides_echoes

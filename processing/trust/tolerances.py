@@ -1,0 +1,98 @@
+"""What the errors that the user states, and the scan cannot show, would do to the samples."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+
+import numpy as np
+
+from ..arrays import Array
+from ..directions import Z
+from ..fitting.reader import Motion, Reader
+from ..fitting.scene import Scene
+from ..rig.alignment import freedoms, twist
+from ..rig.explanations import DB, flexing, triple_passes
+from ..setup import Tolerances
+
+# Each tolerance's line of the budget.
+TERMS = {
+    "probe_twist": "probe",
+    "probe_pointing": "probe",
+    "probe_pattern": "probe",
+    "reflections": "probe",
+    "distance": "alignment",
+    "axis_zero": "alignment",
+    "phi_zero": "alignment",
+    "axis_offset": "alignment",
+    "imbalance": "alignment",
+    "imbalance_phase": "alignment",
+    "cable_flex": "drift",
+}
+
+
+def stated(scene: Scene) -> dict[str, float]:
+    """As radians, metres and ratios of amplitude."""
+    given = {key: size for key, size in asdict(scene.setup.tolerances or Tolerances()).items() if size is not None}
+    return {key: _natural(key, size) for key, size in given.items() if key in TERMS}
+
+
+def _natural(key: str, size: float) -> float:
+    if key in ("probe_pattern", "reflections"):
+        return 10 ** (-abs(size) / 20)
+    return size if key in ("distance", "axis_offset") else size / DB if key == "imbalance" else float(np.radians(size))
+
+
+def not_included(scene: Scene, shows_imbalance: bool = False) -> tuple[str, ...]:
+    is_known = shows_imbalance or not scene.axes.second.any()
+    return tuple(key for key in TERMS if key not in stated(scene) and not (is_known and key.startswith("imbalance")))
+
+
+def perturbations(scene: Scene, signal: Array, reader: Callable[[], Reader]) -> Iterator[tuple[str, Array]]:
+    """Columns, each of which is one way for an error of the stated size to be."""
+    axes, poses = scene.axes, scene.readings.poses
+    upright = np.broadcast_to(Z, axes.pivot.shape)
+    # These only turn the pattern, which no scan can show.
+    motions = {"probe_twist": [twist(axes)], "phi_zero": [Motion(upright, axes.pivot)]}
+    if axes.kind not in ("sphere", "cylinder"):
+        motions["axis_zero"] = [Motion(axes.carriage[:, :, 2], axes.pivot)]
+    for freedom in freedoms(axes):
+        motions.setdefault(freedom.tolerance, []).append(freedom.motion)
+
+    for key, size in stated(scene).items():
+        if key in motions:
+            columns = np.column_stack([reader().slope(motion, size) for motion in motions[key]])
+        elif key == "probe_pattern":  # a squint, of that size 30° off the axis
+            across = (Motion(poses.rotation[:, :, axis]) for axis in (0, 1))
+            columns = np.column_stack([1j * reader().slope(motion, 2 * size / scene.k) for motion in across])
+        elif key == "reflections":
+            columns = size * triple_passes(signal)
+        elif key == "cable_flex":
+            columns = 1j * size * flexing(axes) * signal[:, None]
+        else:
+            columns = (size * axes.second * signal * (1j if key == "imbalance_phase" else 1))[:, None]
+        yield TERMS[key], columns
+
+
+def by_rule_of_thumb(scene: Scene) -> dict[str, float]:
+    """Squared error levels, for a scan too large to pass them through a fit.
+
+    Errors of gain move a pattern by a fraction of themselves, and errors of angle by its slope, which grows with ka.
+    """
+    radius, distance = scene.setup.aut_radius or 0, float(scene.distances.min())
+    ka, seen = scene.k * radius, min(1.0, radius / distance)
+    factors = {
+        "probe_twist": 1.0,
+        "probe_pointing": 0.2 * seen,
+        "probe_pattern": 0.3 * seen,
+        "reflections": 0.3,
+        "distance": 0.1 * scene.k * seen**2 if scene.axes.kind != "plane" else 0.05 * scene.k,
+        "axis_zero": 1.0 if scene.axes.kind == "plane" else max(1.0, 0.25 * ka),
+        "phi_zero": max(1.0, 0.25 * ka * (scene.axes.kind != "plane")),
+        "axis_offset": scene.k * (0.1 if scene.axes.kind == "plane" else 0.4),
+        "imbalance": 0.4 * scene.axes.second.any(),
+        "imbalance_phase": 0.4 * scene.axes.second.any(),
+        "cable_flex": 0.3,
+    }
+    terms = dict.fromkeys((TERMS[key] for key in stated(scene)), 0.0)
+    for key, size in stated(scene).items():
+        terms[TERMS[key]] += (factors[key] * size) ** 2
+    return terms

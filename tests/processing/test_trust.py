@@ -1,0 +1,87 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.trust import judge
+from processing import Plate, Scatterer, Tolerances, process
+from tests.helpers import make_scan, simulate, true_error, write_scan
+
+BOTH_SIDES = {"step": 15, "both_sides": True}
+GANTRY = {"rig": {"kind": "gantry"}, "grid": {"step": 12}}
+
+
+@pytest.mark.parametrize("seed", [5, 7, 18, 24, 39, 47, 50, 51, 57, 61, 66, 83, 86, 108])
+def test_some_of_the_quicker_random_ranges(seed):
+    verdict = judge(seed)
+    assert verdict.auto < verdict.none + 1
+    assert verdict.estimate == pytest.approx(verdict.auto, abs=10)
+    assert verdict.has_room or not verdict.reports_echo
+
+
+@pytest.mark.parametrize(
+    ("rig", "axis"),
+    [("roll-over-azimuth", "azimuth"), ("arch", "theta"), ("gantry", "theta")],
+)
+def test_a_wrong_zero_and_an_imbalance_are_found_on_every_rig(rig, axis):
+    sim = {"noise": -70, "axes": {axis: {"zero": 0.6}}, "imbalance": -0.4, "imbalance_phase": 3}
+    scan = make_scan(rig={"kind": rig}, grid=BOTH_SIDES, sim=sim)
+    result = process(*simulate(scan))
+    truth = {"theta_zero_deg": 0.6, "imbalance_db": -0.4, "imbalance_deg": 3}
+    assert result.frequencies[0].rig == pytest.approx(truth, rel=0.05)
+    assert true_error(scan, result) < -62
+
+
+def test_leakage_on_a_plane_too_large_for_modes():
+    plane = {"kind": "planar", "distance": 0.3, "x": [-1.1, 1.1], "y": [-1.1, 1.1]}
+    sim = {"aut": {}, "noise": -70, "leakage": -30}
+    scan = make_scan(aut={"radius": 0.4}, keep_out={"size": [0.8, 0.8, 0.1]}, grid=plane, sim=sim)
+    none, auto = (process(*simulate(scan), method=method) for method in ("none", "auto"))
+    assert "leakage_db" in auto.frequencies[0].rig
+    assert true_error(scan, auto) < true_error(scan, none) - 15
+
+
+def test_a_twist_cannot_be_seen_and_enters_the_budget_only_if_stated():
+    scan = make_scan(**GANTRY, sim={"aut": {}, "noise": -70, "probe_twist": 1.5})
+    samples, setup = simulate(scan)
+    unstated, stated = (process(samples, replace(setup, tolerances=t)) for t in (None, Tolerances(probe_twist=1.5)))
+    assert "probe_twist" in unstated.frequencies[0].error_not_included
+    assert unstated.frequencies[0].error_estimate_db < -60
+    entry = stated.frequencies[0]
+    assert "probe_twist" not in entry.error_not_included
+    assert entry.error_budget["probe"] == pytest.approx(20 * np.log10(np.radians(1.5)), abs=1)
+    assert entry.error_estimate_db == pytest.approx(true_error(scan, stated), abs=1)
+    total = sum(10 ** (level / 10) for level in entry.error_budget.values() if level is not None)
+    assert entry.error_estimate_db == pytest.approx(10 * np.log10(total))
+    assert np.array_equal(stated.pattern(10).e_theta, unstated.pattern(10).e_theta)
+
+
+def test_a_radius_too_generous_for_the_grid_is_replaced_by_one_that_fits():
+    scan = make_scan(
+        rig={"kind": "gantry"},
+        aut={"radius": 0.16},
+        grid={"step": 15},
+        sim={"noise": -70, "aut": {"preset": "random", "radius": 0.07}},
+    )
+    result = process(*simulate(scan))
+    assert "radius is too large" in result.warnings[0]
+    assert true_error(scan, result) < -55
+
+
+@pytest.mark.parametrize(
+    ("method", "changes", "words"),
+    [
+        ("none", {"plates": (Plate(point=(0, 0, -1), normal=(0, 0, 1)),)}, "makes no use of [[room.plates]]"),
+        ("mode-filter", {"tolerances": Tolerances(distance=0.001)}, "makes no use of [tolerances]"),
+        ("auto", {"plates": (Plate(point=(0, 0, -1), normal=(0, 0, 1)),)}, "fit better without"),
+        ("auto", {"scatterers": (Scatterer(position=(1, 1, 0)),)}, "was left out"),
+    ],
+)
+def test_no_setting_is_ignored_silently(method, changes, words):
+    samples, setup = simulate(make_scan(**GANTRY, sim={"noise": -70}))
+    assert any(words in warning for warning in process(samples, replace(setup, **changes), method=method).warnings)
+
+
+def test_a_tolerance_with_the_wrong_sign_is_refused(cli, tmp_path):
+    outcome = cli("plan", write_scan(tmp_path, tolerances={"reflections": "40 dB"}))
+    assert (outcome.status, 'as in "-40 dB"' in outcome.err) == (2, True)
