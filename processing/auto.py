@@ -64,6 +64,8 @@ class Auto(Treater):
         is_unsure = gate.rings and gate.error_share(column) > SURE * gate.removed_share(column)
         if is_listed or (is_limited and has_few) or is_unsure:
             ungated = treat_spatially(scene, search=is_listed or has_few)
+            if _is_overdone(gated, ungated) and not (ungated.budget.terms.get("room") or ungated.echoes):
+                return ungated  # there is no sign of a room, so what came late was ringing
             if _is_better(ungated, gated) or _is_overdone(gated, ungated):
                 return self._with_late_echoes(ungated)
         unused = "[room] is not used, as the gate removes those echoes better"

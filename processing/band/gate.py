@@ -149,7 +149,7 @@ class Gate:
         diffuse = median_filter(smooth, DIFFUSE_CELLS * self._in_a_cell, mode="wrap")
         diffuse = np.maximum(diffuse - 2 * np.quantile(diffuse, 0.2), 0)
         late = self.cells - self.cells[self.inside][-1]
-        first = diffuse[(late > 0) & (late < 2 * DIFFUSE_CELLS)].max(initial=0)
+        first = diffuse[(late > 0) & (late < DIFFUSE_CELLS - 1)].max(initial=0)
         return np.where((self.cells > 0.5) & (late < DIFFUSE_CELLS / 2), first, diffuse)
 
     def _filter(self, first: int) -> _Filter:

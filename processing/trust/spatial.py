@@ -106,7 +106,7 @@ def _outcome(contest: Contest, is_quieter: bool) -> tuple[Outcome, dict[str, str
         outcome = fit.outcome(replace(smaller.plain, warnings=(TOO_LARGE.format(fit.radius), *smaller.plain.warnings)))
     elif is_modal and is_quieter and not plain.far_field.is_whole:  # more directions are valid with less noise
         outcome = fit.outcome(scene.with_values(fit.cleaned).plain)
-    elif fit.model.blocks or fit.plates or (is_modal and fit.is_smaller):
+    elif fit.model.blocks or fit.plates or (is_modal and (fit.is_smaller or fit.expansion.origin[:2].any())):
         outcome = fit.outcome()
     else:
         outcome, steps = plain, UNTREATED

@@ -79,17 +79,19 @@ def by_rule_of_thumb(scene: Scene) -> dict[str, float]:
     """
     radius, distance = scene.setup.aut_radius or 0, float(scene.distances.min())
     ka, seen = scene.k * radius, min(1.0, radius / distance)
+    power = np.abs(scene.readings.values) ** 2
+    mixed = float(np.sqrt(power[scene.axes.second].sum() * power[~scene.axes.second].sum()) / power.sum())
     factors = {
         "probe_twist": 1.0,
         "probe_pointing": 0.2 * seen,
         "probe_pattern": 0.3 * seen,
         "reflections": 0.3,
-        "distance": 0.1 * scene.k * seen**2 if scene.axes.kind != "plane" else 0.05 * scene.k,
+        "distance": 0.1 * scene.k * seen**2 if scene.axes.kind != "plane" else 0.5 * scene.k / max(ka, 10),
         "axis_zero": 1.0 if scene.axes.kind == "plane" else max(1.0, 0.25 * ka),
         "phi_zero": max(1.0, 0.25 * ka * (scene.axes.kind != "plane")),
         "axis_offset": scene.k * (0.1 if scene.axes.kind == "plane" else 0.4),
-        "imbalance": 0.4 * scene.axes.second.any(),
-        "imbalance_phase": 0.4 * scene.axes.second.any(),
+        "imbalance": mixed,
+        "imbalance_phase": mixed,
         "cable_flex": 0.3,
     }
     terms = dict.fromkeys((TERMS[key] for key in stated(scene)), 0.0)
