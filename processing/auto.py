@@ -66,7 +66,8 @@ class Auto(Treater):
             ungated = treat_spatially(scene, search=is_listed or has_few)
             if _is_overdone(gated, ungated) and not (ungated.budget.terms.get("room") or ungated.echoes):
                 return ungated  # there is no sign of a room, so what came late was ringing
-            if _is_better(ungated, gated) or _is_overdone(gated, ungated):
+            sees_the_room = is_listed or not ungated.budget.hides_echoes
+            if (sees_the_room and _is_better(ungated, gated)) or _is_overdone(gated, ungated):
                 return self._with_late_echoes(ungated)
         unused = "[room] is not used, as the gate removes those echoes better"
         return self._with_late_echoes(replace(gated, warnings=gated.warnings + (unused,) * is_listed))

@@ -21,6 +21,7 @@ NOTICED = 30  # the energy of a structured residual that stands out of noise, in
 MIMICKED = 0.05  # share of the model's error that a given pattern typically matches
 USUAL_IMBALANCE = 0.05
 ORDINARY_ECHO = 0.03  # its power against the direct signal's, in a room without absorber
+BLIND_ENOUGH_M = 2.0  # a band that resolves less extra path than this shows most of an ordinary room
 HIDDEN_SHARE = 0.25  # of the directions from which an echo could come
 HIDDEN_MARGIN = 30  # of such an echo's error over all others, in power
 UNSEEN = 1e-3  # share of an error's energy that reaches the residual, below which its size cannot be told from that
@@ -80,7 +81,7 @@ def draw_up(contest: Contest, far_field: FarField, blind_path_m: float = np.inf)
     total = sum(terms.values())
     imbalance = USUAL_IMBALANCE * np.outer(contest.signal * scene.axes.second, [1, 1j])
     shows_imbalance = _possible_error(imbalance, left, gauge) < total
-    is_blind = scene.could_hide_echoes and np.isinf(blind_path_m) and total < ORDINARY_ECHO / 10
+    is_blind = scene.could_hide_echoes and blind_path_m > BLIND_ENOUGH_M and total < ORDINARY_ECHO / 10
     return Budget(
         dict(terms), not_included(scene, shows_imbalance), is_blind or _hides_echoes(left, levels, total, blind_path_m)
     )

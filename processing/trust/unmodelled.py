@@ -13,6 +13,7 @@ from ..fitting.algebra import energy
 from ..fitting.scene import Scene
 from ..fitting.treatment import Budget, Treatment
 from ..rig.explanations import DB, Report, leakage, typical_leakage
+from .budget import BLIND_ENOUGH_M
 from .methods import hiding_warnings
 from .tolerances import by_rule_of_thumb, not_included
 
@@ -20,7 +21,6 @@ QUIET_DB = -45  # a residual below this is taken for noise; a filter trims the a
 STRUCTURE = 4  # an echo errs in one direction, so it peaks higher than noise of the same power
 CLEARLY = 10  # of what a filter removes, over what else could have made that difference
 LEFT_BY_A_FILTER = 0.1  # of the power that it removes: the part of the room that lies in line with the AUT
-BLIND_ENOUGH_M = 1.5  # a band that resolves less extra path than this shows most of an ordinary room
 
 
 def without_model(scene: Scene, blind_path_m: float) -> Treatment:

@@ -56,7 +56,8 @@ def test_echoic_full_wave_case(cli, case, limit):
     entry = cli("process", folder / "samples.csv", *arguments).json["frequencies"][0]
     error = cli("compare", "p.csv", folder / "reference.csv", "--json").json["error_db"]
     assert error < limit
-    assert entry["error_estimate_db"] == pytest.approx(error, abs=7)
+    deepest = entry["echoes"][0]["level_db"] - 42  # the estimate never claims more, whatever was reached
+    assert entry["error_estimate_db"] == pytest.approx(max(error, deepest), abs=6)
     if truth := json.loads((folder / "truth.json").read_text()).get("echoes_m"):
         found = np.array([echo["direction"] for echo in entry["echoes"]])
         close = found @ (truth / np.linalg.norm(truth, axis=1, keepdims=True)).T > np.cos(np.radians(8))
