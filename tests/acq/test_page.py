@@ -33,7 +33,8 @@ def plotted(page, name):
 def look_through_every_view(page):
     page.wait_for_selector("#echoes li")
     assert re.fullmatch(
-        r"Azimuth (29|30|31)°, elevation -?[01]°, 1.[345] m away, \d+ dB down", page.inner_text("#echoes li")
+        r"Azimuth (29|30|31)°, elevation -?[01]°, 1.[345] m away, 2\.\d\d m of extra path, \d+ dB down",
+        page.inner_text("#echoes li"),
     )
     views = {"overview": ("cuts", "room"), "pattern": ("surface", "map", "modes"), "samples": ("near-field", "delays")}
     for view, plots in views.items():
