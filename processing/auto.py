@@ -13,6 +13,7 @@ from .echoes.diagnosis import CONJUGATED, plane_looks_conjugated
 from .echoes.late import late_echoes
 from .echoes.listing import ranked
 from .errors import DataError
+from .fitting.scene import Scene
 from .fitting.treater import Frequency, Rows, Treater, fair_share
 from .fitting.treatment import Echo, Treatment
 from .samples import Samples
@@ -25,6 +26,7 @@ RANDOM_TERMS = ("noise", "room", "gate", "aliasing", "truncation")  # those that
 AGREEMENT = 3  # in power; a budget is about this uncertain
 SURE = 0.003  # of the gate's error, over what it removes. It knows its error from ringing only to about 15 dB
 OVERDONE = 2.5  # of the gate's change over the room's; too low a figure only forgoes some gain
+UNDECIDED = 0.25  # of their difference, where the gate may have cut ringing or removed a hidden echo
 CLEAR_GAIN = 2.5  # of the power that the gate removes, over that of its own error
 
 
@@ -50,37 +52,45 @@ class Auto(Treater):
             return treat_spatially(scene, self._blind_path_m)
         if gate.removed_share(column) < CLEAR_GAIN * gate.error_share(column):
             ungated = treat_spatially(scene, self._blind_path_m)
-            return self._with_late_echoes(_with_terms(ungated, {"room": gate.removed_share(column)}))
+            return self._with_late_echoes(ungated.plus({"room": gate.removed_share(column)}))
 
         gated = self._gated(frequency, gate)
-        is_listed, terms = bool(scene.setup.plates or scene.setup.scatterers), gated.budget.terms
-        if not (self._late or is_listed or scene.plain.far_field.cut):
-            # Only leakage or reflections came late. The samples show those too, so the gate is on trial.
+        if ungated := self._better_than(gated, scene, gate, column):
+            return ungated
+        unused = ("[room] is not used, as the gate removes those echoes better",) * _is_listed(scene)
+        return self._with_late_echoes(replace(gated, warnings=gated.warnings + unused))
+
+    def _better_than(self, gated: Treatment, scene: Scene, gate: Gate, column: int) -> Treatment | None:
+        """The ungated treatment, if it is worth trying and proves better. The gate is the favourite in a room."""
+        if not (self._late or _is_listed(scene) or scene.plain.far_field.cut):
+            # Only leakage or reflections came late, and the samples of a surface show those too.
             ungated = treat_spatially(scene, self._blind_path_m)
-            return gated if _is_better(gated, ungated) or not ungated.budget.terms else ungated
+            return ungated if ungated.budget.terms and not _wins(gated, ungated, _apart(gated, ungated)) else None
+
         # Known plates are fitted exactly. So is an echo at the gate's edge, unless the gate cuts into it.
-        is_limited = terms.get("room", 0) + terms.get("gate", 0) > 2 * terms.get("noise", 0)
         has_few = len(self._late) <= FEW_ECHOES and (scene.probe_moves or not scene.turns_in_place)
-        is_unsure = gate.rings and gate.error_share(column) > SURE * gate.removed_share(column)
-        if is_listed or (is_limited and has_few) or is_unsure:
-            ungated = treat_spatially(scene, search=is_listed or has_few)
-            if _is_overdone(gated, ungated) and not (ungated.budget.terms.get("room") or ungated.echoes):
-                return ungated  # there is no sign of a room, so what came late was ringing
-            sees_the_room = is_listed or not ungated.budget.hides_echoes
-            if (sees_the_room and _is_better(ungated, gated)) or _is_overdone(gated, ungated):
-                return self._with_late_echoes(ungated)
-        unused = "[room] is not used, as the gate removes those echoes better"
-        return self._with_late_echoes(replace(gated, warnings=gated.warnings + (unused,) * is_listed))
+        is_limited = _power_of(gated, "room", "gate") > 2 * _power_of(gated, "noise")
+        is_unsure = gate.could_be_ringing and gate.error_share(column) > SURE * gate.removed_share(column)
+        if not (_is_listed(scene) or (has_few and is_limited) or is_unsure):
+            return None
+        ungated = treat_spatially(scene, search=_is_listed(scene) or has_few)
+        if ungated.budget.hides_echoes and not _is_listed(scene):
+            return None
+        apart = _apart(gated, ungated)
+        if is_unsure and not ungated.echoes and apart > OVERDONE * _own_error(ungated):
+            # The gate moves the pattern further than any room that shows could have, so it cut the ringing.
+            shows_room = _power_of(ungated, "room")
+            return self._with_late_echoes(ungated.plus({"room": UNDECIDED * apart})) if shows_room else ungated
+        return self._with_late_echoes(ungated) if _wins(ungated, gated, apart) else None
 
     def _gated(self, frequency: Frequency, gate: Gate) -> Treatment:
         column = frequency.column.index
         treatment = treat_spatially(frequency.direct_scene, self._blind_path_m, with_room=False)
         removed = f"removed {10 * np.log10(gate.removed_share(column)):.0f} dB, and kept {gate.description}"
-        steps = {"gate": removed} | {name: text for name, text in treatment.steps.items() if name != "none"}
         # A surface shows in its residual how much of the room passes the gate. A cut cannot.
         passed = gate.passed_share(column) if frequency.scene.plain.far_field.cut else 0.0
-        treatment = _with_terms(treatment, {"gate": gate.error_share(column), "room": passed})
-        return replace(treatment, steps=steps, gate_s=gate.span_s)
+        treatment = treatment.plus({"gate": gate.error_share(column), "room": passed})
+        return replace(treatment.after({"gate": removed}), gate_s=gate.span_s)
 
     def _with_late_echoes(self, treatment: Treatment) -> Treatment:
         if not self._late:
@@ -89,25 +99,22 @@ class Auto(Treater):
         return replace(treatment, echoes=ranked([*self._late, *others]))
 
 
-def _with_terms(treatment: Treatment, terms: dict[str, float]) -> Treatment:
-    return replace(treatment, budget=treatment.budget.plus(terms)) if treatment.budget.terms else treatment
+def _is_listed(scene: Scene) -> bool:
+    return bool(scene.setup.plates or scene.setup.scatterers)
 
 
-def _is_better(one: Treatment, trusted: Treatment) -> bool:
-    """By its own account, and it must also lie within the error of the `trusted` one."""
-    return _own_error(one) < _own_error(trusted) < np.inf and _apart(one, trusted) < AGREEMENT * _own_error(trusted)
-
-
-def _is_overdone(gated: Treatment, ungated: Treatment) -> bool:
-    """Whether the gate moves the pattern further than the room that the residual shows could have."""
-    return ungated.budget.total_db is not None and np.inf > _apart(gated, ungated) > OVERDONE * _own_error(ungated)
-
-
-def _own_error(treatment: Treatment) -> float:
-    terms = treatment.budget.terms
-    return sum(terms.get(term, 0) for term in RANDOM_TERMS) if terms else np.inf
+def _wins(challenger: Treatment, favourite: Treatment, apart: float) -> bool:
+    """By its own account, and it must also lie within the favourite's error."""
+    return _own_error(challenger) < _own_error(favourite) < np.inf and apart < AGREEMENT * _own_error(favourite)
 
 
 def _apart(one: Treatment, other: Treatment) -> float:
-    apart_db = one.outcome.far_field.distance_db(other.outcome.far_field)
-    return np.inf if apart_db is None else 10 ** (apart_db / 10)
+    return one.outcome.far_field.apart(other.outcome.far_field)
+
+
+def _own_error(treatment: Treatment) -> float:
+    return _power_of(treatment, *RANDOM_TERMS) if treatment.budget.terms else np.inf
+
+
+def _power_of(treatment: Treatment, *terms: str) -> float:
+    return sum(treatment.budget.terms.get(term, 0) for term in terms)

@@ -99,11 +99,25 @@ class Gate:
         """For each cell, the power of what is neither the antenna nor noise, relative to the antenna's."""
         power = self.power[: len(self.cells)]
         smooth = uniform_filter1d(power, self._in_a_cell, mode="wrap")
-        ringing = np.abs(self.poles.imag * np.pi) ** 2 * np.exp(
-            -2 * np.pi * np.outer(np.maximum(self.cells - 1, 0), self.poles.imag)
+        return power * (~self.inside & (smooth > 10 * self._floor() + RINGING_MISFIT * self._ringing)) / self.own_power
+
+    @cached_property
+    def could_be_ringing(self) -> bool:
+        """Whether most of what is foreign lies on a slope down from the direct path. Ringing never rises again."""
+        late, foreign = self.cells > 0, self.foreign * self.own_power
+        profile, foreign = (
+            uniform_filter1d(power, 2 * self._in_a_cell + 1, mode="wrap")
+            for power in (self.power[: len(late)] + self._ringing, foreign)
         )
-        misfit = RINGING_MISFIT * (self.cells > 0) * (ringing @ self.power[len(power) :]) / self._in_a_cell
-        return power * (~self.inside & (smooth > 10 * self._floor() + misfit)) / self.own_power
+        slope = RISE * np.minimum.accumulate(profile[late])
+        return self.rings and bool(np.minimum(foreign[late], slope).sum() > foreign.sum() / 2)
+
+    @cached_property
+    def _ringing(self) -> Array:
+        """The poles' power in each cell."""
+        decay = np.exp(-2 * np.pi * np.outer(np.maximum(self.cells - 1, 0), self.poles.imag))
+        power = (np.pi * self.poles.imag) ** 2 * self.power[len(self.cells) :]
+        return (self.cells > 0) * (decay @ power) / self._in_a_cell
 
     def direct(self, traces: Array, columns: Sequence[int]) -> Array:
         """The antenna's own part at some frequencies, in each of the aligned traces."""

@@ -16,6 +16,7 @@ STEADY = 0.05  # share of leakage's power that seems to vary; of a broad beam's 
 BESIDE = 2  # cells over which the band blurs one arrival
 TAIL = 5  # cells after an echo in which its own pattern is the antenna's ringing, not another object
 MISFIT = 0.01  # share of an arrival's power that may be put down beside it
+FLANK = 0.1  # the same beside leakage or a reflection, whose shape over the band no single delay has
 LOUDEST_REFLECTION = 0.003  # between probe and AUT, which each send back a small part
 FAINTEST = 1e-6  # of the direct path's power
 
@@ -31,27 +32,36 @@ class Arrival(NamedTuple):
 
 def from_the_room(gate: Gate, some: Samples, direct: Array) -> list[Arrival]:
     """Strongest first, without leakage and the reflections between probe and AUT."""
-    delays, heard, found, peaks = gate.delays, list[tuple[float, float, Array]](), [], gate.arrivals()
+    delays, heard, found, peaks = gate.delays, list[tuple[float, float, Array, bool]](), [], gate.arrivals()
     cell_m, advance = SPEED_OF_LIGHT / delays.bandwidth, delays.advance[:, gate.middle]
-    varying = (some.values - some.values.mean(axis=0)) * delays.advance
+    leaks = [one * delays.advance for one in _steady_parts(gate, some)]
     passes, tail = np.column_stack([direct, triple_passes(direct)]), TAIL if gate.rings else BESIDE
     there_and_back = 2 * length(some.probe.position - some.aut.position) / cell_m
     slack = BESIDE + 2 * delays.aut_delay * delays.bandwidth
     for cell, power, weights in peaks:
         signal, late = gate.at_middle(delays.traces, weights) / advance, cell % (delays.period * delays.bandwidth)
-        is_steady = energy(gate.at_middle(varying, weights) / advance) < STEADY * energy(signal)
-        is_leakage = is_steady if delays.changes_with_pose else cell < 0
+        steady = np.column_stack([gate.at_middle(one, weights) / advance for one in leaks])
+        is_leakage = share_of(signal, steady) > 1 - STEADY if delays.changes_with_pose else cell < 0
         comes_back = there_and_back.min() - slack < late < there_and_back.max() + slack + 3 * tail
         is_reflection = comes_back and power < LOUDEST_REFLECTION and share_of(signal, passes) > ALIKE
-        is_part_of_another = any(
-            -BESIDE < cell - other < tail and (power < stronger * MISFIT or share_of(signal, pattern[:, None]) > ALIKE)
-            for other, stronger, pattern in heard
-        )
-        heard.append((cell, power, signal))
-        if not (is_leakage or is_reflection):
-            is_distinct = not is_part_of_another and power > max(peaks[0][1] * MISFIT**2, FAINTEST)
+        wholes = [
+            is_room
+            for other, stronger, pattern, is_room in heard
+            if -BESIDE < cell - other < tail
+            and (power < stronger * (MISFIT if is_room else FLANK) or share_of(signal, pattern[:, None]) > ALIKE)
+        ]
+        heard.append((cell, power, signal, is_room := not (is_leakage or is_reflection) and all(wholes)))
+        if is_room:
+            is_distinct = not wholes and power > max(peaks[0][1] * MISFIT**2, FAINTEST)
             found.append(Arrival(late * cell_m, power, signal, is_distinct))
     return found
+
+
+def _steady_parts(gate: Gate, some: Samples) -> tuple[Array, Array]:
+    """Leakage's sweep, twice: with the AUT's own mean, and without what the gate takes for the AUT."""
+    delays = gate.delays
+    removed = some.values - gate.direct(delays.traces, range(len(delays.freq_hz))) / delays.advance
+    return some.values.mean(axis=0), removed.mean(axis=0)
 
 
 def share_of(signal: Array, patterns: Array) -> float:

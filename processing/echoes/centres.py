@@ -1,13 +1,13 @@
 """Scattering centres (Yinusa 4.2 to 4.4): found one by one in the residual, and kept if the evidence rises."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import minimize
 
 from ..arrays import Array, length, unit
-from ..directions import frame_about
+from ..directions import Z, frame_about
 from ..errors import DataError
 from ..fitting.algebra import inner
 from ..fitting.joint import Block, Candidate, JointModel
@@ -19,14 +19,13 @@ from .search import Searcher
 
 SIGNIFICANT = 30.0  # rise in log evidence; noise alone reaches about 15 somewhere in the room
 WORTHWHILE = 0.03  # share of the residual's power
-WORTH_TYING = (
-    0.12  # the same for an echo that follows the AUT; in a diffuse room some direction always does half as well
-)
+WORTH_TYING = 0.12  # the same for an echo of a turning AUT; in a diffuse room some direction does half as well
 MOST_CENTRES, MOST_TIED = 8, 5
 MOST_UNKNOWNS = 700  # beyond which each further centre takes seconds
 TIED_ENTRIES = 6_000_000  # samples times modes times centres: about ten seconds
 SIZES = (0.15, 0.5, 1.2, 2.2, 3.5, 5.0, 7.0, 10.0)  # k times the radius
 FARTHEST = 40  # in units of the scan's size
+FLOORS_AND_CEILINGS = (-8, -4, -2.5, 2.5, 4, 8)  # the heights of their images, in the same units
 LOUDEST = 0.5  # power of an echo that follows the AUT, relative to the direct signal
 
 
@@ -55,7 +54,7 @@ class Locator:
 
     def find(self) -> None:
         self.search()
-        if len(self.centres) > 1 and not (self.is_unfinished and self._entries > TIED_ENTRIES / 3):
+        if len(self.centres) > 1 and not (self.is_unfinished and self.entries > TIED_ENTRIES / 3):
             self.polish()
 
     def place_given(self, scatterers: Sequence[Scatterer]) -> None:
@@ -73,7 +72,7 @@ class Locator:
     def place(self, centre: Centre) -> None:
         """Add a centre where it stands, choosing its size and level."""
         if centre.kind is Kind.SOURCE:
-            columns, level = self._best_size(centre)
+            columns, level, _ = self._best_size(centre)
         else:
             plain = self._tied_columns(centre) if centre.is_tied else self.paths.columns(centre.kind, centre.point)
             columns, level = self.model.candidate(plain), self._gain(plain)[1]
@@ -88,17 +87,19 @@ class Locator:
             if not self.is_unfinished:
                 return
             self.place(centre)
-            if self.model.noise > (1 - (WORTH_TYING if centre.is_tied else WORTHWHILE)) * before:
+            is_vague = centre.is_tied and self._scene.readings.aut_moves
+            if self.model.noise > (1 - (WORTH_TYING if is_vague else WORTHWHILE)) * before:
                 self.drop(centre)
                 self.is_unfinished = gain > 5 * SIGNIFICANT
                 return
             if sum(block.columns.shape[1] for block in self.model.blocks) > MOST_UNKNOWNS:
                 return
-            if centre.is_tied or self._entries < TIED_ENTRIES / 2:
+            if centre.is_tied or self.entries < TIED_ENTRIES / 2:
                 self.polish(quick=True)
 
     @property
-    def _entries(self) -> int:
+    def entries(self) -> int:
+        """Samples times modes, which sets the cost of an echo that follows the AUT."""
         return len(self.model.values) * len(self.paths.expansion.modes)
 
     @property
@@ -106,13 +107,14 @@ class Locator:
         """Each that follows the AUT takes some hundred evaluations of its modes at every sample."""
         is_tied = self._scene.readings.aut_moves and self.seeks_tied
         most = (TIED_ENTRIES, 1, MOST_TIED) if is_tied else (3 * TIED_ENTRIES, 4, MOST_CENTRES)
-        return int(np.clip(most[0] // self._entries, *most[1:]))
+        return int(np.clip(most[0] // self.entries, *most[1:]))
 
     def polish(self, quick: bool = False) -> None:
         """Each centre was placed while the later ones still hid it, so place it again. `quick` does a few."""
         for centre in self.centres[: 3 if quick else None]:
             is_last_source = centre is self.centres[-1] and centre.kind is Kind.SOURCE and not centre.is_given
-            if is_last_source or (quick and centre.size > SIZES[-3]):
+            is_slow = centre.size > SIZES[-3] or (centre.is_tied and not self._scene.readings.aut_moves)
+            if is_last_source or (quick and is_slow):
                 continue
             assert centre.block is not None
             own_part = self.model.residual + centre.block.signal
@@ -160,7 +162,7 @@ class Locator:
         """Echoes that follow the AUT depend on its pattern, and it on them, so go round a few times."""
         self.model.refit()
         tied = [centre for centre in self.centres if centre.is_tied]
-        for _ in range(2 if tied and self._follows_model else 0):
+        for _ in range((1 + self._scene.readings.aut_moves) if tied and self._follows_model else 0):
             self.paths.solution = self.model.firm_solution
             for centre in tied:
                 assert centre.block is not None
@@ -169,23 +171,37 @@ class Locator:
             self.model.refit(2)
 
     def best_candidate(self) -> tuple[float, Centre]:
-        residual, candidates = self.model.residual, [(0.0, Centre(Kind.SOURCE, self.paths.middle))]
-        for point in self.searcher.peaks(Kind.SOURCE, residual, 3 if self._scene.probe_moves else 1):
-            centre = Centre(Kind.SOURCE, self._focus(point, residual))
-            candidates.append((self.gain_at(centre, centre.point), centre))
-        if self._scene.readings.aut_moves and self.seeks_tied:
-            self.searcher.learn_aut()
-            for kind, count in (
-                (Kind.SCATTERER, 5 if self._scene.probe_moves else 30),
-                (Kind.WALL, 5 if self._scene.probe_moves else 0),
-            ):
-                starts = [Centre(kind, point) for point in self.searcher.peaks(kind, residual, count)] if count else []
-                ranked = sorted(((self.gain_at(one, one.point), one) for one in starts), key=lambda pair: -pair[0])
-                for gain, centre in ranked[: 1 if self._scene.probe_moves else 2]:
-                    if gain > SIGNIFICANT / 3:
-                        gain, centre.point = self.refine(centre, 1.0, 40)
-                        candidates.append((gain, centre))
-        return max(candidates, key=lambda pair: pair[0])
+        residual, probe_moves = self.model.residual, self._scene.probe_moves
+        sources = [
+            Centre(Kind.SOURCE, self._focus(point, residual))
+            for point in self.searcher.peaks(Kind.SOURCE, residual, 3 if probe_moves else 1)
+        ]
+        found = [(0.0, Centre(Kind.SOURCE, self.paths.middle)), *self._ranked(sources)]
+        for starts in self._tied_starts([one.point for one in sources]):
+            for gain, centre in self._ranked(starts)[: 1 if probe_moves else 2]:
+                if gain > max(SIGNIFICANT, *(pair[0] * probe_moves for pair in found)) / 3:
+                    gain, centre.point = self.refine(centre, 1.0, 40)
+                    found.append((gain, centre))
+        best = max(found, key=lambda pair: pair[0])
+        if best[1].is_tied and sources and not self._scene.readings.aut_moves:  # a source may yet grow
+            return max(best, (self._best_size(found[1][1])[2], found[1][1]), key=lambda pair: pair[0])
+        return best
+
+    def _ranked(self, centres: list[Centre]) -> list[tuple[float, Centre]]:
+        return sorted(((self.gain_at(one, one.point), one) for one in centres), key=lambda pair: -pair[0])
+
+    def _tied_starts(self, sources: list[Array]) -> Iterator[list[Centre]]:
+        """For each kind, the places worth trying. An echo in line with the beam leaves little for a map to show."""
+        scene, searcher, residual = self._scene, self.searcher, self.model.residual
+        if not self.seeks_tied or (self.entries > TIED_ENTRIES and not scene.readings.aut_moves):
+            return
+        if scene.readings.aut_moves:
+            points = searcher.peaks(Kind.SCATTERER, residual, 5 if scene.probe_moves else 30)
+            yield [Centre(Kind.SCATTERER, point) for point in points]
+        if scene.probe_moves:
+            level = self.paths.middle + searcher.size * np.outer(FLOORS_AND_CEILINGS, Z)
+            points = searcher.peaks(Kind.WALL, residual, 5) if scene.readings.aut_moves else sources
+            yield [Centre(Kind.WALL, point) for point in (*points, *level[searcher.allows(level)])]
 
     @property
     def _freedoms(self) -> int:
@@ -227,8 +243,8 @@ class Locator:
 
         return self.optimise(point, explained, 0.5, 120)[1] if self._scene.probe_moves else point
 
-    def _best_size(self, centre: Centre) -> tuple[Candidate, float]:
-        """Multipoles weighted as for a ball, whose size grows for as long as the evidence does."""
+    def _best_size(self, centre: Centre) -> tuple[Candidate, float, float]:
+        """Multipoles weighted as for a ball, whose size grows while the evidence does; their level and gain."""
         k, largest = self._scene.k, 0.55 * self._scene.k * self.searcher.room_round(centre.point)
         sizes = [size for size in SIZES if size <= largest and self._scene.probe_moves] or [SIZES[0]]
         sizes = [size for size in sizes if size >= 0.6 * centre.size] or sizes[-1:]
@@ -246,7 +262,7 @@ class Locator:
             if gain < highest + 2:
                 break
             highest, centre.size, best = gain, size, (tried, scale, level)
-        return best[0].scaled(best[1]), best[2]
+        return best[0].scaled(best[1]), best[2], highest
 
 
 def _order_for(size: float) -> int:

@@ -1,7 +1,8 @@
 """The three ways in which a point of the room can reach the probe.
 
-A source radiates the same whatever the AUT does; with a fixed AUT, every echo is one. When the AUT turns, a
-scatterer re-radiates the field that the AUT sends it, and a wall shows the AUT's image.
+A source radiates the same whatever the AUT does; with a fixed AUT, any echo can be one. When the AUT turns, a
+scatterer re-radiates the field that the AUT sends it. A wall shows the AUT's image, which takes few unknowns, and so
+also gives away the part of its echo that looks like the AUT.
 """
 
 from dataclasses import dataclass, replace
@@ -10,13 +11,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, distinct_rows, dot, length
+from ..arrays import Array, distinct_rows, dot, length, unit
 from ..fitting.scene import Scene
 from ..transforms.expansion import Expansion
 from ..waves.modes import Modes
 
 NEGLIGIBLE = 1e-6  # of the AUT's power
 NORMAL_SHARE = 0.2  # how far a wall may treat the two polarisations differently
+SLANT_SHARE = 0.5  # and how far its reflection may change from head on to grazing
 
 
 class Kind(IntEnum):
@@ -44,6 +46,11 @@ class Paths:
         signature = np.column_stack([aut.position, aut.rotation.reshape(-1, 9)]).round(9) + 0.0
         return distinct_rows(signature)
 
+    @cached_property
+    def _places(self) -> tuple[Array, Array]:
+        """The polarisations share theirs."""
+        return distinct_rows(np.column_stack([self._aut_poses[1], self.scene.readings.probe.position.round(7) + 0.0]))
+
     def columns(self, kind: Kind, point: Array) -> Array:
         """For a wall, `point` is the image of the AUT's mean position."""
         if kind is Kind.WALL:
@@ -65,7 +72,7 @@ class Paths:
             self._kept = self.solution, replace(full, modes=modes, scale=full.scale[kept]), self.solution[kept]
         return self._kept[1:]
 
-    def _aut_field(self, points: Array, rows: Array | slice) -> Array:
+    def _aut_field(self, points: Array, rows: Array) -> Array:
         aut, (expansion, solution) = self.scene.readings.aut[rows], self._trimmed()
         local = ((points - aut.position)[:, None] @ aut.rotation)[:, 0]
         return (aut.rotation @ expansion.near_field(solution, local)[..., None])[..., 0]
@@ -74,7 +81,12 @@ class Paths:
         probe, normal = self.scene.readings.probe, (image - self.middle) / length(image - self.middle)
         mirror = np.eye(3) - 2 * np.outer(normal, normal)
         behind = probe.position - 2 * np.outer((probe.position - (image + self.middle) / 2) @ normal, normal)
-        field = self._aut_field(behind, slice(None)) @ mirror
+        first, which = self._places
+        field = self._aut_field(behind[first], first)[which] @ mirror
         travel = (behind - self.scene.center_in_room) @ mirror
-        reception = self.scene.probe.reception(self.scene.k, travel / length(travel)[:, None], probe.rotation)
-        return np.column_stack([dot(reception, field), NORMAL_SHARE * (reception @ normal) * (field @ normal)])
+        reception = self.scene.probe.reception(self.scene.k, unit(travel), probe.rotation)
+        read, slant = dot(reception, field), unit(travel) @ normal
+        slant -= np.average(slant, weights=np.abs(read) ** 2 + 1e-300)
+        return np.column_stack(
+            [read, SLANT_SHARE * slant * read, NORMAL_SHARE * (reception @ normal) * (field @ normal)]
+        )

@@ -67,7 +67,7 @@ class Searcher:
     def room_round(self, point: Array) -> float:
         return min(float(self._probes.query(point)[0]), float(length(point - self._paths.middle)) - self._clearance / 2)
 
-    def learn_aut(self) -> None:
+    def _learn_aut(self) -> None:
         """Tabulate the AUT's far field, about its own centre, in the cells that the unit sphere passes through."""
         if self._learnt is self._paths.solution:
             return
@@ -79,6 +79,8 @@ class Searcher:
 
     def peaks(self, kind: Kind, residual: Array, count: int, apart: float = 0.0) -> list[Array]:
         """The most likely points, in directions apart from one another."""
+        if kind is not Kind.SOURCE:
+            self._learn_aut()
         scores, directions = (
             self._scores(kind, self._points, residual, self._bounds),
             unit(self._points - self._paths.middle),

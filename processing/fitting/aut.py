@@ -11,6 +11,7 @@ from ..arrays import Array, decibels, length
 from ..directions import Z
 from ..errors import DataError
 from ..geometry.axes import RigAxes
+from ..geometry.polarisation import Polarisation
 from ..geometry.rings import find_rings
 from ..poses import Poses
 from ..setup import Plate
@@ -118,8 +119,9 @@ class AutFit:
 
     @property
     def is_modal(self) -> bool:
-        """The other transforms cope with one polarisation, and with a scan that cuts the AUT's sphere."""
-        return self.scene.plain.transform not in ("planar", "cylindrical")
+        """The other transforms cope better with one polarisation."""
+        plain = self.scene.plain
+        return plain.transform not in ("planar", "cylindrical") or plain.far_field.polarisation is Polarisation.BOTH
 
     def outcome(self, like: Outcome | None = None) -> Outcome:
         """Valid where the plain transform is, or the one it is `like`."""

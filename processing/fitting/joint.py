@@ -171,6 +171,10 @@ class JointModel:
         residual = columns - times(self._columns, amplitudes) - self.basis.synthesise(kept)
         return Response(self.basis.vectors @ (kept / np.sqrt(self._strengths)[:, None]), amplitudes, residual)
 
+    def modes_for(self, columns: Array) -> Array:
+        """What the AUT alone would make of them."""
+        return self.basis.vectors @ ((self._shrink / np.sqrt(self._strengths))[:, None] * self.basis.analyse(columns))
+
     def explained(self, block: Block, amplitudes: Array | None = None) -> Array:
         """The energy that only this block accounts for: of the samples, or in each column of a `Response`."""
         part = self._parts[self.blocks.index(block)]

@@ -1,6 +1,6 @@
 """What a method gives back."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -84,3 +84,11 @@ class Treatment:
     budget: Budget = Budget()
     warnings: tuple[str, ...] = ()
     gate_s: tuple[float, float] | None = None
+
+    def after(self, steps: dict[str, str]) -> "Treatment":
+        """With the steps that prepared its samples."""
+        return replace(self, steps=steps | {name: text for name, text in self.steps.items() if name != "none"})
+
+    def plus(self, terms: dict[str, float]) -> "Treatment":
+        """With more in its budget, if it has one."""
+        return replace(self, budget=self.budget.plus(terms)) if self.budget.terms else self

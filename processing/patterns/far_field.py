@@ -62,6 +62,11 @@ class FarField:
             return None
         return level_of_difference(*(self.measured(one.vectors(directions), directions) for one in (other, self)))
 
+    def apart(self, other: "FarField") -> float:
+        """The same as a squared level, which is zero if they share no direction."""
+        distance_db = self.distance_db(other)
+        return 0.0 if distance_db is None else 10 ** (distance_db / 10)
+
     def sample(self, theta_deg: Array, phi_deg: Array) -> Pattern:
         theta, phi = np.radians(theta_deg)[:, None], np.radians(phi_deg)
         directions = direction(theta, phi)

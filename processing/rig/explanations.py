@@ -37,6 +37,11 @@ class Explanation:
     largest: float = 12.0  # in typical sizes; beyond it the error is no longer small, and the explanation is given up
 
     @property
+    def is_guessed(self) -> bool:
+        """Whether its shape is only the likeliest of many, so that little can be inferred beyond what shows."""
+        return self.name in ("cable_flex", "probe_pattern")
+
+    @property
     def boldest(self) -> float:
         """The widest prior. Where little of an error shows, a wider one would let that part vouch for a great deal."""
         return 2.0 if self.name != "leakage" else self.largest

@@ -6,6 +6,7 @@ A term whose sign in the samples is slight, and so easily mimicked, fails that h
 """
 
 from collections.abc import Sequence
+from enum import Enum, auto
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
@@ -30,8 +31,17 @@ SIGNIFICANT = 8.0  # rise in log evidence; noise gives one of twenty explanation
 IMPERFECTION = {(True, True): 0.0, (True, False): 0.003, (False, False): 0.003, (False, True): 0.03}
 CAUTION = 0.5  # times the evidence again, for each factor of ten in leverage; three times that against model error
 LEAST_MIMICKED, GREAT_LEVERAGE = 0.01, 100  # one strong echo has matched a rig's term with a tenth of its energy
-MOST_SETTLING = 8
+CHALLENGERS = 2  # a floor and a ceiling
+MOST_SETTLING = 8  # rounds; each gains about a factor of ten for errors of the usual size
 SETTLED = 3.0  # a step of the AUT's signal, in samples' worth of noise
+
+
+class Search(Enum):
+    """For echoes that the setup does not list."""
+
+    NEVER = auto()
+    IF_WORTH_IT = auto()
+    ALWAYS = auto()
 
 
 class Verdict(NamedTuple):
@@ -42,37 +52,49 @@ class Verdict(NamedTuple):
 
 class Contest:
     def __init__(self, fit: AutFit, offered: Sequence[Explanation], scatterers: Sequence[Scatterer] = ()) -> None:
-        self.fit, self.model, self.scene, self._offered, self.scatterers = (
-            fit,
-            fit.model,
-            fit.scene,
-            offered,
-            scatterers,
-        )
+        self.fit, self.model, self.scene = fit, fit.model, fit.scene
+        self._offered, self.scatterers = offered, scatterers
         self.taken: dict[Explanation, Block] = {}
         self.doubts: dict[Explanation, float] = {}  # of each misalignment, with all the others left open
+        self.margins: dict[Block, float] = {}  # as last judged
         self.locator: Locator | None = None
         self._bend: Array | float = 0.0  # what the misalignment does beyond its linear part
         self._leftover: tuple[Array, Leftover] | None = None
 
-    def enter(self, search: bool, thorough: bool = True) -> None:
-        """Unless `thorough`, a `search` for echoes that follow the AUT needs a residual that is more than noise."""
+    def enter_rig(self) -> None:
         if self._enter_plain():
             self.weed()  # what only mimics an echo would mislead the search
-        scene, seeks_tied = self.scene, thorough or bool(self.leftover().structured)
-        if scene.readings.aut_moves and len(self.model.values) * len(self.fit.expansion.modes) > 3 * TIED_ENTRIES:
-            search = thorough
-        search = search and (seeks_tied or scene.probe_moves)
-        if not (search or self.scatterers) or not is_small(self.fit.expansion, scene):
+
+    def enter_room(self, search: Search) -> None:
+        scene = self.scene
+        if not is_small(self.fit.expansion, scene):
             return
-        self.locator = locator = Locator(self.model, Paths(scene, self.fit.expansion, self.model.firm_solution))
-        locator.seeks_tied = seeks_tied
+        locator = Locator(self.model, Paths(scene, self.fit.expansion, self.model.firm_solution))
+        broad = [one for one, block in self.taken.items() if block.columns.shape[1] > 1]
+        if search is Search.IF_WORTH_IT:
+            is_unexplained = bool(self.leftover().structured) or (scene.probe_moves and bool(broad))
+            is_slow = scene.readings.aut_moves and locator.entries > 3 * TIED_ENTRIES
+            locator.seeks_tied = is_unexplained
+            search = Search.NEVER if is_slow or not (is_unexplained or scene.probe_moves) else Search.ALWAYS
+        if search is Search.NEVER and not self.scatterers:
+            return
+        self.locator = locator
         locator.place_given(self.scatterers)
-        if search:
+        if search is Search.ALWAYS:
+            self._challenge(broad, locator)
             locator.find()
         if locator.centres and self._enter_plain():
             locator.polish(quick=True)
         self._settle()
+
+    def _challenge(self, broad: list[Explanation], locator: Locator) -> None:
+        """A term with many unknowns can swallow an echo before the search sees it, so the echo gets a first turn."""
+        if broad:
+            self.model.remove(*(self.taken.pop(one) for one in broad))
+            self._settle()
+            locator.search(CHALLENGERS)
+            self._enter_plain()
+            self.weed()
 
     def weed(self) -> None:
         while self.model.blocks:
@@ -84,27 +106,32 @@ class Contest:
     def choose_among_twins(self) -> None:
         """Seen at one pole only, a gap between the axes looks like a wrong zero, and yet moves the pattern far more.
 
-        So all misalignments are let in, and of those that the others could stand in for, the boldest leaves first.
+        So all simple errors are let in, and of those that the others could stand in for, the boldest leaves first.
         """
-        model, found = self.model, [block for one, block in self.taken.items() if one.freedom]
+        model, found = self.model, [block for one, block in self.taken.items() if not one.learns_its_size]
         if not found:
             return
-        damping, others = max(block.damping for block in found), [one for one in self._offered if one not in self.taken]
-        for one, columns in self._columns([one for one in others if one.freedom]).items():
-            self.taken[one] = model.add(columns, 1.0, 1.0, real=True)
-            self.taken[one].damping = damping
+        damping = max(block.damping for block in found)
+        others = [one for one in self._offered if not (one in self.taken or one.learns_its_size)]
+        for one, columns in self._columns(others).items():
+            self.taken[one] = model.add(columns, 1.0, 1.0, real=one.freedom is not None)
+            self.taken[one].damping, self.taken[one].most_level = damping, one.boldest**2
         verdicts = self._judged()
-        misaligned = {block: one for one, block in self.taken.items() if one.freedom}
-        self.doubts = {one: verdicts[block].doubt for block, one in misaligned.items()}
-        while weak := [
-            b for b in misaligned if b in model.blocks and model.explained(b)[0] < SIGNIFICANT * b.damping * model.noise
-        ]:
-            boldest = max(weak, key=lambda block: float(energy(block.columns)[0] / model.distinct(block)))
-            model.remove(self.taken.pop(misaligned[boldest]))
+        self.doubts = {one: verdicts[block].doubt for one, block in self.taken.items() if one.freedom}
+        while leverage := {
+            one: float(energy(block.signal)) / (explained + 1e-300)
+            for one, block in self.taken.items()
+            if not one.learns_its_size
+            and (explained := float(model.explained(block)[0]))
+            < (SIGNIFICANT + 2 * (block.columns.shape[1] - 1)) * block.damping * model.noise
+        }:
+            model.remove(self.taken.pop(max(leverage, key=leverage.__getitem__)))
         self._settle()
 
     def _judged(self) -> dict[Block, Verdict]:
-        verdicts = {block: self.verdict(block) for block in self.model.blocks}
+        explained = {block: float(self.model.explained(block)[0]) + 1e-300 for block in self.model.blocks}
+        verdicts = {block: self._verdict(block, explained) for block in explained}
+        self.margins = {block: verdict.margin for block, verdict in verdicts.items()}
         self.model.damp({block: verdict.inflation for block, verdict in verdicts.items()})
         return verdicts
 
@@ -117,15 +144,15 @@ class Contest:
         else:
             self.model.refit(1)
 
-    def verdict(self, block: Block) -> Verdict:
+    def _verdict(self, block: Block, explained_by: dict[Block, float]) -> Verdict:
         model, left, is_plain = self.model, self.leftover(), block in self.taken.values()
         imperfect = sum(
-            IMPERFECTION[other in self.taken.values(), is_plain] * float(model.explained(other)[0])
-            for other in model.blocks
+            IMPERFECTION[other in self.taken.values(), is_plain] * explained
+            for other, explained in explained_by.items()
             if other is not block
         )
         unknowns = max(model.settled(block), 1.0) / (2 if block.is_real else 1)
-        explained = float(model.explained(block)[0]) + 1e-300
+        explained = explained_by[block]
         leverage = max(float(energy(block.signal)) / explained, 1.0)  # what it changes, over what it explains
         mimicked = left.mistaken_for(block, left.structured + imperfect)
         # The decoys give the mean of the model's error, and not its extremes, which a term with leverage magnifies.
@@ -134,6 +161,8 @@ class Contest:
         ratio, doubt = max(explained / by_chance, 1.0), np.sqrt(by_chance / model.distinct(block))
         evidence = unknowns * (ratio - 1 - np.log(ratio))
         caution = 1 + np.log10(leverage) * (CAUTION + mimicked / by_chance)
+        if any(one.is_guessed and other is block for one, other in self.taken.items()):
+            caution *= 1 + leverage / GREAT_LEVERAGE
         needed = caution * (SIGNIFICANT if is_plain else ECHO_SIGNIFICANT / 2)
         seen = unknowns * left.noise + mimicked * left.structured / (left.structured + imperfect + 1e-300)
         return Verdict(evidence / needed, seen / unknowns / model.noise, doubt)
@@ -143,6 +172,10 @@ class Contest:
         if self._leftover is None or self._leftover[0] is not self.model.residual:
             self._leftover = self.model.residual, Leftover.of(self.model, *self._yardsticks, absent=held)
         return self._leftover[1]
+
+    def term_of(self, block: Block) -> str:
+        """Its line of the budget."""
+        return next((one.term for one, other in self.taken.items() if other is block), "room")
 
     def reader(self) -> Reader:
         return Reader(self.scene.axes, self.fit.expansion, self.model.firm_solution, self.scene.probe)

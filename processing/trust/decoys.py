@@ -11,13 +11,7 @@ from ..fitting.algebra import energy, white
 from ..fitting.scene import Scene
 
 NEAREST_OBJECT_M = 0.7  # an ordinary room has its floor, walls and furniture from here to four times as far
-COUNTS = {
-    "noise": 12,
-    "room": 14,
-    "mount": 8,
-    "drift": 6,
-    "jitter": 3,
-}  # more where one draw differs more from the next
+COUNTS = {"noise": 12, "room": 14, "mount": 8, "drift": 6, "jitter": 3}  # more where the draws differ more
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +25,10 @@ class Decoys:
     columns: Array
     family: Array
     extra_path: Array
+
+    @property
+    def is_wall(self) -> Array:
+        return (self.family == "room") & (np.arange(len(self.family)) >= COUNTS["room"])
 
     @classmethod
     def of(cls, scene: Scene, far_field: Callable[[Array], Array], direct: Array) -> "Decoys":

@@ -10,14 +10,14 @@ from ..errors import DataError
 from ..fitting.aut import AutFit, require_small
 from ..fitting.images import images_in
 from ..fitting.scene import Scene
-from ..fitting.treatment import Budget, Finding, Treatment
+from ..fitting.treatment import Finding, Treatment
 from ..rig.explanations import leakage
 from ..transforms.outcome import Outcome
 from .budget import draw_up
-from .contest import Contest
+from .contest import Contest, Search
+from .hiding import hiding_warnings
 
 DEEPEST = 10 ** (-42 / 10)  # echoes that strike the AUT come back as its own modes, which limits their suppression
-HIDDEN = "this scan could hide an echo altogether, so there is no error estimate; "
 
 
 def centres(scene: Scene) -> Treatment:
@@ -25,7 +25,8 @@ def centres(scene: Scene) -> Treatment:
     fit = AutFit.of(scene, scene.radius_outside("centres"), "centres")
     require_small(fit.expansion, scene, "centres")
     contest = Contest(fit, [leakage(scene.axes)], scene.setup.scatterers)
-    contest.enter(search=not scene.setup.scatterers)
+    contest.enter_rig()
+    contest.enter_room(Search.NEVER if scene.setup.scatterers else Search.ALWAYS)
     return conclusion(contest, fit.outcome(), {"centres": "found nothing in the residual"})
 
 
@@ -71,15 +72,3 @@ def conclusion(
         budget=budget,
         warnings=hiding_warnings(scene, budget, blind_path_m),
     )
-
-
-def hiding_warnings(scene: Scene, budget: Budget, blind_path_m: float) -> tuple[str, ...]:
-    cures = [
-        "sweep a band"
-        if np.isinf(blind_path_m)
-        else f"sweep a wider band, as it is blind to {blind_path_m:.2g} m of extra path"
-    ]
-    if scene.axes.kind == "sphere" and scene.readings.aut_moves and not scene.axes.has_both_sides:
-        cures.append("scan with [grid] both_sides = true")
-    cures.append("mount the AUT off the axis by twice its radius" if scene.readings.aut_moves else "sample more finely")
-    return (HIDDEN + ", or ".join(cures),) * budget.hides_echoes

@@ -13,7 +13,7 @@ from ..fitting.treatment import Budget, Treatment
 from ..rig.explanations import explanations
 from ..setup import Scatterer
 from ..transforms.outcome import Outcome
-from .contest import Contest
+from .contest import Contest, Search
 from .methods import conclusion
 from .unmodelled import split_off, with_tolerances, without_model
 
@@ -24,7 +24,9 @@ IMPLAUSIBLE_DB = 20  # of an echo above the direct signal
 WRONG_PLATES = 2.0  # of the noise with the listed plates, over that without
 TOO_SMALL = "[aut] radius is too small or off centre: {:.3g} m fits, and was used"
 TOO_LARGE = "[aut] radius is too large for so few samples: {:.3g} m explains them better, and was used"
+CLEARLY_SMALLER = 0.7  # of the radius, which halves the noise
 QUIETER = 4  # a fall of the noise that is worth looking at the AUT again for
+OF_THE_ROOM = ("centres", "images", "none", "mode-filter")
 UNTREATED = {"none": "no correction explains clearly more than chance"}
 BLIND = "echoes cannot be told from the antenna here: {}, so there is no error estimate. {}"
 
@@ -81,7 +83,8 @@ def _fit_aut(scene: Scene, with_room: bool) -> tuple[AutFit, tuple[str, ...]]:
 
 def _contested(fit: AutFit, scatterers: tuple[Scatterer, ...], search: bool) -> Contest:
     contest = Contest(fit, explanations(fit.scene.axes), scatterers)
-    contest.enter(search=search, thorough=False)
+    contest.enter_rig()
+    contest.enter_room(Search.IF_WORTH_IT if search else Search.NEVER)
     contest.weed()
     contest.choose_among_twins()
     contest.weed()
@@ -106,12 +109,20 @@ def _outcome(contest: Contest, is_quieter: bool) -> tuple[Outcome, dict[str, str
         outcome = fit.outcome(replace(smaller.plain, warnings=(TOO_LARGE.format(fit.radius), *smaller.plain.warnings)))
     elif is_modal and is_quieter and not plain.far_field.is_whole:  # more directions are valid with less noise
         outcome = fit.outcome(scene.with_values(fit.cleaned).plain)
-    elif fit.model.blocks or fit.plates or (is_modal and (fit.is_smaller or fit.expansion.origin[:2].any())):
+    elif fit.model.blocks or fit.plates or (is_modal and _filters(contest)):
         outcome = fit.outcome()
     else:
         outcome, steps = plain, UNTREATED
     # The plain transform's complaint about its fit is answered by the steps and the budget.
     return replace(outcome, warnings=tuple(text for text in outcome.warnings if not text.startswith("poor fit"))), steps
+
+
+def _filters(contest: Contest) -> bool:
+    """Whether the AUT's modes alone leave out enough to beat the plain transform by more than chance."""
+    fit, scene = contest.fit, contest.scene
+    if scene.plain.transform in ("planar", "cylindrical") or fit.expansion.origin[:2].any():
+        return True
+    return fit.radius < (1.0 if contest.leftover().structured else CLEARLY_SMALLER) * scene.radius("auto")
 
 
 def _or_split(contest: Contest, treatment: Treatment) -> Treatment:
@@ -123,16 +134,10 @@ def _or_split(contest: Contest, treatment: Treatment) -> Treatment:
         return treatment
     if other.budget.power > budget.terms.get("noise", 0) + budget.terms.get("room", 0):
         return treatment
-    steps = {
-        name: text for name, text in treatment.steps.items() if name not in ("centres", "images", "none", "mode-filter")
-    }
+    steps = {name: text for name, text in treatment.steps.items() if name not in OF_THE_ROOM}
     terms = {term: power for term, power in budget.terms.items() if term != "room"} | other.budget.terms
     return replace(
-        treatment,
-        outcome=other.outcome,
-        steps=steps | other.steps,
-        budget=Budget(terms, budget.not_included),
-        warnings=(),
+        other.after(steps), echoes=treatment.echoes, rig=treatment.rig, budget=Budget(terms, budget.not_included)
     )
 
 

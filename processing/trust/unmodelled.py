@@ -13,8 +13,7 @@ from ..fitting.algebra import energy
 from ..fitting.scene import Scene
 from ..fitting.treatment import Budget, Treatment
 from ..rig.explanations import DB, Report, leakage, typical_leakage
-from .budget import BLIND_ENOUGH_M
-from .methods import hiding_warnings
+from .hiding import hiding_warnings, is_blind
 from .tolerances import by_rule_of_thumb, not_included
 
 QUIET_DB = -45  # a residual below this is taken for noise; a filter trims the antenna by about as much
@@ -28,10 +27,11 @@ def without_model(scene: Scene, blind_path_m: float) -> Treatment:
         return with_tolerances(scene, _filtered(scene), blind_path_m)
     leak, (text, rig) = leaked
     treatment = _filtered(scene.with_values(scene.readings.values - leak))
-    steps = {"leakage": text} | {name: text for name, text in treatment.steps.items() if name != "none"}
-    moved = 10 ** ((treatment.outcome.far_field.distance_db(scene.plain.far_field) or -400) / 10)
-    budget = treatment.budget.plus({"noise": 2 * moved * (rig["leakage_db"].uncertainty / DB) ** 2})
-    return with_tolerances(scene, replace(treatment, steps=steps, rig=rig, budget=budget), blind_path_m)
+    moved = treatment.outcome.far_field.apart(scene.plain.far_field)
+    treatment = treatment.after({"leakage": text}).plus(
+        {"noise": 2 * moved * (rig["leakage_db"].uncertainty / DB) ** 2}
+    )
+    return with_tolerances(scene, replace(treatment, rig=rig), blind_path_m)
 
 
 def _leakage_on_a_plane(scene: Scene) -> tuple[Array, Report] | None:
@@ -55,21 +55,20 @@ def _filtered(scene: Scene) -> Treatment:
     offset = scene.k * float(length(scene.center)) > 2 and plain.transform in ("spherical", "rings")
     if "none" in treatment.steps and (plain.transform == "planar" or (offset and (plain.residual_db or 0) > QUIET_DB)):
         filtered = (aperture if plain.transform == "planar" else mode_filter)(scene)
-        removed = 10 ** ((filtered.outcome.far_field.distance_db(plain.far_field) or -400) / 10)
+        removed = filtered.outcome.far_field.apart(plain.far_field)
         if removed > CLEARLY * max(10 ** ((plain.estimate() or -400) / 10), 10 ** (QUIET_DB / 10)):
             treatment = replace(filtered, budget=treatment.budget.plus({"room": LEFT_BY_A_FILTER * removed}))
         elif plain.transform == "planar":
-            treatment = replace(
-                treatment, budget=treatment.budget.plus({"room": max(removed - treatment.budget.power, 0)})
-            )
+            treatment = treatment.plus({"room": max(removed - treatment.budget.power, 0)})
     return treatment
 
 
 def with_tolerances(scene: Scene, treatment: Treatment, blind_path_m: float) -> Treatment:
     if not treatment.budget.terms:
         return treatment
-    hides = scene.could_hide_echoes and blind_path_m > BLIND_ENOUGH_M
-    budget = Budget(treatment.budget.plus(by_rule_of_thumb(scene)).terms, not_included(scene), hides)
+    budget = Budget(
+        treatment.budget.plus(by_rule_of_thumb(scene)).terms, not_included(scene), is_blind(scene, blind_path_m)
+    )
     return replace(treatment, budget=budget, warnings=treatment.warnings + hiding_warnings(scene, budget, blind_path_m))
 
 
