@@ -16,6 +16,8 @@ FEWEST_CHECKS = 4
 SETTLING = 3  # windows that only set the baseline
 SURPRISING = 20  # times the highest power of surprise so far
 FAINTEST = 2e-5  # of the strongest window's power
+LOUDEST_ROOM = 0.1  # of the strongest window's power; an office's echoes are together about this strong
+FAMILIAR = 2  # windows' worth of exposure to the room, as a beam can point away from its echoes in one
 COMPRESSED_DB = 0.1
 
 
@@ -28,6 +30,7 @@ class Sentinel:
         self._waiting: list[Samples] = []
         self._dropouts: defaultdict[int, Dropout] = defaultdict(Dropout)
         self._levels: list[float] = []
+        self._exposures: list[float] = []
         self._loudest_window = self._peak = 0.0
         self._cubic = np.zeros(3, complex)  # the products that regress the surprise on y·|y|²
         self._disturbed = self._lost = self._compressed = False
@@ -67,11 +70,12 @@ class Sentinel:
         alerts, was_disturbed = self._compression(innovation), self._disturbed
         if len(innovation.surprise) >= FEWEST_CHECKS:
             level = float(np.mean(np.abs(innovation.surprise) ** 2))
-            # Without the latest level, which may hold the first part of an echo that comes into view gradually.
-            limit = max(SURPRISING * max(self._levels[:-1], default=0), FAINTEST * self._loudest_window)
+            limit = max(SURPRISING * self._usual_level(innovation.exposure), FAINTEST * self._loudest_window)
             settled = len(self._levels) >= SETTLING and not _is_compression(_products(innovation))
             self._disturbed = settled and level > limit / (4 if was_disturbed else 1)
-            self._levels += [] if self._disturbed else [level]
+            if not self._disturbed:
+                self._levels.append(level)
+                self._exposures.append(innovation.exposure)
         if not self._disturbed:
             self._predictor.learn(innovation)
             return alerts
@@ -83,6 +87,15 @@ class Sentinel:
             "or moved, or the signal has changed"
         )
         return [*alerts, Alert("room", text, (max(0, first - self._window), last))]
+
+    def _usual_level(self, exposure: float) -> float:
+        """The highest so far, or that of a loud room, if the samples so far could have hidden it.
+
+        A turning AUT hides its room until it reaches a pole, or sees a direction again from the other side.
+        """
+        # Without the latest level, which may hold the first part of an echo that comes into view gradually.
+        highest, is_familiar = max(self._levels[:-1], default=0), sum(self._exposures[:-1]) > FAMILIAR * exposure
+        return highest if is_familiar else max(highest, LOUDEST_ROOM * self._loudest_window * exposure)
 
     def _compression(self, innovation: Innovation) -> list[Alert]:
         self._cubic += _products(innovation)

@@ -11,6 +11,7 @@ from ..sampling import wavenumber
 from ..setup import Setup
 from ..transforms.expansion import Expansion
 from ..waves.modes import Modes
+from .still_rooms import ROOMS, StillRooms
 
 HIGHEST_ORDER = 32
 ASSUMED_NOISE = 1e-6  # of the AUT's mean power
@@ -21,11 +22,13 @@ PREDICTABLE = 6  # variance, in units of that noise
 class Innovation:
     """Only those combinations of the samples that could be predicted, each scaled to the variance of one sample.
 
-    `cubic` is the same for y·|y|², the shape that compression takes.
+    `cubic` is the same for y·|y|², the shape that compression takes. `exposure` is the share of an unchanging
+    room's power that would come as a surprise here.
     """
 
     surprise: Array
     cubic: Array
+    exposure: float
     _cross: Array
     _whitened: Array
 
@@ -34,7 +37,8 @@ class Predictor:
     def __init__(self, expansion: Expansion, setup: Setup, freq_hz: float) -> None:
         self._expansion, self._setup, self._probe = expansion, setup, setup.probe.dipoles(freq_hz)
         self._covariance = np.eye(len(expansion.modes), dtype=complex)
-        self._solution = np.zeros((len(expansion.modes), 2), complex)
+        self._solution = np.zeros((len(expansion.modes), 2 + ROOMS), complex)
+        self._rooms = StillRooms(expansion.k, setup.aut_radius or 0, setup.aut_center)
         self._noise = 0.0
 
     @classmethod
@@ -52,16 +56,18 @@ class Predictor:
     def compare(self, readings: Readings) -> Innovation:
         readings = readings[length(readings.poses.position - self._expansion.origin) > (self._setup.aut_radius or 0)]
         if not len(readings):
-            return Innovation(np.zeros(0), np.zeros(0), self._solution[:, :0], self._solution[:0])
+            return Innovation(np.zeros(0), np.zeros(0), 0.0, self._solution[:, :0], self._solution[:0])
         rows, values = self._expansion.rows(readings.poses, self._probe), readings.values
         self._noise = self._noise or ASSUMED_NOISE * float(np.mean(np.sum(np.abs(rows) ** 2, axis=1)))
         cross = self._covariance @ rows.conj().T
         variance, vectors = np.linalg.eigh(rows @ cross)
         variance = np.maximum(variance, 0) + self._noise
         whiten = vectors / np.sqrt(variance)
-        whitened = whiten.conj().T @ (np.column_stack([values, values * np.abs(values) ** 2]) - rows @ self._solution)
-        surprise, cubic = whitened[variance < PREDICTABLE * self._noise].T * math.sqrt(self._noise)
-        return Innovation(surprise, cubic, cross @ whiten, whitened)
+        columns = np.column_stack([values, values * np.abs(values) ** 2, self._rooms.read(readings)])
+        whitened = whiten.conj().T @ (columns - rows @ self._solution)
+        checks = whitened[variance < PREDICTABLE * self._noise] * math.sqrt(self._noise)
+        exposure = float(np.sum(np.abs(checks[:, 2:]) ** 2)) / max(ROOMS * len(checks), 1)
+        return Innovation(checks[:, 0], checks[:, 1], exposure, cross @ whiten, whitened)
 
     def learn(self, innovation: Innovation) -> None:
         self._solution += innovation._cross @ innovation._whitened

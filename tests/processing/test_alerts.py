@@ -37,3 +37,21 @@ def test_compression(loss_db, kinds):
     samples, setup = simulate(make_scan(sim={"aut": {"preset": "horn"}, "noise": -70}))
     samples.values /= 1 + (10 ** (loss_db / 20) - 1) * np.abs(samples.values / np.abs(samples.values).max()) ** 2
     assert [alert.kind for alert in alerts_of(samples, setup)] == kinds
+
+
+def turning(**sim):
+    grid = {"distance": 1.5, "step": 15, "both_sides": True}
+    return simulate(make_scan(grid=grid, rig={"kind": "roll-over-azimuth"}, sim={"noise": -70} | sim))
+
+
+def test_a_room_that_shows_only_from_the_other_side_is_no_change():
+    assert alerts_of(*turning(plates=[{"point": [0, 0, -1], "normal": [0, 0, 1], "reflection": -0.5}])) == []
+
+
+def test_an_echo_that_appears_while_the_aut_turns_is_noticed():
+    samples, setup = turning(scatterers=[{"position": [0.3, 0.8, 0.4], "rcs": 1}])
+    onset = int(0.7 * len(samples))
+    samples.values[:onset] = turning()[0].values[:onset]
+    first = alerts_of(samples, setup)[0]
+    assert first.kind == "room"
+    assert first.suspect[0] <= onset <= first.suspect[1]
