@@ -17,7 +17,8 @@ from .text import check_writable, replacing
 
 __all__ = ["SynthesisFilter", "ZoneCalibration", "parse_calibration", "write_calibration"]
 
-VERSION = 1
+VERSIONS = {ZoneCalibration: 2, SynthesisFilter: 1}
+SINCE_VERSION_2 = ("field_errors",)
 FORMATS = {ZoneCalibration: "echorange zone calibration", SynthesisFilter: "echorange synthesis filter"}
 Stored = TypeVar("Stored", ZoneCalibration, SynthesisFilter)
 
@@ -25,13 +26,14 @@ Stored = TypeVar("Stored", ZoneCalibration, SynthesisFilter)
 def write_calibration(stored: ZoneCalibration | SynthesisFilter, path: str | PathLike[str]) -> None:
     check_writable(Path(path))
     with replacing(Path(path)) as scratch, h5py.File(scratch, "w") as file:
-        file.attrs.update(format=FORMATS[type(stored)], format_version=VERSION)
+        is_first = isinstance(stored, ZoneCalibration) and stored.field_errors is None
+        file.attrs.update(format=FORMATS[type(stored)], format_version=1 if is_first else VERSIONS[type(stored)])
         for name, value in ((field.name, getattr(stored, field.name)) for field in fields(stored)):
             if isinstance(value, Poses):
                 file[f"{name}/position"], file[f"{name}/rotation"] = value.position, value.rotation
             elif isinstance(value, np.ndarray):
                 file.create_dataset(name, data=value, fletcher32=True)
-            else:
+            elif value is not None:
                 file.attrs[name] = "\n".join(value) if isinstance(value, tuple) else value
 
 
@@ -41,9 +43,9 @@ def parse_calibration(kind: type[Stored], data: bytes, name: str) -> Stored:
         with h5py.File(BytesIO(data)) as file:
             if file.attrs.get("format") != FORMATS[kind]:
                 raise KeyError("format")
-            if file.attrs["format_version"] > VERSION:
+            if (version := file.attrs["format_version"]) > VERSIONS[kind]:
                 raise InputError(f"{name} is from a later version; upgrade echorange to use it")
-            for key in (field.name for field in fields(kind)):
+            for key in (field.name for field in fields(kind) if version > 1 or field.name not in SINCE_VERSION_2):
                 if key in file.attrs:
                     value = file.attrs[key]
                     values[key] = tuple(value.splitlines()) if isinstance(value, str) else value.item()

@@ -18,6 +18,7 @@ class ZoneCalibration:
     """The field that each probe state sets up within `radius` of the room's origin.
 
     A state is a channel at one pose. `fields` is shaped (frequency, state, mode), for all modes up to `order`.
+    `field_errors`, shaped (frequency, state, draw, mode), are random errors that the calibration leaves possible.
     """
 
     freq_hz: Array
@@ -28,6 +29,7 @@ class ZoneCalibration:
     fields: Array
     residual_db: float
     warnings: tuple[str, ...] = ()
+    field_errors: Array | None = None  # files of version 1 have none
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

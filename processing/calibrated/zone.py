@@ -5,14 +5,15 @@ and t then gives any other antenna.
 """
 
 import math
-from dataclasses import replace
+from collections import defaultdict
 from functools import partial
 
 import numpy as np
 
 from ..arrays import decibels, length
 from ..errors import DataError
-from ..fitting.treatment import Budget, Treatment
+from ..fitting.scene import Scene
+from ..fitting.treatment import Treatment
 from ..geometry.lattice import cluster
 from ..patterns.far_field import FarField
 from ..patterns.pattern import Pattern
@@ -26,16 +27,19 @@ from ..transforms.modal import dense_order
 from ..transforms.normal_equations import NormalEquations
 from ..transforms.outcome import Outcome
 from ..transforms.ridge import fit_ridge
-from ..transforms.uncertainty import expected_error, variance_from_matrix
+from ..transforms.uncertainty import DRAWS, draw_errors, variance_from_matrix
 from ..waves.modes import Modes
-from ..waves.rotation import rotated
 from .method import Calibrated
 from .stored import ZoneCalibration
+from .zone_budget import budget_warnings, zone_budget
+from .zone_errors import ZoneErrors, rows_for_antenna, rows_for_field
 
 SAME_PLACE = 0.02  # radians of phase, or of angle
 ROWS_PER_PASS = 1024
 HIGHEST_ORDER = 60
 UNDETERMINED = 0.03
+FORESEEN = 0.1  # share of the residual; a few draws foretell its size only roughly
+CHANGED = "the scan fits the calibration far worse than the calibration's own did; the room may have changed"
 
 
 def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int | None = None) -> ZoneCalibration:
@@ -62,16 +66,18 @@ def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int |
 
     modes, first = Modes.up_to(order), np.unique(state, return_index=True)[1]
     fields, residuals, share = np.empty((len(samples.freq_hz), len(first), len(modes)), complex), [], 1.0
+    errors = np.empty((*fields.shape[:2], DRAWS, len(modes)), np.complex64)
     for column, freq_hz in enumerate(samples.freq_hz):
         known = to_modes(antenna, frequency_index(antenna.freq_hz, freq_hz), modes)
         needed = essential_order(wavenumber(freq_hz) * radius) - 2
         for index in range(len(first)):
             readings, equations = readings_at(samples[state == index], column), NormalEquations(len(modes))
             for rows in _passes(readings):
-                # Turning the antenna one way is turning the field the other.
-                equations.add(rotated(modes, known.conj(), rows.aut.rotation).conj(), rows.values)
+                equations.add(rows_for_field(modes, known, rows), rows.values)
             fit = fit_ridge(equations)
             fields[column, index] = fit.solution
+            # Rolled, so that two states do not err alike.
+            errors[column, index] = np.roll(draw_errors(fit, [equations.inverse(fit.ridge)]), index, axis=0)
             residuals.append(fit.unexplained)
             share = min(share, fit.determined / max(2 * needed * (needed + 2), 6))
     warning = (
@@ -85,6 +91,7 @@ def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int |
         channel=samples.channel[first],
         probe=samples.probe[first],
         fields=fields,
+        field_errors=errors,
         residual_db=decibels(math.sqrt(max(residuals))),
         warnings=(warning,) if share < 0.8 else (),
     )
@@ -100,7 +107,7 @@ class ZoneSolver:
                 "tzf needs a calibration; make one with `echorange calibrate`, and name it as [calibration] zone"
             )
         try:
-            self._fields = zone.fields[frequency_index(zone.freq_hz, freq_hz, 1e-7)]
+            column = frequency_index(zone.freq_hz, freq_hz, 1e-7)
         except DataError as error:
             raise DataError(
                 f"the zone's calibration does not fit: {error}. Calibrate with the scan's own sweep"
@@ -112,6 +119,8 @@ class ZoneSolver:
                 "calibrate with a larger antenna, or one further off centre"
             )
         self._zone, self._freq_hz, k = zone, freq_hz, wavenumber(freq_hz)
+        self._setup, self._fields, self._taken = setup, zone.fields[column], defaultdict[int, list[Readings]](list)
+        self._doubts = self._fields[:, None][:, :0] if zone.field_errors is None else zone.field_errors[column]
         self._expansion = Expansion.of_sphere(k, self._reach, Modes.up_to(zone.order), np.zeros(3), np.eye(3))
         self._equations = NormalEquations(len(self._expansion.modes))
 
@@ -133,7 +142,8 @@ class ZoneSolver:
         state = apart.argmin(axis=1)
         for index in np.unique(state):
             for rows in _passes(readings_at(samples[state == index], column)):
-                matrix = rotated(self._expansion.modes, self._fields[index], rows.aut.rotation.transpose(0, 2, 1))
+                matrix = rows_for_antenna(self._expansion.modes, self._fields[index], rows)
+                self._taken[index].append(rows)
                 self._equations.add(matrix * self._expansion.scale, rows.values)
 
     def treatment(self) -> Treatment:
@@ -149,18 +159,17 @@ class ZoneSolver:
             supported=lambda directions: variance.at(directions, True) < UNDETERMINED * prior,
             order=essential_order(expansion.k * self._reach),
         )
-        # The calibration's own noise adds to the scan's.
-        noisier = replace(
-            fit,
-            noise_variance=fit.noise_variance * (1 + 10 ** (self._zone.residual_db / 10) / max(fit.unexplained, 1e-30)),
-        )
+        parts = [(state, rows) for state, all_ in self._taken.items() for rows in _passes(Readings.concatenate(all_))]
+        errors = ZoneErrors.of(parts, self._fields, self._doubts, expansion, fit, covariance)
         residual_db = decibels(math.sqrt(fit.unexplained))
-        changed = "the scan fits the calibration far worse than the calibration's own did; the room may have changed"
+        outcome = Outcome(far_field=field, transform="least-squares", residual_db=residual_db)
+        scene = Scene(Readings.concatenate([rows for _, rows in parts]), self._setup, ZoneMethod.geometry, outcome)
+        has_changed = residual_db > max(self._zone.residual_db + 10, -50) and errors.foreseen < FORESEEN
         return Treatment(
-            outcome=Outcome(far_field=field, transform="least-squares", residual_db=residual_db),
+            outcome=outcome,
             steps={"tzf": f"used the field of {len(self._zone.channel)} probe state(s), to degree {self._zone.order}"},
-            budget=Budget.of_residual(expected_error(field, expansion, noisier, [covariance])),
-            warnings=self._zone.warnings + ((changed,) if residual_db > max(self._zone.residual_db + 10, -50) else ()),
+            budget=zone_budget(scene, expansion, errors),
+            warnings=self._zone.warnings + (CHANGED,) * has_changed + budget_warnings(self._setup, errors),
         )
 
 

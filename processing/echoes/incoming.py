@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Array, decibels, dot, length, unit
+from ..directions import spiral
 from ..errors import DataError
-from ..fitting.algebra import white
+from ..fitting.algebra import energy, white
 from ..fitting.aut import AutFit
 from ..fitting.scene import Scene
 from ..fitting.treatment import Budget, Treatment
@@ -16,13 +17,16 @@ from ..geometry.rings import find_rings
 from ..sampling import essential_order, full_order
 from ..transforms.choose import EXACT_RINGS
 from ..transforms.expansion import Expansion
+from ..transforms.gauge import squared_levels
 from ..transforms.iterative import NotConverged
+from ..transforms.outcome import Outcome
 from ..transforms.ring_system import RingSystem
 from ..transforms.uncertainty import DRAWS, expected_error, median_error
 from ..waves.modes import Modes
 
 HIGHEST_RING_ORDER = 130
 HIGHEST_DENSE_ORDER = 32
+MADE_UP_ECHOES = 8  # one near a pole does far less harm than one near the equator
 
 
 def has_outward_probe(scene: Scene) -> bool:
@@ -79,6 +83,7 @@ def split(scene: Scene, method: str) -> Treatment:
         )
         try:
             fit = system.fit()
+            changes, misfits = zip(*(system.respond(rings, one, fit.ridge) for one in _echoes(scene).T), strict=True)
         except NotConverged:
             raise DataError(f"{method} needs whole circles of samples; finish the scan, or use centres") from None
         solution, covariance = system.first_part(fit)
@@ -86,9 +91,10 @@ def split(scene: Scene, method: str) -> Treatment:
         outcome = replace(
             scene.plain, far_field=far_field, transform="rings", residual_db=decibels(np.sqrt(fit.unexplained))
         )
-        return Treatment(
-            outcome=outcome, steps=steps, budget=Budget.of_residual(expected_error(far_field, aut, fit, covariance))
-        )
+        budget = Budget.of_residual(expected_error(far_field, aut, fit, covariance))
+        left = float(np.mean(misfits)) / (len(readings) - fit.determined)
+        budget = _with_room(budget, scene, outcome, aut, np.column_stack(changes), left)
+        return Treatment(outcome=outcome, steps=steps, budget=budget)
 
     if order > HIGHEST_DENSE_ORDER:
         raise DataError(f"{method} on a scan this large needs exact circles about an axis of the AUT; use centres")
@@ -98,7 +104,31 @@ def split(scene: Scene, method: str) -> Treatment:
     model.refit(4)
     outcome, noise = aut_fit.outcome(), white(np.random.default_rng(0), len(columns), DRAWS) * np.sqrt(model.noise)
     level_db = median_error(outcome.far_field, aut_fit.expansion, lambda: model.respond(noise).modes.T)
-    return Treatment(outcome=outcome, steps=steps, budget=Budget.of_residual(level_db))
+    response = model.respond(_echoes(scene))
+    left = float(energy(response.residual).mean()) / model.spare
+    budget = _with_room(Budget.of_residual(level_db), scene, outcome, aut_fit.expansion, response.modes, left)
+    return Treatment(outcome=outcome, steps=steps, budget=budget)
+
+
+def _echoes(scene: Scene) -> Array:
+    """Made-up echoes from outside the scan, as columns, each with the power of the samples."""
+    rng, reach = np.random.default_rng(0), 3 * float(length(scene.readings.probe.position).max())
+    columns = np.column_stack([scene.read_dipoles(reach * way) @ white(rng, 3) for way in spiral(MADE_UP_ECHOES)])
+    return columns * np.sqrt(energy(scene.readings.values) / energy(columns))
+
+
+def _with_room(budget: Budget, scene: Scene, outcome: Outcome, aut: Expansion, changes: Array, left: float) -> Budget:
+    """Waves of the room that are too fine for the step pass for the AUT's, and err in few directions, unlike noise.
+
+    The made-up echoes cause those `changes` of the modes, and leave a residual of power `left`.
+    """
+    if not budget.terms:
+        return budget
+    before, after = (10 ** ((one.residual_db or 0) / 10) for one in (scene.plain, outcome))
+    # The room is as loud as the split found it, unless it would then have left more of a residual.
+    by_residual = after * float(np.mean(np.abs(scene.readings.values) ** 2)) / max(left, 1e-300)
+    share = min(max(before - after, 0), by_residual)
+    return budget.plus({"room": share * float(squared_levels(outcome.far_field, aut, changes).mean())})
 
 
 def svd(scene: Scene) -> Treatment:

@@ -48,8 +48,8 @@ class Budget:
 
     @classmethod
     def of_residual(cls, level_db: float | None) -> "Budget":
-        """For a method that can only take its residual for noise."""
-        return cls() if level_db is None else cls({"noise": 10 ** (level_db / 10)}, ("alignment", "drift", "probe"))
+        """The residual taken for noise, to which a method adds what else it knows."""
+        return cls() if level_db is None else cls({"noise": 10 ** (level_db / 10)})
 
     @property
     def power(self) -> float:

@@ -17,12 +17,18 @@ from ..patterns.far_field import FarField
 from ..sampling import angular_step, essential_order, wavenumber
 from ..setup import Setup
 from ..transforms.cut import far_field_warnings
+from ..transforms.gauge import squared_levels
 from ..transforms.outcome import Outcome
-from ..transforms.uncertainty import expected_error, variance_from_matrix
+from ..transforms.uncertainty import draw_errors, variance_from_matrix
 from .direct import RayValues, curve, invert
+from .misplacement import Misplacement
 from .modal import DEGREES, UNDETERMINED, PlateModel
 
 POORLY_CONDITIONED = 20
+MISPLACED = (
+    "the samples do not quite fit the plates and the probe as entered, and that limits the pattern; "
+    "measure their places to a hundredth of a wavelength, and check each plate's normal and reflection"
+)
 
 
 def suits_plates(scan: Rows, setup: Setup) -> bool:
@@ -42,7 +48,29 @@ class ModalPlates(Treater):
         self._model = PlateModel(scan[np.arange(len(scan))], setup, self.degrees)
 
     def treat(self, frequency: Frequency) -> Treatment:
-        column = frequency.column.index
+        column, model = frequency.column.index, self._model
+        outcome, (fit, covariance), expansion = self._outcome(column), model.fit(column), model.at(column)
+        steps = {"plates": f"fitted modes, images and frequency factors to {len(model.readings)} frequencies together"}
+        if not len(outcome.far_field.valid_directions()):
+            return Treatment(outcome=outcome, steps=steps)
+        off = self._misplacement
+        # Much of the fit's doubt is whether α or the modes carry a common factor, which is no error.
+        noise, alignment = (
+            float(squared_levels(outcome.far_field, expansion, changes).mean())
+            for changes in (draw_errors(fit, [covariance]).T, model.mix(column) @ off.changes)
+        )
+        return Treatment(
+            outcome=outcome,
+            steps=steps,
+            budget=Budget({"noise": noise, "alignment": alignment}),
+            warnings=(MISPLACED,) if off.is_shown and alignment > noise else (),
+        )
+
+    @cached_property
+    def _misplacement(self) -> Misplacement:
+        return Misplacement.of(self._model)
+
+    def _outcome(self, column: int) -> Outcome:
         model, (fit, covariance) = self._model, self._model.fit(column)
         readings, expansion, cut = model.readings[column], model.at(column), model.cut
         ka = readings.k * (model.setup.aut_radius or 0)
@@ -70,12 +98,9 @@ class ModalPlates(Treater):
         )
         distance = float(length(readings.poses.position).min())
         too_near = far_field_warnings(readings.k, model.setup.aut_radius or 0, distance) if cut else []
-        outcome = Outcome(
+        return Outcome(
             far_field=field, transform="least-squares", residual_db=model.residual_db, warnings=tuple(too_near)
         )
-        steps = {"plates": f"fitted modes, images and frequency factors to {len(model.readings)} frequencies together"}
-        budget = Budget.of_residual(expected_error(field, expansion, fit, [covariance]))
-        return Treatment(outcome=outcome, steps=steps, budget=budget)
 
 
 class DirectPlates(ModalPlates):
@@ -89,7 +114,8 @@ class DirectPlates(ModalPlates):
         return invert(model.readings, model.alpha, model.setup)
 
     def treat(self, frequency: Frequency) -> Treatment:
-        outcome, column, method = super().treat(frequency).outcome, frequency.column.index, f"plates-{self.curve}"
+        column, method = frequency.column.index, f"plates-{self.curve}"
+        outcome = self._outcome(column)
         model, cut, rays = self._model, self._model.cut, self._ray_values
         ka = frequency.readings.k * (model.setup.aut_radius or 0)
         order = math.ceil(ka + 1.2 * ka ** (1 / 3))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array, decibels, length
 from ..errors import DataError
-from ..fitting.mirrors import rows_with_images
+from ..fitting.mirrors import image_rows, rows_with_images
 from ..geometry.cut import Cut, find_cut
 from ..poses import Poses
 from ..samples import Readings, Samples, readings_at
@@ -58,7 +58,7 @@ class PlateModel:
         for column, readings in enumerate(self.readings):
             rows = rows_with_images(self.at(column), readings, setup.probe.dipoles(readings.freq_hz), setup.plates)
             blocks.append(np.hstack([weight * rows for weight in self._weights(column)]))
-        self._rows, self._values = np.vstack(blocks), np.concatenate([readings.values for readings in self.readings])
+        self._rows, self.values = np.vstack(blocks), np.concatenate([readings.values for readings in self.readings])
         self._column = np.repeat(np.arange(len(blocks)), [len(block) for block in blocks])
         self._state = max(map(self._refine, self._starts()), key=lambda state: state.evidence)
 
@@ -67,17 +67,49 @@ class PlateModel:
         return self._state.alpha
 
     @property
+    def noise(self) -> float:
+        return self._state.noise
+
+    @property
     def residual_db(self) -> float:
-        return decibels(float(np.sqrt(self._state.noise / np.mean(np.abs(self._values) ** 2))))
+        return decibels(float(np.sqrt(self._state.noise / np.mean(np.abs(self.values) ** 2))))
 
     def at(self, column: int) -> Expansion:
         return replace(self.expansion, k=self.readings[column].k)
 
     def fit(self, column: int) -> tuple[Fit, Array]:
         """The modes at one frequency, and their covariance for unit noise."""
-        state, mix = self._state, self._state.alpha[column] * np.kron(self._weights(column), np.eye(self._size))
+        state, mix = self._state, self.mix(column)
         fit = Fit(mix @ state.solution, state.noise / state.levels[0], 0.0, state.noise, 0.0)
         return fit, mix @ state.covariance @ mix.conj().T / state.noise
+
+    def mix(self, column: int) -> Array:
+        """From the unknowns to the modes at one frequency."""
+        return self.alpha[column] * np.kron(self._weights(column), np.eye(self._size))
+
+    def by_image(self) -> Array:
+        """The fitted samples, in one column for the AUT and one for each image."""
+        blocks = []
+        for column, readings in enumerate(self.readings):
+            expansion, probe = self.at(column), self.setup.probe.dipoles(readings.freq_hz)
+            rows = [expansion.rows(readings.poses, probe), *image_rows(expansion, readings, probe, self.setup.plates)]
+            blocks.append((np.array(rows) @ (self.mix(column) @ self._state.solution)).T)
+        return np.vstack(blocks)
+
+    def respond(self, errors: Array) -> tuple[Array, Array]:
+        """What the fit makes of some columns of samples: their unknowns, and their residual."""
+        signal = self.alpha[self._column] * (self._rows @ self._state.solution)
+        columns, prior = self._linearised(self.alpha, signal, self._state.levels)
+        damped = columns.conj().T @ columns + self.noise * np.eye(len(prior))
+        whitened = np.linalg.solve(damped, columns.conj().T @ errors)
+        return (prior[:, None] * whitened)[: self._rows.shape[1]], errors - columns @ whitened
+
+    def _linearised(self, alpha: Array, signal: Array, levels: Array) -> tuple[Array, Array]:
+        """Columns scaled by their prior, and that prior. Each α's relative change is free, but for their mean."""
+        own = self._column[:, None] == np.arange(len(alpha))
+        columns = np.hstack([alpha[self._column, None] * self._rows, signal[:, None] * (own - 1 / len(alpha))])
+        prior = np.sqrt(np.r_[np.repeat(levels, self._size), np.full(len(alpha), 0.01)])
+        return columns * prior, prior
 
     def _weights(self, column: int) -> Array:
         half = np.ptp(self.freq_hz) / 2
@@ -87,7 +119,7 @@ class PlateModel:
     def _first_levels(self) -> Array:
         """From the AUT's size: across the band, its edges move by this much phase against its centre."""
         swing = np.ptp([readings.k for readings in self.readings]) / 2 * (self.setup.aut_radius or 0) / 2 + 0.05
-        level = np.sum(np.abs(self._values) ** 2) / np.sum(np.abs(self._rows[:, : self._size]) ** 2)
+        level = np.sum(np.abs(self.values) ** 2) / np.sum(np.abs(self._rows[:, : self._size]) ** 2)
         return level * (swing ** (2 * np.arange(self._degrees)))
 
     def _starts(self) -> list[Array]:
@@ -98,28 +130,24 @@ class PlateModel:
         delay = np.arange(0, period, 1 / (6 * np.ptp(self.freq_hz)))
         alphas = np.exp(-2j * np.pi * np.outer(self.freq_hz - self.freq_hz.mean(), delay))
         rows = self._rows * np.sqrt(np.repeat(self._first_levels(), self._size))
-        damped = rows.conj().T @ rows + 1e-3 * np.mean(np.abs(self._values) ** 2) * np.eye(rows.shape[1])
-        projection = rows.conj().T @ (self._values[:, None] * alphas[self._column].conj())
+        damped = rows.conj().T @ rows + 1e-3 * np.mean(np.abs(self.values) ** 2) * np.eye(rows.shape[1])
+        projection = rows.conj().T @ (self.values[:, None] * alphas[self._column].conj())
         explained = np.sum(projection.conj() * np.linalg.solve(damped, projection), axis=0).real
         peaks = np.flatnonzero((explained >= np.roll(explained, 1)) & (explained >= np.roll(explained, -1)))
         return list(alphas.T[peaks[np.argsort(-explained[peaks])[:STARTS]]])
 
     def _refine(self, alpha: Array) -> _State:
         """Gauss-Newton steps in α, with MacKay's updates of the noise and of each degree's level."""
-        levels, count, unknowns = self._first_levels(), len(self._values), self._rows.shape[1]
-        power = float(np.mean(np.abs(self._values) ** 2))
+        levels, count, unknowns = self._first_levels(), len(self.values), self._rows.shape[1]
+        power = float(np.mean(np.abs(self.values) ** 2))
         noise, signal = 1e-3 * power, np.zeros(count, complex)
         floor = 1e-3 * levels
-        own = self._column[:, None] == np.arange(len(alpha))
         for _ in range(ROUNDS):
-            # A relative change of each α is one more unknown, free but for their mean.
-            columns = np.hstack([alpha[self._column, None] * self._rows, signal[:, None] * (own - 1 / len(alpha))])
-            prior = np.sqrt(np.r_[np.repeat(levels, self._size), np.full(len(alpha), 0.01)])
-            columns *= prior
+            columns, prior = self._linearised(alpha, signal, levels)
             damped = columns.conj().T @ columns + noise * np.eye(len(prior))
             inverse = np.linalg.inv(damped)
-            whitened = inverse @ (columns.conj().T @ self._values)
-            residual, settled = self._values - columns @ whitened, 1 - noise * inverse.diagonal().real
+            whitened = inverse @ (columns.conj().T @ self.values)
+            residual, settled = self.values - columns @ whitened, 1 - noise * inverse.diagonal().real
             misfit = float(np.vdot(residual, residual).real)
             evidence = (
                 -misfit / noise

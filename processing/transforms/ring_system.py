@@ -6,6 +6,7 @@ jittered or have gaps, those blocks precondition conjugate gradients on the exac
 """
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 from numba import njit
@@ -47,6 +48,14 @@ class RingSystem(BlockSystem):
         parts = zip(self._blocks, self.inverse_blocks(fit.ridge), self._first_sizes, strict=True)
         solutions, covariances = zip(*((fit.solution[b][:n], c[:n, :n]) for b, c, n in parts), strict=True)
         return np.concatenate(solutions), list(covariances)
+
+    def respond(self, rings: Rings, values: Array, ridge: float) -> tuple[Array, float]:
+        """The first expansion's solution, and the misfit, for other values at the same poses."""
+        twin, harmonics = copy(self), _ring_sums(rings.ring, rings.phi, values, len(self._blocks) // 2)[0]
+        twin.energy, twin._projection = float(np.vdot(values, values).real), self._from_harmonics(harmonics)
+        twin._solution, twin._image = np.zeros((2, len(twin._projection)), complex)
+        solution, _, misfit = twin.solve(ridge)
+        return np.concatenate([solution[b][:n] for b, n in zip(self._blocks, self._first_sizes, strict=True)]), misfit
 
     def _error_from_noise(self, misfit: float, determined: float) -> float:
         """Taken as all but nothing, so that gaps which the blocks know nothing of show as a failure to converge."""

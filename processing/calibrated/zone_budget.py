@@ -1,0 +1,40 @@
+"""The error budget of a pattern that was solved with a zone's calibration."""
+
+from dataclasses import replace
+
+from ..arrays import Array
+from ..fitting.scene import Scene
+from ..fitting.treatment import Budget
+from ..setup import Setup, Tolerances
+from ..transforms.expansion import Expansion
+from ..transforms.gauge import squared_levels
+from ..trust.tolerances import by_rule_of_thumb, not_included
+from .zone_errors import ZoneErrors
+
+# These tolerances only change the field in the zone, which was measured.
+CALIBRATED = ("probe_twist", "probe_pointing", "probe_pattern", "distance", "imbalance", "imbalance_phase")
+NO_DOUBTS = (
+    "the zone's calibration is from an earlier version and does not say how well it knows the field, so there is no "
+    "error estimate; run `echorange calibrate` again on the same scan"
+)
+
+
+def zone_budget(scene: Scene, expansion: Expansion, errors: ZoneErrors) -> Budget:
+    far_field = scene.plain.far_field
+    if not len(far_field.valid_directions()):
+        return Budget()
+
+    def power(changes: Array) -> float:
+        return float(squared_levels(far_field, expansion, changes).mean()) if changes.size else 0.0
+
+    terms = {"noise": power(errors.noise), "room": power(errors.calibration) + power(errors.change)}
+    left = replace(scene.setup.tolerances or Tolerances(), **dict.fromkeys(CALIBRATED))
+    missing = tuple(key for key in not_included(scene) if key not in CALIBRATED)
+    budget = Budget(terms, missing, hides_echoes=not errors.calibration.size)
+    return budget.plus(by_rule_of_thumb(replace(scene, setup=replace(scene.setup, tolerances=left))))
+
+
+def budget_warnings(setup: Setup, errors: ZoneErrors) -> tuple[str, ...]:
+    needless = [key for key in CALIBRATED if getattr(setup.tolerances, key, None) is not None]
+    unused = f"the calibration takes out {', '.join(needless)}, so [tolerances] adds nothing for that to the budget"
+    return (NO_DOUBTS,) * (not errors.calibration.size) + (unused,) * bool(needless)
