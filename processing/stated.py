@@ -7,7 +7,7 @@ from .fitting.scene import Scene
 from .fitting.treater import Frequency
 from .fitting.treatment import Treatment
 from .plates.methods import ModalPlates
-from .trust.budget import ACROSS_A_CUT, NEAR_A_CUT
+from .trust.near_cut import error_of_a_cut
 from .trust.tolerances import by_rule_of_thumb, not_included
 
 UNUSED = "this scan gets no error estimate from this method, so [tolerances] is not used; auto may give one"
@@ -32,8 +32,6 @@ class Plates(ModalPlates):
     def treat(self, frequency: Frequency) -> Treatment:
         treatment = super().treat(frequency)
         scene = Scene(frequency.readings, frequency.setup, self.geometry, treatment.outcome)
-        if treatment.budget.terms and treatment.outcome.far_field.cut:  # the AUT may be as tall as it is wide
-            kr, ka = scene.k * float(scene.distances.min()), scene.k * scene.radius("plates")
-            curved = (ACROSS_A_CUT * ka**2 / (2 * kr)) ** 2 + (NEAR_A_CUT / kr) ** 2
-            treatment = replace(treatment, budget=treatment.budget.plus({"truncation": curved}))
+        if treatment.budget.terms and treatment.outcome.far_field.cut:
+            treatment = treatment.plus({"truncation": error_of_a_cut(scene, treatment.outcome.far_field)})
         return with_stated(scene, treatment)

@@ -7,7 +7,7 @@ from ..fitting.scene import Scene
 from ..fitting.treatment import Budget
 from ..setup import Setup, Tolerances
 from ..transforms.expansion import Expansion
-from ..transforms.gauge import squared_levels
+from ..transforms.gauge import Gauge
 from ..trust.tolerances import by_rule_of_thumb, not_included
 from .zone_errors import ZoneErrors
 
@@ -20,12 +20,11 @@ NO_DOUBTS = (
 
 
 def zone_budget(scene: Scene, expansion: Expansion, errors: ZoneErrors) -> Budget:
-    far_field = scene.plain.far_field
-    if not len(far_field.valid_directions()):
+    if (gauge := Gauge(scene.plain.far_field, expansion)).is_blank:
         return Budget()
 
     def power(changes: Array) -> float:
-        return float(squared_levels(far_field, expansion, changes).mean()) if changes.size else 0.0
+        return float(gauge(changes).mean()) if changes.size else 0.0
 
     terms = {"noise": power(errors.noise), "room": power(errors.calibration) + power(errors.change)}
     left = replace(scene.setup.tolerances or Tolerances(), **dict.fromkeys(CALIBRATED))

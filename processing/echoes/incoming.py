@@ -17,7 +17,7 @@ from ..geometry.rings import find_rings
 from ..sampling import essential_order, full_order
 from ..transforms.choose import EXACT_RINGS
 from ..transforms.expansion import Expansion
-from ..transforms.gauge import squared_levels
+from ..transforms.gauge import Gauge
 from ..transforms.iterative import NotConverged
 from ..transforms.outcome import Outcome
 from ..transforms.ring_system import RingSystem
@@ -128,7 +128,7 @@ def _with_room(budget: Budget, scene: Scene, outcome: Outcome, aut: Expansion, c
     # The room is as loud as the split found it, unless it would then have left more of a residual.
     by_residual = after * float(np.mean(np.abs(scene.readings.values) ** 2)) / max(left, 1e-300)
     share = min(max(before - after, 0), by_residual)
-    return budget.plus({"room": share * float(squared_levels(outcome.far_field, aut, changes).mean())})
+    return budget.plus({"room": share * float(Gauge(outcome.far_field, aut)(changes).mean())})
 
 
 def svd(scene: Scene) -> Treatment:

@@ -17,7 +17,7 @@ from ..patterns.far_field import FarField
 from ..sampling import angular_step, essential_order, wavenumber
 from ..setup import Setup
 from ..transforms.cut import far_field_warnings
-from ..transforms.gauge import squared_levels
+from ..transforms.gauge import Gauge
 from ..transforms.outcome import Outcome
 from ..transforms.uncertainty import draw_errors, variance_from_matrix
 from .direct import RayValues, curve, invert
@@ -56,7 +56,7 @@ class ModalPlates(Treater):
         off = self._misplacement
         # Much of the fit's doubt is whether α or the modes carry a common factor, which is no error.
         noise, alignment = (
-            float(squared_levels(outcome.far_field, expansion, changes).mean())
+            float(Gauge(outcome.far_field, expansion)(changes).mean())
             for changes in (draw_errors(fit, [covariance]).T, model.mix(column) @ off.changes)
         )
         return Treatment(

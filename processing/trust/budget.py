@@ -8,10 +8,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..fitting.algebra import energy, white
-from ..fitting.aut import AutFit
 from ..fitting.treatment import Budget
-from ..patterns.compare import level_of_difference
 from ..patterns.far_field import FarField
+from ..transforms.gauge import Gauge
 from .contest import Contest
 from .hiding import UNSEEN, hides_echoes
 from .leftover import Leftover
@@ -19,33 +18,15 @@ from .near_cut import error_of_a_cut
 from .tolerances import not_included, perturbations
 
 DRAWS = 3  # the largest error over all directions varies by only about 2 dB from one draw to the next
-MOST_DIRECTIONS = 20_000  # enough to come within 1 dB of the peak of each lobe at ka = 60
 MIMICKED = 0.05  # share of the model's error that a given pattern typically matches
 USUAL_IMBALANCE = 0.05  # 0.4 dB or 3°, as between the two ports of a probe that nobody has calibrated
 SURE = 5  # times the evidence that a term needs; above it, mistaken ones were not met
-SLIGHT = 1e-4  # of a change, so that its error level is linear in it
-
-
-class Gauge:
-    """Squared error levels of changes to the modes."""
-
-    def __init__(self, fit: AutFit, far_field: FarField) -> None:
-        directions, self._fit, self._far_field = far_field.valid_directions(), fit, far_field
-        self._directions, self.is_blank = directions[:: 1 + len(directions) // MOST_DIRECTIONS], not len(directions)
-        self._pattern = np.zeros(0) if self.is_blank else self._vectors(fit.model.solution)
-
-    def __call__(self, changes: Array) -> Array:
-        levels = [level_of_difference(self._pattern + SLIGHT * self._vectors(one), self._pattern) for one in changes.T]
-        return 10 ** (np.array(levels) / 10) / SLIGHT**2
-
-    def _vectors(self, modes: Array) -> Array:
-        return self._far_field.measured(self._fit.expansion.far_field(modes, self._directions), self._directions)
 
 
 def draw_up(contest: Contest, far_field: FarField, blind_path_m: float = np.inf) -> Budget:
     """An echo with more extra path than `blind_path_m` would have shown by its delay."""
     fit, model, scene, left = contest.fit, contest.model, contest.scene, contest.leftover()
-    if (gauge := Gauge(fit, far_field)).is_blank:
+    if (gauge := Gauge(far_field, fit.expansion, model.solution)).is_blank:
         return Budget()
     terms, rng, family = defaultdict[str, float](float), np.random.default_rng(0), left.decoys.family
 
