@@ -55,8 +55,8 @@ class Auto(Treater):
             return self._with_late_echoes(ungated.plus({"room": gate.removed_share(column)}))
 
         gated = self._gated(frequency, gate)
-        if ungated := self._better_than(gated, scene, gate, column):
-            return ungated
+        if better := self._better_than(gated, scene, gate, column):
+            return better
         unused = ("[room] is not used, as the gate removes those echoes better",) * _is_listed(scene)
         return self._with_late_echoes(replace(gated, warnings=gated.warnings + unused))
 
