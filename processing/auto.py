@@ -16,6 +16,7 @@ from .errors import DataError
 from .fitting.scene import Scene
 from .fitting.treater import Frequency, Rows, Treater, fair_share
 from .fitting.treatment import Echo, Treatment
+from .room.method import room_if_it_helps
 from .samples import Samples
 from .setup import Setup
 from .trust.spatial import treat_spatially
@@ -48,6 +49,8 @@ class Auto(Treater):
         scene, gate, column = frequency.scene, self._gate, frequency.column.index
         if scene.plain.transform == "planar" and plane_looks_conjugated(scene):
             return Treatment(outcome=scene.plain, steps={"none": "the data looks conjugated"}, warnings=(CONJUGATED,))
+        if learnt := room_if_it_helps(scene):
+            return learnt
         if gate is None:
             return treat_spatially(scene, self._blind_path_m)
         if gate.removed_share(column) < CLEAR_GAIN * gate.error_share(column):

@@ -19,6 +19,7 @@ class Need(Enum):
     OUTWARD_PROBE = auto()
     OFFSET = auto()  # the AUT well off the centre of rotation
     OFFSET_IF_TURNING = auto()
+    MOUNTINGS = auto()
     FINE_STEP = auto()  # if the AUT stands still: a step that resolves the room's waves, not just the AUT's
 
 
@@ -55,6 +56,7 @@ _TABLE = (
     Method("multiprobe-centres", "trust.methods:multiprobe_centres", (*_SOURCES, Need.OUTWARD_PROBE), _LOCATED),
     Method("multidistance", "stated:multidistance", _SOURCES, ("tolerances",)),
     Method("svd", "echoes.incoming:svd"),
+    Method("room", "room.method:room", (Need.RADIUS, Need.MOUNTINGS), ("tolerances",)),
     Method("tzf", "calibrated.zone:ZoneMethod", reads=("zone", "tolerances"), stored="zone"),
     Method("synthesis", "calibrated.synthesis:SynthesisMethod", reads=("synthesis",), stored="synthesis"),
     Method("synthesis-disc", "calibrated.synthesis:DiscMethod", reads=("synthesis",), stored="synthesis"),

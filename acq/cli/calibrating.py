@@ -6,7 +6,9 @@ import numpy as np
 
 from processing.calibrated.synthesis import synthesis_filter
 from processing.calibrated.zone import calibrate
+from processing.errors import DataError
 from processing.poses import Poses
+from processing.room.calibration import calibrate_blind
 
 from ..errors import InputError
 from ..formats.calibrations import write_calibration
@@ -20,16 +22,19 @@ from ..scanfile.setup_sections import CalibrationSection
 from .console import note, show_warnings
 
 
-def calibrate_command(path: Path, antenna: Path, out: Path, setup_path: Path | None, force: bool) -> None:
+def calibrate_command(path: Path, antenna: Path | None, out: Path, setup_path: Path | None, force: bool) -> None:
     _check_output(out, force)
     setup = load_setup(setup_path or path) if setup_path or is_run(path) else None
     if setup is None or setup.aut_radius is None:
         raise InputError("the zone is as large as the calibration antenna's reach; give --setup with its [aut] radius")
-    zone = calibrate(
-        load_samples(path, setup=setup_path),
-        read_pattern(antenna),
-        setup.aut_radius + float(np.linalg.norm(setup.aut_center)),
-    )
+    samples = load_samples(path, setup=setup_path)
+    if antenna:
+        zone = calibrate(samples, read_pattern(antenna), setup.aut_radius + float(np.linalg.norm(setup.aut_center)))
+    else:
+        try:
+            zone = calibrate_blind(samples, setup)
+        except DataError as error:
+            raise InputError(f"{path}: {error}. Or give the antenna's true pattern with --antenna") from None
     write_calibration(zone, out)
     print(f"zone of radius {zone.radius:.3g} m, degree {zone.order}, {len(zone.channel)} probe state(s)")
     print(f"{len(zone.freq_hz)} frequencies, residual {zone.residual_db:.1f} dB at worst", flush=True)

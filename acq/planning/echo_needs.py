@@ -10,6 +10,7 @@ from processing.sampling import SPEED_OF_LIGHT
 
 from ..scanfile.derive import needed_band
 from ..scanfile.scan import Scan
+from .mountings import offsets
 
 
 def room_reach(scan: Scan, rig: Rig) -> float | None:
@@ -48,6 +49,8 @@ def unmet_needs(scan: Scan, rig: Rig) -> list[str]:
         needs.append('a second probe, with facing = "outward"')
     if Need.STILL_AUT in wants and _aut_turns(rig):
         needs.append("a rig on which the AUT stands still")
+    if Need.MOUNTINGS in wants and not offsets(scan):
+        needs.append("a sphere with [grid] mountings")
     if Need.PLANE in wants and scan.grid.kind != "planar":
         needs.append("a planar grid")
     if Need.PLATES in wants and not scan.file.room.plates:

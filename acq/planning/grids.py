@@ -11,6 +11,7 @@ from processing.sampling import order_for_accuracy, recommended_order
 from ..scanfile.grid_sections import CutGrid, CylindricalGrid, PlanarGrid, PlatesGrid, PoseListGrid, SphericalGrid
 from ..scanfile.scan import Scan
 from .layout import Layout, Spacing, step_of
+from .mountings import reach_of
 from .plate_layout import plate_layout
 from .pose_list import pose_list
 
@@ -40,12 +41,6 @@ def _facing_origin(points: Array) -> Goal:
     """Rows of θ, φ, distance and polarisation."""
     theta, phi, distance, pol = points.T
     return Goal(turn(Z, phi) @ turn(Y, theta) @ slide(Z, distance) @ turn(Z, pol) @ turn(X, 180), theta, phi)
-
-
-def _reach(scan: Scan, dimensions: int = 3) -> float | None:
-    """How far the AUT extends from the origin, or with two dimensions from the z axis."""
-    aut = scan.file.aut
-    return None if aut.radius is None else aut.radius + math.hypot(*aut.center[:dimensions])
 
 
 def _valid_arc(
@@ -85,7 +80,7 @@ def _on_its_sides(grid: SphericalGrid, points: Array) -> Array:
 
 
 def _sphere(scan: Scan, grid: SphericalGrid, spacing: Spacing) -> Layout:
-    reach = _reach(scan)
+    reach = reach_of(scan)
     step = spacing.angle(grid.step, reach)
     theta, phi = spacing.nodes(grid.theta, step, turns=True), _azimuths(grid, grid.theta, step, spacing)
     spacing.check_count(len(theta) * len(phi))
@@ -112,7 +107,7 @@ def _sphere(scan: Scan, grid: SphericalGrid, spacing: Spacing) -> Layout:
 
 def _lean_sphere(scan: Scan, grid: SphericalGrid, spacing: Spacing) -> Layout:
     """One ring for each degree that the accuracy needs, and on each ring the harmonics of the AUT's projection."""
-    reach = _reach(scan)
+    reach = reach_of(scan)
     if reach is None or grid.accuracy is None:
         raise scan.document.error(("grid", "accuracy"), "it is reckoned from the AUT's size; give [aut] radius")
     if spacing.room_reach:
@@ -138,7 +133,7 @@ def _lean_sphere(scan: Scan, grid: SphericalGrid, spacing: Spacing) -> Layout:
 
 def _switched_arch(scan: Scan, grid: SphericalGrid, spacing: Spacing) -> Layout:
     """The probes supply θ and the polarisations, so only the turntable moves."""
-    arch, reach = scan.file.rig.arch_probes, _reach(scan)
+    arch, reach = scan.file.rig.arch_probes, reach_of(scan)
     assert arch is not None
     for key in grid.model_fields_set & {"theta", "thinned", "accuracy"}:
         raise scan.document.error(("grid", key), "the arch's probes fix θ; remove this key")
@@ -160,7 +155,7 @@ def _switched_arch(scan: Scan, grid: SphericalGrid, spacing: Spacing) -> Layout:
 
 
 def _cut(scan: Scan, grid: CutGrid, spacing: Spacing) -> Layout:
-    reach = _reach(scan, 2 if grid.phi is None else 3)
+    reach = reach_of(scan, 2 if grid.phi is None else 3)
     angle = spacing.nodes(grid.span, spacing.angle(grid.step, reach), turns=True)
     varied = "phi" if grid.phi is None else "theta"
     angles = ((grid.theta or 90.0,), angle) if grid.phi is None else (angle, (grid.phi,))
@@ -198,7 +193,7 @@ def _plane(scan: Scan, grid: PlanarGrid, spacing: Spacing) -> Layout:
 
 
 def _cylinder(scan: Scan, grid: CylindricalGrid, spacing: Spacing) -> Layout:
-    aut, reach, distance = scan.file.aut, _reach(scan, 2), min(grid.distance)
+    aut, reach, distance = scan.file.aut, reach_of(scan, 2), min(grid.distance)
     if reach is not None and scan.file.keep_out.size:  # a long antenna is much narrower than its sphere
         reach = min(reach, math.hypot(*scan.file.keep_out.size[:2]) / 2 + math.hypot(*aut.center[:2]))
     phi = spacing.nodes(grid.phi, spacing.angle(grid.step, reach), turns=True)

@@ -14,6 +14,7 @@ from processing.sampling import SPEED_OF_LIGHT
 
 from ..scanfile.grid_sections import CutGrid, SphericalGrid
 from ..scanfile.scan import Scan
+from .mountings import offsets
 
 NARROWEST_BAND_HZ = 200e6  # resolves 1.5 m of extra path, as from the walls of an ordinary room
 FEWEST_POINTS = 12  # the methods that work by delay take no fewer
@@ -21,7 +22,7 @@ FEWEST_POINTS = 12  # the methods that work by delay take no fewer
 
 def hidden_echo_warnings(scan: Scan, rig: Rig, stops: Array) -> list[str]:
     grid, aut, freq_hz = scan.grid, scan.file.aut, scan.file.sweep.to_sweep().freq_hz
-    if not isinstance(grid, SphericalGrid | CutGrid) or scan.file.calibration.zone:
+    if not isinstance(grid, SphericalGrid | CutGrid) or scan.file.calibration.zone or offsets(scan):
         return []
     if len(freq_hz) >= FEWEST_POINTS and np.ptp(freq_hz) >= 0.999 * NARROWEST_BAND_HZ:
         return []
@@ -33,7 +34,7 @@ def hidden_echo_warnings(scan: Scan, rig: Rig, stops: Array) -> list[str]:
 
     cures = [f"sweep a band of at least {NARROWEST_BAND_HZ / 1e6:.0f} MHz in {FEWEST_POINTS} or more points"]
     if isinstance(grid, SphericalGrid):
-        cures.append("set both_sides = true under [grid]")
+        cures.append("set both_sides = true under [grid], or better mountings = 2")
     size = f" ({math.ceil(enough * 1e3)} mm)" if aut.radius else ""
     cures.append(f"mount the AUT off the axis by twice its radius and a wavelength{size}, with [aut] center saying so")
     return [

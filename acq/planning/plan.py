@@ -15,6 +15,7 @@ from .grids import lay_out
 from .hidden_echoes import hidden_echo_warnings
 from .keep_out import KeepOut
 from .layout import Layout, Spacing
+from .mountings import mounting_warnings, offsets, on_each_mounting
 from .ordering import fastest_order
 from .passes import Pass, find_passes, flown
 from .reach import axis_values
@@ -64,6 +65,7 @@ class Plan:
             "frequencies": len(self.scan.file.sweep.to_sweep().freq_hz),
             "band_hz": self.scan.file.sweep.to_sweep().freq_hz[[0, -1]].tolist(),
             "distances_m": list(getattr(self.scan.grid, "distance", ())),
+            "mountings_m": list(offsets(self.scan)),
             "channels": len(self.rig.channels),
             "duration_s": float(self.seconds.sum()),
             "axes": axes,
@@ -80,7 +82,7 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
     rig = build_rig(scan, hookup.by_hand)
     spacing = Spacing(scan, room_reach(scan, rig))
     layout, channels = lay_out(scan, spacing), len(rig.channels)
-    spacing.check_count(len(layout.goal.pose) * channels)
+    spacing.check_count(len(layout.goal.pose) * channels * (len(offsets(scan)) or 1))
     stops = _stops
     if stops is None:
         stops = axis_values(scan, rig, layout.goal)
@@ -89,12 +91,15 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
             if scan.grid.in_stages:
                 order = coarse_to_fine(rig, stops, order, len(scan.grid.polarisations) * scan.grid.sides)
             stops = stops[order]
+        if offsets(scan):
+            stops = on_each_mounting(scan, rig, stops)
 
     sweep_s, passes = scan.file.sweep.to_sweep().expected_duration_s, _passes(scan, rig, stops)
     path, move_seconds = flown(rig, stops, passes, sweep_s)
     undersampled = spacing.undersampled if scan.grid.laps == 1 else []  # a survey is not after the pattern
     warnings = [*undersampled, *_check_path(scan, rig, path), *_validity_warnings(scan, layout)]
     warnings += layout.warnings + unmet_needs(scan, rig) + hidden_echo_warnings(scan, rig, stops)
+    warnings += mounting_warnings(scan, len(stops) * channels)
     posture = starting_posture(scan, rig, hookup.arm, stops) if hookup.arm else None
 
     values, channel = stops.repeat(channels, axis=0), np.tile(np.arange(channels), len(stops))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from drivers.rigs.kinds import RIG_KINDS
+from drivers.rigs.kinds import RIG_KINDS, RigKind
 from drivers.rigs.rig import Channel, Rig
 from drivers.rigs.transforms import X, Z, placed, turn
 from drivers.rigs.travel import Axis
@@ -10,6 +10,7 @@ from drivers.rigs.travel import Axis
 from ..errors import suggest
 from ..scanfile.rig_sections import LinearAxis, RotaryAxis
 from ..scanfile.scan import Scan
+from .mountings import SLIDE, offsets, with_slide
 
 USUAL_RIGS = {
     "spherical": "roll-over-azimuth",
@@ -25,9 +26,14 @@ def rig_name(scan: Scan) -> str:
     return scan.file.rig.kind or USUAL_RIGS[scan.grid.kind]
 
 
+def rig_kind(scan: Scan) -> RigKind:
+    kind = RIG_KINDS[name := rig_name(scan)]
+    return with_slide(scan, name, kind) if offsets(scan) else kind
+
+
 def axis_sections(scan: Scan) -> dict[str, RotaryAxis | LinearAxis]:
     """Every axis of the rig, with defaults for those that the file leaves out."""
-    joints = RIG_KINDS[rig_name(scan)].joints
+    joints = rig_kind(scan).joints
     names, given = [joint.name for joint in joints], scan.file.rig.axes
     for name in given.keys() - names:
         problem = f"the {rig_name(scan)} rig has no such axis; {suggest(name, names)}"
@@ -35,7 +41,7 @@ def axis_sections(scan: Scan) -> dict[str, RotaryAxis | LinearAxis]:
     return {
         joint.name: scan.document.validate(  # type: ignore[misc]
             RotaryAxis if joint.move is turn else LinearAxis,
-            given.get(joint.name, {}),
+            ({"controller": "manual"} if joint.name == SLIDE else {}) | given.get(joint.name, {}),
             ("rig", "axes", joint.name),
         )
         for joint in joints
@@ -57,7 +63,7 @@ def build_rig(scan: Scan, by_hand: frozenset[str]) -> Rig:
         )
         for name, section in axis_sections(scan).items()
     )
-    return Rig(RIG_KINDS[rig_name(scan)], axes, _channels(scan))
+    return Rig(rig_kind(scan), axes, _channels(scan))
 
 
 def _channels(scan: Scan) -> tuple[Channel, ...]:

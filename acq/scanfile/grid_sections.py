@@ -1,13 +1,25 @@
 """[grid]: where the probe is to be, in the AUT frame."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+
+from processing.room.limits import MOST_MOUNTINGS
 
 from .section import KeyProblem, Section, one_of, one_or_more
-from .units import SHARE, Angle, AngleRange, AngleStep, Length, LengthRange, Level, Size
+from .units import LENGTH, SHARE, Angle, AngleRange, AngleStep, Length, LengthRange, Level, Size
 
 Distances = Annotated[tuple[Size, ...], one_or_more('["0.5 m"]')]
+
+
+def _mountings(given: Any) -> int | tuple[float, ...]:
+    """How many for the planner to place, or their offsets."""
+    if type(given) is int and given in (2, 3):
+        return given
+    offsets = tuple(LENGTH(one) for one in given) if isinstance(given, list) else ()
+    if not 2 <= len(set(offsets)) == len(offsets) <= MOST_MOUNTINGS:
+        raise ValueError(f'give 2 or 3, or 2 to {MOST_MOUNTINGS} different offsets, as in ["0 mm", "200 mm"]')
+    return offsets
 
 
 class Grid(Section):
@@ -58,6 +70,13 @@ class SphericalGrid(Grid):
     thinned: bool = False
     both_sides: bool = False
     accuracy: Annotated[Level, Field(ge=-120, le=-30)] | None = None
+    mountings: Annotated[int | tuple[float, ...], PlainValidator(_mountings)] = ()
+
+    @model_validator(mode="after")
+    def _mountings_are_whole_scans(self) -> Self:
+        if self.mountings and (self.in_stages or self.laps > 1):
+            raise KeyProblem("mountings", "each is scanned whole, and once; remove order, target_error and laps")
+        return self
 
     @model_validator(mode="after")
     def _accuracy_sets_the_grid(self) -> Self:

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import decibels, length
+from ..arrays import Array, decibels, length
 from ..errors import DataError
 from ..fitting.scene import Scene
 from ..fitting.treatment import Treatment
@@ -35,11 +35,18 @@ from .zone_budget import budget_warnings, zone_budget
 from .zone_errors import ZoneErrors, rows_for_antenna, rows_for_field
 
 SAME_PLACE = 0.02  # radians of phase, or of angle
+FEWEST_IN_A_STATE = 8
 ROWS_PER_PASS = 1024
 HIGHEST_ORDER = 60
 UNDETERMINED = 0.03
 FORESEEN = 0.1  # share of the residual; a few draws foretell its size only roughly
 CHANGED = "the scan fits the calibration far worse than the calibration's own did; the room may have changed"
+
+
+def probe_states(probe: Poses, channel: Array, k: float) -> Array | None:
+    """A label for each channel at each pose, if the probes stay put."""
+    state = cluster(np.column_stack([channel, k * probe.position, probe.rotation.reshape(-1, 9)]), SAME_PLACE)
+    return None if state is None or np.bincount(state).min() < FEWEST_IN_A_STATE else state
 
 
 def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int | None = None) -> ZoneCalibration:
@@ -55,11 +62,7 @@ def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int |
             f"the antenna's pattern is too coarse for this zone; give it in steps of {180 / (order + 1):.3g}° or less"
         )
     _require_turning_in_place(samples.aut, top_k)
-    signature = np.column_stack(
-        [samples.channel, top_k * samples.probe.position, samples.probe.rotation.reshape(-1, 9)]
-    )
-    state = cluster(signature, SAME_PLACE)
-    if state is None or np.bincount(state).min() < 8:
+    if (state := probe_states(samples.probe, samples.channel, top_k)) is None:
         raise DataError(
             "test-zone calibration needs probes that stay put while the AUT turns; use a rig that turns the AUT"
         )

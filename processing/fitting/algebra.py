@@ -34,6 +34,23 @@ def inverse(matrix: Array) -> Array:
     return lapack.zgesv(matrix, np.eye(len(matrix), dtype=complex))[2] if len(matrix) else matrix
 
 
+def hermitian_inverse(matrix: Array) -> Array:
+    """Of one that is positive definite."""
+    root, failed = lapack.zpotrf(matrix)
+    if failed:
+        return inverse(matrix)
+    upper = lapack.zpotri(root, overwrite_c=True)[0]
+    return upper + np.triu(upper, 1).conj().T
+
+
+def made_real(amplitudes: Array, covariance: Array, real: Array) -> Array:
+    """The most likely amplitudes, given that those listed have no imaginary part."""
+    if not len(real):
+        return amplitudes
+    pull = np.linalg.solve(covariance[np.ix_(real, real)].real, amplitudes[real].imag)
+    return amplitudes - 1j * covariance[:, real] @ pull
+
+
 def energy(columns: Array) -> Array:
     return np.sum(np.abs(columns) ** 2, axis=0)
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from .algebra import eigen, energy, inner, inverse, times, white
+from .algebra import eigen, energy, inner, inverse, made_real, times, white
 from .basis import Basis
 
 QUIETEST = 1e-9  # share of the samples' power below which nothing is looked for
@@ -166,7 +166,7 @@ class JointModel:
     def respond(self, columns: Array) -> Response:
         in_basis = self.basis.analyse(columns)
         free = times(self._inverse, self._cross(columns, in_basis))
-        amplitudes = self._made_real(free)
+        amplitudes = made_real(free, self._inverse, self._real)
         kept = self._shrink[:, None] * (in_basis - times(self._in_basis, amplitudes))
         residual = columns - times(self._columns, amplitudes) - self.basis.synthesise(kept)
         return Response(self.basis.vectors @ (kept / np.sqrt(self._strengths)[:, None]), amplitudes, residual)
@@ -242,13 +242,6 @@ class JointModel:
     def _cross(self, columns: Array, in_basis: Array) -> Array:
         return inner(self._columns, columns) - inner(self._in_basis, (self._held * in_basis.T).T)
 
-    def _made_real(self, amplitudes: Array) -> Array:
-        """The most likely amplitudes, given that some have no imaginary part."""
-        if not len(real := self._real):
-            return amplitudes
-        pull = np.linalg.solve(self._inverse[np.ix_(real, real)].real, amplitudes[real].imag)
-        return amplitudes - 1j * self._inverse[:, real] @ pull
-
     def _product(self, one: Block, other: Block) -> Array:
         return self._grams[one, other] if (one, other) in self._grams else inner(one.columns, other.columns)
 
@@ -281,7 +274,7 @@ class JointModel:
         self.determined = float(self._shrink.sum() + np.sum(self._inverse * gram.T).real)
 
         free = times(self._inverse, self._projection - inner(shrunk, self._values_in_basis))
-        amplitudes = self._made_real(free)
+        amplitudes = made_real(free, self._inverse, self._real)
         for block, part in zip(self.blocks, self._parts, strict=True):
             block.amplitudes = amplitudes[part]
         self._solution, self.residual = self._fit_aut(amplitudes, self._shrink)

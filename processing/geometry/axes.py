@@ -107,7 +107,8 @@ class RigAxes:
 
     def _passes(self, steady: Array) -> Array | None:
         distance = length(self.readings.poses.position - self.pivot) * (self.kind == "sphere")
-        others = [self.second, self.readings.channel, distance * self.readings.k / 100]
+        mounting = self.pivot * (self.kind == "sphere") * self.readings.k / 10
+        others = [self.second, self.readings.channel, distance * self.readings.k / 100, mounting]
         return None if self.kind == "other" else self._labels(np.column_stack([steady, *others]), SAME_LINE)
 
     def _labels(self, table: Array, tolerance: float) -> Array | None:

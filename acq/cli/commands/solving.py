@@ -59,9 +59,12 @@ def process(
 
 @app.command()
 def calibrate(
-    source: Annotated[Path, typer.Argument(metavar="INPUT", help="Run or sample table of a known antenna.")],
-    antenna: Annotated[Path, typer.Option(metavar="PATTERN", help="That antenna's true pattern, in the AUT frame.")],
+    source: Annotated[Path, typer.Argument(metavar="INPUT", help="Run or sample table of one antenna.")],
     out: Annotated[Path, typer.Option("-o", "--output", metavar="ZONE.h5", help="Calibration to create.")],
+    antenna: Annotated[
+        Path | None,
+        typer.Option(metavar="PATTERN", help="Its true pattern, in the AUT frame. Not needed with several mountings."),
+    ] = None,
     setup: SetupPath = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
 ) -> None:

@@ -1,0 +1,70 @@
+"""The same sphere with the AUT at several places on a slide, from which the room can be learnt."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from drivers.rigs.kinds import Joint, RigKind
+from drivers.rigs.rig import Rig
+from drivers.rigs.transforms import Array, X, slide
+from processing.room.limits import beyond_limits
+from processing.sampling import SPEED_OF_LIGHT, wavenumber
+
+from ..scanfile.scan import Scan
+
+SLIDE = "slide"
+RIGS = ("roll-over-azimuth", "azimuth-over-elevation")
+SHIFT = 0.6  # wavelengths at the middle of the band: enough to mix the AUT's degrees, and a longer one costs samples
+LEAST_SHIFT = 0.25
+
+
+def offsets(scan: Scan) -> tuple[float, ...]:
+    """Along the AUT's x axis, which lies across the axis that it turns about. Empty for an ordinary scan."""
+    mountings = getattr(scan.grid, "mountings", ())
+    if not isinstance(mountings, int):
+        return tuple(mountings)
+    shift = round(SHIFT * SPEED_OF_LIGHT / float(scan.file.sweep.to_sweep().freq_hz[[0, -1]].mean()), 3)
+    return (0.0, shift, -shift)[:mountings]
+
+
+def with_slide(scan: Scan, name: str, kind: RigKind) -> RigKind:
+    """The grid is laid out with the slide at zero, and then repeated for each."""
+    if name not in RIGS:
+        problem = f"the probe must stand still, and on the {name} rig it moves; use {' or '.join(RIGS)}"
+        raise scan.document.error(("grid", "mountings"), problem)
+    return replace(
+        kind,
+        aut=(*kind.aut, Joint(SLIDE, slide, X)),
+        solve=lambda goal: kind.solve(goal) | {SLIDE: np.zeros(len(goal.pose))},
+    )
+
+
+def on_each_mounting(scan: Scan, rig: Rig, stops: Array) -> Array:
+    given, column = offsets(scan), rig.names.index(SLIDE)
+    low, high = rig.axes[column].limits
+    if not low <= min(given) <= max(given) <= high:
+        problem = f"they lie from {min(given):g} to {max(given):g} m, and the slide goes from {low:g} to {high:g} m"
+        raise scan.document.error(("grid", "mountings"), f"{problem}; give offsets within its limits")
+    repeated = np.tile(stops, (len(given), 1))
+    repeated[:, column] = np.repeat(given, len(stops))
+    return repeated
+
+
+def reach_of(scan: Scan, dimensions: int = 3) -> float | None:
+    """How far the AUT comes from the origin on any mounting, or with two dimensions from the z axis."""
+    (x, *others), radius = scan.file.aut.center[:dimensions], scan.file.aut.radius
+    return radius and radius + max(math.hypot(x + offset, *others) for offset in offsets(scan) or (0,))
+
+
+def mounting_warnings(scan: Scan, samples: int) -> list[str]:
+    if not (given := offsets(scan)):
+        return []
+    freq_hz, farthest = scan.file.sweep.to_sweep().freq_hz, reach_of(scan)
+    least = LEAST_SHIFT * SPEED_OF_LIGHT / freq_hz[0]
+    need = "[aut] radius" if farthest is None else None
+    if farthest:
+        need = beyond_limits(wavenumber(freq_hz[-1]), farthest, min(getattr(scan.grid, "distance", ())), samples)
+    if np.ptp(given) < least:
+        need = f"mountings at least {least * 1e3:.0f} mm apart"
+    return [f"learning the room needs {need}"] if need else []

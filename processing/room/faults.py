@@ -1,0 +1,88 @@
+"""What can be wrong with the mountings and the rig, beside what the room's field takes up by itself."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..arrays import Array, length
+from ..fitting.scene import Scene
+from ..fitting.treatment import Finding
+from ..rig.explanations import DB, Explanation, Report, explanations, typical_leakage
+from .layout import Layout
+
+ROUGH_OFFSET = 0.05  # of the distance from the first mounting, as read off a ruler
+ROUGH_TURN = np.radians(1)
+ROUGH_GAIN = 0.03  # as the cable lies differently
+# The rig's other errors are a change of the probe, or of shapes that are only guessed.
+OF_THE_RIG = ("axes_gap", "axes_skew", "drift", "wander", "ring_drift", "meridian_drift", "leakage")
+
+
+@dataclass(eq=False)
+class Fault:
+    """Its `shapes` are what each of its unknowns does to each sample, at its typical size.
+
+    By its `kind` they are a relative `gain` or a `leak`, shaped (sample, unknown), or a `motion`: a shift and then a
+    turn of the AUT along its own axes, shaped (sample, unknown, 6).
+    """
+
+    step: str
+    term: str
+    kind: str
+    shapes: Array
+    report: Callable[[Array, Array], Report]
+    learns_its_size: bool = False
+    level: float = 1.0
+    settled: float = 0.0  # how many of its unknowns the data determines
+    sizes: Array = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.sizes = np.zeros(self.shapes.shape[1], complex)
+
+    @property
+    def effect(self) -> Array:
+        return np.tensordot(self.shapes, self.sizes.real if self.kind == "motion" else self.sizes, (1, 0))
+
+
+def possible_faults(scene: Scene, layout: Layout) -> list[Fault]:
+    faults = [_of_the_rig(scene, one) for one in explanations(scene.axes) if one.name in OF_THE_RIG]
+    return faults + [one for index in range(1, len(layout.offsets)) for one in _of_a_mounting(layout, index)]
+
+
+def _of_the_rig(scene: Scene, one: Explanation) -> Fault:
+    if one.freedom:  # which moves the probe, and so the AUT the other way
+        motion = one.freedom.motion
+        parts = [motion.axis, 0 * motion.axis] if motion.about is None else [0 * motion.axis, motion.axis]
+        return Fault("alignment", one.term, "motion", -one.freedom.typical * np.hstack(parts)[:, None], one.report)
+    if one.gains is None:
+        leak = np.full((len(scene.readings), 1), typical_leakage(scene.axes))
+        return Fault(one.name, one.term, "leak", leak, one.report)
+    return Fault(one.name.replace("_", "-"), one.term, "gain", one.gains, one.report, one.learns_its_size)
+
+
+def _of_a_mounting(layout: Layout, index: int) -> Iterator[Fault]:
+    """Against the first, whose offset is the shortest and so the best known."""
+    members, name = layout.mounting == index, f"mounting_{index + 1}"
+    shift = ROUGH_OFFSET * float(length(layout.offsets[index] - layout.offsets[0]))
+
+    def motion(words: str, unit: str, factor: float, shapes: Array) -> Fault:
+        def report(sizes: Array, doubts: Array) -> Report:
+            size = factor * float(shapes.max())
+            found = {
+                f"{name}_{axis}_{unit}": Finding(size * float(one.real), size * float(doubt))
+                for axis, one, doubt in zip("xyz", sizes, doubts, strict=True)
+            }
+            figures = ", ".join(f"{one.value:.2f}" for one in found.values())
+            return f"mounting {index + 1} is {words} by ({figures}) {unit}", found
+
+        return Fault("mountings", "alignment", "motion", members[:, None, None] * shapes, report)
+
+    def report_gain(sizes: Array, doubts: Array) -> Report:
+        gain, doubt = ROUGH_GAIN * sizes[0], float(ROUGH_GAIN * doubts[0] / np.sqrt(2))
+        level, phase = Finding(float(DB * gain.real), DB * doubt), Finding(*np.degrees([gain.imag, doubt]).tolist())
+        text = f"mounting {index + 1} has more gain by {level.value:.2f} dB and {phase.value:.2f}°"
+        return text, {f"{name}_gain_db": level, f"{name}_gain_deg": phase}
+
+    yield motion("shifted", "mm", 1e3, shift * np.eye(6)[:3])
+    yield motion("turned", "deg", 180 / np.pi, ROUGH_TURN * np.eye(6)[3:])
+    yield Fault("mountings", "drift", "gain", ROUGH_GAIN * members[:, None], report_gain)

@@ -1,0 +1,44 @@
+"""Scans in which the probes stand still while the AUT turns about the room's origin, on several mountings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, length
+from ..calibrated.zone import SAME_PLACE, probe_states
+from ..errors import DataError
+from ..fitting.scene import Scene
+from ..geometry.lattice import cluster, group_means
+from .limits import MOST_MOUNTINGS
+
+LEAST_SHIFT = 1.0  # radians of phase between two mountings, below which they see the room alike
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """`offsets` lead from the room's origin to the AUT frame's, along its axes, for each mounting; shortest first."""
+
+    state: Array
+    mounting: Array
+    offsets: Array
+
+    @classmethod
+    def of(cls, scene: Scene) -> "Layout":
+        readings, k = scene.readings, scene.k
+        offset = np.einsum("nji,nj->ni", readings.aut.rotation, readings.aut.position)
+        mounting = cluster(k * offset, SAME_PLACE) if k * np.ptp(offset, axis=0).max() > LEAST_SHIFT else None
+        if mounting is None or mounting.max() >= MOST_MOUNTINGS:
+            raise DataError(
+                f"learning the room needs the AUT turned about the origin on 2 to {MOST_MOUNTINGS} mountings, "
+                "a quarter of a wavelength or more apart; give [grid] mountings"
+            )
+        state = probe_states(readings.probe, readings.channel, k)
+        if state is None or scene.axes.kind != "sphere":
+            raise DataError("learning the room needs probes that stay put while the AUT turns through a sphere")
+        offsets = group_means(offset, mounting)
+        order = np.argsort(length(offsets).round(4), kind="stable")
+        return cls(state, np.argsort(order)[mounting], offsets[order])
+
+    @property
+    def first_of_each_state(self) -> Array:
+        return np.unique(self.state, return_index=True)[1]

@@ -1,0 +1,25 @@
+"""How large a scan the blind fit takes. The planner reads these too."""
+
+import math
+
+from ..sampling import sufficient_order
+
+MOST_MOUNTINGS = 12
+HIGHEST_ORDER = 24  # a step then takes about ten seconds
+MOST_ENTRIES = 30_000_000  # samples times the zone's modes: half a gigabyte
+CLEARANCE = 1.5  # of the probe's distance over the AUT's reach; any nearer, and the zone's modes miss its field
+
+
+def beyond_limits(k: float, reach: float, distance: float, samples: int) -> str | None:
+    """What an AUT that comes as far as `reach` from the room's origin would need, if the fit cannot take it."""
+    order = sufficient_order(k * reach)
+    if order > HIGHEST_ORDER:
+        return (
+            f"the AUT within 2.4 wavelengths of the origin, and it reaches {k * reach / math.tau:.1f}; "
+            "use shorter offsets, or a band and gate"
+        )
+    if samples > (most := MOST_ENTRIES // (2 * order * (order + 2))):
+        return f"at most {most:,} samples for an AUT of this reach, not {samples:,}; use a wider step"
+    if distance < CLEARANCE * reach:
+        return f"the probe at least {CLEARANCE * reach:.3g} m from the origin; move it away, or use shorter offsets"
+    return None
