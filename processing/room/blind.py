@@ -136,7 +136,10 @@ class BlindFit:
 
     def _shows(self, fault: Fault) -> bool:
         mean, covariance = self.posterior.mean[place := self.place_of(fault)], self.posterior.covariance[place, place]
-        return bool(np.vdot(mean, np.linalg.solve(covariance, mean)).real > SIGNIFICANT + 2 * fault.settled)
+        return bool(
+            np.vdot(mean, np.linalg.solve(covariance, mean)).real
+            > SIGNIFICANT * (1 + fault.learns_its_size) + 2 * fault.settled
+        )
 
     def _linearise(self) -> None:
         """The residual is exact. A shift that changes from sample to sample is taken to second order."""

@@ -20,7 +20,8 @@ from .tolerances import not_included, perturbations
 DRAWS = 3  # the largest error over all directions varies by only about 2 dB from one draw to the next
 MIMICKED = 0.05  # share of the model's error that a given pattern typically matches
 USUAL_IMBALANCE = 0.05  # 0.4 dB or 3°, as between the two ports of a probe that nobody has calibrated
-SURE = 5  # times the evidence that a term needs; above it, mistaken ones were not met
+# Times the evidence that a term needs. Mistaken ones stayed below it, or its square if their shape is guessed.
+SURE = 5
 
 
 def draw_up(contest: Contest, far_field: FarField, blind_path_m: float = np.inf) -> Budget:
@@ -62,13 +63,12 @@ def draw_up(contest: Contest, far_field: FarField, blind_path_m: float = np.inf)
 def _if_mistaken(contest: Contest, gauge: Gauge) -> Iterator[tuple[str, float]]:
     """A term that only just passed the test may be another error in disguise, and then its correction is wrong."""
     exact = [block for one, block in contest.taken.items() if one.freedom and not contest.leftover().structured]
+    guessed = [block for one, block in contest.taken.items() if one.is_guessed]
     for block in contest.model.blocks:
-        if (margin := contest.margins.get(block, np.inf)) < SURE and block not in exact:
+        margin = contest.margins.get(block, np.inf) / (SURE if block in guessed else 1)
+        if margin < SURE and block not in exact:
             moved = float(gauge(contest.model.modes_for(block.signal[:, None]))[0])
             yield contest.term_of(block), moved / 2 / (1 + margin**2)
-    for one, block in contest.taken.items():
-        if one.freedom and one.name == "axes_skew":  # on the probe's side of the θ axis, it twists the probe as well
-            yield one.term, float(one.freedom.typical * block.sizes[0].real) ** 2 / 2
 
 
 def _possible_error(columns: Array, left: Leftover, gauge: Gauge) -> float:

@@ -31,8 +31,8 @@ def hides_echoes(scene: Scene, left: Leftover, levels: Array, others: float, see
     unnoticed = np.minimum((left.structured + NOTICED * left.noise) / left.visible, ORDINARY_ECHO)
     hidden = (levels * unnoticed > HIDDEN_MARGIN * others) | (left.visible < UNSEEN * energy(decoys.columns))
     hidden &= is_early & (levels * ORDINARY_ECHO > others)
-    # A cut speaks only of what lies in its plane, and is judged by the share alone.
-    walls = decoys.is_wall & is_early & (scene.axes.kind != "cut")
+    # A room that shows has passed any gate, whatever its delays. A cut is judged by the share alone.
+    walls = decoys.is_wall & (scene.axes.kind != "cut")
     worst_wall = np.max(levels * np.minimum(unnoticed, seen), where=walls, initial=0)
     return bool(hidden[decoys.family == "room"].mean() > HIDDEN_SHARE or worst_wall > WALL_MARGIN * others)
 

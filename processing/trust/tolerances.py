@@ -54,8 +54,8 @@ def perturbations(scene: Scene, signal: Array, reader: Callable[[], Reader]) -> 
     motions = {"probe_twist": [twist(axes)], "phi_zero": [Motion(upright, axes.pivot)]}
     if axes.kind not in ("sphere", "cylinder"):
         motions["axis_zero"] = [Motion(axes.carriage[:, :, 2], axes.pivot)]
-    if axes.kind in ("cylinder", "plane"):  # this only moves the pattern's phase centre
-        motions["axis_offset"] = [Motion(axes.carriage[:, :, 0])]
+    if axes.kind in ("cylinder", "plane"):  # an offset may lie partly along the scan, and move the phase centre
+        motions["axis_offset"] = [Motion(axes.carriage[:, :, 0] / 2)]
     for freedom in freedoms(axes):
         motions.setdefault(freedom.tolerance, []).append(freedom.motion)
 
