@@ -47,3 +47,9 @@ def test_in_an_office_it_does_no_harm_and_says_how_bad_things_are(measured):
     none, auto = measured("office", "panel", "sphere", "--mhz", 915, 915)
     assert auto["error_db"] < none["error_db"] + 1
     assert auto["error_estimate_db"] == pytest.approx(auto["error_db"], abs=6)
+
+
+def test_two_mountings_take_the_office_out(measured):
+    none, auto = measured("office", "tag", "sphere", *MISALIGNED, "--offset", 0.2, 0, "--across")
+    assert auto["error_db"] < -45 < -20 < none["error_db"]
+    assert auto["rig"] == pytest.approx({"axes_gap_mm": 5}, rel=0.1)

@@ -85,3 +85,20 @@ def test_no_setting_is_ignored_silently(method, changes, words):
 def test_a_tolerance_with_the_wrong_sign_is_refused(cli, tmp_path):
     outcome = cli("plan", write_scan(tmp_path, tolerances={"reflections": "40 dB"}))
     assert (outcome.status, 'as in "-40 dB"' in outcome.err) == (2, True)
+
+
+def test_a_ceiling_in_line_with_the_beam_of_a_still_antenna_is_found_and_not_taken_for_drift():
+    ceiling = {"point": [0, 0, 0.9], "normal": [0, 0, -1], "reflection": -0.4}
+    sim = {"aut": {"preset": "horn", "boresight": [0, 0, 1]}, "noise": -65, "plates": [ceiling]}
+    grid = {"step": 10, "theta": [0, 140]}
+    scan = make_scan(aut={"radius": 0.09}, probe={"model": "dipole"}, rig={"kind": "gantry"}, grid=grid, sim=sim)
+    result = process(*simulate(scan))
+    assert result.frequencies[0].echoes[0].position_m == pytest.approx((0, 0, 1.8), abs=0.1)
+    assert not result.frequencies[0].rig
+    assert true_error(scan, result) < -45
+
+
+@pytest.mark.parametrize("seed", [6073, 6152])
+def test_leakage_and_reflections_are_not_listed_as_echoes(seed):
+    verdict = judge(seed)
+    assert not (verdict.has_room or verdict.reports_echo)

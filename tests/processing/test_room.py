@@ -1,0 +1,93 @@
+"""The room, learnt from an unknown antenna on several mountings."""
+
+import numpy as np
+import pytest
+
+import acq
+from acq.errors import InputError
+from acq.planning.plan import plan
+from processing import DataError, Poses, process
+from tests.helpers import make_scan, simulate, true_error, write_scan
+
+AUT = {"radius": 0.02}
+GRID = {"distance": 0.5, "step": 15, "mountings": 2}
+BOX = {"size": [3.0, 2.6, 2.2], "position": [0.3, 0.1, 0.1], "walls": "brick", "floor": "concrete"}
+ROOM = {"noise": -70, "room": BOX, "bounces": 2}
+
+
+def test_a_box_room_is_taken_out_and_the_estimate_is_true():
+    scan = make_scan(aut=AUT, grid=GRID, sim=ROOM)
+    none, auto = (process(*simulate(scan), method=method) for method in ("none", "auto"))
+    assert true_error(scan, auto) < -45 < -25 < true_error(scan, none)
+    assert auto.frequencies[0].error_estimate_db == pytest.approx(true_error(scan, auto), abs=10)
+
+
+def test_a_rough_offset_and_a_gap_between_the_axes_are_found():
+    sim = ROOM | {"axes": {"roll": {"offset": [0, 0.002, 0]}, "azimuth": {"zero": 0.7}}, "imbalance": 0.4}
+    samples, setup = simulate(scan := make_scan(aut=AUT, grid=GRID | {"mountings": [0, 0.06]}, sim=sim))
+    samples.aut = samples.aut_end = Poses(samples.aut.position * 1.05, samples.aut.rotation)
+    result = process(samples, setup)
+    rig = result.frequencies[0].rig
+    assert (rig["mounting_2_x_mm"], abs(rig["axes_gap_mm"])) == pytest.approx((-3, 2), rel=0.1)
+    assert true_error(scan, result) < -45
+
+
+def test_an_echo_is_listed_in_its_direction_and_none_without_a_room():
+    position = np.array([-0.4, 1.2, 0.7])
+    sim = {"noise": -70, "scatterers": [{"position": position, "rcs": 0.5}]}
+    (entry,) = process(*simulate(make_scan(aut=AUT, grid=GRID, sim=sim))).frequencies
+    assert "room" in entry.steps
+    assert np.dot(entry.echoes[0].direction, position) / np.linalg.norm(position) > np.cos(np.radians(10))
+
+    scan = make_scan(aut=AUT, grid=GRID, sim={"noise": -70})
+    none, auto = (process(*simulate(scan), method=method) for method in ("none", "auto"))
+    assert true_error(scan, auto) < true_error(scan, none) + 1
+    assert not auto.frequencies[0].echoes
+
+
+def test_a_room_learnt_from_one_unknown_antenna_serves_another(cli, tmp_path):
+    band = {"frequencies": [2.5e9, 3e9]}
+    write_scan(tmp_path, aut=AUT, grid=GRID, sweep=band, sim=ROOM)
+    cli("run", "scan.toml", "--sim", "-o", "first.h5")
+    assert set(np.linalg.norm(acq.load_samples(tmp_path / "first.h5").aut.position, axis=1).round(3)) == {0, 0.065}
+    cli("calibrate", "first.h5", "-o", "zone.h5")
+
+    changes = {"aut": {"radius": 0.04}, "grid": GRID | {"mountings": None}, "sweep": band}
+    scan = make_scan(tmp_path, **changes, sim=ROOM | {"aut": {"preset": "horn"}}, calibration={"zone": "zone.h5"})
+    result = process(*simulate(scan))
+    assert true_error(scan, result) < -42
+    assert result.frequencies[0].error_estimate_db < -35
+
+
+def test_one_mounting_is_refused_with_the_cure():
+    with pytest.raises(DataError, match=r"give \[grid\] mountings"):
+        process(*simulate(make_scan(aut=AUT, grid=GRID | {"mountings": None})), method="room")
+
+
+def test_the_planner_scans_each_mounting_whole_and_asks_the_operator():
+    planned = plan(make_scan(aut=AUT, grid=GRID | {"mountings": 3}))
+    slide = planned.values[:, planned.rig.names.index("slide")]
+    assert slide[np.r_[True, np.diff(slide) != 0]].tolist() == [0, 0.06, -0.06]
+    assert planned.hookup.by_hand == {"slide"}
+    assert not planned.warnings
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"grid": GRID | {"mountings": 7}}, "give 2 or 3"),
+        ({"grid": GRID | {"mountings": [0.1, 0.1]}}, "different offsets"),
+        ({"grid": GRID | {"target_error": -40}}, "scanned whole"),
+        ({"grid": GRID, "rig": {"kind": "gantry"}}, "must stand still"),
+        ({"grid": GRID, "rig": {"axes": {"slide": {"limits": [0, 0.05]}}}}, "within its limits"),
+        ({"grid": GRID | {"mountings": [0, 0.49]}}, "into the zone round the AUT"),
+    ],
+)
+def test_mountings_that_cannot_be_scanned_are_refused(changes, words):
+    with pytest.raises(InputError, match=words):
+        plan(make_scan(aut=AUT, **changes))
+
+
+@pytest.mark.parametrize(("offset", "words"), [(0.01, "at least 25 mm apart"), (0.3, "within 2.4 wavelengths")])
+def test_the_plan_warns_of_mountings_that_will_not_show_the_room(offset, words):
+    assert words in " ".join(plan(make_scan(aut=AUT, grid=GRID | {"mountings": [0, offset]})).warnings)
