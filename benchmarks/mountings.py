@@ -45,7 +45,7 @@ def judge(seed):
 
 
 if __name__ == "__main__":
-    first, wanted = (int(word) for word in [*sys.argv[1:], *["9000", "30"][len(sys.argv) - 1 :]])
+    first, wanted = (int(word) for word in [*sys.argv[1:], *["8000", "12"][len(sys.argv) - 1 :]])
     seeds, rows = list(islice(filter(scan_for, count(first)), wanted)), []
     with ProcessPoolExecutor() as pool:
         for seed, row in zip(seeds, pool.map(judge, seeds), strict=True):

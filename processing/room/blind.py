@@ -36,7 +36,8 @@ BOLDEST = 25.0  # of a fault's variance, over its typical one
 class BlindFit:
     """`direct` is each probe state's field in the `zone` as the setup describes it, and `room` what is added to it.
 
-    The AUT comes as far as `reach` from the room's origin.
+    The AUT comes as far as `reach` from the room's origin. `with_all_faults` is its solution before the faults that
+    do not show clearly were left out.
     """
 
     def __init__(self, scene: Scene) -> None:
@@ -59,6 +60,7 @@ class BlindFit:
         self.solution, self.determined = np.zeros(len(own), complex), 0.0
         self._begin()
         self._settle()
+        self.with_all_faults = self.solution
         self.faults = [fault for fault in self.faults if self._shows(fault)]
         self._linearise()
         self._settle()

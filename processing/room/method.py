@@ -69,7 +69,9 @@ def _budget(fit: BlindFit, gauge: Gauge, share: float) -> Budget:
     )
     room_term = max(total * _persistence(fit) - noise, 0) + DEEPEST * share
     unseen = replace(scene.setup.tolerances or Tolerances(), **{key: None for key in TERMS if key not in UNSEEN})
-    budget = Budget({"noise": noise, "room": room_term}, tuple(key for key in not_included(scene) if key in UNSEEN))
+    left_out = float(gauge((fit.with_all_faults - fit.solution)[:, None])[0]) / 2  # as likely real as not
+    terms = {"noise": noise, "room": room_term, "alignment": left_out}
+    budget = Budget(terms, tuple(key for key in not_included(scene) if key in UNSEEN))
     return budget.plus(by_rule_of_thumb(replace(scene, setup=replace(scene.setup, tolerances=unseen))))
 
 
