@@ -21,6 +21,7 @@ SHIPPED = {
     "poses": -55,
     "robot": -45,
     "continuous": -50,
+    "mountings": -45,
 }
 
 
