@@ -21,7 +21,7 @@ SHIPPED = {
     "poses": -55,
     "robot": -45,
     "continuous": -50,
-    "mountings": -45,
+    "mountings": -42,  # −45 to −48 dB, by the draw of the noise
 }
 
 
