@@ -1,14 +1,12 @@
 """The error budget of a pattern that was solved with a zone's calibration."""
 
-from dataclasses import replace
-
 from ..arrays import Array
 from ..fitting.scene import Scene
 from ..fitting.treatment import Budget
-from ..setup import Setup, Tolerances
+from ..setup import Setup
 from ..transforms.expansion import Expansion
 from ..transforms.gauge import Gauge
-from ..trust.tolerances import by_rule_of_thumb, not_included
+from ..trust.tolerances import TERMS, by_rule_of_thumb, not_included
 from .zone_errors import ZoneErrors
 
 # These tolerances only change the field in the zone, which was measured.
@@ -27,10 +25,9 @@ def zone_budget(scene: Scene, expansion: Expansion, errors: ZoneErrors) -> Budge
         return float(gauge(changes).mean()) if changes.size else 0.0
 
     terms = {"noise": power(errors.noise), "room": power(errors.calibration) + power(errors.change)}
-    left = replace(scene.setup.tolerances or Tolerances(), **dict.fromkeys(CALIBRATED))
-    missing = tuple(key for key in not_included(scene) if key not in CALIBRATED)
-    budget = Budget(terms, missing, hides_echoes=not errors.calibration.size)
-    return budget.plus(by_rule_of_thumb(replace(scene, setup=replace(scene.setup, tolerances=left))))
+    left = TERMS.keys() - CALIBRATED
+    budget = Budget(terms, not_included(scene, among=left), hides_echoes=not errors.calibration.size)
+    return budget.plus(by_rule_of_thumb(scene, left))
 
 
 def budget_warnings(setup: Setup, errors: ZoneErrors) -> tuple[str, ...]:

@@ -11,10 +11,9 @@ from ..errors import DataError
 from ..fitting.algebra import energy
 from ..fitting.scene import Scene
 from ..fitting.treatment import SAME_OBJECT, Budget, Echo, Finding, Treatment
-from ..setup import Tolerances
 from ..transforms.gauge import Gauge
 from ..trust.methods import DEEPEST
-from ..trust.tolerances import TERMS, by_rule_of_thumb, not_included
+from ..trust.tolerances import by_rule_of_thumb, not_included
 from .blind import BlindFit
 
 DRAWS = 8  # most of the error lies in one unknown, the ratio of the helicities
@@ -68,11 +67,9 @@ def _budget(fit: BlindFit, gauge: Gauge, share: float) -> Budget:
         for given_fields in (True, False)
     )
     room_term = max(total * _persistence(fit) - noise, 0) + DEEPEST * share
-    unseen = replace(scene.setup.tolerances or Tolerances(), **{key: None for key in TERMS if key not in UNSEEN})
     left_out = float(gauge((fit.with_all_faults - fit.solution)[:, None])[0]) / 2  # as likely real as not
     terms = {"noise": noise, "room": room_term, "alignment": left_out}
-    budget = Budget(terms, tuple(key for key in not_included(scene) if key in UNSEEN))
-    return budget.plus(by_rule_of_thumb(replace(scene, setup=replace(scene.setup, tolerances=unseen))))
+    return Budget(terms, not_included(scene, among=UNSEEN)).plus(by_rule_of_thumb(scene, UNSEEN))
 
 
 def _persistence(fit: BlindFit) -> float:

@@ -1,6 +1,6 @@
 """What the errors that the user states, and the scan cannot show, would do to the samples."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import asdict
 
 import numpy as np
@@ -41,9 +41,10 @@ def _natural(key: str, size: float) -> float:
     return size if key in ("distance", "axis_offset") else size / DB if key == "imbalance" else float(np.radians(size))
 
 
-def not_included(scene: Scene, shows_imbalance: bool = False) -> tuple[str, ...]:
+def not_included(scene: Scene, shows_imbalance: bool = False, among: Collection[str] = TERMS) -> tuple[str, ...]:
     is_known = shows_imbalance or not scene.axes.second.any()
-    return tuple(key for key in TERMS if key not in stated(scene) and not (is_known and key.startswith("imbalance")))
+    missing = (key for key in TERMS if key in among and key not in stated(scene))
+    return tuple(key for key in missing if not (is_known and key.startswith("imbalance")))
 
 
 def perturbations(scene: Scene, signal: Array, reader: Callable[[], Reader]) -> Iterator[tuple[str, Array]]:
@@ -74,7 +75,7 @@ def perturbations(scene: Scene, signal: Array, reader: Callable[[], Reader]) -> 
         yield TERMS[key], columns
 
 
-def by_rule_of_thumb(scene: Scene) -> dict[str, float]:
+def by_rule_of_thumb(scene: Scene, among: Collection[str] = TERMS) -> dict[str, float]:
     """Squared error levels, for a scan too large to pass them through a fit.
 
     Errors of gain move a pattern by a fraction of themselves, and errors of angle by its slope, which grows with ka.
@@ -96,7 +97,8 @@ def by_rule_of_thumb(scene: Scene) -> dict[str, float]:
         "imbalance_phase": mixed,
         "cable_flex": 0.3,
     }
-    terms = dict.fromkeys((TERMS[key] for key in stated(scene)), 0.0)
-    for key, size in stated(scene).items():
+    sizes = {key: size for key, size in stated(scene).items() if key in among}
+    terms = dict.fromkeys((TERMS[key] for key in sizes), 0.0)
+    for key, size in sizes.items():
         terms[TERMS[key]] += (factors[key] * size) ** 2
     return terms
