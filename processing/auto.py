@@ -50,7 +50,8 @@ class Auto(Treater):
         if scene.plain.transform == "planar" and plane_looks_conjugated(scene):
             return Treatment(outcome=scene.plain, steps={"none": "the data looks conjugated"}, warnings=(CONJUGATED,))
         if learnt := room_if_it_helps(scene):
-            return learnt
+            unused = ("[room] is not used, as the fit learns the whole room",) * _is_listed(scene)
+            return replace(learnt, warnings=learnt.warnings + unused)
         if gate is None:
             return treat_spatially(scene, self._blind_path_m)
         if gate.removed_share(column) < CLEAR_GAIN * gate.error_share(column):
@@ -88,11 +89,15 @@ class Auto(Treater):
 
     def _gated(self, frequency: Frequency, gate: Gate) -> Treatment:
         column = frequency.column.index
-        treatment = treat_spatially(frequency.direct_scene, self._blind_path_m, with_room=False)
+        scene = frequency.direct_scene
+        if (stated := scene.setup.tolerances) and stated.reflections and 2 * scene.distances.min() > self._blind_path_m:
+            # They travel twice the distance further, and so were removed.
+            scene = replace(scene, setup=replace(scene.setup, tolerances=replace(stated, reflections=-np.inf)))
+        treatment = treat_spatially(scene, self._blind_path_m, with_room=False)
         removed = f"removed {10 * np.log10(gate.removed_share(column)):.0f} dB, and kept {gate.description}"
         # A surface shows in its residual how much of the room passes the gate. A cut cannot.
         passed = gate.passed_share(column) if frequency.scene.plain.far_field.cut else 0.0
-        treatment = treatment.plus({"gate": gate.error_share(column), "room": passed})
+        treatment = treatment.plus({"gate": gate.pattern_error(column), "room": passed})
         return replace(treatment.after({"gate": removed}), gate_s=gate.span_s)
 
     def _with_late_echoes(self, treatment: Treatment) -> Treatment:

@@ -8,7 +8,8 @@ from .fitting.treater import Frequency
 from .fitting.treatment import Treatment
 from .plates.methods import ModalPlates
 from .trust.near_cut import error_of_a_cut
-from .trust.tolerances import by_rule_of_thumb, not_included
+from .trust.rough import rough_terms
+from .trust.tolerances import not_included
 
 UNUSED = "this scan gets no error estimate from this method, so [tolerances] is not used; auto may give one"
 
@@ -16,7 +17,7 @@ UNUSED = "this scan gets no error estimate from this method, so [tolerances] is 
 def with_stated(scene: Scene, treatment: Treatment) -> Treatment:
     if not treatment.budget.terms:
         return replace(treatment, warnings=treatment.warnings + (UNUSED,) * bool(scene.setup.tolerances))
-    budget = treatment.budget.plus(by_rule_of_thumb(scene))
+    budget = treatment.budget.plus(rough_terms(scene, treatment.outcome.far_field))
     return replace(treatment, budget=replace(budget, not_included=not_included(scene)))
 
 

@@ -25,6 +25,7 @@ FAINTEST = 1e-6  # of the direct path's power; the spectrum is not resolved belo
 RISE = 4  # in power, after a dip, by which an early echo stands out from a tail
 SHORT_TAIL = 4  # cells; ringing that lasts longer is plain enough to be found as a pole
 DIFFUSE_CELLS = 5  # a median over so many leaves out single echoes
+SPREAD = 0.3  # of the error level of such an error, over that of one with the AUT's own pattern, in power
 RINGING_MISFIT = 0.03  # share of the ringing's power that its poles may miss
 
 
@@ -35,6 +36,7 @@ class _Filter(NamedTuple):
     error: Array
     removed: Array
     passed: Array
+    noise: Array
     covariance: Array
 
 
@@ -132,8 +134,16 @@ class Gate:
         """The power of the filter's error at a frequency, noise apart, relative to that of its result."""
         return float(self._filter(column % self._stride).error[column // self._stride])
 
+    def pattern_error(self, column: int) -> float:
+        """That error as a squared error level.
+
+        What the filter gives up to hold the noise down is the AUT's faint outskirts, which spread over all directions.
+        """
+        error, noise = self.error_share(column), self._filter(column % self._stride).noise[column // self._stride]
+        return error * max(error / (error + float(noise) + 1e-300), SPREAD)
+
     def removed_share(self, column: int) -> float:
-        """Likewise, the power of what it removes."""
+        """The power of what it removes, relative to that of its result."""
         return float(self._filter(column % self._stride).removed[column // self._stride])
 
     def passed_share(self, column: int) -> float:
@@ -152,6 +162,10 @@ class Gate:
             found.append((float(power @ self.cells / power.sum()), float(power.sum()), weights))
             left -= power
         return sorted(found, key=lambda arrival: -arrival[1])
+
+    def noise_in(self, weights: Array) -> float:
+        """The power of the noise in what `at_middle` gives."""
+        return float(self._floor() * len(self.cells) * self._colour[:: self._stride] @ np.abs(weights) ** 2)
 
     def at_middle(self, traces: Array, weights: Array) -> Array:
         return traces[:, :: self._stride] @ weights
@@ -177,11 +191,12 @@ class Gate:
             whole = own + other + np.diag(noise)
             weights, to_other = np.linalg.solve(whole, own), np.linalg.solve(whole, other)
             error = np.sum(weights.conj() * (whole - own), axis=0).real
-            error -= noise @ np.abs(weights) ** 2
+            error -= (heard := noise @ np.abs(weights) ** 2)
             traces = self.delays.traces[:, first :: self._stride]
             kept, removed = (np.mean(np.abs(traces @ one.conj()) ** 2, axis=0) + 1e-300 for one in (weights, to_other))
             passed = np.abs(weights.conj().T @ terms[:, : len(self.cells)]) ** 2 @ self._diffuse / self.own_power
-            self._filters[first] = _Filter(weights.conj(), np.maximum(error, 0) / kept, removed / kept, passed, whole)
+            error = np.maximum(error, 0)
+            self._filters[first] = _Filter(weights.conj(), error / kept, removed / kept, passed, heard / kept, whole)
         return self._filters[first]
 
     @property

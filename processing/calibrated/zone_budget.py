@@ -6,7 +6,8 @@ from ..fitting.treatment import Budget
 from ..setup import Setup
 from ..transforms.expansion import Expansion
 from ..transforms.gauge import Gauge
-from ..trust.tolerances import TERMS, by_rule_of_thumb, not_included
+from ..trust.rough import rough_terms
+from ..trust.tolerances import TERMS, not_included
 from .zone_errors import ZoneErrors
 
 # These tolerances only change the field in the zone, which was measured.
@@ -27,7 +28,7 @@ def zone_budget(scene: Scene, expansion: Expansion, errors: ZoneErrors) -> Budge
     terms = {"noise": power(errors.noise), "room": power(errors.calibration) + power(errors.change)}
     left = TERMS.keys() - CALIBRATED
     budget = Budget(terms, not_included(scene, among=left), hides_echoes=not errors.calibration.size)
-    return budget.plus(by_rule_of_thumb(scene, left))
+    return budget.plus(rough_terms(scene, scene.plain.far_field, left))
 
 
 def budget_warnings(setup: Setup, errors: ZoneErrors) -> tuple[str, ...]:

@@ -16,7 +16,7 @@ STEADY = 0.05  # share of leakage's power that seems to vary; of a broad beam's 
 BESIDE = 2  # cells over which the band blurs one arrival
 TAIL = 5  # cells after an echo in which its own pattern is the antenna's ringing, not another object
 MISFIT = 0.01  # share of an arrival's power that may be put down beside it
-FLANK = 0.1  # the same beside leakage or a reflection, whose shape over the band no single delay has
+FLANK = 0.1  # the same after leakage or a reflection, whose shape over the band no single delay has
 LOUDEST_REFLECTION = 0.003  # between probe and AUT, which each send back a small part
 FAINTEST = 1e-6  # of the direct path's power
 
@@ -41,14 +41,19 @@ def from_the_room(gate: Gate, some: Samples, direct: Array) -> list[Arrival]:
     for cell, power, weights in peaks:
         signal, late = gate.at_middle(delays.traces, weights) / advance, cell % (delays.period * delays.bandwidth)
         steady = np.column_stack([gate.at_middle(one, weights) / advance for one in leaks])
-        is_leakage = share_of(signal, steady) > 1 - STEADY if delays.changes_with_pose else cell < 0
+        varies = 1 - share_of(signal, steady) - gate.noise_in(weights) / float(np.mean(np.abs(signal * advance) ** 2))
+        is_leakage = varies < STEADY if delays.changes_with_pose else cell < 0
         comes_back = there_and_back.min() - slack < late < there_and_back.max() + slack + 3 * tail
         is_reflection = comes_back and power < LOUDEST_REFLECTION and share_of(signal, passes) > ALIKE
         wholes = [
             is_room
             for other, stronger, pattern, is_room in heard
             if -BESIDE < cell - other < tail
-            and (power < stronger * (MISFIT if is_room else FLANK) or share_of(signal, pattern[:, None]) > ALIKE)
+            and (
+                power < stronger * (MISFIT if is_room else FLANK)
+                or (not is_room and cell - other < BESIDE)
+                or share_of(signal, pattern[:, None]) > ALIKE
+            )
         ]
         heard.append((cell, power, signal, is_room := not (is_leakage or is_reflection) and all(wholes)))
         if is_room:

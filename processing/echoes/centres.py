@@ -51,6 +51,7 @@ class Locator:
         self._scene = paths.scene
         self._direct_energy = float(np.sum(np.abs(self._scene.readings.values) ** 2))
         self.is_unfinished, self.seeks_tied = False, True
+        self.passed_over: Array | None = None  # the signal of a centre that showed, but explained too little to be kept
 
     def find(self) -> None:
         self.search()
@@ -81,6 +82,7 @@ class Locator:
         self._refit()
 
     def search(self, most: int = MOST_CENTRES) -> None:
+        self.passed_over = None
         for _ in range(min(most, self._most_centres)):
             (gain, centre), before = self.best_candidate(), self.model.noise
             self.is_unfinished = gain > SIGNIFICANT
@@ -89,6 +91,7 @@ class Locator:
             self.place(centre)
             is_vague = centre.is_tied and self._scene.readings.aut_moves
             if self.model.noise > (1 - (WORTH_TYING if is_vague else WORTHWHILE)) * before:
+                self.passed_over = centre.block.signal if centre.block else None
                 self.drop(centre)
                 self.is_unfinished = gain > 5 * SIGNIFICANT
                 return

@@ -13,7 +13,8 @@ from ..fitting.scene import Scene
 from ..fitting.treatment import SAME_OBJECT, Budget, Echo, Finding, Treatment
 from ..transforms.gauge import Gauge
 from ..trust.methods import DEEPEST
-from ..trust.tolerances import by_rule_of_thumb, not_included
+from ..trust.rough import rough_terms
+from ..trust.tolerances import not_included
 from .blind import BlindFit
 
 DRAWS = 8  # most of the error lies in one unknown, the ratio of the helicities
@@ -69,7 +70,7 @@ def _budget(fit: BlindFit, gauge: Gauge, share: float) -> Budget:
     room_term = max(total * _persistence(fit) - noise, 0) + DEEPEST * share
     left_out = float(gauge((fit.with_all_faults - fit.solution)[:, None])[0]) / 2  # as likely real as not
     terms = {"noise": noise, "room": room_term, "alignment": left_out}
-    return Budget(terms, not_included(scene, among=UNSEEN)).plus(by_rule_of_thumb(scene, UNSEEN))
+    return Budget(terms, not_included(scene, among=UNSEEN)).plus(rough_terms(scene, gauge.far_field, UNSEEN))
 
 
 def _persistence(fit: BlindFit) -> float:

@@ -16,7 +16,7 @@ class Gauge:
 
     def __init__(self, far_field: FarField, expansion: Expansion, solution: Array | None = None) -> None:
         """`solution` gives the pattern, if the far field is not made of these modes."""
-        directions, self._far_field, self._expansion = far_field.valid_directions(), far_field, expansion
+        directions, self.far_field, self._expansion = far_field.valid_directions(), far_field, expansion
         self._directions, self.is_blank = directions[:: 1 + len(directions) // MOST_DIRECTIONS], not len(directions)
         if self.is_blank:
             return
@@ -25,7 +25,7 @@ class Gauge:
 
     def __call__(self, changes: Array) -> Array:
         changed = (
-            self._far_field.measured(self._pattern + SLIGHT * self._vectors(one), self._directions) for one in changes.T
+            self.far_field.measured(self._pattern + SLIGHT * self._vectors(one), self._directions) for one in changes.T
         )
         return 10 ** (np.array([level_of_difference(one, self._pattern) for one in changed]) / 10) / SLIGHT**2
 

@@ -69,6 +69,8 @@ def _if_mistaken(contest: Contest, gauge: Gauge) -> Iterator[tuple[str, float]]:
         if margin < SURE and block not in exact:
             moved = float(gauge(contest.model.modes_for(block.signal[:, None]))[0])
             yield contest.term_of(block), moved / 2 / (1 + margin**2)
+    if contest.locator and contest.locator.passed_over is not None:  # as likely an echo as not
+        yield "room", float(gauge(contest.model.modes_for(contest.locator.passed_over[:, None]))[0]) / 2
 
 
 def _possible_error(columns: Array, left: Leftover, gauge: Gauge) -> float:

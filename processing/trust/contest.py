@@ -31,6 +31,7 @@ SIGNIFICANT = 8.0  # rise in log evidence; noise gives one of twenty explanation
 IMPERFECTION = {(True, True): 0.0, (True, False): 0.003, (False, False): 0.003, (False, True): 0.03}
 CAUTION = 0.5  # times the evidence again, for each factor of ten in leverage; three times that against model error
 LEAST_MIMICKED, GREAT_LEVERAGE = 0.01, 100  # one strong echo has matched a rig's term with a tenth of its energy
+MOST_MAGNIFIED = 4  # a term of any leverage can still stay, if it explains more than it leaves
 CHALLENGERS = 2  # a floor and a ceiling
 MOST_SETTLING = 8  # rounds; each gains about a factor of ten for errors of the usual size
 SETTLED = 3.0  # a step of the AUT's signal, in samples' worth of noise
@@ -156,7 +157,8 @@ class Contest:
         leverage = max(float(energy(block.signal)) / explained, 1.0)  # what it changes, over what it explains
         mimicked = left.mistaken_for(block, left.structured + imperfect)
         # The decoys give the mean of the model's error, and not its extremes, which a term with leverage magnifies.
-        mimicked = max(mimicked, is_plain * LEAST_MIMICKED * left.structured * min(1, leverage / GREAT_LEVERAGE))
+        least = LEAST_MIMICKED * min(leverage / GREAT_LEVERAGE, MOST_MAGNIFIED)
+        mimicked = max(mimicked, is_plain * least * left.structured)
         by_chance = unknowns * left.noise + mimicked
         ratio, doubt = max(explained / by_chance, 1.0), np.sqrt(by_chance / model.distinct(block))
         evidence = unknowns * (ratio - 1 - np.log(ratio))

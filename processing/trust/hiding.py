@@ -45,5 +45,8 @@ def hiding_warnings(scene: Scene, budget: Budget, blind_path_m: float) -> tuple[
     ]
     if scene.axes.kind == "sphere" and scene.readings.aut_moves and not scene.axes.has_both_sides:
         cures.append("scan with [grid] both_sides = true")
-    cures.append("mount the AUT off the axis by twice its radius" if scene.readings.aut_moves else "sample more finely")
+    if scene.readings.aut_moves:
+        cures.append("mount the AUT off the axis by twice its radius")
+    else:
+        cures.append("cover the wall that the AUT faces" if scene.axes.kind == "plane" else "sample more finely")
     return (HIDDEN + ", or ".join(cures),) * budget.hides_echoes

@@ -61,6 +61,8 @@ def perturbations(scene: Scene, signal: Array, reader: Callable[[], Reader]) -> 
         motions.setdefault(freedom.tolerance, []).append(freedom.motion)
 
     for key, size in stated(scene).items():
+        if not size:
+            continue
         if key in motions:
             columns = np.column_stack([reader().slope(motion, size) for motion in motions[key]])
         elif key == "probe_pattern":  # a squint, of that size 30° off the axis
@@ -73,32 +75,3 @@ def perturbations(scene: Scene, signal: Array, reader: Callable[[], Reader]) -> 
         else:
             columns = (size * axes.second * signal * (1j if key == "imbalance_phase" else 1))[:, None]
         yield TERMS[key], columns
-
-
-def by_rule_of_thumb(scene: Scene, among: Collection[str] = TERMS) -> dict[str, float]:
-    """Squared error levels, for a scan too large to pass them through a fit.
-
-    Errors of gain move a pattern by a fraction of themselves, and errors of angle by its slope, which grows with ka.
-    """
-    radius, distance = scene.setup.aut_radius or 0, float(scene.distances.min())
-    ka, seen = scene.k * radius, min(1.0, radius / distance)
-    power = np.abs(scene.readings.values) ** 2
-    mixed = float(np.sqrt(power[scene.axes.second].sum() * power[~scene.axes.second].sum()) / power.sum())
-    factors = {
-        "probe_twist": 1.0,
-        "probe_pointing": 0.2 * seen,
-        "probe_pattern": 0.3 * seen,
-        "reflections": 0.3,
-        "distance": 0.1 * scene.k * seen**2 if scene.axes.kind != "plane" else 0.5 * scene.k / max(ka, 10),
-        "axis_zero": 1.0 if scene.axes.kind == "plane" else max(1.0, 0.25 * ka),
-        "phi_zero": max(1.0, 0.25 * ka * (scene.axes.kind != "plane")),
-        "axis_offset": scene.k * (0.1 if scene.axes.kind == "plane" else 0.4),
-        "imbalance": mixed,
-        "imbalance_phase": mixed,
-        "cable_flex": 0.3,
-    }
-    sizes = {key: size for key, size in stated(scene).items() if key in among}
-    terms = dict.fromkeys((TERMS[key] for key in sizes), 0.0)
-    for key, size in sizes.items():
-        terms[TERMS[key]] += (factors[key] * size) ** 2
-    return terms

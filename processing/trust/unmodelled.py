@@ -13,8 +13,9 @@ from ..fitting.algebra import energy
 from ..fitting.scene import Scene
 from ..fitting.treatment import Budget, Treatment
 from ..rig.explanations import DB, Report, leakage, typical_leakage
-from .hiding import hiding_warnings, is_blind
-from .tolerances import by_rule_of_thumb, not_included
+from .hiding import BLIND_ENOUGH_M, hiding_warnings, is_blind
+from .rough import rough_terms
+from .tolerances import not_included
 
 QUIET_DB = -45  # a residual below this is taken for noise; a filter trims the antenna by about as much
 STRUCTURE = 4  # an echo errs in one direction, so it peaks higher than noise of the same power
@@ -24,9 +25,9 @@ LEFT_BY_A_FILTER = 0.1  # of the power that it removes: the part of the room tha
 
 def without_model(scene: Scene, blind_path_m: float) -> Treatment:
     if scene.geometry != "planar" or (leaked := _leakage_on_a_plane(scene)) is None:
-        return with_tolerances(scene, _filtered(scene), blind_path_m)
+        return with_tolerances(scene, _filtered(scene, blind_path_m), blind_path_m)
     leak, (text, rig) = leaked
-    treatment = _filtered(scene.with_values(scene.readings.values - leak))
+    treatment = _filtered(scene.with_values(scene.readings.values - leak), blind_path_m)
     moved = treatment.outcome.far_field.apart(scene.plain.far_field)
     treatment = treatment.after({"leakage": text}).plus(
         {"noise": 2 * moved * (rig["leakage_db"].uncertainty / DB) ** 2}
@@ -49,26 +50,29 @@ def _leakage_on_a_plane(scene: Scene) -> tuple[Array, Report] | None:
     return size * column, offer.report(np.array([size]), np.array([doubt]))
 
 
-def _filtered(scene: Scene) -> Treatment:
+def _filtered(scene: Scene, blind_path_m: float) -> Treatment:
     plain, steps = scene.plain, {"none": "this scan is beyond the reach of a joint fit, and no filter would help"}
     treatment = split_off(scene) or Treatment(outcome=plain, steps=steps, budget=_of_plain(scene))
     offset = scene.k * float(length(scene.center)) > 2 and plain.transform in ("spherical", "rings")
     if "none" in treatment.steps and (plain.transform == "planar" or (offset and (plain.residual_db or 0) > QUIET_DB)):
         filtered = (aperture if plain.transform == "planar" else mode_filter)(scene)
-        removed = filtered.outcome.far_field.apart(plain.far_field)
-        if removed > CLEARLY * max(10 ** ((plain.estimate() or -400) / 10), 10 ** (QUIET_DB / 10)):
+        removed, own = filtered.outcome.far_field.apart(plain.far_field), 10 ** ((plain.estimate() or -400) / 10)
+        if removed > CLEARLY * max(own, 10 ** (QUIET_DB / 10)):
             treatment = replace(filtered, budget=treatment.budget.plus({"room": LEFT_BY_A_FILTER * removed}))
         elif plain.transform == "planar":
             treatment = treatment.plus({"room": max(removed - treatment.budget.power, 0)})
+        # A wall that faces a narrow beam sends it back through the aperture, and only its fringe shows beside that.
+        shows_room = removed > max(CLEARLY * own, 10 ** (QUIET_DB / 10))
+        if plain.transform == "planar" and shows_room and blind_path_m > BLIND_ENOUGH_M:
+            treatment = replace(treatment, budget=replace(treatment.budget, hides_echoes=True))
     return treatment
 
 
 def with_tolerances(scene: Scene, treatment: Treatment, blind_path_m: float) -> Treatment:
     if not treatment.budget.terms:
         return treatment
-    budget = Budget(
-        treatment.budget.plus(by_rule_of_thumb(scene)).terms, not_included(scene), is_blind(scene, blind_path_m)
-    )
+    budget = treatment.budget.plus(rough_terms(scene, treatment.outcome.far_field))
+    budget = Budget(budget.terms, not_included(scene), is_blind(scene, blind_path_m) or budget.hides_echoes)
     return replace(treatment, budget=budget, warnings=treatment.warnings + hiding_warnings(scene, budget, blind_path_m))
 
 
