@@ -1,4 +1,4 @@
-"""The default method: a gate where the band shows a room, and then whatever the samples themselves support."""
+"""The default method: the room is learnt whole, or gated, and then whatever else the samples support is fitted."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,8 +16,10 @@ from .errors import DataError
 from .fitting.scene import Scene
 from .fitting.treater import Frequency, Rows, Treater, fair_share
 from .fitting.treatment import Echo, Treatment
+from .room.band.learnt import LearntRoom
+from .room.band.selection import Selection
 from .room.method import room_if_it_helps
-from .samples import Samples
+from .samples import Column, Samples, readings_of
 from .setup import Setup
 from .trust.spatial import treat_spatially
 
@@ -28,19 +30,41 @@ AGREEMENT = 3  # in power; a budget is about this uncertain
 SURE = 0.003  # of the gate's error, over what it removes. It knows its error from ringing only to about 15 dB
 OVERDONE = 2.5  # of the gate's change over the room's; too low a figure only forgoes some gain
 UNDECIDED = 0.25  # of their difference, where the gate may have cut ringing or removed a hidden echo
-CLEAR_GAIN = 2.5  # of the power that the gate removes, over that of its own error
+GOOD_ENOUGH = 1e-4  # a squared error level that learning the room seldom betters
 
 
 class Auto(Treater):
     def __init__(self, scan: Rows, setup: Setup, transform: str) -> None:
         self._gate: Gate | None = None
         self._blind_path_m, self._late = np.inf, tuple[Echo, ...]()
+        self._learnt: LearntRoom | None = None
         some = scan[fair_share(scan)]
         with suppress(DataError):  # there is no band
             gate = Gate(Delays(some, setup, levelled=True))
             self._blind_path_m = gate.blind_path_m
-            if gate.foreign.sum() > WORTH_GATING:
-                self._gate, self._late = gate, late_echoes(gate, some, setup, transform)
+            self._gate = gate if gate.foreign.sum() > WORTH_GATING else None
+            with suppress(DataError):  # it is not that kind of scan
+                self._learnt = self._learnt_if_better(Selection(scan, setup, transform), some)
+            if self._gate and not (self._learnt and all(map(self._learnt.covers, scan.freq_hz))):
+                self._late = late_echoes(gate, some, setup, transform)
+
+    def _learnt_if_better(self, selection: Selection, some: Samples) -> LearntRoom | None:
+        """One frequency decides for the band, against a quick form of the other treatments."""
+        scene, column = selection.scene(middle := len(selection.nodes) // 2), int(selection.nodes[middle])
+        if _is_listed(scene):
+            return None
+        if (gate := self._gate) and gate.helps(column):
+            one = Column.of(some.freq_hz, column, gate.delays.filtered(some, [column], gate.direct)[:, 0]).at(some)
+            rival = self._gated(scene.with_readings(readings_of(one)), gate, column, search=False)
+        else:
+            rival = treat_spatially(scene, self._blind_path_m, search=False)
+            rival = rival.plus({"room": gate.removed_share(column) if gate else 0.0})
+        doubt = _power_of(rival, "room", "gate")
+        doubt = np.inf if doubt and rival.budget.hides_echoes else doubt
+        if doubt < max(GOOD_ENOUGH, _power_of(rival, "noise")):
+            return None
+        learnt = LearntRoom(selection)
+        return learnt if learnt.echoes and _power_of(learnt.treat(scene), "room", "gate") < doubt else None
 
     def direct(self, samples: Samples, columns: Sequence[int]) -> Array | None:
         return self._gate.delays.filtered(samples, columns, self._gate.direct) if self._gate else None
@@ -52,13 +76,15 @@ class Auto(Treater):
         if learnt := room_if_it_helps(scene):
             unused = ("[room] is not used, as the fit learns the whole room",) * _is_listed(scene)
             return replace(learnt, warnings=learnt.warnings + unused)
+        if self._learnt and self._learnt.covers(frequency.column.freq_hz):
+            return self._learnt.treat(scene)
         if gate is None:
             return treat_spatially(scene, self._blind_path_m)
-        if gate.removed_share(column) < CLEAR_GAIN * gate.error_share(column):
+        if not gate.helps(column):
             ungated = treat_spatially(scene, self._blind_path_m)
             return self._with_late_echoes(ungated.plus({"room": gate.removed_share(column)}))
 
-        gated = self._gated(frequency, gate)
+        gated = self._gated(frequency.direct_scene, gate, column)
         if better := self._better_than(gated, scene, gate, column):
             return better
         unused = ("[room] is not used, as the gate removes those echoes better",) * _is_listed(scene)
@@ -87,16 +113,15 @@ class Auto(Treater):
             return self._with_late_echoes(ungated.plus({"room": UNDECIDED * apart})) if shows_room else ungated
         return self._with_late_echoes(ungated) if _wins(ungated, gated, apart) else None
 
-    def _gated(self, frequency: Frequency, gate: Gate) -> Treatment:
-        column = frequency.column.index
-        scene = frequency.direct_scene
+    def _gated(self, scene: Scene, gate: Gate, column: int, search: bool = True) -> Treatment:
+        """Of a scene that holds the direct path alone."""
         if (stated := scene.setup.tolerances) and stated.reflections and 2 * scene.distances.min() > self._blind_path_m:
             # They travel twice the distance further, and so were removed.
             scene = replace(scene, setup=replace(scene.setup, tolerances=replace(stated, reflections=-np.inf)))
-        treatment = treat_spatially(scene, self._blind_path_m, with_room=False)
+        treatment = treat_spatially(scene, self._blind_path_m, with_room=False, search=search)
         removed = f"removed {10 * np.log10(gate.removed_share(column)):.0f} dB, and kept {gate.description}"
         # A surface shows in its residual how much of the room passes the gate. A cut cannot.
-        passed = gate.passed_share(column) if frequency.scene.plain.far_field.cut else 0.0
+        passed = gate.passed_share(column) if scene.plain.far_field.cut else 0.0
         treatment = treatment.plus({"gate": gate.pattern_error(column), "room": passed})
         return replace(treatment.after({"gate": removed}), gate_s=gate.span_s)
 

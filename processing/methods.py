@@ -57,7 +57,7 @@ _TABLE = (
     Method("multidistance", "stated:multidistance", _SOURCES, ("tolerances",)),
     Method("svd", "echoes.incoming:svd"),
     Method("tzf", "calibrated.zone:ZoneMethod", reads=("zone", "tolerances"), stored="zone"),
-    Method("room", "room.method:room", (Need.RADIUS, Need.MOUNTINGS), ("tolerances",)),
+    Method("room", "room.method:RoomMethod", (Need.RADIUS, Need.MOUNTINGS), ("tolerances",)),
     Method("synthesis", "calibrated.synthesis:SynthesisMethod", reads=("synthesis",), stored="synthesis"),
     Method("synthesis-disc", "calibrated.synthesis:DiscMethod", reads=("synthesis",), stored="synthesis"),
     Method("plates", "stated:Plates", reads=("plates", "tolerances"), suits="plates.methods:suits_plates"),

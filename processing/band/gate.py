@@ -26,6 +26,7 @@ RISE = 4  # in power, after a dip, by which an early echo stands out from a tail
 SHORT_TAIL = 4  # cells; ringing that lasts longer is plain enough to be found as a pole
 DIFFUSE_CELLS = 5  # a median over so many leaves out single echoes
 SPREAD = 0.3  # of the error level of such an error, over that of one with the AUT's own pattern, in power
+CLEAR_GAIN = 2.5  # of the power that the gate removes, over that of its own error
 RINGING_MISFIT = 0.03  # share of the ringing's power that its poles may miss
 
 
@@ -130,9 +131,18 @@ class Gate:
             )
         return out
 
+    def foreign_at(self, x: float) -> Array:
+        """The rest of the traces that it learnt from, at any place in the band."""
+        power, terms = self.power[: len(self.cells)] * ~self.inside, self._terms(0)[:, : len(self.cells)]
+        wanted = terms @ (power * delayed(np.array([x]), self.cells)[0].conj())
+        return self.weighted(self.delays.traces, np.linalg.solve(self._filter(0).covariance, wanted).conj())
+
     def error_share(self, column: int) -> float:
         """The power of the filter's error at a frequency, noise apart, relative to that of its result."""
         return float(self._filter(column % self._stride).error[column // self._stride])
+
+    def helps(self, column: int) -> bool:
+        return self.removed_share(column) > CLEAR_GAIN * self.error_share(column)
 
     def pattern_error(self, column: int) -> float:
         """That error as a squared error level.
@@ -151,7 +161,7 @@ class Gate:
         return float(self._filter(column % self._stride).passed[column // self._stride])
 
     def arrivals(self) -> list[tuple[float, float, Array]]:
-        """The peaks of what is foreign, strongest first: the cell, the power, and weights for `at_middle`."""
+        """The peaks of what is foreign, strongest first: the cell, the power, and weights for `weighted`."""
         found: list[tuple[float, float, Array]] = []
         left, terms = self.foreign.copy(), self._terms(0)[:, : len(self.cells)]
         while left.any() and len(found) < MOST_ARRIVALS:
@@ -164,10 +174,10 @@ class Gate:
         return sorted(found, key=lambda arrival: -arrival[1])
 
     def noise_in(self, weights: Array) -> float:
-        """The power of the noise in what `at_middle` gives."""
+        """The power of the noise in what `weighted` gives."""
         return float(self._floor() * len(self.cells) * self._colour[:: self._stride] @ np.abs(weights) ** 2)
 
-    def at_middle(self, traces: Array, weights: Array) -> Array:
+    def weighted(self, traces: Array, weights: Array) -> Array:
         return traces[:, :: self._stride] @ weights
 
     @cached_property

@@ -39,8 +39,8 @@ def from_the_room(gate: Gate, some: Samples, direct: Array) -> list[Arrival]:
     there_and_back = 2 * length(some.probe.position - some.aut.position) / cell_m
     slack = BESIDE + 2 * delays.aut_delay * delays.bandwidth
     for cell, power, weights in peaks:
-        signal, late = gate.at_middle(delays.traces, weights) / advance, cell % (delays.period * delays.bandwidth)
-        steady = np.column_stack([gate.at_middle(one, weights) / advance for one in leaks])
+        signal, late = gate.weighted(delays.traces, weights) / advance, cell % (delays.period * delays.bandwidth)
+        steady = np.column_stack([gate.weighted(one, weights) / advance for one in leaks])
         varies = 1 - share_of(signal, steady) - gate.noise_in(weights) / float(np.mean(np.abs(signal * advance) ** 2))
         is_leakage = varies < STEADY if delays.changes_with_pose else cell < 0
         comes_back = there_and_back.min() - slack < late < there_and_back.max() + slack + 3 * tail

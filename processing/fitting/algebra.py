@@ -1,7 +1,7 @@
 """Products and factorisations that all go to SciPy's BLAS. NumPy has its own, and their threads hinder each other."""
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas, cholesky, lapack
 
 from ..arrays import Array
 
@@ -58,3 +58,9 @@ def energy(columns: Array) -> Array:
 def white(rng: np.random.Generator, *shape: int) -> Array:
     """Complex Gaussian numbers of unit power."""
     return rng.normal(size=(*shape, 2)).view(complex)[..., 0] / np.sqrt(2)
+
+
+def drawn(covariance: Array, rng: np.random.Generator, count: int) -> Array:
+    """Columns of complex Gaussian numbers."""
+    root = cholesky(covariance + 1e-10 * np.diag(covariance.diagonal().real), lower=True)
+    return times(root, white(rng, len(covariance), count))

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from ..arrays import Array, decibels, length
+from ..arrays import Array, length
 from ..directions import Z
 from ..errors import DataError
 from ..geometry.axes import RigAxes
@@ -128,9 +128,7 @@ class AutFit:
         if not self.is_modal:
             return self.scene.with_values(self.cleaned).plain
         model, like = self.model, like or self.scene.plain
-        far_field = replace(like.far_field, vectors=partial(self.expansion.far_field, model.solution))
-        residual_db = decibels(np.sqrt(min(1.0, model.noise / model.power)))
-        return replace(like, far_field=far_field, transform="least-squares", residual_db=residual_db)
+        return like.refitted(partial(self.expansion.far_field, model.solution), model.noise / model.power)
 
 
 def is_small(expansion: Expansion, scene: Scene, most: int = MOST_UNKNOWNS) -> bool:

@@ -1,6 +1,6 @@
 """Everything but echoes that could account for what the AUT does not: misalignment, imbalance, drift and leakage."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,14 @@ WANDERINGS = 12  # waves over the scan's duration; a random walk has 98 % of its
 Report = tuple[str, dict[str, Finding]]
 
 
+def gather_reports(reports: Iterable[tuple[str, Report]]) -> tuple[dict[str, str], dict[str, Finding]]:
+    """The steps and the findings, from each report with the name of its step."""
+    steps, rig = dict[str, str](), dict[str, Finding]()
+    for step, (text, found) in reports:
+        steps[step], rig = f"{steps[step]}; {text}" if step in steps else text, rig | found
+    return steps, rig
+
+
 @dataclass(frozen=True, eq=False)
 class Explanation:
     """`columns` are made from the signal that reaches the probe and a reader of the AUT, at their typical size.
@@ -35,6 +43,11 @@ class Explanation:
     learns_its_size: bool = False  # which only one with many columns can
     gains: Array | None = None  # the relative change of each sample for each column, if that is all it is
     largest: float = 12.0  # in typical sizes; beyond it the error is no longer small, and the explanation is given up
+
+    @property
+    def step(self) -> str:
+        """The one under which it is reported."""
+        return "alignment" if self.freedom else self.name.replace("_", "-")
 
     @property
     def is_guessed(self) -> bool:

@@ -33,8 +33,14 @@ class Carrier:
             mode_values(zone, directions) * weight,
             mode_values(aut.modes, directions) * aut.scale,
         )
+        self._last: tuple[Array, Array] | None = None
 
     def matrix(self, offset: Array) -> Array:
+        if self._last is None or not np.array_equal(offset, self._last[0]):
+            self._last = offset, self._matrix(offset)
+        return self._last[1]
+
+    def _matrix(self, offset: Array) -> Array:
         fields = self._of_aut * self._phase(offset)
         out = np.zeros((len(self._zone), len(self._aut.modes)), complex)
         for spin in (1, -1):

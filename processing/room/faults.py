@@ -1,11 +1,12 @@
 """What can be wrong with the mountings and the rig, beside what the room's field takes up by itself."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Array, length
+from ..fitting.algebra import energy
 from ..fitting.scene import Scene
 from ..fitting.treatment import Finding
 from ..rig.explanations import DB, Explanation, Report, explanations, typical_leakage
@@ -16,24 +17,22 @@ ROUGH_TURN = np.radians(1)
 ROUGH_GAIN = 0.03  # as the cable lies differently
 # The rig's other errors are a change of the probe, or of shapes that are only guessed.
 OF_THE_RIG = ("axes_gap", "axes_skew", "drift", "wander", "ring_drift", "meridian_drift", "leakage")
+# Over a band those changes of the probe are told from the room, by arriving with the direct path.
+OF_THE_PROBE = ("theta_zero", "probe_offset", "polarisation_angle", "imbalance", "channels")
+SIGNIFICANT = 8.0  # of a fault's size squared over its variance, beyond twice its number of unknowns
+BOLDEST = 25.0  # of a fault's variance, over its typical one
 
 
 @dataclass(eq=False)
-class Fault:
+class Disturbance:
     """Its `shapes` are what each of its unknowns does to each sample, at its typical size.
 
     By its `kind` they are a relative `gain` or a `leak`, shaped (sample, unknown), or a `motion`: a shift and then a
     turn of the AUT along its own axes, shaped (sample, unknown, 6).
     """
 
-    step: str
-    term: str
     kind: str
     shapes: Array
-    report: Callable[[Array, Array], Report]
-    learns_its_size: bool = False
-    level: float = 1.0
-    settled: float = 0.0  # how many of its unknowns the data determines
     sizes: Array = field(init=False)
 
     def __post_init__(self) -> None:
@@ -44,8 +43,33 @@ class Fault:
         return np.tensordot(self.shapes, self.sizes.real if self.kind == "motion" else self.sizes, (1, 0))
 
 
-def possible_faults(scene: Scene, layout: Layout) -> list[Fault]:
-    faults = [_of_the_rig(scene, one) for one in explanations(scene.axes) if one.name in OF_THE_RIG]
+@dataclass(eq=False)
+class Fault(Disturbance):
+    """`step` is the one under which it is reported."""
+
+    step: str
+    report: Callable[[Array, Array], Report]
+    learns_its_size: bool = False
+    level: float = 1.0
+    settled: float = 0.0  # how many of its unknowns the data determines
+
+    @property
+    def plain(self) -> Disturbance:
+        """Which can travel to another process."""
+        return Disturbance(self.kind, self.shapes)
+
+    def learn_level(self, sizes: Array) -> None:
+        if self.learns_its_size:
+            self.level = float(np.clip(energy(sizes) / max(self.settled, 1e-3), 1e-6, BOLDEST))
+
+    def shows(self, mean: Array, covariance: Array) -> bool:
+        """Given the posterior of its unknowns."""
+        needed = SIGNIFICANT * (1 + self.learns_its_size) + 2 * self.settled
+        return bool(np.vdot(mean, np.linalg.solve(covariance, mean)).real > needed)
+
+
+def possible_faults(scene: Scene, layout: Layout, names: Collection[str] = OF_THE_RIG) -> list[Fault]:
+    faults = [_of_the_rig(scene, one) for one in explanations(scene.axes) if one.name in names]
     return faults + [one for index in range(1, len(layout.offsets)) for one in _of_a_mounting(layout, index)]
 
 
@@ -53,11 +77,11 @@ def _of_the_rig(scene: Scene, one: Explanation) -> Fault:
     if one.freedom:  # which moves the probe, and so the AUT the other way
         motion = one.freedom.motion
         parts = [motion.axis, 0 * motion.axis] if motion.about is None else [0 * motion.axis, motion.axis]
-        return Fault("alignment", one.term, "motion", -one.freedom.typical * np.hstack(parts)[:, None], one.report)
+        return Fault("motion", -one.freedom.typical * np.hstack(parts)[:, None], one.step, one.report)
     if one.gains is None:
         leak = np.full((len(scene.readings), 1), typical_leakage(scene.axes))
-        return Fault(one.name, one.term, "leak", leak, one.report)
-    return Fault(one.name.replace("_", "-"), one.term, "gain", one.gains, one.report, one.learns_its_size)
+        return Fault("leak", leak, one.step, one.report)
+    return Fault("gain", one.gains, one.step, one.report, one.learns_its_size)
 
 
 def _of_a_mounting(layout: Layout, index: int) -> Iterator[Fault]:
@@ -75,7 +99,7 @@ def _of_a_mounting(layout: Layout, index: int) -> Iterator[Fault]:
             figures = ", ".join(f"{one.value:.2f}" for one in found.values())
             return f"mounting {index + 1} is {words} by ({figures}) {unit}", found
 
-        return Fault("mountings", "alignment", "motion", members[:, None, None] * shapes, report)
+        return Fault("motion", members[:, None, None] * shapes, "mountings", report)
 
     def report_gain(sizes: Array, doubts: Array) -> Report:
         gain, doubt = ROUGH_GAIN * sizes[0], float(ROUGH_GAIN * doubts[0] / np.sqrt(2))
@@ -85,4 +109,4 @@ def _of_a_mounting(layout: Layout, index: int) -> Iterator[Fault]:
 
     yield motion("shifted", "mm", 1e3, shift * np.eye(6)[:3])
     yield motion("turned", "deg", 180 / np.pi, ROUGH_TURN * np.eye(6)[3:])
-    yield Fault("mountings", "drift", "gain", ROUGH_GAIN * members[:, None], report_gain)
+    yield Fault("gain", ROUGH_GAIN * members[:, None], "mountings", report_gain)

@@ -9,6 +9,9 @@ from ..calibrated.zone import SAME_PLACE, probe_states
 from ..errors import DataError
 from ..fitting.scene import Scene
 from ..geometry.lattice import cluster, group_means
+from ..poses import Poses
+from ..samples import Samples
+from ..sampling import wavenumber
 from .limits import MOST_MOUNTINGS
 
 LEAST_SHIFT = 1.0  # radians of phase between two mountings, below which they see the room alike
@@ -23,11 +26,12 @@ class Layout:
     offsets: Array
 
     @classmethod
-    def of(cls, scene: Scene) -> "Layout":
+    def of(cls, scene: Scene, fewest: int = 2) -> "Layout":
         readings, k = scene.readings, scene.k
-        offset = np.einsum("nji,nj->ni", readings.aut.rotation, readings.aut.position)
-        mounting = cluster(k * offset, SAME_PLACE) if k * np.ptp(offset, axis=0).max() > LEAST_SHIFT else None
-        if mounting is None or mounting.max() >= MOST_MOUNTINGS:
+        offset = _offsets(readings.aut)
+        mounting = cluster(k * offset, SAME_PLACE)
+        is_too_few = fewest > 1 and not _are_apart(offset, k)
+        if mounting is None or is_too_few or mounting.max() >= MOST_MOUNTINGS:
             raise DataError(
                 f"learning the room needs the AUT turned about the origin on 2 to {MOST_MOUNTINGS} mountings, "
                 "a quarter of a wavelength or more apart; give [grid] mountings"
@@ -42,3 +46,15 @@ class Layout:
     @property
     def first_of_each_state(self) -> Array:
         return np.unique(self.state, return_index=True)[1]
+
+
+def has_mountings(samples: Samples) -> bool:
+    return _are_apart(_offsets(samples.aut), wavenumber(samples.freq_hz.max()))
+
+
+def _offsets(aut: Poses) -> Array:
+    return np.einsum("nji,nj->ni", aut.rotation, aut.position)
+
+
+def _are_apart(offsets: Array, k: float) -> bool:
+    return bool(k * np.ptp(offsets, axis=0).max() > LEAST_SHIFT)

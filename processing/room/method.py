@@ -1,7 +1,4 @@
-"""The `room` method: the pattern, the echoes and the error budget of a fit on several mountings."""
-
-from dataclasses import replace
-from functools import partial
+"""The `room` method. Several mountings are fitted one frequency at a time, and one mounting over the band."""
 
 import numpy as np
 
@@ -10,12 +7,18 @@ from ..echoes.listing import make_echo, ranked
 from ..errors import DataError
 from ..fitting.algebra import energy
 from ..fitting.scene import Scene
-from ..fitting.treatment import SAME_OBJECT, Budget, Echo, Finding, Treatment
+from ..fitting.treater import Frequency, Rows, Treater, fair_share
+from ..fitting.treatment import SAME_OBJECT, Budget, Echo, Treatment
+from ..rig.explanations import gather_reports
+from ..setup import Setup
 from ..transforms.gauge import Gauge
 from ..trust.methods import DEEPEST
 from ..trust.rough import rough_terms
 from ..trust.tolerances import not_included
+from .band.learnt import TOGETHER, LearntRoom
+from .band.selection import Selection
 from .blind import BlindFit
+from .layout import has_mountings
 
 DRAWS = 8  # most of the error lies in one unknown, the ratio of the helicities
 CLEARLY_BETTER = 4  # of what the AUT alone leaves, over what the fit does
@@ -25,8 +28,17 @@ LEAST_SHARE = 0.03  # of the room's power, for one direction to be listed
 UNSEEN = ("probe_twist", "phi_zero", "cable_flex", "reflections")  # the tolerances that the fit does not take out
 
 
-def room(scene: Scene) -> Treatment:
-    return conclude(BlindFit(scene))
+class RoomMethod(Treater):
+    def __init__(self, scan: Rows, setup: Setup, transform: str) -> None:
+        is_alone = has_mountings(scan[fair_share(scan)])
+        self._learnt = None if is_alone else LearntRoom(Selection(scan, setup, transform))
+
+    def treat(self, frequency: Frequency) -> Treatment:
+        if self._learnt is None:
+            return conclude(BlindFit(frequency.scene))
+        if not self._learnt.covers(freq_hz := frequency.column.freq_hz):
+            raise DataError(f"the AUT is too large for learning the room at {freq_hz / 1e9:.6g} GHz; use auto or gate")
+        return self._learnt.treat(frequency.scene)
 
 
 def room_if_it_helps(scene: Scene) -> Treatment | None:
@@ -40,25 +52,16 @@ def room_if_it_helps(scene: Scene) -> Treatment | None:
 
 
 def conclude(fit: BlindFit) -> Treatment:
-    plain, share = fit.scene.plain, fit.echo_share()
-    outcome = replace(
-        plain,
-        far_field=replace(plain.far_field, vectors=partial(fit.expansion.far_field, fit.solution)),
-        transform="least-squares",
-        residual_db=decibels(np.sqrt(fit.noise / fit.power)),
-        warnings=tuple(text for text in plain.warnings if not text.startswith("poor fit")),
+    share, outcome = fit.echo_share(), fit.outcome(fit.noise)
+    steps, rig = gather_reports((one.step, one.report(one.sizes, fit.doubts_of(one))) for one in fit.faults)
+    learnt = (
+        f"learnt the room's field from {len(fit.layout.offsets)} mountings; {TOGETHER.format(decibels(share**0.5))}"
     )
-    steps = {
-        "room": f"learnt the room's field from {len(fit.layout.offsets)} mountings; "
-        f"its echoes are together at {decibels(share**0.5):.0f} dB"
-    }
-    rig = dict[str, Finding]()
-    for fault in fit.faults:
-        text, found = fault.report(fault.sizes, fit.doubts_of(fault))
-        steps[fault.step], rig = f"{steps[fault.step]}; {text}" if fault.step in steps else text, rig | found
     gauge = Gauge(outcome.far_field, fit.expansion)
     budget = Budget() if gauge.is_blank else _budget(fit, gauge, share)
-    return Treatment(outcome=outcome, steps=steps, echoes=_echoes(fit, share), rig=rig, budget=budget)
+    return Treatment(
+        outcome=outcome, steps={"room": learnt} | steps, echoes=_echoes(fit, share), rig=rig, budget=budget
+    )
 
 
 def _budget(fit: BlindFit, gauge: Gauge, share: float) -> Budget:

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg import solve_triangular
 
 from ..arrays import Array
-from ..fitting.algebra import hermitian_inverse, inner, made_real, times, white
+from ..fitting.algebra import drawn, hermitian_inverse, inner, made_real, times
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,16 +60,11 @@ class Posterior:
 
     def shared_errors(self, rng: np.random.Generator, count: int, given_fields: bool = False) -> Array:
         covariance = hermitian_inverse(self._given_fields) if given_fields else self.covariance
-        return made_real(_draws(covariance, rng, count), covariance, self._real)
+        return made_real(drawn(covariance, rng, count), covariance, self._real)
 
     def field_errors(self, rng: np.random.Generator, count: int) -> Array:
         """Shaped (state, draw, mode)."""
         shared, parts = self.shared_errors(rng, count), zip(self._states, self._inverses, self._ties, strict=True)
         return np.array(
-            [times(one.root, _draws(inverse, rng, count) - times(tie, shared)).T for one, inverse, tie in parts]
+            [times(one.root, drawn(inverse, rng, count) - times(tie, shared)).T for one, inverse, tie in parts]
         )
-
-
-def _draws(covariance: Array, rng: np.random.Generator, count: int) -> Array:
-    root = cholesky(covariance + 1e-10 * np.diag(covariance.diagonal().real), lower=True)
-    return times(root, white(rng, len(covariance), count))

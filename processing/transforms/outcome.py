@@ -1,7 +1,7 @@
 """What a transform returns, and the warnings that several of them share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,15 @@ class Outcome:
     @property
     def is_undersampled(self) -> bool:
         return any(text.startswith("undersampled") for text in self.warnings)
+
+    def refitted(self, vectors: Callable[[Array], Array], residual_share: float) -> "Outcome":
+        """With the field of a least-squares fit, valid where this one is."""
+        far_field, residual_db = replace(self.far_field, vectors=vectors), decibels(min(1.0, residual_share) ** 0.5)
+        return replace(self, far_field=far_field, transform="least-squares", residual_db=residual_db)
+
+    def without_poor_fit(self) -> "Outcome":
+        """For a treatment whose steps and budget answer the plain transform's complaint."""
+        return replace(self, warnings=tuple(text for text in self.warnings if not text.startswith("poor fit")))
 
 
 def grid_warnings(freq_hz: float, step: float, values: Array, edges: Array, present: Array) -> list[str]:

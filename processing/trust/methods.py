@@ -10,8 +10,8 @@ from ..errors import DataError
 from ..fitting.aut import AutFit, require_small
 from ..fitting.images import images_in
 from ..fitting.scene import Scene
-from ..fitting.treatment import Finding, Treatment
-from ..rig.explanations import leakage
+from ..fitting.treatment import Treatment
+from ..rig.explanations import gather_reports, leakage
 from ..transforms.outcome import Outcome
 from .budget import draw_up
 from .contest import Contest, Search
@@ -47,11 +47,11 @@ def conclusion(
 ) -> Treatment:
     """`otherwise` are the steps to report if there were none."""
     fit, scene, locator = contest.fit, contest.scene, contest.locator
-    steps, rig, left = dict[str, str](), dict[str, Finding](), contest.leftover()
-    for one, block in contest.taken.items():
-        text, found = one.report(block.sizes, np.maximum(left.doubt_of(block), contest.doubts.get(one, 0)))
-        name = "alignment" if one.freedom else one.name.replace("_", "-")
-        steps[name], rig = f"{steps[name]}; {text}" if name in steps else text, rig | found
+    left = contest.leftover()
+    steps, rig = gather_reports(
+        (one.step, one.report(block.sizes, np.maximum(left.doubt_of(block), contest.doubts.get(one, 0))))
+        for one, block in contest.taken.items()
+    )
     if fit.plates:
         steps["images"] = f"tied {len(images_in(fit.plates))} image(s) in the known plates to the AUT"
     if kinds := [centre.kind.name.lower() for centre in (locator.centres if locator else ())]:

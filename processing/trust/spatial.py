@@ -113,8 +113,7 @@ def _outcome(contest: Contest, is_quieter: bool) -> tuple[Outcome, dict[str, str
         outcome = fit.outcome()
     else:
         outcome, steps = plain, UNTREATED
-    # The plain transform's complaint about its fit is answered by the steps and the budget.
-    return replace(outcome, warnings=tuple(text for text in outcome.warnings if not text.startswith("poor fit"))), steps
+    return outcome.without_poor_fit(), steps
 
 
 def _filters(contest: Contest) -> bool:

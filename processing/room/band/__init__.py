@@ -1,0 +1,1 @@
+"""One room for all frequencies, learnt from one sphere over a band."""

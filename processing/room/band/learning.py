@@ -1,0 +1,164 @@
+"""Gauss and Newton's steps over the band. Each round seeks more rays, and then learns every prior's level again."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...fitting.algebra import drawn, energy, hermitian_inverse, made_real, times
+from ...fitting.scene import Scene
+from ...rig.explanations import Report
+from ..faults import OF_THE_PROBE, OF_THE_RIG, Fault, possible_faults
+from ..layout import Layout
+from .rays import Rays
+from .room import Room
+from .search import RaySearch
+from .tone import Say, Tone
+
+FIRST_DIFFUSE = 0.1  # a furnished office
+FIRST_NOISE, NOISE_STEP = 1e-2, 0.35  # the assumed noise covers what the linear steps miss, and falls with that
+SEARCHES, LEVEL_UPDATES = 2, 3  # in a round, and after each search
+LOUDEST_RAY = 0.15  # variance of its size: a bare metal floor close by
+LEAST_SETTLED = 0.5  # of a ray's sizes, below which it is dropped
+MOST_SIZES = 700  # of all rays; beyond this they take longer than the frequencies do
+ABSENT = 1e-12  # the variance of a size that is held at zero
+FAINTEST_FAULT = 1e-5  # share of the samples' power; the modes that are left out could mimic a fainter one
+OVERSURE = 3  # what the rays miss is not white, and has put a fault about so many deviations out
+DRAWS = 8
+
+
+class Conclusion(NamedTuple):
+    """`errors` are columns of likely errors of the room's sizes, and `says` what the tones say of any antenna."""
+
+    room: Room
+    errors: Array
+    reports: list[tuple[str, Report]]
+    says: list[Say]
+
+
+class Learning:
+    def __init__(self, scenes: Sequence[Scene], layout: Layout, period_s: float) -> None:
+        """The scenes rise in frequency. Delays repeat after `period_s`."""
+        self.tones, freq_hz = [Tone(scene, layout) for scene in scenes], [scene.readings.freq_hz for scene in scenes]
+        names = {*OF_THE_RIG, *OF_THE_PROBE} - {"leakage"}  # which is each tone's own
+        self.faults, top = possible_faults(scenes[len(scenes) // 2], layout, names), self.tones[-1]
+        sizes = np.zeros(2 * sum(len(one.sizes) for one in self.faults), complex)
+        self.room = Room(
+            (freq_hz[0], freq_hz[-1]),
+            Rays.none(top.zone),
+            tuple(self.faults),
+            sizes,
+            FIRST_DIFFUSE,
+            top.expansion.modes,
+        )
+        self.search, self.rounds, self._parts = RaySearch(top.zone, np.array(freq_hz), period_s), 0, 2 * len(top.rows)
+        for tone in self.tones:
+            self.room.begin(tone)
+            tone.release()
+
+    def go_round(self) -> None:
+        self._says = [self._say_of(self.room, tone) for tone in self.tones]
+        self.search.listen(self.tones, self._says)
+        self._solve()
+        for _ in range(SEARCHES if self.rounds and self.room.first_fault < MOST_SIZES else 0):
+            slopes = [say.at(self.room.shared(tone)) for tone, say in zip(self.tones, self._says, strict=True)]
+            self._solve(self.search.best(slopes))
+        found = sum(tone.follow(self.room.shared(tone)) for tone in self.tones)
+        if self.rounds:
+            seen = sum(tone.seen_of_the_room for tone in self.tones)
+            diffuse = self.room.diffuse * found / max(seen - self._settled_in_rays, seen / 2)
+            self.room = replace(self.room, diffuse=diffuse, patterns=self._patterns() if self.rounds > 1 else None)
+        self.rounds += 1
+
+    def conclude(self) -> Conclusion:
+        """The learnt patterns hold the fit's own errors, so it is judged without them."""
+        says = [self._say_of(replace(self.room, patterns=None), tone) for tone in self.tones]
+        sizes, covariance = self._posterior(*self._normal_equations(says))
+        shown = [one for one in self.faults if self._shows(one, sizes, covariance)]
+        prior = self._prior()
+        for fault in self.faults:
+            if fault not in shown:
+                prior[self._place_of(fault)] = prior[self._place_of(fault, slope=True)] = ABSENT
+        room = replace(self.room, sizes=self._posterior(*self._normal_equations(self._says), prior)[0])
+        doubts = np.sqrt(covariance.diagonal().real * np.where(np.isin(range(len(sizes)), self._real), 0.5, 1))
+        reports = [
+            (one.step, one.report(room.sizes[place := self._place_of(one)], OVERSURE * doubts[place])) for one in shown
+        ]
+        errors = made_real(drawn(covariance, np.random.default_rng(0), DRAWS), covariance, self._real)
+        return Conclusion(replace(room, faults=tuple(one.plain for one in self.faults)), errors, reports, says)
+
+    def _shows(self, fault: Fault, sizes: Array, covariance: Array) -> bool:
+        place, middle = self._place_of(fault), self.tones[len(self.tones) // 2]
+        # One with many unknowns can also take up a part of the room.
+        faintest = max(FAINTEST_FAULT, fault.learns_its_size * self.room.diffuse / 2)
+        is_faint = energy(middle.columns(fault) @ sizes[place]) < faintest * energy(middle.values)
+        return not is_faint and fault.shows(sizes[place], OVERSURE**2 * covariance[place, place])
+
+    def _place_of(self, fault: Fault, slope: bool = False) -> slice:
+        widths = [len(one.sizes) for one in self.faults]
+        start = self.room.first_fault + slope * sum(widths) + sum(widths[: self.faults.index(fault)])
+        return slice(start, start + len(fault.sizes))
+
+    @property
+    def _real(self) -> Array:
+        return np.array([self._place_of(one).start for one in self.faults if one.kind == "motion"], int)
+
+    def _say_of(self, room: Room, tone: Tone) -> Say:
+        tone.measure(faults := room.faults_at(tone))
+        noise = max(tone.noise if self.rounds else 0.0, FIRST_NOISE * NOISE_STEP**self.rounds * tone.power)
+        say = tone.weigh(faults, noise, room.diffuse, room.patterns_at(tone))
+        tone.release()
+        # A factor on the whole field only scales the AUT. The priors would reward it, and so invent rays.
+        whole = room.shared(tone)
+        whole[: tone.room.size] += tone.direct.ravel()
+        whole[tone.room.size :] = 0
+        return say.blind_to(whole)
+
+    def _solve(self, more: Rays | None = None) -> None:
+        rays = self.room.rays + more if more else self.room.rays
+        count, of_faults = self._parts * len(rays), self.room.sizes[self.room.first_fault :]
+        self.room = replace(self.room, rays=rays, sizes=np.r_[np.zeros(count), of_faults])
+        precision, pull = self._normal_equations(self._says)
+        for _ in range(LEVEL_UPDATES):
+            settled = self._learn_levels(*self._posterior(precision, pull))
+        stays, self._settled_in_rays = settled > LEAST_SETTLED, float(settled.sum())
+        kept = np.r_[np.tile(stays, self._parts), np.ones(len(of_faults), bool)]
+        self.room = replace(self.room, rays=self.room.rays[stays], sizes=self.room.sizes[kept])
+        self.room = replace(self.room, sizes=self._posterior(precision[kept][:, kept], pull[kept])[0])
+
+    def _normal_equations(self, says: Sequence[Say]) -> tuple[Array, Array]:
+        room = self.room
+        precision, pull = np.zeros((len(room.sizes),) * 2, complex), np.zeros(len(room.sizes), complex)
+        for tone, say in zip(self.tones, says, strict=True):
+            precision += room.gathered(tone, room.gathered(tone, say.precision).conj().T)
+            pull += room.gathered(tone, say.pull)
+        return precision, pull
+
+    def _prior(self) -> Array:
+        of_faults = np.repeat([one.level for one in self.faults], [len(one.sizes) for one in self.faults])
+        return np.r_[np.tile(self.room.rays.levels, self._parts), of_faults, of_faults]
+
+    def _posterior(self, precision: Array, pull: Array, prior: Array | None = None) -> tuple[Array, Array]:
+        covariance = hermitian_inverse(precision + np.diag(1 / (self._prior() if prior is None else prior)))
+        return made_real(times(covariance, pull), covariance, self._real), covariance
+
+    def _learn_levels(self, sizes: Array, covariance: Array) -> Array:
+        """MacKay's update. Gives how many of each ray's sizes the samples determine."""
+        settled, count = 1 - covariance.diagonal().real / self._prior(), self.room.first_fault
+        of_rays = settled[:count].reshape(self._parts, -1).sum(axis=0)
+        levels = np.clip(energy(sizes[:count].reshape(self._parts, -1)) / (of_rays + 1e-9), ABSENT, LOUDEST_RAY)
+        self.room = replace(self.room, rays=replace(self.room.rays, levels=levels))
+        for fault in self.faults:
+            fault.settled = float(settled[place := self._place_of(fault)].sum())
+            fault.learn_level(sizes[place])
+        return of_rays
+
+    def _patterns(self) -> Array:
+        total = np.zeros((len(self.room.own),) * 2, complex)
+        for tone in self.tones:
+            kept, scale = self.room.own.n <= tone.expansion.modes.order, tone.expansion.scale[:, None]
+            root = np.column_stack([tone.solution, tone.doubt]) * scale
+            total[np.ix_(kept, kept)] += times(root, root.conj().T) / energy(tone.modes)
+        return total / len(self.tones)

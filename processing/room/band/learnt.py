@@ -1,0 +1,102 @@
+"""A room that was learnt over the band, and the pattern that it gives at any frequency of that."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Array, decibels
+from ...fitting.algebra import drawn, energy, times, white
+from ...fitting.scene import Scene
+from ...fitting.treatment import Budget, Treatment
+from ...rig.explanations import TYPICAL_LEAKAGE, gather_reports, leakage
+from ...transforms.gauge import Gauge
+from ...trust.rough import rough_terms
+from ...trust.tolerances import TERMS, not_included
+from ..faults import SIGNIFICANT
+from .in_line import ModeGate
+from .learning import OVERSURE, Learning
+from .listing import list_echoes
+from .selection import Selection
+from .tone import Tone
+
+ROUNDS = 9  # an office has settled after eight
+FIRST_LOOK = 4  # rounds, after which a room that is worth learning has shown some rays
+DRAWS = 4
+FITTED = ("axis_zero", "axis_offset", "imbalance", "imbalance_phase", "reflections")  # of the tolerances
+TOGETHER = "its echoes are together at {:.0f} dB"
+
+
+class LearntRoom:
+    def __init__(self, selection: Selection) -> None:
+        self._seq, self._layout = selection.places.seq, selection.layout
+        learning = Learning([selection.scene(node) for node in selection.tones], self._layout, selection.period_s)
+        while learning.rounds < (ROUNDS if len(learning.room.rays) else FIRST_LOOK):
+            learning.go_round()
+        self._noises = np.array([(tone.scene.readings.freq_hz, tone.noise) for tone in learning.tones]).T
+        found = learning.conclude()
+        self._room, self._errors, self._reports = found.room, found.errors, found.reports
+        self.echoes = list_echoes(learning, found)
+
+        modes, freq_hz = np.zeros((len(self._room.own), len(selection.nodes)), complex), []
+        for node, column in enumerate(modes.T):
+            tone = self._fitted(scene := selection.scene(node))
+            column[self._own_modes(tone)] = tone.modes
+            freq_hz.append(scene.readings.freq_hz)
+        self._in_line = ModeGate(np.array(freq_hz), modes, scene.radius("room"))
+
+    def covers(self, freq_hz: float) -> bool:
+        return self._room.band_hz[0] <= freq_hz <= self._room.band_hz[1]
+
+    def treat(self, scene: Scene) -> Treatment:
+        tone = self._fitted(scene.with_readings(scene.readings[np.isin(scene.readings.seq, self._seq)]))
+        tone.measure(faults := self._room.faults_at(tone))
+        share = float(energy(tone.signal_of(tone.room)) / energy(tone.signal_of(tone.direct)))
+        tone.weigh(faults, self._noise_of(tone), self._room.diffuse, None)  # for the budget: as if it were any antenna
+        late, left = self._in_line.at(scene.readings.freq_hz)
+        if late is not None:
+            tone.solution = tone.solution - late[self._own_modes(tone)] / tone.expansion.scale
+        outcome = tone.outcome(tone.noise)
+        size, doubt = (one / TYPICAL_LEAKAGE for one in tone.leak)
+        leaks = [("leakage", leakage(scene.axes).report(size, doubt))] if _shows(size, doubt) else []
+        steps, rig = gather_reports([*self._reports, *leaks])
+        learnt = f"learnt the room over the band, as {len(self._room.rays)} rays and a diffuse field; {TOGETHER}"
+        treatment = Treatment(
+            outcome=outcome,
+            steps={"room": learnt.format(decibels(share**0.5))} | steps,
+            echoes=self.echoes,
+            rig=rig,
+        )
+        if (gauge := Gauge(outcome.far_field, tone.expansion)).is_blank:
+            return treatment
+        return replace(treatment, budget=self._budget(tone, gauge).plus({"room" if late is None else "gate": left}))
+
+    def _fitted(self, scene: Scene) -> Tone:
+        room, tone = self._room, Tone(scene, self._layout)
+        room.begin(tone)
+        tone.linearise(faults := room.faults_at(tone))
+        tone.weigh(faults, self._noise_of(tone), room.diffuse, room.patterns_at(tone))
+        tone.follow(room.shared(tone))
+        return tone
+
+    def _budget(self, tone: Tone, gauge: Gauge) -> Budget:
+        rng, scene, unfitted = np.random.default_rng(0), tone.scene, TERMS.keys() - FITTED
+        noise, own, shared = (
+            float(gauge(changes).mean())
+            for changes in (
+                drawn(tone.covariance_in_a_known_room(self._noise_of(tone)), rng, DRAWS),
+                times(tone.doubt, white(rng, tone.doubt.shape[1], DRAWS)),
+                tone.change_for(self._room.shared(tone, self._errors)),
+            )
+        )
+        budget = Budget({"noise": noise, "room": max(own - noise, 0) + shared}, not_included(scene, among=unfitted))
+        return budget.plus(rough_terms(scene, gauge.far_field, unfitted))
+
+    def _noise_of(self, tone: Tone) -> float:
+        return float(np.interp(tone.scene.readings.freq_hz, self._noises[0], self._noises[1]))
+
+    def _own_modes(self, tone: Tone) -> Array:
+        return self._room.own.n <= tone.expansion.modes.order
+
+
+def _shows(size: Array, doubt: Array) -> bool:
+    return bool(abs(size[0]) ** 2 > SIGNIFICANT * (OVERSURE * doubt[0]) ** 2)

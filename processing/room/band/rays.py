@@ -1,0 +1,67 @@
+"""The room's strong paths: plane waves whose direction, delay and size are the same at every frequency."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Array
+from ...fitting.algebra import inner, times
+from ...waves.modes import SPINS, Modes
+from ..carrier import mode_values
+from .tone import Tone
+
+
+def parts_of(zone: Modes, states: int) -> Iterator[tuple[Array, Array]]:
+    """For each state and helicity: its places among the states' fields, and which of the zone's modes those are."""
+    for state in range(states):
+        for spin in SPINS:
+            yield np.flatnonzero(zone.spin == spin) + state * len(zone), zone.spin == spin
+
+
+@dataclass(frozen=True, eq=False)
+class Rays:
+    """They come from `directions`, `delays` after the direct path. A ray has a size in each of `parts_of` the zone.
+
+    Each of those has the variance of the ray's `levels`. `top` is the zone at the highest frequency.
+    """
+
+    top: Modes
+    directions: Array
+    delays: Array
+    levels: Array
+
+    @classmethod
+    def none(cls, top: Modes) -> "Rays":
+        return cls(top, np.zeros((0, 3)), np.zeros(0), np.zeros(0))
+
+    def __len__(self) -> int:
+        return len(self.delays)
+
+    def __getitem__(self, kept: Array) -> "Rays":
+        return Rays(self.top, self.directions[kept], self.delays[kept], self.levels[kept])
+
+    def __add__(self, other: "Rays") -> "Rays":
+        names = ("directions", "delays", "levels")
+        return Rays(self.top, *(np.concatenate([getattr(self, name), getattr(other, name)]) for name in names))
+
+    def fields(self, tone: Tone, sizes: Array) -> Array:
+        """The states' fields end to end, for each column of sizes. Those go by part, and then by ray."""
+        fields, parts = np.zeros((tone.room.size, *sizes.shape[1:]), complex), 2 * len(tone.rows)
+        for (places, waves), own in zip(self._waves(tone), np.split(sizes, parts), strict=True):
+            fields[places] = times(waves, own)
+        return fields
+
+    def gathered(self, tone: Tone, columns: Array) -> Array:
+        """The adjoint of `fields`."""
+        return np.concatenate([inner(waves, columns[places]) for places, waves in self._waves(tone)])
+
+    def _waves(self, tone: Tone) -> Iterator[tuple[Array, Array]]:
+        phases = tone.direct_wave * np.exp(-2j * np.pi * tone.scene.readings.freq_hz * self.delays)
+        waves = self._values[self.top.n <= tone.zone.order] * phases
+        return ((places, waves[own]) for places, own in parts_of(tone.zone, len(tone.rows)))
+
+    @cached_property
+    def _values(self) -> Array:
+        return mode_values(self.top, self.directions).T if len(self) else np.zeros((len(self.top), 0), complex)

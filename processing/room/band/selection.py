@@ -1,0 +1,80 @@
+"""Which part of a scan the fit over the band takes."""
+
+import numpy as np
+
+from ...arrays import Array, length
+from ...band.delays import FEWEST_FREQUENCIES
+from ...errors import DataError
+from ...fitting.scene import Scene
+from ...fitting.treater import MOST_VALUES_TO_LEARN_FROM, Rows
+from ...samples import Column, Samples, readings_of, without_values
+from ...sampling import wavenumber
+from ...setup import Setup
+from ..bilinear import reach_of
+from ..layout import Layout
+from ..limits import HIGHEST_BAND_ORDER, lean_order, too_near
+
+MOST_SAMPLES = 6000  # more would only lower the noise, which is not what limits this fit
+MOST_NODES = 128
+MOST_TONES = 32  # more than an office's strong echoes span in cells of delay
+MOST_STATES = 2
+LEAST_COVERED = 0.6  # of the sphere. With less, hardly any of the room can be told from the AUT
+
+
+class Selection:
+    """Whole sweeps, at `nodes`: evenly spaced columns at which the AUT is small enough. `tones` are a few of those."""
+
+    def __init__(self, scan: Rows, setup: Setup, transform: str) -> None:
+        if setup.aut_radius is None or len(scan.freq_hz) < FEWEST_FREQUENCIES:
+            raise DataError(
+                "learning the room needs [aut] radius, and a sphere on several mountings or over a band of at least "
+                f"{FEWEST_FREQUENCIES} frequencies; give [grid] mountings, or sweep a band"
+            )
+        self._setup, self._transform, self._sweep_hz = setup, transform, scan.freq_hz
+        rows = np.sort(np.random.default_rng(0).permutation(len(scan))[:MOST_SAMPLES])
+        self.nodes = np.argsort(scan.freq_hz)[:1]
+        self._read(scan, rows)
+        self.layout = Layout.of(lowest := self.scene(0), fewest=1)
+        reach = reach_of(lowest, self.layout)
+        if need := self._lacks(lowest, reach):
+            raise DataError(f"learning the room over a band needs {need}")
+        rising = [
+            i for i in np.argsort(scan.freq_hz) if lean_order(wavenumber(scan.freq_hz[i]) * reach) <= HIGHEST_BAND_ORDER
+        ]
+        if len(rising) < FEWEST_FREQUENCIES:
+            raise DataError(
+                "learning the room over a band needs the AUT within 1.15 wavelengths of the origin; use gate"
+            )
+        self.nodes = np.array(rising)[np.linspace(0, len(rising) - 1, min(len(rising), MOST_NODES)).round().astype(int)]
+        self.period_s = 1 / float(np.median(np.diff(scan.freq_hz[rising])))
+        self._read(scan, rows)
+
+    @property
+    def tones(self) -> Array:
+        """Among the nodes. They are uneven, so that a late ray cannot pass for an early one."""
+        rng, count = np.random.default_rng(0), len(self.nodes)
+        return np.unique([0, count - 1, *map(rng.choice, np.array_split(np.arange(count), min(count, MOST_TONES)))])
+
+    def scene(self, node: int) -> Scene:
+        column = Column.of(self._sweep_hz, int(self.nodes[node]), self._values[:, node].copy())
+        return Scene.of(readings_of(column.at(self.places)), self._setup, self._transform)
+
+    def _lacks(self, scene: Scene, reach: float) -> str | None:
+        directions, weights = scene.plain.far_field.quadrature(20)
+        if len(self.layout.offsets) > 1 or len(self.layout.first_of_each_state) > MOST_STATES:
+            return "one mounting, and one probe in at most two polarisations"
+        if scene.plain.fits_anything or weights @ scene.plain.far_field.supported(directions) < LEAST_COVERED:
+            return "most of a sphere, sampled finely enough for the AUT"
+        return too_near(reach, float(length(scene.readings.probe.position).min()) - scene.probe.radius)
+
+    def _read(self, scan: Rows, rows: Array) -> None:
+        """In blocks, since all the sweeps may not fit in memory."""
+        places, values = [], []
+        for block in np.array_split(rows, 1 + len(rows) * len(scan.freq_hz) // MOST_VALUES_TO_LEARN_FROM):
+            some = scan[block]
+            some = some[np.isfinite(some.values).all(axis=1)]
+            places.append(without_values(some))
+            values.append(some.values[:, self.nodes])
+        self.places, self._values = Samples.concatenate(places), np.concatenate(values)
+        if len(self.places) < len(rows) / 2 or len(np.unique(self.places.seq)) < len(self.places):
+            raise DataError("learning the room over a band needs whole sweeps, each with its own sequence number")
