@@ -138,6 +138,7 @@ def _result(column: Column, treatment: Treatment, geometry: str, untreated: FarF
         _far_field=outcome.far_field,
         _untreated=untreated,
         _gate_s=treatment.gate_s,
+        _waves=treatment.waves,
         _traces=traces,
     )
 

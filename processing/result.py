@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .fitting.treatment import Echo
+from .fitting.treatment import Echo, RoomWaves
 from .patterns.far_field import FarField
 from .patterns.metrics import Metrics, Trace
 from .patterns.pattern import Pattern, check_size, stack
@@ -58,6 +58,7 @@ class FrequencyResult(Figures):
     _far_field: FarField = field(repr=False)
     _untreated: FarField | None = field(repr=False)
     _gate_s: tuple[float, float] | None = field(repr=False)
+    _waves: RoomWaves | None = field(repr=False)
     _traces: tuple[Trace, ...] = field(repr=False)
 
     def _figures(self) -> Figures:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import decibels
+from ..arrays import Array, decibels
 from ..setup import Vector
 from ..transforms.outcome import Outcome
 
@@ -28,6 +28,19 @@ class Echo:
         if self.extra_path_m is not None and other.extra_path_m is not None:
             return abs(self.extra_path_m - other.extra_path_m) < SAME_PATH_M
         return abs(self.level_db - other.level_db) < SAME_LEVEL_DB
+
+
+@dataclass(frozen=True, eq=False)
+class RoomWaves:
+    """The waves that reach the origin, whatever the antenna. Powers are relative to the direct wave's.
+
+    Several may make up one echo. `extra_path_m` is None if it was learnt at one frequency. `diffuse` is the rest.
+    """
+
+    directions: Array
+    extra_path_m: Array | None
+    powers: Array
+    diffuse: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -84,6 +97,7 @@ class Treatment:
     budget: Budget = Budget()
     warnings: tuple[str, ...] = ()
     gate_s: tuple[float, float] | None = None
+    waves: RoomWaves | None = None
 
     def after(self, steps: dict[str, str]) -> "Treatment":
         """With the steps that prepared its samples."""

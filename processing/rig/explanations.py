@@ -88,7 +88,10 @@ def _gain(
 def _one_factor(name: str, words: str, shape: Array, typical: float, tolerance: str = "") -> Explanation:
     def report(sizes: Array, doubts: Array) -> Report:
         gain, doubt = np.log(1 + typical * sizes[0]), float(typical * doubts[0] / np.sqrt(2))
-        level, phase = Finding(float(DB * gain.real), DB * doubt), Finding(*np.degrees([gain.imag, doubt]).tolist())
+        level, phase = (
+            Finding(float(DB * gain.real), float(DB * doubt)),
+            Finding(*np.degrees([gain.imag, doubt]).tolist()),
+        )
         return f"{words} {_figure(level, 'dB')} and {_figure(phase, 'deg')}", {
             f"{name}_db": level,
             f"{name}_deg": phase,

@@ -8,7 +8,7 @@ from ..errors import DataError
 from ..fitting.algebra import energy
 from ..fitting.scene import Scene
 from ..fitting.treater import Frequency, Rows, Treater, fair_share
-from ..fitting.treatment import SAME_OBJECT, Budget, Echo, Treatment
+from ..fitting.treatment import SAME_OBJECT, Budget, Echo, RoomWaves, Treatment
 from ..rig.explanations import gather_reports
 from ..setup import Setup
 from ..transforms.gauge import Gauge
@@ -59,8 +59,14 @@ def conclude(fit: BlindFit) -> Treatment:
     )
     gauge = Gauge(outcome.far_field, fit.expansion)
     budget = Budget() if gauge.is_blank else _budget(fit, gauge, share)
+    power = fit.sky.power * ~fit.sky.is_by_a_probe
     return Treatment(
-        outcome=outcome, steps={"room": learnt} | steps, echoes=_echoes(fit, share), rig=rig, budget=budget
+        outcome=outcome,
+        steps={"room": learnt} | steps,
+        echoes=_echoes(fit, share),
+        rig=rig,
+        budget=budget,
+        waves=RoomWaves(fit.sky.directions, None, share * power / power.sum()),
     )
 
 

@@ -65,6 +65,7 @@ class LearntRoom:
             steps={"room": learnt.format(decibels(share**0.5))} | steps,
             echoes=self.echoes,
             rig=rig,
+            waves=self._room.waves(len(tone.rows)),
         )
         if (gauge := Gauge(outcome.far_field, tone.expansion)).is_blank:
             return treatment

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
+from ...fitting.algebra import energy
+from ...fitting.treatment import RoomWaves
+from ...sampling import SPEED_OF_LIGHT
 from ...waves.modes import Modes
 from ..faults import Disturbance
 from .rays import Rays
@@ -32,6 +35,10 @@ class Room:
     @property
     def first_fault(self) -> int:
         return len(self.sizes) - 2 * sum(len(one.sizes) for one in self.faults)
+
+    def waves(self, states: int) -> RoomWaves:
+        powers = energy(self.sizes[: self.first_fault].reshape(2 * states, -1)) / states
+        return RoomWaves(self.rays.directions, self.rays.delays * SPEED_OF_LIGHT, powers, self.diffuse)
 
     def shared(self, tone: Tone, sizes: Array | None = None) -> Array:
         """As a `Say` counts them, for these sizes or for each column of others."""

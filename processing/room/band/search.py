@@ -53,7 +53,8 @@ class RaySearch:
         for column, tone, slope, places in zip(padded.T, self._tones, slopes, self._places, strict=True):
             column[places] = np.conj(tone.direct_wave) * slope[: len(places)]
         heard = self._whitening @ np.stack([inner(values, padded[places]) for places, values in self._parts], axis=1)
-        return sum(np.abs(self._advance[delays] @ part) ** 2 for part in heard.astype(np.complex64).transpose(1, 2, 0))
+        parts = heard.astype(np.complex64).transpose(1, 2, 0)
+        return np.sum(np.abs(self._advance[delays] @ np.ascontiguousarray(parts)) ** 2, axis=0)
 
     def best(self, slopes: Sequence[Array]) -> Rays:
         scores, found = self.scores(slopes), list[tuple[int, int]]()
