@@ -76,7 +76,9 @@ def _if_mistaken(contest: Contest, gauge: Gauge) -> Iterator[tuple[str, float]]:
 def _possible_error(columns: Array, left: Leftover, gauge: Gauge) -> float:
     """As far as an error would show, its size is what the residual says, and not what was stated."""
     response, noise = left.model.respond(columns), left.noise + MIMICKED * left.structured
-    variance = 1 / (1 + 2 * energy(response.residual) / noise)
+    visible = energy(response.residual)
+    noise = noise * (1 + UNSEEN * energy(columns) / (visible + 1e-300)).clip(max=1e9) ** 2  # or it is the model's own
+    variance = 1 / (1 + 2 * visible / noise)
     mean = 2 * variance * (left.model.residual.conj() @ response.residual).real / noise
     return float(np.mean(gauge(response.modes) * np.minimum(variance + mean**2, 1)))
 
