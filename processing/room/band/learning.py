@@ -108,13 +108,13 @@ class Learning:
     def _say_of(self, room: Room, tone: Tone) -> Say:
         tone.measure(faults := room.faults_at(tone))
         noise = max(tone.noise if self.rounds else 0.0, FIRST_NOISE * NOISE_STEP**self.rounds * tone.power)
-        say = tone.weigh(faults, noise, room.diffuse, room.patterns_at(tone))
+        tone.weigh(faults, noise, room.diffuse, room.patterns_at(tone))
         tone.release()
         # A factor on the whole field only scales the AUT. The priors would reward it, and so invent rays.
         whole = room.shared(tone)
         whole[: tone.room.size] += tone.direct.ravel()
         whole[tone.room.size :] = 0
-        return say.blind_to(whole)
+        return tone.say().blind_to(whole)
 
     def _solve(self, more: Rays | None = None) -> None:
         rays = self.room.rays + more if more else self.room.rays

@@ -17,7 +17,7 @@ from .in_line import ModeGate
 from .learning import OVERSURE, Learning
 from .listing import list_echoes
 from .selection import Selection
-from .tone import Tone
+from .tone import Standing, Tone
 
 ROUNDS = 9  # an office has settled after eight
 FIRST_LOOK = 4  # rounds, after which a room that is worth learning has shown some rays
@@ -29,7 +29,7 @@ TOGETHER = "its echoes are together at {:.0f} dB"
 class LearntRoom:
     def __init__(self, selection: Selection) -> None:
         self._seq, self._layout = selection.places.seq, selection.layout
-        learning = Learning([selection.scene(node) for node in selection.tones], self._layout, selection.period_s)
+        learning = Learning([*map(selection.untransformed, selection.tones)], self._layout, selection.period_s)
         while learning.rounds < (ROUNDS if len(learning.room.rays) else FIRST_LOOK):
             learning.go_round()
         self._noises = np.array([(tone.scene.readings.freq_hz, tone.noise) for tone in learning.tones]).T
@@ -37,12 +37,11 @@ class LearntRoom:
         self._room, self._errors, self._reports = found.room, found.errors, found.reports
         self.echoes = list_echoes(learning, found)
 
-        modes, freq_hz = np.zeros((len(self._room.own), len(selection.nodes)), complex), []
+        modes, self._standings = np.zeros((len(self._room.own), len(selection.nodes)), complex), dict[float, Standing]()
         for node, column in enumerate(modes.T):
-            tone = self._fitted(scene := selection.scene(node))
-            column[self._own_modes(tone)] = tone.modes
-            freq_hz.append(scene.readings.freq_hz)
-        self._in_line = ModeGate(np.array(freq_hz), modes, scene.radius("room"))
+            tone = self._fitted(scene := selection.untransformed(node))
+            column[self._own_modes(tone)], self._standings[scene.readings.freq_hz] = tone.modes, tone.standing
+        self._in_line = ModeGate(np.array([*self._standings]), modes, scene.radius("room"))
 
     def covers(self, freq_hz: float) -> bool:
         return self._room.band_hz[0] <= freq_hz <= self._room.band_hz[1]
@@ -73,6 +72,9 @@ class LearntRoom:
 
     def _fitted(self, scene: Scene) -> Tone:
         room, tone = self._room, Tone(scene, self._layout)
+        if standing := self._standings.get(scene.readings.freq_hz):
+            tone.resume(standing)
+            return tone
         room.begin(tone)
         tone.linearise(faults := room.faults_at(tone))
         tone.weigh(faults, self._noise_of(tone), room.diffuse, room.patterns_at(tone))

@@ -1,5 +1,7 @@
 """Which part of a scan the fit over the band takes."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...arrays import Array, length
@@ -7,7 +9,7 @@ from ...band.delays import FEWEST_FREQUENCIES
 from ...errors import DataError
 from ...fitting.scene import Scene
 from ...fitting.treater import MOST_VALUES_TO_LEARN_FROM, Rows
-from ...samples import Column, Samples, readings_of, without_values
+from ...samples import Column, Readings, Samples, readings_of, without_values
 from ...sampling import wavenumber
 from ...setup import Setup
 from ..bilinear import reach_of
@@ -34,7 +36,8 @@ class Selection:
         rows = np.sort(np.random.default_rng(0).permutation(len(scan))[:MOST_SAMPLES])
         self.nodes = np.argsort(scan.freq_hz)[:1]
         self._read(scan, rows)
-        self.layout = Layout.of(lowest := self.scene(0), fewest=1)
+        self._lowest = lowest = self.scene(0)
+        self.layout = Layout.of(lowest, fewest=1)
         reach = reach_of(lowest, self.layout)
         if need := self._lacks(lowest, reach):
             raise DataError(f"learning the room over a band needs {need}")
@@ -56,8 +59,15 @@ class Selection:
         return np.unique([0, count - 1, *map(rng.choice, np.array_split(np.arange(count), min(count, MOST_TONES)))])
 
     def scene(self, node: int) -> Scene:
+        return Scene.of(self._readings(node), self._setup, self._transform)
+
+    def untransformed(self, node: int) -> Scene:
+        """For a fit that needs only the geometry of the plain transform, which is then that of the lowest node."""
+        return replace(self._lowest, readings=self._readings(node))
+
+    def _readings(self, node: int) -> Readings:
         column = Column.of(self._sweep_hz, int(self.nodes[node]), self._values[:, node].copy())
-        return Scene.of(readings_of(column.at(self.places)), self._setup, self._transform)
+        return readings_of(column.at(self.places))
 
     def _lacks(self, scene: Scene, reach: float) -> str | None:
         directions, weights = scene.plain.far_field.quadrature(20)

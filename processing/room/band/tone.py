@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg import cholesky, lapack, solve_triangular
 
 from ...arrays import Array, length
 from ...fitting.algebra import energy, hermitian_inverse, inner, times
@@ -18,6 +19,7 @@ from ..limits import lean_order
 
 QUIETEST = 1e-6  # share of the samples' power, near which the truncated modes would be fitted
 LEAKAGE, REFLECTIONS = 0.1, 0.01  # the largest that are likely, against the RMS sample and the strongest one
+LEAKS = 3  # unknowns: the leakage, and two of the reflections
 UNFORESEEN = 1e-5  # share of the AUT's power in patterns that the band has not shown
 
 
@@ -39,6 +41,16 @@ class Say:
         return Say(precision, self.pull - weight * np.vdot(direction, self.pull))
 
 
+class Standing(NamedTuple):
+    """Where a tone's own unknowns stand. It holds nothing of single samples, so it also serves for more of them."""
+
+    solution: Array
+    room: Array
+    leak_sizes: Array
+    aut_size: float
+    determined: float
+
+
 class Tone(Bilinear):
     """Its own unknowns are the AUT, the diffuse part of the room, leakage, and reflections between probe and AUT.
 
@@ -49,7 +61,7 @@ class Tone(Bilinear):
         super().__init__(scene, layout, lean_order)
         size = np.sqrt(energy(self.direct[:, self.zone.n == 1].T).mean() * 4 * np.pi / 3)
         self.direct_wave = complex(size * np.exp(-1j * scene.k * length(self.probes.position).mean()))
-        self.noise, self.determined, self.leaked = 0.0, 0.0, np.zeros(len(self.values), complex)
+        self.noise, self.determined, self._leak_sizes = 0.0, 0.0, np.zeros(LEAKS, complex)
 
     @property
     def modes(self) -> Array:
@@ -58,59 +70,63 @@ class Tone(Bilinear):
     def begin(self, faults: Sequence[Disturbance]) -> None:
         self._aut_size = self.fit_aut(faults)
 
+    @property
+    def standing(self) -> Standing:
+        return Standing(self.solution, self.room, self._leak_sizes, self._aut_size, self.determined)
+
+    def resume(self, standing: Standing) -> None:
+        self.solution, self.room, self._leak_sizes, self._aut_size, self.determined = standing
+
     def measure(self, faults: Sequence[Disturbance]) -> None:
         """Linearise, and take what is left for noise."""
         self.linearise(faults)
         spare = max(len(self.values) - self.determined, FEWEST_SPARE * len(self.values))
-        self.noise = max(float(energy(self.residual - self.leaked)) / spare, QUIETEST * self.power)
+        left = self.residual - times(self._leaks(), self._leak_sizes)
+        self.noise = max(float(energy(left)) / spare, QUIETEST * self.power)
 
-    def weigh(self, faults: Sequence[Disturbance], noise: float, diffuse: float, patterns: Array | None) -> Say:
+    def weigh(self, faults: Sequence[Disturbance], noise: float, diffuse: float, patterns: Array | None) -> None:
         """`diffuse` is that field's power, and `patterns` the covariance of the AUT's modes at unit power."""
         self._root, self._diffuse = self._aut_root(patterns), diffuse * abs(self.direct_wave) ** 2 / (8 * np.pi)
-        self._leaks = np.column_stack(
-            [np.full(len(self.values), LEAKAGE * np.sqrt(self.power)), REFLECTIONS * triple_passes(self.signal)]
-        )
         of_faults = np.hstack([np.zeros((len(self.values), 0)), *(self.columns(one) for one in faults)])
         known = times(of_faults, np.concatenate([[], *(one.sizes for one in faults)]))
         values = self.residual + times(self.of_aut, self.solution) + self.signal_of(self.room) + known
-        gram = self._gram(np.column_stack([of_faults, values, self._leaks, times(self.of_aut, self._root)])) / noise
+        of_aut = self.of_aut * self._aut_size if patterns is None else times(self.of_aut, self._root)
+        gram = self._gram(np.column_stack([of_faults, values, self._leaks(), of_aut]), noise)
 
-        fields, shared = self.room.size, self.room.size + of_faults.shape[1]
-        own = np.r_[:fields, shared + 1 : len(gram)]
-        scale = np.where(own < fields, np.sqrt(self._diffuse), 1)
-        rows = gram[own] * scale[:, None]
-        root = cholesky(rows[:, own] * scale + np.eye(len(own)), lower=True, check_finite=False)
-        taken = solve_triangular(root, rows[:, : shared + 1], lower=True, check_finite=False)
-        left = gram[: shared + 1, : shared + 1] - inner(taken, taken)
-        # The last unknowns of a triangle stand alone.
-        self._spread = solve_triangular(root[fields:, fields:], np.eye(len(own) - fields), lower=True).conj().T
-        self._tie = times(self._spread, taken[fields:])
-        self.say = Say(np.asfortranarray(left[:shared, :shared]), left[:shared, shared])
+        own = self.room.size + of_faults.shape[1] + 1
+        root = cholesky(gram[own:, own:] + np.eye(len(gram) - own), lower=True, check_finite=False)
+        self._given_own, self._taken = np.asfortranarray(gram[:own, :own]), _divided(root, gram[own:, :own])
+        self._spread = lapack.ztrtri(root, lower=True)[0].conj().T
         self.determined = self.seen_of_the_room + len(self._spread) - float(energy(self._spread.ravel()))
-        return self.say
+
+    def say(self) -> Say:
+        left = self._given_own - inner(self._taken, self._taken)
+        return Say(np.asfortranarray(left[:-1, :-1]), left[:-1, -1])
 
     @property
     def seen_of_the_room(self) -> float:
         """How many of the diffuse field's unknowns the samples determine."""
-        return self._diffuse * float(self.say.precision.diagonal()[: self.room.size].real.sum())
+        precisions = self._given_own.diagonal().real - energy(self._taken)
+        return self._diffuse * float(precisions[: self.room.size].sum())
 
     def follow(self, shared: Array) -> float:
         """Take the most likely own unknowns. Gives the energy of the diffuse field, in units of its prior."""
-        diffuse = self._diffuse * self.say.at(shared)[: self.room.size]
-        own = self._tie[:, -1] - times(self._tie[:, :-1], shared)
+        unexplained = np.r_[-shared, 1]
+        taken = times(self._taken, unexplained)
+        diffuse = self._diffuse * (times(self._given_own, unexplained) - inner(self._taken, taken))[: self.room.size]
         self.room = (shared[: self.room.size] + diffuse).reshape(self.room.shape)
-        self._leak_sizes, whitened = np.split(own, [self._leaks.shape[1]])
-        self.leaked, self.solution = times(self._leaks, self._leak_sizes), times(self._root, whitened)
+        self._leak_sizes, whitened = np.split(times(self._spread, taken), [LEAKS])
+        self.solution = times(self._root, whitened)
         return float(energy(diffuse)) / self._diffuse
 
     def change_for(self, shared: Array) -> Array:
         """Of the solution, for each column of changes to the shared unknowns."""
-        return -times(self._root, times(self._tie[self._leaks.shape[1] :, :-1], shared))
+        return -times(self._root, times(self._spread[LEAKS:], times(self._taken[:, :-1], shared)))
 
     @property
     def doubt(self) -> Array:
         """A square root of the solution's covariance, given the shared unknowns."""
-        return times(self._root, self._spread[self._leaks.shape[1] :])
+        return times(self._root, self._spread[LEAKS:])
 
     def covariance_in_a_known_room(self, noise: float) -> Array:
         gram = inner(self.of_aut, self.of_aut) / noise
@@ -128,20 +144,31 @@ class Tone(Bilinear):
         covariance = patterns / np.outer(scale, scale) + UNFORESEEN / energy(scale) * plain
         return cholesky(covariance * energy(self.modes), lower=True)
 
-    def _gram(self, others: Array) -> Array:
-        """Of the states' fields and then the `others`. Each sample reads only one of the fields."""
-        size, fields = len(self.zone), self.room.size
-        gram = np.zeros((fields + others.shape[1],) * 2, complex)
+    def _leaks(self) -> Array:
+        constant = np.full(len(self.values), LEAKAGE * np.sqrt(self.power))
+        return np.column_stack([constant, REFLECTIONS * triple_passes(self.signal)])
+
+    def _gram(self, others: Array, noise: float) -> Array:
+        """Of the states' fields and then the `others`, with the diffuse field integrated out.
+
+        Each sample reads only one of the fields, so that is done state by state.
+        """
+        size, fields, diffuse = len(self.zone), self.room.size, self._diffuse
+        gram = np.zeros((fields + others.shape[1],) * 2, complex, order="F")
         for state, (rows, of_field) in enumerate(zip(self.rows, self.of_field, strict=True)):
-            columns, own = (
-                np.asfortranarray(np.hstack([of_field, others[rows]])),
-                slice(state * size, (state + 1) * size),
-            )
-            part = inner(columns, columns)
-            gram[own, own], gram[own, fields:], gram[fields:, own] = (
-                part[:size, :size],
-                part[:size, size:],
-                part[size:, :size],
-            )
-            gram[fields:, fields:] += part[size:, size:]
+            own, mine = slice(state * size, (state + 1) * size), np.asfortranarray(others[rows])
+            root = cholesky(np.eye(size) + diffuse / noise * inner(of_field, of_field), lower=True, check_finite=False)
+            whitened = _divided(root, inner(of_field, mine) / noise)
+            gram[own, own] = (np.eye(size) - _whole(lapack.zpotri(root, lower=True)[0])) / diffuse
+            gram[own, fields:] = solve_triangular(root, whitened, trans="C", lower=True, check_finite=False)
+            gram[fields:, own] = gram[own, fields:].conj().T
+            gram[fields:, fields:] += inner(mine, mine) / noise - diffuse * inner(whitened, whitened)
         return gram
+
+
+def _divided(root: Array, columns: Array) -> Array:
+    return solve_triangular(root, columns, lower=True, check_finite=False)
+
+
+def _whole(lower: Array) -> Array:
+    return lower + np.tril(lower, -1).conj().T
