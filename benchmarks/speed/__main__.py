@@ -12,6 +12,7 @@ BENCHMARKS = (
     "irregular_sphere",
     "any_poses",
     "auto",
+    "office",
     "incremental",
     "simulator",
     "scan_time",

@@ -1,0 +1,28 @@
+"""A small antenna that rings, in an office: the quickest scan from which a room can be learnt over a band."""
+
+from tests.helpers import make_scan
+
+MIDDLE_HZ = 915e6
+OFFICE = {
+    "size": [4.6, 3.7, 2.7],
+    "position": [0.6, 0.2, 0.1],
+    "walls": ["brick", "plasterboard", "glass", "brick"],
+    "floor": "concrete",
+    "ceiling": "ceiling-board",
+    "clutter": 1,
+}
+
+
+def tag_sections(room=OFFICE, **changes):
+    sections = {
+        "aut": {"radius": 0.06},
+        "sweep": {"frequencies": None, "start": 690e6, "stop": 1140e6, "points": 17},
+        "grid": {"distance": 1.5, "step": 22.5},
+        "rig": {"kind": "roll-over-azimuth"},
+        "sim": {"aut": {"preset": "tag"}, "noise": -70, "bounces": 2, "room": room},
+    }
+    return {name: sections.get(name, {}) | changes.get(name, {}) for name in sections | changes}
+
+
+def tag_scan(room=OFFICE, **changes):
+    return make_scan(**tag_sections(room, **changes))
