@@ -86,7 +86,7 @@ def control_command(path: Path, action: str) -> None:
 def demo_command() -> None:
     names = (f"echorange-demo{f'-{n}' if n > 1 else ''}.h5" for n in count(1))
     out = next(Path(name) for name in names if not Path(name).exists())
-    note("Scanning a simulated 3 GHz horn in a room with three echoes.")
+    note("Scanning a simulated 915 MHz Yagi in a furnished office.")
     if _is_watched():
         speed = float(plan(load_scan(DEMO_SCAN)).seconds.sum()) / DEMO_SECONDS
         run_command(DEMO_SCAN, out, "sim", Viewing(page_port=0, report=True), speed=speed)

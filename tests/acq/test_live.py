@@ -29,7 +29,7 @@ def test_coarse_to_fine_takes_the_same_points():
 
 
 def test_the_strongest_of_three_echoes_shows_by_a_third_of_the_scan():
-    samples, setup = simulate(acq.load_scan(ROOT / "acq/cli/demo.toml"))
+    samples, setup = simulate(acq.load_scan(ROOT / "tests/data/cases/three-echoes/scan.toml"))
     assert angle_to(process(samples[: len(samples) // 3], setup).frequencies[0].echoes[0], [0, 1, 0]) < 10
 
 

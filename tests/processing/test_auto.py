@@ -17,7 +17,7 @@ def angle_between(a, b):
 
 
 def test_yinusas_first_scenario_with_the_positions_unknown():
-    scan = acq.load_scan(ROOT / "acq/cli/demo.toml")
+    scan = acq.load_scan(ROOT / "tests/data/cases/three-echoes/scan.toml")
     samples, setup = simulate(scan)
     result = process(samples, setup)
     entry, error = result.frequencies[0], true_error(scan, result)
