@@ -12,13 +12,15 @@ import numpy as np
 
 from ..arrays import Array, decibels, length
 from ..errors import DataError
+from ..fitting.algebra import inner, times
 from ..fitting.scene import Scene
 from ..fitting.treatment import Treatment
-from ..geometry.lattice import cluster
+from ..geometry.lattice import cluster, group_means
 from ..patterns.far_field import FarField
 from ..patterns.pattern import Pattern
 from ..patterns.to_modes import resolved_order, to_modes
 from ..poses import Poses
+from ..room.limits import HIGHEST_ZONE_ORDER, MOST_MOUNTINGS
 from ..samples import Readings, Samples, frequency_index, readings_at
 from ..sampling import essential_order, full_order, wavenumber
 from ..setup import Setup
@@ -26,9 +28,10 @@ from ..transforms.expansion import Expansion
 from ..transforms.modal import dense_order
 from ..transforms.normal_equations import NormalEquations
 from ..transforms.outcome import Outcome
-from ..transforms.ridge import fit_ridge
+from ..transforms.ridge import Fit, fit_ridge
 from ..transforms.uncertainty import DRAWS, draw_errors, variance_from_matrix
 from ..waves.modes import Modes
+from .known import KnownAntenna, mounting_offsets
 from .method import Calibrated
 from .stored import ZoneCalibration
 from .zone_budget import budget_warnings, zone_budget
@@ -37,7 +40,7 @@ from .zone_errors import ZoneErrors, rows_for_antenna, rows_for_field
 SAME_PLACE = 0.02  # radians of phase, or of angle
 FEWEST_IN_A_STATE = 8
 ROWS_PER_PASS = 1024
-HIGHEST_ORDER = 60
+MOST_STEPS = 6  # in refining the mountings; a few millimetres take three
 UNDETERMINED = 0.03
 FORESEEN = 0.1  # share of the residual; a few draws foretell its size only roughly
 CHANGED = "the scan fits the calibration far worse than the calibration's own did; the room may have changed"
@@ -50,18 +53,22 @@ def probe_states(probe: Poses, channel: Array, k: float) -> Array | None:
 
 
 def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int | None = None) -> ZoneCalibration:
-    """`antenna` is the true pattern of the antenna that was scanned, which reaches `radius` from the origin."""
+    """`antenna` is the true pattern of the antenna that was scanned, which reaches `radius` from its frame's origin.
+
+    That origin is the room's, or lies off it on one or more mountings, which make the zone so much larger.
+    """
     top_k = wavenumber(samples.freq_hz.max())
-    order = order or min(dense_order(top_k * radius), full_order(top_k * radius))
-    if order > HIGHEST_ORDER:
+    mounting, offsets = _mountings(samples.aut, top_k)
+    reach = radius + float(length(offsets).max())
+    order = order or _order_for(top_k * reach)
+    if order > HIGHEST_ZONE_ORDER:
         raise DataError(
-            f"a zone of {radius:g} m needs degree {order}, and the limit is {HIGHEST_ORDER}; make it smaller"
+            f"a zone of {reach:g} m needs degree {order}, and the limit is {HIGHEST_ZONE_ORDER}; make it smaller"
         )
-    if resolved_order(antenna) < order:
-        raise DataError(
-            f"the antenna's pattern is too coarse for this zone; give it in steps of {180 / (order + 1):.3g}° or less"
-        )
-    _require_turning_in_place(samples.aut, top_k)
+    own = Modes.up_to(min(order, _order_for(top_k * radius)) if offsets.any() else order)
+    if resolved_order(antenna) < own.order:
+        step = 180 / (own.order + 1)
+        raise DataError(f"the antenna's pattern is too coarse for this zone; give it in steps of {step:.3g}° or less")
     if (state := probe_states(samples.probe, samples.channel, top_k)) is None:
         raise DataError(
             "test-zone calibration needs probes that stay put while the AUT turns; use a rig that turns the AUT"
@@ -69,27 +76,28 @@ def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int |
 
     modes, first = Modes.up_to(order), np.unique(state, return_index=True)[1]
     fields, residuals, share = np.empty((len(samples.freq_hz), len(first), len(modes)), complex), [], 1.0
-    errors = np.empty((*fields.shape[:2], DRAWS, len(modes)), np.complex64)
+    errors, known = np.empty((*fields.shape[:2], DRAWS, len(modes)), np.complex64), KnownAntenna(own, modes, offsets)
+    by_state = [[samples[(state == one) & (mounting == at)] for at in range(len(offsets))] for one in range(len(first))]
     for column, freq_hz in enumerate(samples.freq_hz):
-        known = to_modes(antenna, frequency_index(antenna.freq_hz, freq_hz), modes)
-        needed = essential_order(wavenumber(freq_hz) * radius) - 2
-        for index in range(len(first)):
-            readings, equations = readings_at(samples[state == index], column), NormalEquations(len(modes))
-            for rows in _passes(readings):
-                equations.add(rows_for_field(modes, known, rows), rows.values)
-            fit = fit_ridge(equations)
-            fields[column, index] = fit.solution
-            # Rolled, so that two states do not err alike.
-            errors[column, index] = np.roll(draw_errors(fit, [equations.inverse(fit.ridge)]), index, axis=0)
-            residuals.append(fit.unexplained)
-            share = min(share, fit.determined / max(2 * needed * (needed + 2), 6))
+        known.tune(wavenumber(freq_hz), to_modes(antenna, frequency_index(antenna.freq_hz, freq_hz), own))
+        for _ in range(MOST_STEPS):
+            found = [_field_of([readings_at(part, column) for part in parts], modes, known) for parts in by_state]
+            fits, draws, curvatures, pulls = zip(*found, strict=True)
+            if not known.freedoms or not known.refine(sum(curvatures), sum(pulls), len(samples)):
+                break
+        fields[column] = [fit.solution for fit in fits]
+        # Rolled, so that two states do not err alike.
+        errors[column] = [np.roll(one, index, axis=0) for index, one in enumerate(draws)]
+        residuals += [fit.unexplained for fit in fits]
+        needed = essential_order(wavenumber(freq_hz) * reach) - 2
+        share = min(share, *(fit.determined / max(2 * needed * (needed + 2), 6) for fit in fits))
     warning = (
         f"this scan determines only about {share:.0%} of the zone's modes, so it serves only scans in the same "
-        "orientations; mount the antenna further off centre, or turn it through more orientations"
+        "orientations; give [grid] zone_radius, and `echorange plan` lays out a better one"
     )
     return ZoneCalibration(
         freq_hz=samples.freq_hz,
-        radius=radius,
+        radius=reach,
         order=order,
         channel=samples.channel[first],
         probe=samples.probe[first],
@@ -98,6 +106,43 @@ def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int |
         residual_db=decibels(math.sqrt(max(residuals))),
         warnings=(warning,) if share < 0.8 else (),
     )
+
+
+def _order_for(ka: float) -> int:
+    return min(dense_order(ka), full_order(ka))
+
+
+def _mountings(aut: Poses, k: float) -> tuple[Array, Array]:
+    """A label for each sample, and the offset of each label."""
+    offset = mounting_offsets(aut)
+    if k * np.abs(offset).max(initial=0) <= SAME_PLACE:
+        return np.zeros(len(aut), int), np.zeros((1, 3))
+    if (mounting := cluster(k * offset, SAME_PLACE)) is None or mounting.max() >= MOST_MOUNTINGS:
+        raise DataError(
+            f"test-zone calibration needs the antenna turned about the room's origin, on at most {MOST_MOUNTINGS} "
+            "mountings; in this scan it moves otherwise"
+        )
+    return mounting, group_means(offset, mounting)
+
+
+def _field_of(on_mountings: list[Readings], modes: Modes, known: KnownAntenna) -> tuple[Fit, Array, Array, Array]:
+    """One probe state's field and draws of its error; then what it leaves to refine the mountings with."""
+    parts = [(index, rows) for index, readings in enumerate(on_mountings) for rows in _passes(readings)]
+    equations = NormalEquations(len(modes))
+    for index, rows in parts:
+        equations.add(rows_for_field(modes, known.on_mountings[index], rows), rows.values)
+    fit = fit_ridge(equations)
+    covariance = equations.inverse(fit.ridge)
+    curvature, pull = np.zeros((known.freedoms,) * 2, complex), np.zeros(known.freedoms, complex)
+    ties = np.zeros((len(modes), known.freedoms), complex)
+    for index, rows in parts if known.freedoms else ():
+        of_antenna, antenna = rows_for_antenna(modes, fit.solution, rows), known.on_mountings[index]
+        columns = times(of_antenna, known.slopes[index])
+        curvature += inner(columns, columns)
+        pull += inner(columns, rows.values - times(of_antenna, antenna))
+        ties += inner(rows_for_field(modes, antenna, rows), columns)
+    curvature -= inner(ties, times(covariance, ties))
+    return fit, draw_errors(fit, [covariance]), curvature / fit.noise_variance, pull / fit.noise_variance
 
 
 class ZoneSolver:
@@ -187,5 +232,6 @@ def _passes(readings: Readings) -> list[Readings]:
 def _require_turning_in_place(aut: Poses, k: float) -> None:
     if k * np.abs(aut.position).max(initial=0) > SAME_PLACE:
         raise DataError(
-            "test-zone calibration needs the AUT frame's origin to stay at the room's; it moves in this scan"
+            "a scan with a zone's calibration needs the AUT frame's origin to stay at the room's; remove "
+            "[grid] mountings, or the calibration"
         )

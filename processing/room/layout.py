@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, length
+from ..calibrated.known import mounting_offsets
 from ..calibrated.zone import SAME_PLACE, probe_states
 from ..errors import DataError
 from ..fitting.scene import Scene
 from ..geometry.lattice import cluster, group_means
-from ..poses import Poses
 from ..samples import Samples
 from ..sampling import wavenumber
 from .limits import MOST_MOUNTINGS
@@ -28,7 +28,7 @@ class Layout:
     @classmethod
     def of(cls, scene: Scene, fewest: int = 2) -> "Layout":
         readings, k = scene.readings, scene.k
-        offset = _offsets(readings.aut)
+        offset = mounting_offsets(readings.aut)
         mounting = cluster(k * offset, SAME_PLACE)
         is_too_few = fewest > 1 and not _are_apart(offset, k)
         if mounting is None or is_too_few or mounting.max() >= MOST_MOUNTINGS:
@@ -49,11 +49,7 @@ class Layout:
 
 
 def has_mountings(samples: Samples) -> bool:
-    return _are_apart(_offsets(samples.aut), wavenumber(samples.freq_hz.max()))
-
-
-def _offsets(aut: Poses) -> Array:
-    return np.einsum("nji,nj->ni", aut.rotation, aut.position)
+    return _are_apart(mounting_offsets(samples.aut), wavenumber(samples.freq_hz.max()))
 
 
 def _are_apart(offsets: Array, k: float) -> bool:

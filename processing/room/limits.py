@@ -1,4 +1,4 @@
-"""How large a scan the blind fit takes. The planner reads these too."""
+"""How large a scan the fits of the room take. The planner reads these too."""
 
 import math
 
@@ -7,6 +7,7 @@ from ..sampling import sufficient_order
 MOST_MOUNTINGS = 12
 HIGHEST_ORDER = 24  # a step then takes about ten seconds
 HIGHEST_BAND_ORDER = 11  # the fit over a band then takes about two minutes
+HIGHEST_ZONE_ORDER = 60  # with a known antenna, which then takes minutes and several gigabytes
 MOST_ENTRIES = 30_000_000  # samples times the zone's modes: half a gigabyte
 CLEARANCE = 1.5  # of the probe's distance over the AUT's reach; any nearer, and the zone's modes miss its field
 

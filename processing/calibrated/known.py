@@ -1,0 +1,71 @@
+"""A known antenna on its mountings, whose places need be only roughly known."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from ..arrays import Array
+from ..poses import Poses
+from ..waves.modes import Modes
+
+FREEDOMS = 8  # of a mounting, in radians or nepers: three shifts, three turns, gain and phase
+ROUGH = 0.1  # the likely size of each; it only holds still those that the samples do not show
+SLIGHT = 1e-5
+WORTH_A_STEP = 0.1  # share of the residual. Chance explains far less, and the rig's other errors a little less
+
+
+def mounting_offsets(aut: Poses) -> Array:
+    """From the room's origin to the AUT frame's, along its axes."""
+    return np.einsum("nji,nj->ni", aut.rotation, aut.position)
+
+
+class KnownAntenna:
+    """`on_mountings` holds its coefficients of the `zone`'s modes, and `slopes` their change with each freedom.
+
+    An antenna that stays at the origin has its place in its pattern, and no freedoms.
+    """
+
+    def __init__(self, own: Modes, zone: Modes, offsets: Array) -> None:
+        self._own, self._zone, self._offsets = own, zone, offsets.copy()
+        self._turns, self._gains = np.tile(np.eye(3), (len(offsets), 1, 1)), np.ones(len(offsets), complex)
+        self.freedoms = FREEDOMS * len(offsets) if offsets.any() else 0
+
+    def tune(self, k: float, coefficients: Array) -> None:
+        """To another frequency. What was found of the mountings is kept."""
+        self._k, self._coefficients = k, coefficients
+        self._carry()
+
+    def refine(self, curvature: Array, pull: Array, samples: int) -> bool:
+        """A step of Gauss and Newton, if it is worth taking. Both arguments are in units of the noise."""
+        step = np.linalg.solve(curvature.real + np.eye(self.freedoms) / (2 * ROUGH**2), pull.real)
+        if step @ pull.real < WORTH_A_STEP * samples + self.freedoms:
+            return False
+        for index, change in enumerate(step.reshape(-1, FREEDOMS)):
+            self._offsets[index], self._turns[index], self._gains[index] = self._changed(index, change)
+        self._carry()
+        return True
+
+    def _carry(self) -> None:
+        count = len(self._offsets)
+        self.slopes = np.zeros((count, len(self._zone), self.freedoms), complex)
+        if not self.freedoms:
+            self.on_mountings = self._coefficients[None]
+            return
+        changes = np.vstack([np.zeros(FREEDOMS), SLIGHT * np.eye(FREEDOMS)])
+        moved = np.array([[self._placed(*self._changed(index, one)) for one in changes] for index in range(count)])
+        self.on_mountings = moved[:, 0]
+        for index, (here, *nearby) in enumerate(moved):
+            self.slopes[index, :, FREEDOMS * index : FREEDOMS * (index + 1)] = (nearby - here).T / SLIGHT
+
+    def _changed(self, index: int, change: Array) -> tuple[Array, Array, complex]:
+        return (
+            self._offsets[index] + change[:3] / self._k,
+            Rotation.from_rotvec(change[3:6]).as_matrix() @ self._turns[index],
+            self._gains[index] * np.exp(complex(*change[6:])),
+        )
+
+    def _placed(self, offset: Array, turn: Array, gain: complex) -> Array:
+        def far_field(directions: Array) -> Array:
+            vectors = self._own.far_field(self._coefficients, directions @ turn) @ turn.T
+            return gain * vectors * np.exp(1j * self._k * directions @ offset)[:, None]
+
+        return self._zone.coefficients_of(far_field, self._zone.order + 4)  # it holds little beyond the zone's
