@@ -5,11 +5,14 @@ import math
 import numpy as np
 
 from drivers.rigs.rig import Rig
+from drivers.rigs.transforms import Array
 from processing.methods import METHODS, Need
 from processing.sampling import SPEED_OF_LIGHT
 
 from ..scanfile.derive import needed_band
 from ..scanfile.scan import Scan
+from .band_fit import band_fit_lacks
+from .hidden_echoes import FEWEST_POINTS
 from .mountings import offsets
 
 
@@ -23,7 +26,7 @@ def room_reach(scan: Scan, rig: Rig) -> float | None:
     return None
 
 
-def unmet_needs(scan: Scan, rig: Rig) -> list[str]:
+def unmet_needs(scan: Scan, rig: Rig, stops: Array) -> list[str]:
     echoes, aut = scan.file.echoes, scan.file.aut
     if echoes is None:
         return []
@@ -33,9 +36,10 @@ def unmet_needs(scan: Scan, rig: Rig) -> list[str]:
         bandwidth, step = needed_band(echoes)
         if np.ptp(freq_hz) < 0.999 * bandwidth:
             needs.append(f"a band of {bandwidth / 1e6:.0f} MHz to resolve {echoes.shortest:g} m of extra path")
-        if len(freq_hz) < 12 or np.median(np.diff(freq_hz)) > 1.001 * step:
+        if len(freq_hz) < FEWEST_POINTS or np.median(np.diff(freq_hz)) > 1.001 * step:
             needs.append(
-                f"12 or more frequencies, at most {step / 1e6:.3g} MHz apart for {echoes.longest:g} m of extra path"
+                f"{FEWEST_POINTS} or more frequencies, at most {step / 1e6:.3g} MHz apart for {echoes.longest:g} m "
+                "of extra path"
             )
     elif aut.radius is None and Need.RADIUS in wants:
         needs.append("[aut] radius")
@@ -49,8 +53,8 @@ def unmet_needs(scan: Scan, rig: Rig) -> list[str]:
         needs.append('a second probe, with facing = "outward"')
     if Need.STILL_AUT in wants and _aut_turns(rig):
         needs.append("a rig on which the AUT stands still")
-    if Need.MOUNTINGS in wants and not offsets(scan):
-        needs.append("a sphere with [grid] mountings")
+    if Need.MOUNTINGS in wants and not offsets(scan) and (lack := band_fit_lacks(scan, rig, stops)):
+        needs.append(f"a sphere with [grid] mountings, or else {lack}")
     if Need.PLANE in wants and scan.grid.kind != "planar":
         needs.append("a planar grid")
     if Need.PLATES in wants and not scan.file.room.plates:

@@ -26,7 +26,7 @@ def hidden_echo_warnings(scan: Scan, rig: Rig, stops: Array) -> list[str]:
         return []
     if len(freq_hz) >= FEWEST_POINTS and np.ptp(freq_hz) >= 0.999 * NARROWEST_BAND_HZ:
         return []
-    if not _probe_stands_still(scan, rig, stops) or (isinstance(grid, SphericalGrid) and _seen_twice(grid)):
+    if not probe_stands_still(scan, rig, stops) or (isinstance(grid, SphericalGrid) and seen_twice(grid)):
         return []
     enough = 2 * (aut.radius or 0) + SPEED_OF_LIGHT / freq_hz[0]
     if _off_the_axis(grid, aut.center) >= 0.999 * enough:
@@ -43,14 +43,14 @@ def hidden_echo_warnings(scan: Scan, rig: Rig, stops: Array) -> list[str]:
     ]
 
 
-def _probe_stands_still(scan: Scan, rig: Rig, stops: Array) -> bool:
+def probe_stands_still(scan: Scan, rig: Rig, stops: Array) -> bool:
     """Turning about its boresight does not count as moving; switching along an arch does."""
     moving = {name for name, column in zip(rig.names, stops.T, strict=True) if np.ptp(column)} - {"pol"}
     of_the_aut = {getattr(link, "name", None) for link in rig.kind.aut}
     return bool(moving) and moving <= of_the_aut and not scan.file.rig.arch_probes
 
 
-def _seen_twice(grid: SphericalGrid) -> bool:
+def seen_twice(grid: SphericalGrid) -> bool:
     return grid.both_sides or (grid.theta[0] < 0 < grid.theta[1] and grid.phi[1] - grid.phi[0] >= 360)
 
 

@@ -98,7 +98,7 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
     path, move_seconds = flown(rig, stops, passes, sweep_s)
     undersampled = spacing.undersampled if scan.grid.laps == 1 else []  # a survey is not after the pattern
     warnings = [*undersampled, *_check_path(scan, rig, path), *_validity_warnings(scan, layout)]
-    warnings += layout.warnings + unmet_needs(scan, rig) + hidden_echo_warnings(scan, rig, stops)
+    warnings += layout.warnings + unmet_needs(scan, rig, stops) + hidden_echo_warnings(scan, rig, stops)
     warnings += mounting_warnings(scan, len(stops) * channels)
     posture = starting_posture(scan, rig, hookup.arm, stops) if hookup.arm else None
 

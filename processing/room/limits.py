@@ -9,6 +9,8 @@ HIGHEST_ORDER = 24  # a step then takes about ten seconds
 HIGHEST_BAND_ORDER = 11  # the fit over a band then takes about two minutes
 HIGHEST_ZONE_ORDER = 60  # with a known antenna, which then takes minutes and several gigabytes
 MOST_ENTRIES = 30_000_000  # samples times the zone's modes: half a gigabyte
+MOST_BAND_STATES = 2  # of the probe
+LEAST_COVERED = 0.6  # of the sphere. With less, hardly any of the room can be told from the AUT
 CLEARANCE = 1.5  # of the probe's distance over the AUT's reach; any nearer, and the zone's modes miss its field
 
 

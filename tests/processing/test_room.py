@@ -1,5 +1,7 @@
 """The room, learnt from an unknown antenna on several mountings."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ import acq
 from acq.errors import InputError
 from acq.planning.plan import plan
 from processing import DataError, Poses, process
+from processing.room.band.selection import Selection
 from tests.helpers import make_scan, simulate, true_error, write_scan
 
 AUT = {"radius": 0.02}
@@ -91,3 +94,29 @@ def test_mountings_that_cannot_be_scanned_are_refused(changes, words):
 @pytest.mark.parametrize(("offset", "words"), [(0.01, "at least 25 mm apart"), (0.3, "within 2.4 wavelengths")])
 def test_the_plan_warns_of_mountings_that_will_not_show_the_room(offset, words):
     assert words in " ".join(plan(make_scan(aut=AUT, grid=GRID | {"mountings": [0, offset]})).warnings)
+
+
+BAND = {"frequencies": None, "start": 2.5e9, "stop": 3.5e9, "points": 12}
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({}, None),
+        ({"grid": {"theta": [0, 135]}}, None),
+        ({"grid": {"theta": [-180, 180], "phi": [0, 180]}}, None),
+        ({"sweep": BAND | {"points": 11}}, "12 or more frequencies"),
+        ({"grid": {"polarisations": [0, 45, 90]}}, "two polarisations"),
+        ({"grid": {"theta": [0, 75]}}, "60% of the sphere"),
+        ({"aut": {"center": [0.09, 0, 0]}}, "1.15 wavelengths"),
+        ({"rig": {"kind": "gantry"}}, "stands still"),
+    ],
+)
+def test_the_planner_and_the_fit_over_the_band_agree_on_what_it_takes(changes, words):
+    grid = {"distance": 0.5, "step": 15} | changes.get("grid", {})
+    aut, sim = AUT | changes.get("aut", {}), {"noise": -70, "aut": {"preset": "dipole"}}
+    scan = make_scan(**{"sweep": BAND} | changes | {"aut": aut, "grid": grid}, sim=sim, echoes={"method": "room"})
+    needs = [text for text in plan(scan).warnings if text.startswith("room needs")]
+    assert [words in text for text in needs] == [True] * bool(words)
+    with pytest.raises(DataError) if words else nullcontext():
+        Selection(*simulate(scan), "auto")
