@@ -1,26 +1,58 @@
 """`plan`."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
-from ..planning.plan import plan
+from ..planning.calibration_worth import CalibrationWorth
+from ..planning.forecast import forecast
+from ..planning.mountings import zone_radius
+from ..planning.plan import Plan, plan
+from ..planning.room_kinds import room_kind
 from ..scanfile.scan import load_scan
 from ..scanfile.setup_sections import PROBE_MODELS
 from .console import duration, note, show_json, show_table, show_warnings
+from .forecasts import show_calibration, show_forecast
 
 
-def plan_command(path: Path, picture: Path | None, as_json: bool) -> None:
-    scan = load_scan(path)
+def plan_command(path: Path, picture: Path | None, room: str | None, antenna: Path | None, as_json: bool) -> None:
+    kind, scan = None if room is None else room_kind(room), load_scan(path)
     if scan.file.probe.model not in PROBE_MODELS:
         scan.document.attachment(scan.file.probe.model, ("probe", "model"))
     planned = plan(scan)
+    summary = planned.summary()
+    summary |= {"forecast": forecast(planned, kind) if kind else None, "calibration": None}
+    if antenna or zone_radius(scan):
+        worth = _calibration_worth(planned, antenna)
+        summary |= {"calibration": worth.summary(), "warnings": summary["warnings"] + worth.warnings}
     if picture:
         from ..figures.plan import draw_plan
         from ..figures.plate_map import draw_plate_map
 
         (draw_plate_map if "layout" in planned.verdict else draw_plan)(planned, picture)
         note(f"wrote {picture}")
-    (show_json if as_json else _show_plan)(planned.summary())
+    if as_json:
+        show_json(summary)
+        return
+    _show_plan(summary)
+    if summary["calibration"]:
+        show_calibration(summary["calibration"], antenna is not None)
+    if summary["forecast"]:
+        show_forecast(summary["forecast"])
+    sys.stdout.flush()
+    show_warnings(summary["warnings"])
+
+
+def _calibration_worth(planned: Plan, antenna: Path | None) -> CalibrationWorth:
+    freq_hz = planned.scan.file.sweep.to_sweep().freq_hz
+    middle_hz = float(freq_hz[len(freq_hz) // 2])
+    if antenna is None:
+        return CalibrationWorth(planned, middle_hz)
+    from processing.calibrated.known import far_field_of
+
+    from ..formats.patterns import read_pattern
+
+    return CalibrationWorth(planned, middle_hz, far_field_of(read_pattern(antenna), middle_hz))
 
 
 def _show_plan(summary: dict[str, Any]) -> None:
@@ -33,6 +65,10 @@ def _show_plan(summary: dict[str, Any]) -> None:
         *(f"at {d:g} m" for d in summary["distances_m"]),
         sep=", ",
     )
+    if summary["mountings_m"]:
+        print(
+            "mounted at {} mm along the AUT's x axis".format(", ".join(f"{1e3 * x:g}" for x in summary["mountings_m"]))
+        )
     steps = ["{0} step {2:.4g} {1}".format(*name.split("_"), step) for name, step in summary["steps"].items()]
     print(", ".join([f"sampling {summary['sampling']}", *steps]))
     arcs = [
@@ -64,4 +100,3 @@ def _show_plan(summary: dict[str, Any]) -> None:
         for name, axis in summary["axes"].items()
     ]
     show_table(["axis", "range", "limits", "moves", "travel"], rows)
-    show_warnings(summary["warnings"])

@@ -22,7 +22,7 @@ def band_fit_lacks(scan: Scan, rig: Rig, stops: Array) -> str | None:
         return f"a band of {FEWEST_POINTS} or more frequencies"
     if len(rig.channels) * len(grid.polarisations) > MOST_BAND_STATES:
         return "one probe in at most two polarisations"
-    if _covered(grid) < LEAST_COVERED:
+    if covered_share(grid) < LEAST_COVERED:
         return f"{LEAST_COVERED:.0%} of the sphere or more"
     if reach is None:
         return "[aut] radius"
@@ -35,7 +35,7 @@ def band_fit_takes(freq_hz: float, reach: float) -> bool:
     return lean_order(wavenumber(freq_hz) * reach) <= HIGHEST_BAND_ORDER
 
 
-def _covered(grid: SphericalGrid) -> float:
+def covered_share(grid: SphericalGrid) -> float:
     """The share of all directions. Negative θ lies half a turn further round."""
     theta = np.degrees(np.arccos(np.linspace(-1, 1, 401)[1::2]))
     sides = sum((theta * way - grid.theta[0]) % 360 <= grid.theta[1] - grid.theta[0] for way in (1, -1))

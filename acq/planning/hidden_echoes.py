@@ -14,7 +14,7 @@ from processing.sampling import SPEED_OF_LIGHT
 
 from ..scanfile.grid_sections import CutGrid, SphericalGrid
 from ..scanfile.scan import Scan
-from .mountings import offsets
+from .mountings import offsets, zone_radius
 
 NARROWEST_BAND_HZ = 200e6  # resolves 1.5 m of extra path, as from the walls of an ordinary room
 FEWEST_POINTS = 12  # the methods that work by delay take no fewer
@@ -23,6 +23,8 @@ FEWEST_POINTS = 12  # the methods that work by delay take no fewer
 def hidden_echo_warnings(scan: Scan, rig: Rig, stops: Array) -> list[str]:
     grid, aut, freq_hz = scan.grid, scan.file.aut, scan.file.sweep.to_sweep().freq_hz
     if not isinstance(grid, SphericalGrid | CutGrid) or scan.file.calibration.zone or offsets(scan):
+        return []
+    if zone_radius(scan):  # the antenna's pattern is not what is wanted
         return []
     if len(freq_hz) >= FEWEST_POINTS and np.ptp(freq_hz) >= 0.999 * NARROWEST_BAND_HZ:
         return []

@@ -13,6 +13,7 @@ from processing.sampling import SPEED_OF_LIGHT, angular_step, essential_order, r
 from ..scanfile.scan import Scan
 
 MOST_SAMPLES = 5_000_000
+SPARE_DEGREES = 3  # over those of the AUT; the fits of the room need no more
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -88,6 +89,11 @@ class Spacing:
     def product(self, *axes: Array | tuple[float, ...]) -> Array:
         self.check_count(math.prod(len(axis) for axis in axes))
         return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
+
+
+def sufficient_step(freq_hz: float, reach: float) -> float:
+    """In degrees: a step that leaves samples to spare for the room, and is not as fine as the derived one."""
+    return 180 / (essential_order(wavenumber(freq_hz) * reach) + SPARE_DEGREES)
 
 
 def step_of(nodes: Array) -> float:

@@ -17,6 +17,7 @@ SLIDE = "slide"
 RIGS = ("roll-over-azimuth", "azimuth-over-elevation")
 SHIFT = 0.6  # wavelengths at the middle of the band: enough to mix the AUT's degrees, and a longer one costs samples
 LEAST_SHIFT = 0.25
+KNOWN_APART = 0.3  # a known antenna's mountings: a standing wave that has a node at one then has none at the next
 
 
 def offsets(scan: Scan) -> tuple[float, ...]:
@@ -24,15 +25,26 @@ def offsets(scan: Scan) -> tuple[float, ...]:
     mountings = getattr(scan.grid, "mountings", ())
     if not isinstance(mountings, int):
         return tuple(mountings)
-    shift = round(SHIFT * SPEED_OF_LIGHT / float(scan.file.sweep.to_sweep().freq_hz[[0, -1]].mean()), 3)
+    freq_hz, aut = scan.file.sweep.to_sweep().freq_hz, scan.file.aut
+    wavelength = SPEED_OF_LIGHT / float(freq_hz[[0, -1]].mean())
+    digits = 3 if wavelength > 0.02 else 4
+    if zone := zone_radius(scan):
+        outer = max(SHIFT * wavelength, zone - (aut.radius or 0) + 10**-digits / 2)
+        return tuple(round(outer - KNOWN_APART * wavelength * step, digits) for step in reversed(range(mountings)))
+    shift = round(SHIFT * wavelength, digits)
     return (0.0, shift, -shift)[:mountings]
+
+
+def zone_radius(scan: Scan) -> float | None:
+    """Of the zone that the scan is to calibrate."""
+    return getattr(scan.grid, "zone_radius", None)
 
 
 def with_slide(scan: Scan, name: str, kind: RigKind) -> RigKind:
     """The grid is laid out with the slide at zero, and then repeated for each."""
     if name not in RIGS:
         problem = f"the probe must stand still, and on the {name} rig it moves; use {' or '.join(RIGS)}"
-        raise scan.document.error(("grid", "mountings"), problem)
+        raise scan.document.error(("grid", "zone_radius" if zone_radius(scan) else "mountings"), problem)
     return replace(
         kind,
         aut=(*kind.aut, Joint(SLIDE, slide, X)),
@@ -58,7 +70,7 @@ def reach_of(scan: Scan, dimensions: int = 3) -> float | None:
 
 
 def mounting_warnings(scan: Scan, samples: int) -> list[str]:
-    if not (given := offsets(scan)):
+    if not (given := offsets(scan)) or zone_radius(scan):
         return []
     freq_hz, farthest = scan.file.sweep.to_sweep().freq_hz, reach_of(scan)
     least = LEAST_SHIFT * SPEED_OF_LIGHT / freq_hz[0]

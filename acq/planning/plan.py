@@ -10,6 +10,7 @@ from drivers.rigs.transforms import Array
 
 from ..scanfile.scan import Scan
 from .arm_reach import starting_posture
+from .calibration import calibration_warnings
 from .echo_needs import room_reach, unmet_needs
 from .grids import lay_out
 from .hidden_echoes import hidden_echo_warnings
@@ -99,7 +100,7 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
     undersampled = spacing.undersampled if scan.grid.laps == 1 else []  # a survey is not after the pattern
     warnings = [*undersampled, *_check_path(scan, rig, path), *_validity_warnings(scan, layout)]
     warnings += layout.warnings + unmet_needs(scan, rig, stops) + hidden_echo_warnings(scan, rig, stops)
-    warnings += mounting_warnings(scan, len(stops) * channels)
+    warnings += mounting_warnings(scan, len(stops) * channels) + calibration_warnings(scan, rig, stops)
     posture = starting_posture(scan, rig, hookup.arm, stops) if hookup.arm else None
 
     values, channel = stops.repeat(channels, axis=0), np.tile(np.arange(channels), len(stops))

@@ -63,7 +63,7 @@ def _on_both_sides(scan: Scan, rig: Rig, values: Array) -> Array:
     raise scan.document.error(
         key,
         f"it takes the {axis.name} axis from {needed.min():.6g} to {needed.max():.6g} {axis.unit}, and its limits are "
-        f"{axis.limits[0]:.6g} to {axis.limits[1]:.6g}; remove both_sides, shrink the grid, or correct the limits",
+        f"{axis.limits[0]:.6g} to {axis.limits[1]:.6g}; set both_sides = false, shrink the grid, or correct the limits",
     )
 
 

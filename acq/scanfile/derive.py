@@ -1,11 +1,11 @@
-"""Widening a scan to what its echo method needs, where the file gives only one frequency or one distance."""
+"""Widening a scan to what its purpose needs, where the file leaves that open."""
 
 import math
 
 from processing.sampling import SPEED_OF_LIGHT
 
 from .echo_section import EchoSection
-from .grid_sections import Grid, PlatesGrid
+from .grid_sections import Grid, PlatesGrid, SphericalGrid
 from .sweep_section import SweepSection
 
 BY_DELAY = {"gate": 4.0, "pencil": 2.0}  # cells of resolution between the direct path and the first echo
@@ -36,6 +36,14 @@ def sweep_for_plates(sweep: SweepSection, grid: Grid) -> SweepSection:
         return sweep
     band = {"start": sweep.frequencies[0], "stop": sweep.frequencies[0] * (1 + grid.bandwidth)}
     return sweep.model_copy(update={"frequencies": (), **band, "points": 4 * grid.rays + 1})
+
+
+def grid_for_calibration(grid: Grid, center: tuple[float, float, float]) -> Grid:
+    """Both sides of two mountings. With less, how much of the zone's field is seen depends on the antenna's luck."""
+    if not isinstance(grid, SphericalGrid) or not grid.zone_radius:
+        return grid
+    derived = {"both_sides": grid.theta[0] >= 0 and grid.theta[1] <= 180, "mountings": () if any(center) else 2}
+    return grid.model_copy(update={key: value for key, value in derived.items() if key not in grid.model_fields_set})
 
 
 def derive_grid(grid: Grid, sweep: SweepSection, echoes: EchoSection) -> Grid:

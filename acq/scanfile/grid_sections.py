@@ -71,11 +71,13 @@ class SphericalGrid(Grid):
     both_sides: bool = False
     accuracy: Annotated[Level, Field(ge=-120, le=-30)] | None = None
     mountings: Annotated[int | tuple[float, ...], PlainValidator(_mountings)] = ()
+    zone_radius: Size | None = None  # makes it a calibration, for antennas that reach so far from the origin
 
     @model_validator(mode="after")
     def _mountings_are_whole_scans(self) -> Self:
-        if self.mountings and (self.in_stages or self.laps > 1):
-            raise KeyProblem("mountings", "each is scanned whole, and once; remove order, target_error and laps")
+        for key in ("mountings", "zone_radius") if self.in_stages or self.laps > 1 else ():
+            if getattr(self, key):
+                raise KeyProblem(key, "each mounting is scanned whole, and once; remove order, target_error and laps")
         return self
 
     @model_validator(mode="after")

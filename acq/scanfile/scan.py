@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import Field
 
 from ..errors import suggest
-from .derive import derive_grid, derive_sweep, sweep_for_plates
+from .derive import derive_grid, derive_sweep, grid_for_calibration, sweep_for_plates
 from .document import Document
 from .echo_section import EchoSection
 from .grid_sections import GRID_KINDS, Grid
@@ -18,6 +18,8 @@ from .section import plain_word
 from .setup_sections import SetupFile
 from .sim_sections import SimSection
 from .sweep_section import SweepSection
+
+Changes = dict[str, dict[str, Any]]
 
 
 class ScanFile(SetupFile):
@@ -52,13 +54,18 @@ def load_scan(path: str | PathLike[str]) -> Scan:
     return parse_scan(Document.read(Path(path)))
 
 
-def parse_scan(document: Document) -> Scan:
-    file = document.validate(ScanFile, document.tables())
+def parse_scan(document: Document, changes: Changes | None = None) -> Scan:
+    """With `changes`, the scan that the file would describe if those keys were set, or removed where None."""
+    tables = document.tables()
+    for name, keys in (changes or {}).items():
+        tables[name] = {key: value for key, value in (tables.get(name, {}) | keys).items() if value is not None}
+    file = document.validate(ScanFile, tables)
     kind = str(plain_word(file.grid.get("kind", "")))
     if kind not in GRID_KINDS:
         problem = f"{kind!r} is not known" if kind else "missing"
         raise document.error(("grid", "kind"), f"{problem}; {suggest(kind, GRID_KINDS)}")
     grid = document.validate(GRID_KINDS[kind], file.grid | {"kind": kind}, ("grid",))
+    grid = grid_for_calibration(grid, file.aut.center)
     file = file.model_copy(update={"sweep": sweep_for_plates(file.sweep, grid)})
     if file.echoes:
         grid = derive_grid(grid, file.sweep, file.echoes)

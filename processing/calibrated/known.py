@@ -1,10 +1,17 @@
 """A known antenna on its mountings, whose places need be only roughly known."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
+from ..patterns.pattern import Pattern
+from ..patterns.to_modes import resolved_order, to_modes
 from ..poses import Poses
+from ..room.limits import HIGHEST_ZONE_ORDER
+from ..samples import frequency_index
 from ..waves.modes import Modes
 
 FREEDOMS = 8  # of a mounting, in radians or nepers: three shifts, three turns, gain and phase
@@ -16,6 +23,12 @@ WORTH_A_STEP = 0.1  # share of the residual. Chance explains far less, and the r
 def mounting_offsets(aut: Poses) -> Array:
     """From the room's origin to the AUT frame's, along its axes."""
     return np.einsum("nji,nj->ni", aut.rotation, aut.position)
+
+
+def far_field_of(antenna: Pattern, freq_hz: float) -> Callable[[Array], Array]:
+    """In any directions, between those of the pattern."""
+    modes = Modes.up_to(min(resolved_order(antenna), HIGHEST_ZONE_ORDER))
+    return partial(modes.far_field, to_modes(antenna, frequency_index(antenna.freq_hz, freq_hz), modes))
 
 
 class KnownAntenna:

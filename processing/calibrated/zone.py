@@ -83,7 +83,7 @@ def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int |
         for _ in range(MOST_STEPS):
             found = [_field_of([readings_at(part, column) for part in parts], modes, known) for parts in by_state]
             fits, draws, curvatures, pulls = zip(*found, strict=True)
-            if not known.freedoms or not known.refine(sum(curvatures), sum(pulls), len(samples)):
+            if not known.freedoms or not known.refine(np.sum(curvatures, 0), np.sum(pulls, 0), len(samples)):
                 break
         fields[column] = [fit.solution for fit in fits]
         # Rolled, so that two states do not err alike.

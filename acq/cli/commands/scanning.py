@@ -36,12 +36,18 @@ def demo() -> None:
 def plan(
     scan: ScanPath,
     picture: Annotated[Path | None, typer.Option("-o", "--output", help="Draw the path (.png, .svg, .pdf).")] = None,
+    room: Annotated[
+        str | None, typer.Option(metavar="KIND", help="Forecast the error in a chamber, semi, hall or office.")
+    ] = None,
+    antenna: Annotated[
+        Path | None, typer.Option(metavar="PATTERN", help="Judge the scan as a calibration with this known antenna.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Check a scan and report its samples, duration, travel and sampling."""
     from ..planning import plan_command
 
-    plan_command(scan, picture, as_json)
+    plan_command(scan, picture, room, antenna, as_json)
 
 
 @app.command()
