@@ -143,7 +143,8 @@ class Mover:
     def _misses(self, a: Array, b: Array, tolerance: Array) -> Array:
         missed = ~(np.abs(a - b) <= tolerance)
         if self._rig.kind.is_arm:  # near the vertical, very different angles make the same orientation
-            missed[3:] &= ~(separation(self._rig.poses(a)[0], self._rig.poses(b)[0])[1] <= tolerance[3:].max())
+            poses = self._rig.probe_in_aut_frame(a), self._rig.probe_in_aut_frame(b)
+            missed[3:] &= ~(separation(*poses)[1] <= tolerance[3:].max())
         return missed
 
     def _position(self) -> Array:

@@ -62,6 +62,8 @@ class KeepOut:
         offset = max(float(np.linalg.norm(channel.mount[:3, 3])) for channel in rig.channels)
         lever = offset + (0 if rig.kind.is_arm else np.abs(stops[:, linear]).sum(axis=1).max())
         levers = np.array([offset if axis.name == "pol" else lever for axis in rig.axes])
+        if rig.kind.is_arm and rig.kind.aut:  # each of its turns swings the probe round the AUT
+            levers[:] = offset + np.linalg.norm(rig.probe_in_aut_frame(stops)[:, :3, 3], axis=1).max()
         return np.abs(change) @ np.where(linear, 1, np.radians(levers))
 
 

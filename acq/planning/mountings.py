@@ -1,4 +1,4 @@
-"""The same sphere with the AUT at several places on a slide, from which the room can be learnt."""
+"""The same sphere with the AUT at several places on a slide or an arm, from which the room can be learnt."""
 
 import math
 from dataclasses import replace
@@ -11,7 +11,9 @@ from drivers.rigs.transforms import Array, X, slide
 from processing.room.limits import beyond_limits
 from processing.sampling import SPEED_OF_LIGHT, wavenumber
 
+from ..scanfile.rig_sections import ROBOT_POSITIONER
 from ..scanfile.scan import Scan
+from .robot_positioner import RobotPositioner, moved_along_x
 
 SLIDE = "slide"
 RIGS = ("roll-over-azimuth", "azimuth-over-elevation")
@@ -43,7 +45,9 @@ def zone_radius(scan: Scan) -> float | None:
 def with_slide(scan: Scan, name: str, kind: RigKind) -> RigKind:
     """The grid is laid out with the slide at zero, and then repeated for each."""
     if name not in RIGS:
-        problem = f"the probe must stand still, and on the {name} rig it moves; use {' or '.join(RIGS)}"
+        problem = (
+            f"the probe must stand still, and on the {name} rig it moves; use {', '.join(RIGS)} or {ROBOT_POSITIONER}"
+        )
         raise scan.document.error(("grid", "zone_radius" if zone_radius(scan) else "mountings"), problem)
     return replace(
         kind,
@@ -53,13 +57,17 @@ def with_slide(scan: Scan, name: str, kind: RigKind) -> RigKind:
 
 
 def on_each_mounting(scan: Scan, rig: Rig, stops: Array) -> Array:
-    given, column = offsets(scan), rig.names.index(SLIDE)
-    low, high = rig.axes[column].limits
-    if not low <= min(given) <= max(given) <= high:
-        problem = f"they lie from {min(given):g} to {max(given):g} m, and the slide goes from {low:g} to {high:g} m"
-        raise scan.document.error(("grid", "mountings"), f"{problem}; give offsets within its limits")
-    repeated = np.tile(stops, (len(given), 1))
-    repeated[:, column] = np.repeat(given, len(stops))
+    given = offsets(scan)
+    if isinstance(rig, RobotPositioner):  # every other one backward, which spares the arm a swing through all its range
+        repeated = np.vstack([moved_along_x(rig, stops[:: (-1) ** i], offset) for i, offset in enumerate(given)])
+    else:
+        repeated = np.tile(stops, (len(given), 1))
+        repeated[:, rig.names.index(SLIDE)] = np.repeat(given, len(stops))
+    for axis, low, high in zip(rig.axes, repeated.min(axis=0), repeated.max(axis=0), strict=True):
+        if axis.name in (SLIDE, *"xyz") and not axis.limits[0] <= low <= high <= axis.limits[1]:
+            problem = f"they take {axis.name} from {low:g} to {high:g} m, and it goes from {axis.limits[0]:g} to"
+            cure = "give offsets within its limits"
+            raise scan.document.error(("grid", "mountings"), f"{problem} {axis.limits[1]:g} m; {cure}")
     return repeated
 
 

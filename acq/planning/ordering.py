@@ -16,7 +16,7 @@ def fastest_order(rig: Rig, values: Array, coordinates: Array | None, in_flight:
     if coordinates is None:
         candidates = [np.arange(len(values)), _scattered(rig, values)]
     else:
-        keys = coordinates if rig.kind.is_arm else values
+        keys = coordinates if rig.kind.is_arm and not rig.kind.aut else values
         ranks = [np.unique(column.round(7), return_inverse=True)[1] for column in keys.T]
         ranks = [rank for rank in ranks if rank.any()] or ranks[:1]
         nestings = list(permutations(ranks))

@@ -7,11 +7,18 @@ from drivers.rigs.rig import Rig
 from drivers.rigs.transforms import Array, separation
 from drivers.rigs.travel import Axis
 
+from ..scanfile.rig_sections import ROBOT_POSITIONER
 from ..scanfile.scan import Scan
 from .rig import USUAL_RIGS, rig_name
 
 SLACK = 1e-7
-THETA_AXES = {"roll-over-azimuth": "azimuth", "azimuth-over-elevation": "elevation", "arch": "theta", "gantry": "theta"}
+THETA_AXES = {
+    "roll-over-azimuth": "azimuth",
+    "azimuth-over-elevation": "elevation",
+    "arch": "theta",
+    "gantry": "theta",
+    ROBOT_POSITIONER: "yaw",
+}
 
 
 def axis_values(scan: Scan, rig: Rig, goal: Goal) -> Array:
@@ -73,11 +80,15 @@ def _outside(rig: Rig, values: Array) -> Array:
 
 
 def _wrapped(rig: Rig, values: Array) -> Array:
-    columns = [v if axis.unit == "m" else _within_one_turn(v, axis) for axis, v in zip(rig.axes, values.T, strict=True)]
+    of_the_probe = {getattr(link, "name", None) for link in rig.kind.probe}
+    columns = [
+        v if axis.unit == "m" else _within_one_turn(v, axis, axis.name in of_the_probe)
+        for axis, v in zip(rig.axes, values.T, strict=True)
+    ]
     return np.column_stack(columns).round(9) + 0.0
 
 
-def _within_one_turn(angle: Array, axis: Axis) -> Array:
+def _within_one_turn(angle: Array, axis: Axis, turns_the_probe: bool) -> Array:
     """The shortest arc that holds all the angles, placed within the limits and near zero."""
     low, high = axis.limits
     ordered = np.array(sorted(set((angle.round(9) % 360).tolist())))  # np.unique would import numpy.ma
@@ -89,6 +100,6 @@ def _within_one_turn(angle: Array, axis: Axis) -> Array:
         start = starts[np.argmin(np.abs(starts + span / 2).round(6))]
         return start + (angle - start + SLACK) % 360 - SLACK
     wrapped = low + (angle - low + SLACK) % 360 - SLACK
-    if axis.name == "pol":  # half a turn gives the same polarisation, and the true pose is what is recorded
+    if axis.name == "pol" and turns_the_probe:  # half a turn gives the same polarisation, and the pose is recorded
         wrapped = low + (angle - low + SLACK) % 180 - SLACK
     return np.where((wrapped > high + SLACK) & (wrapped - high > low - (wrapped - 360)), wrapped - 360, wrapped)

@@ -8,9 +8,10 @@ from drivers.rigs.transforms import X, Z, placed, turn
 from drivers.rigs.travel import Axis
 
 from ..errors import suggest
-from ..scanfile.rig_sections import LinearAxis, RotaryAxis
+from ..scanfile.rig_sections import ROBOT_POSITIONER, LinearAxis, RotaryAxis
 from ..scanfile.scan import Scan
 from .mountings import SLIDE, offsets, with_slide
+from .robot_positioner import RobotPositioner, robot_positioner
 
 USUAL_RIGS = {
     "spherical": "roll-over-azimuth",
@@ -27,8 +28,9 @@ def rig_name(scan: Scan) -> str:
 
 
 def rig_kind(scan: Scan) -> RigKind:
-    kind = RIG_KINDS[name := rig_name(scan)]
-    return with_slide(scan, name, kind) if offsets(scan) else kind
+    if (name := rig_name(scan)) == ROBOT_POSITIONER:
+        return robot_positioner(scan)
+    return with_slide(scan, name, RIG_KINDS[name]) if offsets(scan) else RIG_KINDS[name]
 
 
 def axis_sections(scan: Scan) -> dict[str, RotaryAxis | LinearAxis]:
@@ -63,7 +65,7 @@ def build_rig(scan: Scan, by_hand: frozenset[str]) -> Rig:
         )
         for name, section in axis_sections(scan).items()
     )
-    return Rig(rig_kind(scan), axes, _channels(scan))
+    return (RobotPositioner if rig_name(scan) == ROBOT_POSITIONER else Rig)(rig_kind(scan), axes, _channels(scan))
 
 
 def _channels(scan: Scan) -> tuple[Channel, ...]:

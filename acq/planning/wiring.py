@@ -55,8 +55,8 @@ def hook_up(scan: Scan, axes: dict[str, RotaryAxis | LinearAxis]) -> Hookup:
     for name, instrument in instruments.items():
         if instrument.is_arm:
             if tuple(axes) != AXES or wiring:
-                problem = 'an arm moves every axis; set [rig] kind = "robot", and give no axis another controller'
-                raise scan.document.error(("instruments", name), problem)
+                cure = 'set [rig] kind = "robot" or "robot-positioner", and give no axis another controller'
+                raise scan.document.error(("instruments", name), f"an arm moves every axis; {cure}")
             wiring = {axis: Wiring(controller=name, channel=axis) for axis in AXES}
         elif name not in _DUTIES and all(one.controller != name for one in wiring.values()):
             problem = f'no axis uses it; set controller = "{name}" under [rig.axes], or remove it'

@@ -25,6 +25,7 @@ from .units import (
 )
 
 MOST_PROBES = 512
+ROBOT_POSITIONER = "robot-positioner"  # the planner builds it, as its probe's place comes from the grid
 
 
 class AxisSection(Section):
@@ -75,7 +76,7 @@ class ArchProbes(Section):
 
 
 class RigSection(Section):
-    kind: Annotated[str, one_of(RIG_KINDS)] | None = None
+    kind: Annotated[str, one_of((*RIG_KINDS, ROBOT_POSITIONER))] | None = None
     axes: dict[str, dict[str, Any]] = Field(default_factory=dict)
     probes: Annotated[tuple[ProbeMount, ...], one_or_more('[{ facing = "inward" }]')] = (ProbeMount.model_construct(),)
     arch_probes: ArchProbes | None = None

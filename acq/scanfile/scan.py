@@ -13,12 +13,13 @@ from .document import Document
 from .echo_section import EchoSection
 from .grid_sections import GRID_KINDS, Grid
 from .instrument_sections import DriftSection, InstrumentSection, RecoverySection
-from .rig_sections import KeepOutSection, RigSection
+from .rig_sections import ROBOT_POSITIONER, KeepOutSection, RigSection
 from .section import plain_word
 from .setup_sections import SetupFile
 from .sim_sections import SimSection
 from .sweep_section import SweepSection
 
+BY_THE_POL_AXIS = {"imbalance", "imbalance_phase", "distance_error"}  # of [sim]
 Changes = dict[str, dict[str, Any]]
 
 
@@ -60,6 +61,10 @@ def parse_scan(document: Document, changes: Changes | None = None) -> Scan:
     for name, keys in (changes or {}).items():
         tables[name] = {key: value for key, value in (tables.get(name, {}) | keys).items() if value is not None}
     file = document.validate(ScanFile, tables)
+    for key in sorted(file.sim.model_fields_set & BY_THE_POL_AXIS) if file.rig.kind == ROBOT_POSITIONER else ():
+        raise document.error(
+            ("sim", key), f"it goes with the probe's pol axis, and a {ROBOT_POSITIONER} has none; remove it"
+        )
     kind = str(plain_word(file.grid.get("kind", "")))
     if kind not in GRID_KINDS:
         problem = f"{kind!r} is not known" if kind else "missing"

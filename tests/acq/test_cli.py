@@ -21,6 +21,7 @@ SHIPPED = {
     "poses": -55,
     "robot": -45,
     "continuous": -50,
+    "robot-mountings": -42,
     "mountings": -42,  # −45 to −48 dB, by the draw of the noise
 }
 
@@ -53,7 +54,7 @@ def check_plan_warnings(name, warnings):
 def test_shipped_scan_reaches_its_error_level(name):
     scan = acq.load_scan(SCANS / f"{name}.toml")
     samples, setup = simulate(scan)
-    method = "auto" if name in ("multiprobe", "mountings") else "none"
+    method = "auto" if name in ("multiprobe", "mountings", "robot-mountings") else "none"
     result = process(samples, setup, method=method, freq_hz=samples.freq_hz[len(samples.freq_hz) // 2])
     check_plan_warnings(name, acq.plan(scan).warnings)
     assert true_error(scan, result) < SHIPPED[name]
