@@ -18,6 +18,7 @@ from .robot_positioner import RobotPositioner, moved_along_x
 SLIDE = "slide"
 RIGS = ("roll-over-azimuth", "azimuth-over-elevation")
 SHIFT = 0.6  # wavelengths at the middle of the band: enough to mix the AUT's degrees, and a longer one costs samples
+SHORTER_SHIFTS = (0.5, 0.4, 0.3)  # for an AUT that would reach too far for the fit; the last costs about 5 dB
 LEAST_SHIFT = 0.25
 KNOWN_APART = 0.3  # a known antenna's mountings: a standing wave that has a node at one then has none at the next
 
@@ -33,8 +34,9 @@ def offsets(scan: Scan) -> tuple[float, ...]:
     if zone := zone_radius(scan):
         outer = max(SHIFT * wavelength, zone - (aut.radius or 0) + 10**-digits / 2)
         return tuple(round(outer - KNOWN_APART * wavelength * step, digits) for step in reversed(range(mountings)))
-    shift = round(SHIFT * wavelength, digits)
-    return (0.0, shift, -shift)[:mountings]
+    shifts = [round(one * wavelength, digits) for one in (SHIFT, *SHORTER_SHIFTS)]
+    shift = next((one for one in shifts if not _beyond_limits(scan, (0, one), 0)), shifts[0])
+    return tuple(np.linspace(0, shift, mountings).round(digits).tolist())  # the far side would tell less than between
 
 
 def zone_radius(scan: Scan) -> float | None:
@@ -73,18 +75,25 @@ def on_each_mounting(scan: Scan, rig: Rig, stops: Array) -> Array:
 
 def reach_of(scan: Scan, dimensions: int = 3) -> float | None:
     """How far the AUT comes from the origin on any mounting, or with two dimensions from the z axis."""
-    (x, *others), radius = scan.file.aut.center[:dimensions], scan.file.aut.radius
-    return radius and radius + max(math.hypot(x + offset, *others) for offset in offsets(scan) or (0,))
+    return _reach(scan, offsets(scan) or (0,), dimensions)
 
 
 def mounting_warnings(scan: Scan, samples: int) -> list[str]:
     if not (given := offsets(scan)) or zone_radius(scan):
         return []
-    freq_hz, farthest = scan.file.sweep.to_sweep().freq_hz, reach_of(scan)
-    least = LEAST_SHIFT * SPEED_OF_LIGHT / freq_hz[0]
-    need = "[aut] radius" if farthest is None else None
-    if farthest:
-        need = beyond_limits(wavenumber(freq_hz[-1]), farthest, min(getattr(scan.grid, "distance", ())), samples)
-    if np.ptp(given) < least:
-        need = f"mountings at least {least * 1e3:.0f} mm apart"
+    least = LEAST_SHIFT * SPEED_OF_LIGHT / scan.file.sweep.to_sweep().freq_hz[0]
+    is_close = np.ptp(given) < least
+    need = f"mountings at least {least * 1e3:.0f} mm apart" if is_close else _beyond_limits(scan, given, samples)
     return [f"learning the room needs {need}"] if need else []
+
+
+def _reach(scan: Scan, given: tuple[float, ...], dimensions: int = 3) -> float | None:
+    (x, *others), radius = scan.file.aut.center[:dimensions], scan.file.aut.radius
+    return radius and radius + max(math.hypot(x + offset, *others) for offset in given)
+
+
+def _beyond_limits(scan: Scan, given: tuple[float, ...], samples: int) -> str | None:
+    if (reach := _reach(scan, given)) is None:
+        return "[aut] radius"
+    k = wavenumber(scan.file.sweep.to_sweep().freq_hz[-1])
+    return beyond_limits(k, reach, min(getattr(scan.grid, "distance", ())), samples)

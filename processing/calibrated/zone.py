@@ -31,6 +31,7 @@ from ..transforms.outcome import Outcome
 from ..transforms.ridge import Fit, fit_ridge
 from ..transforms.uncertainty import DRAWS, draw_errors, variance_from_matrix
 from ..waves.modes import Modes
+from .changes import change_warnings
 from .known import KnownAntenna, mounting_offsets
 from .method import Calibrated
 from .stored import ZoneCalibration
@@ -42,8 +43,6 @@ FEWEST_IN_A_STATE = 8
 ROWS_PER_PASS = 1024
 MOST_STEPS = 6  # in refining the mountings; a few millimetres take three
 UNDETERMINED = 0.03
-FORESEEN = 0.1  # share of the residual; a few draws foretell its size only roughly
-CHANGED = "the scan fits the calibration far worse than the calibration's own did; the room may have changed"
 
 
 def probe_states(probe: Poses, channel: Array, k: float) -> Array | None:
@@ -212,12 +211,12 @@ class ZoneSolver:
         residual_db = decibels(math.sqrt(fit.unexplained))
         outcome = Outcome(far_field=field, transform="least-squares", residual_db=residual_db)
         scene = Scene(Readings.concatenate([rows for _, rows in parts]), self._setup, ZoneMethod.geometry, outcome)
-        has_changed = residual_db > max(self._zone.residual_db + 10, -50) and errors.foreseen < FORESEEN
+        change = change_warnings(residual_db, self._zone.residual_db, errors, fit.determined / self._equations.count)
         return Treatment(
             outcome=outcome,
             steps={"tzf": f"used the field of {len(self._zone.channel)} probe state(s), to degree {self._zone.order}"},
             budget=zone_budget(scene, expansion, errors),
-            warnings=self._zone.warnings + (CHANGED,) * has_changed + budget_warnings(self._setup, errors),
+            warnings=self._zone.warnings + change + budget_warnings(self._setup, errors),
         )
 
 

@@ -10,10 +10,9 @@ from ..fitting.algebra import energy, inner, times, white
 from ..samples import Readings
 from ..transforms.expansion import Expansion
 from ..transforms.ridge import Fit
+from ..transforms.uncertainty import DRAWS
 from ..waves.modes import Modes
 from ..waves.rotation import rotated
-
-DRAWS = 5
 
 
 def rows_for_antenna(modes: Modes, field: Array, readings: Readings) -> Array:
@@ -30,13 +29,14 @@ class ZoneErrors:
     """Likely errors of the solution, as columns.
 
     They come from the scan's `noise`, from what the `calibration` left open, and from a `change` of the room or the
-    rig since. `foreseen` is the share of the residual that the calibration's own errors account for.
+    rig since. Of the residual, the calibration's own errors explain the share `foreseen`, and a change `changed`.
     """
 
     noise: Array
     calibration: Array
     change: Array
     foreseen: float
+    changed: float
 
     @classmethod
     def of(
@@ -78,9 +78,11 @@ class ZoneErrors:
         # The draws can have been no larger than the residual allows.
         expected = left[calibration].sum() / max(count, 1) / left[-1]
         foreseen = float(min(expected, 1))
+        changed = max(structured - foreseen, 0)
         return cls(
             solutions[:, noise] * np.sqrt((1 - max(structured, foreseen)) * left[-1] / left[noise].mean()),
             solutions[:, calibration] / np.sqrt(max(expected, 1)),
-            solutions[:, change] * np.sqrt(max(structured - foreseen, 0) * left[-1] / left[change].mean()),
+            solutions[:, change] * np.sqrt(changed * left[-1] / left[change].mean()),
             foreseen,
+            changed,
         )

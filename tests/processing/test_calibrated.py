@@ -38,7 +38,7 @@ def test_calibration_from_scan_files_with_two_unequal_channels(cli, tmp_path):
     text = (tmp_path / "zone.toml").read_text()
     for old, new, reason in (
         ("1.8 GHz", "1.9 GHz", "nearest frequency is 1.8 GHz"),
-        ('radius = "60 mm"\n', 'radius = "200 mm"\n', "the calibration covers 0.104 m"),
+        ('radius = "60 mm"\n', 'radius = "200 mm"\n', "the calibration covers 0.15 m"),
         ('"1.5 m"', '"1.6 m"', "for another rig"),
     ):
         (tmp_path / "other.toml").write_text(text.replace(old, new))

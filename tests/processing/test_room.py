@@ -70,14 +70,39 @@ def test_one_mounting_is_refused_with_the_cure():
 def test_the_planner_scans_each_mounting_whole_and_asks_the_operator():
     planned = plan(make_scan(aut=AUT, grid=GRID | {"mountings": 3}))
     slide = planned.values[:, planned.rig.names.index("slide")]
-    assert slide[np.r_[True, np.diff(slide) != 0]].tolist() == [0, 0.06, -0.06]
+    assert slide[np.r_[True, np.diff(slide) != 0]].tolist() == [0, 0.03, 0.06]
     assert planned.hookup.by_hand == {"slide"}
     assert not planned.warnings
+
+
+def test_the_offset_is_shortened_for_an_antenna_that_would_reach_too_far():
+    planned = plan(make_scan(aut={"radius": 0.19}, grid=GRID | {"step": None, "accuracy": -40}))
+    assert (planned.summary()["mountings_m"], planned.warnings) == ([0, 0.05], ())
+
+
+ROBOT = {"kind": "robot-positioner", "probes": [{"pol": 0}, {"pol": 90}]}
+ONE_PORT = GRID | {"polarisations": [0]}
+
+
+def test_a_robot_gives_the_poses_that_a_positioner_with_a_slide_does():
+    def poses(kind):
+        planned = plan(make_scan(aut=AUT, grid=ONE_PORT | {"both_sides": True}, rig=ROBOT | {"kind": kind}))
+        rows = np.hstack([one.reshape(-1, 16) for one in planned.rig.poses(planned.values, planned.channel)])
+        return np.unique(rows.round(5) + 0.0, axis=0), planned.hookup.by_hand
+
+    (of_robot, by_hand), (of_slide, _) = poses("robot-positioner"), poses("roll-over-azimuth")
+    assert of_robot == pytest.approx(of_slide, abs=1e-4)
+    assert not by_hand
 
 
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
+        ({"grid": GRID, "rig": ROBOT}, "cannot turn the probe"),
+        ({"grid": ONE_PORT, "rig": ROBOT | {"axes": {"z": {"limits": [-0.05, 0.05]}}}}, "within its limits"),
+        ({"grid": ONE_PORT, "rig": ROBOT | {"axes": {"pol": {"limits": [-60, 60]}}}}, "the grid needs"),
+        ({"grid": ONE_PORT | {"mountings": [0, 0.49]}, "rig": ROBOT}, "into the zone round the AUT"),
+        ({"grid": ONE_PORT, "rig": ROBOT, "sim": {"imbalance": 1}}, "has none"),
         ({"grid": GRID | {"mountings": 7}}, "give 2 or 3"),
         ({"grid": GRID | {"mountings": [0.1, 0.1]}}, "different offsets"),
         ({"grid": GRID | {"target_error": -40}}, "scanned whole"),
