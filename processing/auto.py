@@ -16,7 +16,7 @@ from .errors import DataError
 from .fitting.scene import Scene
 from .fitting.treater import Frequency, Rows, Treater, fair_share
 from .fitting.treatment import Echo, Treatment
-from .room.band.learnt import LearntRoom
+from .room.band.learnt import Learner, LearntRoom
 from .room.band.selection import Selection
 from .room.method import room_if_it_helps
 from .samples import Column, Samples, readings_of
@@ -34,7 +34,7 @@ GOOD_ENOUGH = 1e-4  # a squared error level that learning the room seldom better
 
 
 class Auto(Treater):
-    def __init__(self, scan: Rows, setup: Setup, transform: str) -> None:
+    def __init__(self, scan: Rows, setup: Setup, transform: str, learn: Learner = LearntRoom) -> None:
         self._gate: Gate | None = None
         self._blind_path_m, self._late = np.inf, tuple[Echo, ...]()
         self._learnt: LearntRoom | None = None
@@ -44,11 +44,11 @@ class Auto(Treater):
             self._blind_path_m = gate.blind_path_m
             self._gate = gate if gate.foreign.sum() > WORTH_GATING else None
             with suppress(DataError):  # it is not that kind of scan
-                self._learnt = self._learnt_if_better(Selection(scan, setup, transform), some)
+                self._learnt = self._learnt_if_better(Selection(scan, setup, transform), some, learn)
             if self._gate and not (self._learnt and all(map(self._learnt.covers, scan.freq_hz))):
                 self._late = late_echoes(gate, some, setup, transform)
 
-    def _learnt_if_better(self, selection: Selection, some: Samples) -> LearntRoom | None:
+    def _learnt_if_better(self, selection: Selection, some: Samples, learn: Learner) -> LearntRoom | None:
         """One frequency decides for the band, against a quick form of the other treatments."""
         scene, column = selection.scene(middle := len(selection.nodes) // 2), int(selection.nodes[middle])
         if _is_listed(scene):
@@ -63,7 +63,7 @@ class Auto(Treater):
         doubt = np.inf if doubt and rival.budget.hides_echoes else doubt
         if doubt < max(GOOD_ENOUGH, _power_of(rival, "noise")):
             return None
-        learnt = LearntRoom(selection)
+        learnt = learn(selection)
         return learnt if learnt.echoes and _power_of(learnt.treat(scene), "room", "gate") < doubt else None
 
     def direct(self, samples: Samples, columns: Sequence[int]) -> Array | None:

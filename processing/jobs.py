@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -46,10 +47,11 @@ def accumulator(setup: Setup, name: str, freq_hz: float) -> Accumulator | None:
 class Study:
     """What a method learns from the whole band, after which each frequency stands alone."""
 
-    def __init__(self, scan: Rows, setup: Setup, name: str, transform: str) -> None:
+    def __init__(self, scan: Rows, setup: Setup, name: str, transform: str, **options: Any) -> None:
+        """`options` are for the method's `Treater`."""
         method = _method_for(name, setup, scan)
         code, self.setup, self.transform = load(method.code), setup, transform
-        self.treater: Treater = code(scan, setup, transform) if isinstance(code, type) else Spatial(code)
+        self.treater: Treater = code(scan, setup, transform, **options) if isinstance(code, type) else Spatial(code)
         unread = [key for part, key in OPTIONAL_PARTS.items() if getattr(setup, part) and part not in method.reads]
         unread += ["--transform"] * (transform != "auto" and self.treater.geometry is not None)
         self.warnings = tuple(f"the {method.name} method makes no use of {key}" for key in unread)

@@ -67,16 +67,22 @@ class IncrementalSolver:
 
     def result(self, *, method: str | None = None) -> Result:
         """`method` replaces the solver's own for this once; "none" gives a quick look."""
-        if not self._parts:
-            raise DataError("there are no samples yet; call update first")
+        samples = self._samples()
         check_choices(method := method or self._method, self._transform)
-        self._parts[:] = [samples := Samples.concatenate(self._parts)]
-        study, ready = (
-            Study(samples, self._setup, method, self._transform),
-            self._ready if method == self._method else {},
-        )
+        return self._result_by(Study(samples, self._setup, method, self._transform), method)
+
+    def _result_by(self, study: Study, method: str) -> Result:
+        """The study may be of fewer samples, if it is one of `Studies`."""
+        samples, ready = self._samples(), self._ready if method == self._method else {}
         entries = _solve(samples, study, list(self._caches), lambda column: (self._caches[column], ready.get(column)))
         return Result(method=method, frequencies=tuple(entries))
+
+    def _samples(self) -> Samples:
+        if not self._parts:
+            raise DataError("there are no samples yet; call update first")
+        if len(self._parts) > 1:
+            self._parts[:] = [Samples.concatenate(self._parts)]
+        return self._parts[0]
 
 
 def chosen_columns(available: Array, wanted: float | Sequence[float] | None) -> list[int]:

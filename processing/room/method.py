@@ -15,7 +15,7 @@ from ..transforms.gauge import Gauge
 from ..trust.methods import DEEPEST
 from ..trust.rough import rough_terms
 from ..trust.tolerances import not_included
-from .band.learnt import TOGETHER, LearntRoom
+from .band.learnt import TOGETHER, Learner, LearntRoom
 from .band.selection import Selection
 from .blind import BlindFit
 from .layout import has_mountings
@@ -29,9 +29,9 @@ UNSEEN = ("probe_twist", "phi_zero", "cable_flex", "reflections")  # the toleran
 
 
 class RoomMethod(Treater):
-    def __init__(self, scan: Rows, setup: Setup, transform: str) -> None:
+    def __init__(self, scan: Rows, setup: Setup, transform: str, learn: Learner = LearntRoom) -> None:
         is_alone = has_mountings(scan[fair_share(scan)])
-        self._learnt = None if is_alone else LearntRoom(Selection(scan, setup, transform))
+        self._learnt = None if is_alone else learn(Selection(scan, setup, transform))
 
     def treat(self, frequency: Frequency) -> Treatment:
         if self._learnt is None:

@@ -10,12 +10,13 @@ from ...arrays import Array
 from ...fitting.algebra import drawn, energy, hermitian_inverse, made_real, times
 from ...fitting.scene import Scene
 from ...rig.explanations import Report
-from ..faults import OF_THE_PROBE, OF_THE_RIG, Fault, possible_faults
+from ..faults import Fault
 from ..layout import Layout
 from .rays import Rays
+from .rig_faults import Shapes, named_faults
 from .room import Room
 from .search import RaySearch
-from .tone import Say, Tone
+from .tone import Say, Standing, Tone
 
 FIRST_DIFFUSE = 0.1  # a furnished office
 FIRST_NOISE, NOISE_STEP = 1e-2, 0.35  # the assumed noise covers what the linear steps miss, and falls with that
@@ -38,25 +39,42 @@ class Conclusion(NamedTuple):
     says: list[Say]
 
 
+class Progress(NamedTuple):
+    """Where learning stands, from which it can go on with more samples. `standings` go by frequency."""
+
+    room: Room
+    standings: dict[float, Standing]
+    fault_levels: dict[str, float]
+    rounds: int
+
+
 class Learning:
-    def __init__(self, scenes: Sequence[Scene], layout: Layout, period_s: float) -> None:
+    def __init__(self, scenes: Sequence[Scene], layout: Layout, period_s: float, earlier: Progress | None) -> None:
         """The scenes rise in frequency. Delays repeat after `period_s`."""
         self.tones, freq_hz = [Tone(scene, layout) for scene in scenes], [scene.readings.freq_hz for scene in scenes]
-        names = {*OF_THE_RIG, *OF_THE_PROBE} - {"leakage"}  # which is each tone's own
-        self.faults, top = possible_faults(scenes[len(scenes) // 2], layout, names), self.tones[-1]
-        sizes = np.zeros(2 * sum(len(one.sizes) for one in self.faults), complex)
-        self.room = Room(
-            (freq_hz[0], freq_hz[-1]),
-            Rays.none(top.zone),
-            tuple(self.faults),
-            sizes,
-            FIRST_DIFFUSE,
-            top.expansion.modes,
-        )
+        self._named, top = named_faults(middle := scenes[len(scenes) // 2], layout), self.tones[-1]
+        self.faults, shapes = [*self._named.values()], Shapes.of(middle, self._named)
         self.search, self.rounds, self._parts = RaySearch(top.zone, np.array(freq_hz), period_s), 0, 2 * len(top.rows)
+        if earlier and [*earlier.standings] == freq_hz and earlier.standings[freq_hz[-1]].room.shape == top.room.shape:
+            self._resume(earlier, shapes)
+            return
+        sizes, band_hz = np.zeros(2 * sum(shapes.widths), complex), (freq_hz[0], freq_hz[-1])
+        self.room = Room(band_hz, Rays.none(top.zone), shapes, sizes, FIRST_DIFFUSE, top.expansion.modes)
         for tone in self.tones:
             self.room.begin(tone)
             tone.release()
+
+    def _resume(self, earlier: Progress, shapes: Shapes) -> None:
+        self.room, self.rounds = earlier.room.with_shapes(shapes), earlier.rounds
+        for tone, standing in zip(self.tones, earlier.standings.values(), strict=True):
+            tone.resume(standing)
+        for name, fault in self._named.items():
+            fault.level = earlier.fault_levels.get(name, fault.level)
+
+    @property
+    def progress(self) -> Progress:
+        standings = {tone.scene.readings.freq_hz: tone.standing for tone in self.tones}
+        return Progress(self.room, standings, {name: one.level for name, one in self._named.items()}, self.rounds)
 
     def go_round(self) -> None:
         self._says = [self._say_of(self.room, tone) for tone in self.tones]
@@ -87,7 +105,7 @@ class Learning:
             (one.step, one.report(room.sizes[place := self._place_of(one)], OVERSURE * doubts[place])) for one in shown
         ]
         errors = made_real(drawn(covariance, np.random.default_rng(0), DRAWS), covariance, self._real)
-        return Conclusion(replace(room, faults=tuple(one.plain for one in self.faults)), errors, reports, says)
+        return Conclusion(room, errors, reports, says)
 
     def _shows(self, fault: Fault, sizes: Array, covariance: Array) -> bool:
         place, middle = self._place_of(fault), self.tones[len(self.tones) // 2]

@@ -1,5 +1,6 @@
 """A room that was learnt over the band, and the pattern that it gives at any frequency of that."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,24 +15,28 @@ from ...trust.rough import rough_terms
 from ...trust.tolerances import TERMS, not_included
 from ..faults import SIGNIFICANT
 from .in_line import ModeGate
-from .learning import OVERSURE, Learning
+from .learning import OVERSURE, Learning, Progress
 from .listing import list_echoes
 from .selection import Selection
 from .tone import Standing, Tone
 
 ROUNDS = 9  # an office has settled after eight
 FIRST_LOOK = 4  # rounds, after which a room that is worth learning has shown some rays
+MORE_ROUNDS = 2  # for a room that only has to take in more samples
 DRAWS = 4
 FITTED = ("axis_zero", "axis_offset", "imbalance", "imbalance_phase", "reflections")  # of the tolerances
 TOGETHER = "its echoes are together at {:.0f} dB"
 
 
 class LearntRoom:
-    def __init__(self, selection: Selection) -> None:
-        self._seq, self._layout = selection.places.seq, selection.layout
-        learning = Learning([*map(selection.untransformed, selection.tones)], self._layout, selection.period_s)
-        while learning.rounds < (ROUNDS if len(learning.room.rays) else FIRST_LOOK):
+    def __init__(self, selection: Selection, earlier: Progress | None = None, rounds: int = ROUNDS) -> None:
+        """`earlier` is the `progress` that was made with fewer samples."""
+        self._layout, scenes = selection.layout, [*map(selection.untransformed, selection.tones)]
+        learning = Learning(scenes, self._layout, selection.period_s, earlier)
+        fewest = learning.rounds + MORE_ROUNDS
+        while learning.rounds < max(fewest, rounds if len(learning.room.rays) else FIRST_LOOK):
             learning.go_round()
+        self.progress = learning.progress
         self._noises = np.array([(tone.scene.readings.freq_hz, tone.noise) for tone in learning.tones]).T
         found = learning.conclude()
         self._room, self._errors, self._reports = found.room, found.errors, found.reports
@@ -47,7 +52,7 @@ class LearntRoom:
         return self._room.band_hz[0] <= freq_hz <= self._room.band_hz[1]
 
     def treat(self, scene: Scene) -> Treatment:
-        tone = self._fitted(scene.with_readings(scene.readings[np.isin(scene.readings.seq, self._seq)]))
+        tone = self._fitted(scene.with_readings(scene.readings[np.isin(scene.readings.seq, self._room.shapes.seq)]))
         tone.measure(faults := self._room.faults_at(tone))
         share = float(energy(tone.signal_of(tone.room)) / energy(tone.signal_of(tone.direct)))
         tone.weigh(faults, self._noise_of(tone), self._room.diffuse, None)  # for the budget: as if it were any antenna
@@ -99,6 +104,9 @@ class LearntRoom:
 
     def _own_modes(self, tone: Tone) -> Array:
         return self._room.own.n <= tone.expansion.modes.order
+
+
+Learner = Callable[[Selection], LearntRoom]
 
 
 def _shows(size: Array, doubt: Array) -> bool:

@@ -1,6 +1,6 @@
 """What all frequencies share: the rays, the rig's faults, and the patterns that the AUT takes on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ...sampling import SPEED_OF_LIGHT
 from ...waves.modes import Modes
 from ..faults import Disturbance
 from .rays import Rays
+from .rig_faults import Shapes
 from .tone import Tone
 
 GAIN_SLOPE = 0.5  # of a gain's error from the band's middle to its edge; a cable's phase goes with frequency
@@ -26,15 +27,27 @@ class Room:
 
     band_hz: tuple[float, float]
     rays: Rays
-    faults: tuple[Disturbance, ...]
+    shapes: Shapes
     sizes: Array
     diffuse: float
     own: Modes
     patterns: Array | None = None
 
     @property
+    def faults(self) -> list[Disturbance]:
+        return [*self.shapes.named.values()]
+
+    @property
     def first_fault(self) -> int:
-        return len(self.sizes) - 2 * sum(len(one.sizes) for one in self.faults)
+        return len(self.sizes) - 2 * sum(self.shapes.widths)
+
+    def sizes_for(self, shapes: Shapes, sizes: Array) -> Array:
+        """Sizes of this room, or columns of them, as they would be with the faults of other samples."""
+        of_rays, of_faults = np.split(sizes, [self.first_fault])
+        return np.concatenate([of_rays, *(shapes.taken_from(self.shapes, one) for one in np.split(of_faults, 2))])
+
+    def with_shapes(self, shapes: Shapes) -> "Room":
+        return replace(self, shapes=shapes, sizes=self.sizes_for(shapes, self.sizes))
 
     def waves(self, states: int) -> RoomWaves:
         powers = energy(self.sizes[: self.first_fault].reshape(2 * states, -1)) / states

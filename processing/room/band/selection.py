@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Array, length
+from ...arrays import Array, length, unit
 from ...band.delays import FEWEST_FREQUENCIES
 from ...errors import DataError
 from ...fitting.scene import Scene
@@ -21,6 +21,12 @@ MOST_NODES = 128
 MOST_TONES = 32  # more than an office's strong echoes span in cells of delay
 MOST_STATES = 2
 LEAST_COVERED = 0.6  # of the sphere. With less, hardly any of the room can be told from the AUT
+LOPSIDED = 0.2  # the length of the samples' mean direction, beyond which they do not go all round
+NEEDS = "learning the room over a band needs {}"
+
+
+class TooSparse(DataError):
+    """The samples go all round the AUT, but are too few: as they are early in a scan from coarse to fine."""
 
 
 class Selection:
@@ -40,7 +46,7 @@ class Selection:
         self.layout = Layout.of(lowest, fewest=1)
         reach = reach_of(lowest, self.layout)
         if need := self._lacks(lowest, reach):
-            raise DataError(f"learning the room over a band needs {need}")
+            raise DataError(NEEDS.format(need))
         rising = [
             i for i in np.argsort(scan.freq_hz) if lean_order(wavenumber(scan.freq_hz[i]) * reach) <= HIGHEST_BAND_ORDER
         ]
@@ -48,6 +54,7 @@ class Selection:
             raise DataError(
                 "learning the room over a band needs the AUT within 1.15 wavelengths of the origin; use gate"
             )
+        _require_enough(lowest)
         self.nodes = np.array(rising)[np.linspace(0, len(rising) - 1, min(len(rising), MOST_NODES)).round().astype(int)]
         self.period_s = 1 / float(np.median(np.diff(scan.freq_hz[rising])))
         self._read(scan, rows)
@@ -70,11 +77,8 @@ class Selection:
         return readings_of(column.at(self.places))
 
     def _lacks(self, scene: Scene, reach: float) -> str | None:
-        directions, weights = scene.plain.far_field.quadrature(20)
         if len(self.layout.offsets) > 1 or len(self.layout.first_of_each_state) > MOST_STATES:
             return "one mounting, and one probe in at most two polarisations"
-        if scene.plain.fits_anything or weights @ scene.plain.far_field.supported(directions) < LEAST_COVERED:
-            return "most of a sphere, sampled finely enough for the AUT"
         return too_near(reach, float(length(scene.readings.probe.position).min()) - scene.probe.radius)
 
     def _read(self, scan: Rows, rows: Array) -> None:
@@ -88,3 +92,11 @@ class Selection:
         self.places, self._values = Samples.concatenate(places), np.concatenate(values)
         if len(self.places) < len(rows) / 2 or len(np.unique(self.places.seq)) < len(self.places):
             raise DataError("learning the room over a band needs whole sweeps, each with its own sequence number")
+
+
+def _require_enough(scene: Scene) -> None:
+    directions, weights = scene.plain.far_field.quadrature(20)
+    if scene.plain.fits_anything or weights @ scene.plain.far_field.supported(directions) < LEAST_COVERED:
+        goes_round = length(unit(scene.readings.poses.position).mean(axis=0)) < LOPSIDED
+        refusal = TooSparse if goes_round else DataError
+        raise refusal(NEEDS.format("most of a sphere, sampled finely enough for the AUT"))
