@@ -1,5 +1,9 @@
 """A small antenna that rings, in an office: the quickest scan from which a room can be learnt over a band."""
 
+from functools import cache
+
+import acq
+from processing import process
 from tests.helpers import make_scan
 
 MIDDLE_HZ = 915e6
@@ -11,18 +15,22 @@ OFFICE = {
     "ceiling": "ceiling-board",
     "clutter": 1,
 }
+METAL_WALL = OFFICE | {"walls": ["plasterboard", "plasterboard", "wood", "metal"], "clutter": 0.3}
 
 
-def tag_sections(room=OFFICE, **changes):
+def tag_scan(room=METAL_WALL, **changes):
     sections = {
         "aut": {"radius": 0.06},
         "sweep": {"frequencies": None, "start": 690e6, "stop": 1140e6, "points": 17},
-        "grid": {"distance": 1.5, "step": 22.5},
+        "grid": {"distance": 1.5, "step": 22.5, "order": "coarse-to-fine"},
         "rig": {"kind": "roll-over-azimuth"},
         "sim": {"aut": {"preset": "tag"}, "noise": -70, "bounces": 2, "room": room},
     }
-    return {name: sections.get(name, {}) | changes.get(name, {}) for name in sections | changes}
+    return make_scan(**{name: sections.get(name, {}) | changes.get(name, {}) for name in sections | changes})
 
 
-def tag_scan(room=OFFICE, **changes):
-    return make_scan(**tag_sections(room, **changes))
+@cache
+def solved_office(folder):
+    """A run of `tag_scan`, and what `process` makes of it."""
+    run = acq.run(tag_scan(), folder / "office.h5", sim=True)
+    return run, process(run.samples(), run.setup())

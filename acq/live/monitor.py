@@ -5,25 +5,28 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from processing.alerts.alert import Alert
 from processing.alerts.sentinel import Sentinel
-from processing.result import Result
+from processing.result import FrequencyResult, Result
 from processing.samples import Samples, at_frequency
 
 from ..store.run import Run
 from ..stream.subscriber import Subscriber
+from .early_metrics import EarlyMetrics, without_faint_levels, without_metrics
 from .echo_alerts import EchoAlerts
 from .history import History
 from .replay import Replay
-from .solving import Solving
+from .solving import Solved, Solving
 from .views import alerts_view, near_field_view, solution_view, state_of
 
 RATE_WINDOW_S = 120
 LEISURELY_S = 120  # with less than this left and no page, interim results leave the echoes in
+UNTREATED = "the room is still being learnt, and its echoes are in the pattern"
 
 
 class Monitor:
@@ -54,6 +57,7 @@ class Monitor:
         self._alerts: list[Alert] = []
         self._convergence: list[dict[str, Any]] = []
         self._echo_alerts, self._unjudged = EchoAlerts(), queue.SimpleQueue[Samples | None]()
+        self._early_metrics = EarlyMetrics()
         self._ended = self._is_final = False
         self.solution: dict[str, Any] | None = None
         self.lost = ""
@@ -78,7 +82,7 @@ class Monitor:
             # Drift is known only afterwards, so what was streamed is not the last word.
             only = self.freq_hz[0] if len(self.freq_hz) == 1 else None
             corrected = run.samples(only) if run and run._drift() else None
-            result, samples = self._solving.finish(self._column, corrected)
+            result, samples, *_ = self._solving.finish(self._column, corrected)
             for alert in self._echo_alerts.update(result.frequencies[0].echoes, final=True):
                 self._raise(alert)
             return result, samples
@@ -138,19 +142,33 @@ class Monitor:
         is_survey = self._history.received > self._history.taken
         return self._method if self._has_page or is_survey or (self._seconds_left() or 0) > LEISURELY_S else "none"
 
-    def _show(self, result: Result, samples: Samples) -> None:
-        entry = result.frequencies[0]
+    def _show(self, solved: Solved) -> None:
+        (entry, withheld), samples = self._supported(solved), solved.samples
         point = {"freq_hz": entry.freq_hz, "samples": int(samples.seq.max()) + 1, "error_db": entry.error_estimate_db}
         convergence = [*self._convergence, point]
         if self._has_page:
             self.solution = solution_view(entry, samples, self.feed.setup) | {
-                "convergence": [one for one in convergence if one["freq_hz"] == entry.freq_hz][-2000:]
+                "convergence": [one for one in convergence if one["freq_hz"] == entry.freq_hz][-2000:],
+                "withheld": withheld,
             }
         self._convergence = convergence
-        if not self._ended:
+        if solved.is_independent and not self._ended:
             for alert in self._echo_alerts.update(entry.echoes):
                 self._raise(alert)
-        self._on_result(result)
+        self._on_result(replace(solved.result, frequencies=(entry,)))
+
+    def _supported(self, solved: Solved) -> tuple[FrequencyResult, str | None]:
+        """Without the metrics that its samples do not yet support, and the reason if that is all of them."""
+        entry, is_stand_in = solved.result.frequencies[0], solved.result.method != self._method
+        has_every_point = len(solved.samples) >= self.feed.planned
+        # A scan that met its target is complete without them.
+        is_complete = has_every_point or (solved.is_final and state_of(self.feed.events) == "complete")
+        lack = self._early_metrics.lack(entry, has_every_point)
+        if is_complete and not is_stand_in and (solved.is_final or self.feed.about.get("laps", 1) > 1):
+            return entry, None
+        if lack := lack or (UNTREATED if is_stand_in and self._has_page else None):
+            return without_metrics(entry), lack
+        return without_faint_levels(entry), None
 
     def _keep_judging(self) -> None:
         # In a survey, changing the room is the purpose.

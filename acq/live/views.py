@@ -20,6 +20,7 @@ from processing.waves.modes import Modes
 
 from ..store.records import Event
 from ..wording import describe_echo
+from .waves_view import waves_view
 
 MOST_BINS, MOST_POINTS, MOST_TRACES, MOST_DEGREES = 91, 800, 150, 90
 ROOM_M = 30  # a probe further off would shrink the echoes to a dot
@@ -61,6 +62,7 @@ def solution_view(entry: FrequencyResult, samples: Samples, setup: Setup) -> dic
         "modes": _spectrum(fields) if entry.metrics.valid_fraction else None,
         "delays": _delays(samples, setup, entry._gate_s),
         "room": _room(samples, setup),
+        "waves": waves_view(entry, samples),
     }
 
 

@@ -6,19 +6,24 @@ import numpy as np
 import pytest
 
 import acq
-from processing import DataError, process
+from acq.live.waves_view import waves_view
+from processing import DataError, IncrementalSolver, process
+from processing.fitting.treatment import RoomWaves
+from processing.room.band.learning import Learning
+from processing.room.surfaces import find_surfaces
+from processing.studies import Studies
 from tests.helpers import simulate, true_error
-from tests.offices import MIDDLE_HZ, tag_scan
+from tests.offices import METAL_WALL, MIDDLE_HZ, solved_office, tag_scan
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def run(tmp_path_factory):
-    return acq.run(tag_scan(), tmp_path_factory.mktemp("office") / "run.h5", sim=True)
+    return solved_office(tmp_path_factory.getbasetemp())[0]
 
 
-@pytest.fixture(scope="module")
-def result(run):
-    return process(run.samples(), run.setup())
+@pytest.fixture
+def result(tmp_path_factory):
+    return solved_office(tmp_path_factory.getbasetemp())[1]
 
 
 def test_it_beats_none_in_an_office_and_knows_by_how_much(run, result):
@@ -65,3 +70,53 @@ def test_two_cores_give_what_one_does(cli, run, result):
     shared_out = cli("process", run.path, "--jobs", 2, "--step", 30, "-o", "pattern.h5", "--json").json["frequencies"]
     assert all("over the band" in entry["steps"]["room"] for entry in shared_out)
     assert np.array_equal(acq.read_pattern("pattern.h5").e_theta, result.pattern(30).e_theta)
+
+
+def test_a_growing_scan_goes_on_from_the_room_so_far(monkeypatch):
+    """The polarisations' imbalance must be carried over to the samples that came after the study."""
+    scan = tag_scan(sim={"imbalance": 2})
+    samples, setup = simulate(scan)
+    studies, rounds, go_round = Studies(setup, "room"), [], Learning.go_round
+    monkeypatch.setattr(Learning, "go_round", lambda self: rounds.append(len(self.room.rays)) or go_round(self))
+    studies.of(samples[:120])
+    rounds.clear()
+    solver, study = IncrementalSolver(setup, method="room", freq_hz=MIDDLE_HZ), studies.of(samples[:170])
+    assert (len(rounds), min(rounds) > 0) == (2, True)
+
+    solver.update(samples)
+    result = solver._result_by(study, "room")
+    assert result.frequencies[0].residual_db < -40
+    assert result.frequencies[0].rig["imbalance_db"] == pytest.approx(2, abs=0.4)
+    assert true_error(scan, result) < true_error(scan, solver.result(method="none")) - 6
+
+
+def test_there_is_no_study_while_the_samples_are_too_sparse():
+    samples, setup = simulate(tag_scan(room=None, aut={"radius": 0.15}))
+    assert Studies(setup, "auto").of(samples[:36]) is None
+
+
+def echo_power(room):
+    """At the origin, as a dipole hears it over the band."""
+    echoing, free = (simulate(tag_scan(one, sim={"aut": {"preset": "dipole"}}))[0].values for one in (room, None))
+    return np.mean(np.sum(np.abs(echoing - free) ** 2, axis=0) / np.sum(np.abs(free) ** 2, axis=0))
+
+
+def test_the_worst_surface_is_named_with_what_covering_it_gains(run, result):
+    view, room = waves_view(result.at(MIDDLE_HZ), run.samples()), METAL_WALL
+    covered = room | {"walls": [*room["walls"][:3], "absorber"]}
+    assert view["surfaces"][0]["name"] == "left wall (+y)"
+    assert view["surfaces"][0]["any_db"] == pytest.approx(
+        10 * np.log10(echo_power(room) / echo_power(covered)), abs=1.5
+    )
+    row, column = np.unravel_index(np.argmax(view["map"]["level"]), np.shape(view["map"]["level"]))
+    assert (view["map"]["azimuth"][column], view["map"]["elevation"][row]) == pytest.approx((70, 0), abs=6)
+    assert view["profile"]["extra_path_m"][np.argmax(view["profile"]["level"])] == pytest.approx(2.87, abs=0.15)
+
+
+def test_a_wave_that_bounces_twice_counts_for_both_surfaces():
+    probe = np.array([0, 1.0, 0])
+    images = np.array([[0, 1, -2], [0, 1, 3], [3, 1, 0], [3, 1, -2], [0, 1, 5], [-2, -2, 2]])
+    ranges = np.linalg.norm(images, axis=1)
+    waves = RoomWaves(images / ranges[:, None], ranges - 1, np.array([4, 3, 2, 1, 1, 1.0]))
+    touched = {one.name: np.flatnonzero(one.touched).tolist() for one in find_surfaces(waves, probe)}
+    assert touched == {"floor": [0, 3, 4], "ceiling": [1, 4], "right wall (+x)": [2, 3]}

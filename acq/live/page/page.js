@@ -1,7 +1,7 @@
 // Fills the page from the server, or from the data inside a report. All text goes in through textContent.
 "use strict";
 
-const POLL_MS = 300, NEAR_FIELD_MS = 400;
+const POLL_MS = 200, NEAR_FIELD_MS = 400;
 const byId = id => document.getElementById(id);
 const report = byId("report") && JSON.parse(byId("report").textContent);
 const shown = { view: "overview", about: null, status: null, solution: null, nearField: null, alerts: "" };
@@ -103,17 +103,33 @@ function showProblem(text) {
   byId("problem").textContent = text && sentence(text);
 }
 
+const cells = (tag, texts) => element("tr", texts.map(text => element(tag, text)));
+
+function showAbsorber({ waves, withheld }) {
+  const surfaces = withheld ? [] : waves?.surfaces ?? [], all = surfaces.length > 1 ? [{ name: "all of these", ...waves.together }] : [];
+  const rows = [...surfaces, ...all].map(one => cells("td", [sentence(one.name), figure(one.this_db, " dB"), figure(one.any_db, " dB")]));
+  byId("absorber").replaceChildren(...(rows.length ? [cells("th", ["Surface", "This antenna", "Any antenna"]), ...rows] : []));
+  byId("no-absorber").textContent = rows.length
+    ? "How far the echoes' power would fall, to about 1 dB: in this antenna's samples at this frequency, and at the AUT's place whatever stands there. Left and right are seen from the AUT, facing the probe."
+    : !waves ? NO_WAVES : withheld ? sentence(withheld) : waves.profile ? "No surface would gain half a decibel." : `${NO_DELAYS}, so no surface can be named.`;
+  const heard = surfaces.filter(one => one.this_db >= waves.worth_db).map(one => `${one.name}, by ${figure(one.this_db, " dB")}`);
+  byId("advice").hidden = !heard.length;
+  byId("worth").textContent = `To lower the echoes in this scan: ${heard.join("; ")}.`;
+}
+
 function showSolution(solution) {
   const { summary, echoes } = shown.solution = solution;
   byId("figures").replaceChildren(...Object.entries(keyFigures(summary)).map(([name, value]) => element("div", [name, element("b", value)])));
   byId("echoes").replaceChildren(...(echoes ?? []).map(echo => element("li", sentence(echo.text.replace(/^echo (at )?/, "")))));
   byId("no-echoes").textContent = !echoes ? "These samples cannot show where echoes come from." : echoes.length ? "" : "None found";
+  byId("withheld").textContent = solution.withheld ? `No metrics yet: ${solution.withheld}` : "";
+  byId("room-note").hidden = !solution.waves;
+  showAbsorber(solution);
   byId("untreated-label").hidden = !(solution.surface ?? solution.cuts[0])?.untreated;
   const rows = (report?.table ?? [summary]).map(entry => ({
     "Frequency": gigahertz(entry.freq_hz), ...keyFigures(entry),
     "Cross-polar": figure(entry.cross_polar_db, " dB"), "Axial ratio": figure(entry.axial_ratio_db, " dB"),
   }));
-  const cells = (tag, texts) => element("tr", texts.map(text => element(tag, text)));
   byId("metrics").replaceChildren(cells("th", Object.keys(rows[0])), ...rows.map(row => cells("td", Object.values(row))));
   const scan = `${summary.geometry}, ${summary.samples} samples, ${summary.transform} transform`;
   fillTable("method", [["scan", scan], ...Object.entries(summary.steps), ["residual", figure(summary.residual_db, " dB", 0)], ...budgetRows(summary)]);
@@ -126,6 +142,7 @@ function drawView() {
   const plots = {
     overview: { cuts: drawCuts, room: drawRoom, ...(report ? {} : { convergence: drawConvergence }) },
     pattern: { surface: drawSurface, map: drawMap, modes: drawModes },
+    surroundings: { sky: drawSky, profile: drawProfile },
     samples: { delays: drawDelays },
   }[shown.view] ?? {};
   for (const [id, drawPlot] of Object.entries(plots)) shown.solution ? drawPlot(shown.solution, which) : blank(id, "Waiting for the first result");

@@ -2,7 +2,8 @@
 "use strict";
 
 const BLUE = "#1d63b8", ORANGE = "#e8863a", RED = "#c2410c", GREY = "#e5e9ef";
-const FLOOR = -60;
+const FLOOR = -60, ROOM_DEPTH = 25;
+const NO_WAVES = "No room has been learnt from these samples.", NO_DELAYS = "This room was learnt without its delays";
 
 function axis(title, more) {
   return { title: { text: title, standoff: 4 }, gridcolor: GREY, zeroline: false, automargin: true, ...more };
@@ -55,11 +56,11 @@ function runs(values, test) {
   return found;
 }
 
-function drawCuts({ cuts }) {
+function drawCuts({ cuts, withheld }) {
   if (!cuts.length) return blank("cuts", "No direction is valid yet");
   const titles = cuts.map(cut => cut.name === "cut" ? "" : `${cut.name} plane`);
   const top = Math.max(1, ...cuts.flatMap(cut => cut.untreated ?? [])) + 2;
-  const [layout, axes] = panels(titles, axis("angle from the peak (°)", { range: [-180, 180], dtick: 45 }), axis("dB", { range: [FLOOR - 4, top] }));
+  const [layout, axes] = panels(titles, axis(`angle from the ${withheld ? "highest point so far" : "peak"} (°)`, { range: [-180, 180], dtick: 45 }), axis("dB", { range: [FLOOR - 4, top] }));
   const traces = cuts.flatMap((cut, i) => {
     const mine = { ...axes[i], showlegend: i === 0 }, band = { x: [], y: [] };
     for (const [a, b] of runs(cut.corrected, level => level === null)) {
@@ -79,7 +80,36 @@ function drawCuts({ cuts }) {
   return draw("cuts", traces, { ...layout, showlegend: true });
 }
 
-function drawRoom({ room, echoes }) {
+function drawSky({ waves, echoes }, _, id = "sky") {
+  if (!waves) return blank(id, NO_WAVES);
+  const { azimuth, elevation, level } = waves.map, top = Math.ceil(Math.max(...level.flat())), degrees = 180 / Math.PI;
+  const bearing = ([x, y, z]) => ({ azimuth: degrees * Math.atan2(y, x), elevation: degrees * Math.atan2(z, Math.hypot(x, y)) });
+  const marks = (places, more) => ({ x: places.map(one => one?.azimuth), y: places.map(one => one?.elevation), mode: "markers+text", hoverinfo: "skip", textfont: { color: "#fff", shadow: "0 0 3px #000" }, ...more });
+  const listed = (echoes ?? []).map(echo => echo.direction && bearing(echo.direction)), named = [{ ...waves.probe, name: "probe" }, ...(id === "sky" ? waves.surfaces : [])];
+  const traces = [
+    heatmap(azimuth, elevation, level, top - ROOM_DEPTH, { zmax: top, zsmooth: "fast" }),
+    marks(named, {
+      text: named.map(one => one.name), marker: { symbol: "cross-thin", size: 9, line: { color: "#fff", width: 1.5 } },
+      textposition: named.map(one => `top ${one.azimuth > 140 ? "right" : one.azimuth < -140 ? "left" : "center"}`),
+    }),
+    ...(id === "sky" ? [] : [marks(listed, { text: listed.map((_, n) => `${n + 1}`), marker: { size: 15, color: RED }, cliponaxis: false })]),
+  ];
+  // Azimuth rises to the left, as it does for someone who stands at the AUT.
+  return draw(id, traces, { xaxis: axis("azimuth (°)", { range: [180, -180], dtick: 45, showgrid: false }), yaxis: axis("elevation (°)", { range: [-90, 90], dtick: 45, showgrid: false }), margin: { l: 45, r: 10, t: 8, b: 36 } });
+}
+
+function drawProfile({ waves }) {
+  if (!waves?.profile) return blank("profile", waves ? NO_DELAYS : NO_WAVES);
+  const { extra_path_m: paths, level } = waves.profile, top = Math.max(...level);
+  const annotations = [...waves.surfaces].sort((a, b) => a.extra_path_m - b.extra_path_m).map((one, n) => ({
+    text: one.name, x: one.extra_path_m, y: level[paths.findIndex(path => path >= one.extra_path_m)], ax: 0, ayref: "y", ay: top + 15 - 4 * (n % 3), arrowhead: 0, arrowwidth: 1, arrowcolor: "#94a3b8",
+  }));
+  return draw("profile", [line(paths, level, "echoes")], { xaxis: axis("extra path (m); 0.3 m is 1 ns"), yaxis: axis("dB", { range: [top - ROOM_DEPTH - 5, top + 18] }), annotations });
+}
+
+function drawRoom(solution) {
+  if (solution.waves) return drawSky(solution, null, "room");
+  const { room, echoes } = solution;
   const size = Math.max(...room.probe.map(point => Math.hypot(...point)), 2 * room.aut_radius, 0.1);
   const places = (echoes ?? []).map(echo => echo.position_m ?? echo.direction?.map(part => 2.5 * size * part) ?? null);
   const [layout, axes] = panels(["from above", "from the side"], axis("x (m)"), axis(""));
