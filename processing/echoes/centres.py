@@ -1,31 +1,36 @@
 """Scattering centres (Yinusa 4.2 to 4.4): found one by one in the residual, and kept if the evidence rises."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy.optimize import minimize
 
-from ..arrays import Array, length, unit
-from ..directions import Z, frame_about
+from ..arrays import Array, unit
+from ..directions import Z
 from ..errors import DataError
 from ..fitting.algebra import inner
+from ..fitting.images import images_in
 from ..fitting.joint import Block, Candidate, JointModel
-from ..setup import Scatterer
+from ..setup import Plate, Scatterer
 from ..transforms.expansion import Expansion
 from ..waves.modes import Modes, expected_amplitude
 from .paths import Kind, Paths
+from .placing import Placer
 from .search import Searcher
 
 SIGNIFICANT = 30.0  # rise in log evidence; noise alone reaches about 15 somewhere in the room
 WORTHWHILE = 0.03  # share of the residual's power
 WORTH_TYING = 0.12  # the same for an echo of a turning AUT; in a diffuse room some direction does half as well
 MOST_CENTRES, MOST_TIED = 8, 5
+FEWEST_SHARP = 3  # a wall, the floor and one more; a large antenna's beam lights few things at once
+MOST_FOLLOWING, STILL_SETTLING = 5, 0.7  # rounds, and the fall of the noise that earns another
 MOST_UNKNOWNS = 700  # beyond which each further centre takes seconds
 TIED_ENTRIES = 6_000_000  # samples times modes times centres: about ten seconds
+COSTLIEST = 600  # modes; the field of more is found by fast transforms, in about the same time
 SIZES = (0.15, 0.5, 1.2, 2.2, 3.5, 5.0, 7.0, 10.0)  # k times the radius
-FARTHEST = 40  # in units of the scan's size
-FLOORS_AND_CEILINGS = (-8, -4, -2.5, 2.5, 4, 8)  # the heights of their images, in the same units
+MIDDLING = 3.5  # of those. A source that seems larger may only have been placed at a bright spot beside its centre
+FLOORS_AND_CEILINGS = (-8, -4, -2.5, 2.5, 4, 8)  # the heights of their images, in units of the scan's size
 LOUDEST = 0.5  # power of an echo that follows the AUT, relative to the direct signal
 
 
@@ -36,6 +41,7 @@ class Centre:
     size: float = 0.0
     is_given: bool = False
     block: Block | None = None
+    has_twin: bool = False  # it may as well lie on the other side of the probe's line
 
     @property
     def is_tied(self) -> bool:
@@ -48,7 +54,7 @@ class Locator:
     def __init__(self, model: JointModel, paths: Paths, follows_model: bool = True) -> None:
         self.model, self.paths, self._follows_model = model, paths, follows_model
         self.searcher, self.centres = Searcher(paths), list[Centre]()
-        self._scene = paths.scene
+        self._scene, self.placer = paths.scene, Placer(self.searcher, paths.middle)
         self._direct_energy = float(np.sum(np.abs(self._scene.readings.values) ** 2))
         self.is_unfinished, self.seeks_tied = False, True
         self.passed_over: Array | None = None  # the signal of a centre that showed, but explained too little to be kept
@@ -58,8 +64,11 @@ class Locator:
         if len(self.centres) > 1 and not (self.is_unfinished and self.entries > TIED_ENTRIES / 3):
             self.polish()
 
-    def place_given(self, scatterers: Sequence[Scatterer]) -> None:
+    def place_given(self, scatterers: Sequence[Scatterer], walls: Sequence[Plate]) -> None:
         scene = self._scene
+        for wall in walls:
+            (image,) = images_in([wall])
+            self.place(Centre(Kind.WALL, image.motion[:3] @ [*self.paths.middle, 1], is_given=True))
         for given in scatterers:
             point = np.array(given.position)
             if not self.searcher.allows(point[None])[0]:
@@ -73,9 +82,13 @@ class Locator:
     def place(self, centre: Centre) -> None:
         """Add a centre where it stands, choosing its size and level."""
         if centre.kind is Kind.SOURCE:
-            columns, level, _ = self._best_size(centre)
+            columns, level, gain = self._best_size(centre)
+            if centre.size > MIDDLING and self._scene.axes.kind == "plane" and not centre.is_given:
+                other = Centre(centre.kind, self._centred(centre.point))
+                if (better := self._best_size(other))[2] > gain:
+                    (columns, level, _), centre.point, centre.size = better, other.point, other.size
         else:
-            plain = self._tied_columns(centre) if centre.is_tied else self.paths.columns(centre.kind, centre.point)
+            plain = self._tied_columns(centre)
             columns, level = self.model.candidate(plain), self._gain(plain)[1]
         centre.block = self.model.add(columns, level * self.model.noise)
         self.centres += [centre] * (centre not in self.centres)
@@ -103,20 +116,22 @@ class Locator:
     @property
     def entries(self) -> int:
         """Samples times modes, which sets the cost of an echo that follows the AUT."""
-        return len(self.model.values) * len(self.paths.expansion.modes)
+        return len(self.model.values) * min(len(self.paths.expansion.modes), COSTLIEST)
 
     @property
     def _most_centres(self) -> int:
         """Each that follows the AUT takes some hundred evaluations of its modes at every sample."""
         is_tied = self._scene.readings.aut_moves and self.seeks_tied
         most = (TIED_ENTRIES, 1, MOST_TIED) if is_tied else (3 * TIED_ENTRIES, 4, MOST_CENTRES)
-        return int(np.clip(most[0] // self.entries, *most[1:]))
+        return int(np.clip(most[0] // self.entries, max(most[1], FEWEST_SHARP * self.paths.is_sharp), most[2]))
 
     def polish(self, quick: bool = False) -> None:
         """Each centre was placed while the later ones still hid it, so place it again. `quick` does a few."""
         for centre in self.centres[: 3 if quick else None]:
             is_last_source = centre is self.centres[-1] and centre.kind is Kind.SOURCE and not centre.is_given
-            is_slow = centre.size > SIZES[-3] or (centre.is_tied and not self._scene.readings.aut_moves)
+            is_slow = centre.size > SIZES[-3] or (
+                centre.is_tied and not (self._scene.readings.aut_moves or self.paths.is_sharp)
+            )
             if is_last_source or (quick and is_slow):
                 continue
             assert centre.block is not None
@@ -134,11 +149,39 @@ class Locator:
             else:
                 self.place(centre)
 
+    def choose_side(self, centre: Centre, clearly: float) -> None:
+        """On both sides of a sphere, an echo and the negative of its twin leave the same residual, to first order.
+
+        Taking out the wrong one would double the error. So unless one leaves `clearly` less noise, both stay.
+        """
+        noises = []
+        for point in (points := (centre.point, self._twin_of(centre.point))):
+            self._move(centre, point)
+            self._refit()
+            noises.append(self.model.noise)
+        centre.has_twin = abs(noises[0] - noises[1]) < clearly
+        if centre.has_twin or noises[0] < noises[1]:
+            self._move(centre, points[0])
+            self._refit()
+
+    def _twin_of(self, point: Array) -> Array:
+        line, offset = unit(self._scene.readings.probe.position[0] - self.paths.middle), point - self.paths.middle
+        return self.paths.middle + 2 * (offset @ line) * line - offset
+
+    def _move(self, centre: Centre, point: Array) -> None:
+        if point is not centre.point or centre.has_twin:
+            assert centre.block is not None
+            self.model.remove(centre.block)
+            centre.point = point
+            self.place(centre)
+
     def drop(self, centre: Centre) -> None:
         assert centre.block is not None
         self.model.remove(centre.block)
         self.centres.remove(centre)
         self._refit()
+        if centre.is_tied and self._follows_model:
+            self.paths.solution = self.model.firm_solution
 
     def gain_at(self, centre: Centre, point: Array) -> float:
         return self._gain(self.paths.columns(centre.kind, point))[0]
@@ -150,45 +193,66 @@ class Locator:
 
     def _tied_columns(self, centre: Centre) -> Array:
         """With their slopes in position, so that the fit finishes the placing and knows how unsure it is."""
+        if centre.has_twin:
+            sides = (Centre(centre.kind, point) for point in (centre.point, self._twin_of(centre.point)))
+            return np.hstack([self._tied_columns(side) for side in sides])
         columns = self.paths.columns(centre.kind, centre.point)
         trial = self.model.trial(columns)
         amplitudes = np.linalg.solve(trial.gram + np.eye(len(trial.gram)) / self._gain(columns)[1], trial.projection)
         amplitudes /= max(float(np.linalg.norm(amplitudes)), 1e-300)
-        slopes = []
-        for shift in 0.3 * np.eye(self._freedoms):
-            slope = self.paths.columns(centre.kind, self._moved(centre.point, shift)) @ amplitudes
-            here = columns @ amplitudes
-            slopes.append(slope * np.exp(-1j * np.angle(np.vdot(here, slope))) - here)
-        return np.column_stack([columns, *slopes])
+        slopes = self.placer.changes(
+            centre.point, columns @ amplitudes, lambda point: self.paths.columns(centre.kind, point) @ amplitudes, 0.3
+        )
+        return np.hstack([columns, slopes])
 
     def _refit(self) -> None:
         """Echoes that follow the AUT depend on its pattern, and it on them, so go round a few times."""
         self.model.refit()
         tied = [centre for centre in self.centres if centre.is_tied]
-        for _ in range((1 + self._scene.readings.aut_moves) if tied and self._follows_model else 0):
-            self.paths.solution = self.model.firm_solution
+        for done in range(MOST_FOLLOWING if tied and self._follows_model else 0):
+            self.paths.solution, before = self.model.firm_solution, self.model.noise
             for centre in tied:
                 assert centre.block is not None
                 self.model.remove(centre.block)
                 centre.block = self.model.add(self._tied_columns(centre), centre.block.level)
             self.model.refit(2)
+            if done >= self._scene.readings.aut_moves and self.model.noise > STILL_SETTLING * before:
+                break
 
     def best_candidate(self) -> tuple[float, Centre]:
         residual, probe_moves = self.model.residual, self._scene.probe_moves
         sources = [
-            Centre(Kind.SOURCE, self._focus(point, residual))
+            Centre(Kind.SOURCE, self._focus(self._in_front(point), residual))
             for point in self.searcher.peaks(Kind.SOURCE, residual, 3 if probe_moves else 1)
         ]
         found = [(0.0, Centre(Kind.SOURCE, self.paths.middle)), *self._ranked(sources)]
         for starts in self._tied_starts([one.point for one in sources]):
-            for gain, centre in self._ranked(starts)[: 1 if probe_moves else 2]:
+            for gain, centre in self._ranked(starts)[: 3 if self.paths.is_sharp else 1 if probe_moves else 2]:
                 if gain > max(SIGNIFICANT, *(pair[0] * probe_moves for pair in found)) / 3:
                     gain, centre.point = self.refine(centre, 1.0, 40)
                     found.append((gain, centre))
         best = max(found, key=lambda pair: pair[0])
         if best[1].is_tied and sources and not self._scene.readings.aut_moves:  # a source may yet grow
-            return max(best, (self._best_size(found[1][1])[2], found[1][1]), key=lambda pair: pair[0])
+            grown = self._best_size(found[1][1])[2]
+            if grown > best[0] and not (self.paths.is_sharp and self._gain_once_placed(best[1]) > grown):
+                return grown, found[1][1]
         return best
+
+    def _in_front(self, point: Array) -> Array:
+        """A dipole reads a source and its mirror image in a plane alike. The one behind may not clear the AUT."""
+        scene = self._scene
+        if scene.axes.kind != "plane" or scene.probe.has_boresight or scene.readings.aut_moves:
+            return point
+        normal = scene.readings.aut.rotation[0] @ scene.axes.carriage[0, :, 2]
+        return point + 2 * max(float((scene.readings.probe.position[0] - point) @ normal), 0) * normal
+
+    def _gain_once_placed(self, centre: Centre) -> float:
+        """A large AUT's image is spoilt by the part of it that passes for the AUT, until that is taken out."""
+        before = self.model.noise
+        self.place(centre)
+        gain = self.model.spare * np.log(before / self.model.noise)
+        self.drop(centre)
+        return float(gain)
 
     def _ranked(self, centres: list[Centre]) -> list[tuple[float, Centre]]:
         return sorted(((self.gain_at(one, one.point), one) for one in centres), key=lambda pair: -pair[0])
@@ -196,43 +260,22 @@ class Locator:
     def _tied_starts(self, sources: list[Array]) -> Iterator[list[Centre]]:
         """For each kind, the places worth trying. An echo in line with the beam leaves little for a map to show."""
         scene, searcher, residual = self._scene, self.searcher, self.model.residual
-        if not self.seeks_tied or (self.entries > TIED_ENTRIES and not scene.readings.aut_moves):
+        if not self.seeks_tied:
             return
         if scene.readings.aut_moves:
             points = searcher.peaks(Kind.SCATTERER, residual, 5 if scene.probe_moves else 30)
             yield [Centre(Kind.SCATTERER, point) for point in points]
         if scene.probe_moves:
             level = self.paths.middle + searcher.size * np.outer(FLOORS_AND_CEILINGS, Z)
-            points = searcher.peaks(Kind.WALL, residual, 5) if scene.readings.aut_moves else sources
+            is_a_point = not (scene.readings.aut_moves or self.paths.is_sharp)
+            points = sources if is_a_point else searcher.peaks(Kind.WALL, residual, 5)
             yield [Centre(Kind.WALL, point) for point in (*points, *level[searcher.allows(level)])]
 
-    @property
-    def _freedoms(self) -> int:
-        return 3 if self.searcher.plane is None else 2
-
-    def _moved(self, point: Array, shift: Array) -> Array:
-        """A shift of one is about one cell of resolution: first in range, then across."""
-        offset, size = point - self.paths.middle, self.searcher.size
-        frame = frame_about(offset, self.searcher.plane)
-        cell = self.searcher.resolution
-        nearness = size / length(offset) + min(0.15, 2 * cell) * shift[0]
-        direction = unit(frame[:, 2] + cell * frame[:, [1, 0]][:, : len(shift) - 1] @ shift[1:])
-        return self.paths.middle + direction * size / max(nearness, 1 / FARTHEST)
-
-    def optimise(
-        self, point: Array, merit: Callable[[Array], float], reach: float, evaluations: int
-    ) -> tuple[float, Array]:
-        def loss(shift: Array) -> float:
-            moved = self._moved(point, shift)
-            return -merit(moved) if self.searcher.allows(moved[None])[0] else 0.0
-
-        simplex = np.vstack([np.zeros(self._freedoms), reach * np.eye(self._freedoms)])
-        options = {"initial_simplex": simplex, "xatol": 0.01, "fatol": np.inf, "maxfev": evaluations}
-        best = minimize(loss, simplex[0], method="Nelder-Mead", options=options)
-        return -float(best.fun), self._moved(point, best.x)
-
     def refine(self, centre: Centre, reach: float, evaluations: int) -> tuple[float, Array]:
-        return self.optimise(centre.point, lambda point: self.gain_at(centre, point), reach, evaluations)
+        if not self.paths.is_sharp:
+            return self.placer.optimise(centre.point, partial(self.gain_at, centre), reach, evaluations)
+        point = self.placer.descend(centre.point, partial(self.paths.columns, centre.kind), self.model.trial)
+        return self.gain_at(centre, point), point
 
     def _focus(self, point: Array, signal: Array) -> Array:
         """The point whose dipoles explain most of a signal."""
@@ -244,11 +287,22 @@ class Locator:
             damped = gram + 1e-3 * np.trace(gram).real * np.eye(3)
             return float(np.vdot(projection, np.linalg.solve(damped, projection)).real)
 
-        return self.optimise(point, explained, 0.5, 120)[1] if self._scene.probe_moves else point
+        return self.placer.optimise(point, explained, 0.5, 120)[1] if self._scene.probe_moves else point
+
+    def _centred(self, point: Array) -> Array:
+        """Where a ball of middling size explains most."""
+        scale = expected_amplitude(Modes.up_to(order := _order_for(MIDDLING) - 2).n, MIDDLING)
+        return self.placer.optimise(
+            point, lambda at: self.model.trial(self._multipoles(at, order)).gain(scale)[0], 3, 50
+        )[1]
+
+    def _multipoles(self, point: Array, order: int) -> Array:
+        modes, scene = Modes.up_to(order), self._scene
+        return Expansion(scene.k, modes, np.ones(len(modes)), point, np.eye(3)).rows(scene.readings.probe, scene.probe)
 
     def _best_size(self, centre: Centre) -> tuple[Candidate, float, float]:
         """Multipoles weighted as for a ball, whose size grows while the evidence does; their level and gain."""
-        k, largest = self._scene.k, 0.55 * self._scene.k * self.searcher.room_round(centre.point)
+        largest = 0.55 * self._scene.k * self.searcher.room_round(centre.point)
         sizes = [size for size in SIZES if size <= largest and self._scene.probe_moves] or [SIZES[0]]
         sizes = [size for size in sizes if size >= 0.6 * centre.size] or sizes[-1:]
         highest, order = -np.inf, 0
@@ -256,10 +310,7 @@ class Locator:
             if order < _order_for(size):
                 order = _order_for(min(max(1.5 * size, 1.2), sizes[-1]))
                 modes = Modes.up_to(order)
-                rows = Expansion(k, modes, np.ones(len(modes)), centre.point, np.eye(3)).rows(
-                    self._scene.readings.probe, self._scene.probe
-                )
-                trial = self.model.trial(tried := self.model.candidate(rows))
+                trial = self.model.trial(tried := self.model.candidate(self._multipoles(centre.point, order)))
             scale = expected_amplitude(modes.n, size) * (modes.n <= _order_for(size))
             gain, level = trial.gain(scale)
             if gain < highest + 2:

@@ -42,7 +42,7 @@ def objects_of(locator: Locator) -> list[tuple[Centre, Array]]:
 def list_echoes(locator: Locator, direct: Array) -> list[Echo]:
     echoes = []
     for centre, signal in objects_of(locator):
-        has_direction = centre.is_given or direction_shows(locator, centre, signal)
+        has_direction = centre.is_given or (not centre.has_twin and direction_shows(locator, centre, signal))
         has_range = has_direction and (centre.is_given or range_shows(locator, centre, signal))
         echoes.append(make_echo(centre.point if has_direction else None, has_range, _level_db(signal, direct)))
     return echoes
@@ -95,7 +95,7 @@ def direction_shows(locator: Locator, centre: Centre, signal: Array, is_measured
     rival = max(locator.searcher.peaks(kind, signal, 12, apart=ELSEWHERE / 2), key=share, default=None)
     if rival is None or share(rival) < RIVAL * own / 2:
         return True
-    best = locator.optimise(rival, share, 1.0, 25)[0]
+    best = locator.placer.optimise(rival, share, 1.0, 25)[0]
     return best < RIVAL * own or (is_measured and 1 - best > RULED_OUT * max(1 - own, 1e-3))
 
 

@@ -1,4 +1,4 @@
-"""The columns of paths.py with far fields only, correlated with a residual.
+"""The columns of paths.py with the field from a table, correlated with a residual.
 
 Arrays hold one quantity a row, in single precision, so that the loop over samples is vectorised.
 """
@@ -16,7 +16,10 @@ S1, S3, S5, C2, C4, C6 = (np.float32(value) for value in (np.pi, -5.1677, 2.42, 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def _trace(kind: int, waves: float, point: Array, middle: Array, table: Array, out: Array) -> None:
-    """For each sample: what the probe reads of a wave along x, y and z, the weight, and the way out of the AUT."""
+    """For each sample: what the probe reads of a wave along x, y and z, the weight, and the way out of the AUT.
+
+    The last row is one over the length of that way.
+    """
     px, py, pz = float32(point[0]), float32(point[1]), float32(point[2])
     offset = point - middle
     depth = np.sqrt(np.sum(offset**2))
@@ -39,7 +42,7 @@ def _trace(kind: int, waves: float, point: Array, middle: Array, table: Array, o
         out[9, s] = mirror * (ty - along * ny) + lit * (py - ay) / first
         out[10, s] = mirror * (tz - along * nz) + lit * (pz - az) / first
         out[11, s], out[12, s], out[13, s], out[14, s] = tx, ty, tz, near
-        out[15, s] = per_metre * (spread + lit * first)
+        out[15, s], out[16, s] = per_metre * (spread + lit * first), mirror * near + lit / first
     for s in range(table.shape[1]):
         x = out[15, s] - np.floor(out[15, s] + HALF)
         sine, cosine = x * (S1 + x * x * (S3 + x * x * S5)), ONE + x * x * (C2 + x * x * (C4 + x * x * C6))
@@ -67,15 +70,23 @@ def _correlate(re: Array, im: Array, weight_re: Array, weight_im: Array, strengt
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-def _illuminate(pattern: Array, turn: Array, rays: Array, field: Array) -> None:
+def _illuminate(pattern: Array, shells_m: float, turn: Array, rays: Array, field: Array) -> None:
     """The AUT's field along each ray, in the room frame."""
-    half = 0.49999 * len(pattern)
+    half = 0.49999 * pattern.shape[2]
     for s in range(rays.shape[1]):
         ux, uy, uz = rays[8, s], rays[9, s], rays[10, s]
-        i = int(half * (1 + ux * turn[s, 0, 0] + uy * turn[s, 1, 0] + uz * turn[s, 2, 0]))
-        j = int(half * (1 + ux * turn[s, 0, 1] + uy * turn[s, 1, 1] + uz * turn[s, 2, 1]))
-        k = int(half * (1 + ux * turn[s, 0, 2] + uy * turn[s, 1, 2] + uz * turn[s, 2, 2]))
-        x, y, z = pattern[i, j, k, 0], pattern[i, j, k, 1], pattern[i, j, k, 2]
+        out = ux * turn[s, 0, 0] + uy * turn[s, 1, 0] + uz * turn[s, 2, 0]
+        u = ux * turn[s, 0, 1] + uy * turn[s, 1, 1] + uz * turn[s, 2, 1]
+        v = ux * turn[s, 0, 2] + uy * turn[s, 1, 2] + uz * turn[s, 2, 2]
+        face = 0
+        if abs(u) > max(abs(out), abs(v)):
+            face, out, u, v = 1, u, v, out
+        elif abs(v) > abs(out):
+            face, out, u, v = 2, v, out, u
+        face, scale = face + 3 * (out < 0), ONE / (abs(out) + TINY)
+        i, j = int(half * (1 + u * scale)), int(half * (1 + v * scale))
+        shell = int(min(shells_m * rays[16, s] + 0.5, len(pattern) - 1))
+        x, y, z = pattern[shell, face, i, j, 0], pattern[shell, face, i, j, 1], pattern[shell, face, i, j, 2]
         for a in range(3):
             field[a, s] = turn[s, a, 0] * x.real + turn[s, a, 1] * y.real + turn[s, a, 2] * z.real
             field[3 + a, s] = turn[s, a, 0] * x.imag + turn[s, a, 1] * y.imag + turn[s, a, 2] * z.imag
@@ -97,20 +108,21 @@ def _reflect(normal: Array, rays: Array, field: Array) -> None:
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 def matched(
-    kind: int, k: float, points: Array, middle: Array, table: Array, bounds: Array, pattern: Array, turn: Array
-) -> Array:
+    kind: int, k: float, points: Array, middle: Array, table: Array, bounds: Array,
+    pattern: Array, shells_m: float, turn: Array,
+) -> Array:  # fmt: skip
     """A score for each point, summed over the patches of samples between `bounds`.
 
     The rows of `table` are the probe's position, the AUT's centre, the probe's electric and magnetic weights and
-    the residual, each real part before its imaginary part. `pattern` is the AUT's far field, in the cells of a cube.
+    the residual, each real part before its imaginary part. `pattern` and `shells_m` are a `Lighting`.
     """
     count = table.shape[1]
-    scores, rays, field = np.zeros(len(points)), np.empty((16, count), np.float32), np.empty((6, count), np.float32)
+    scores, rays, field = np.zeros(len(points)), np.empty((17, count), np.float32), np.empty((6, count), np.float32)
     weights = np.ones((3, 3, count), np.float32)  # for each component of the lighting: real, imaginary, strength
     for i in range(len(points)):
         _trace(kind, k / (2 * np.pi), points[i], middle, table, rays)
         if kind != SOURCE:
-            _illuminate(pattern, turn, rays, field)
+            _illuminate(pattern, shells_m, turn, rays, field)
         if kind == WALL:
             _reflect((points[i] - middle) / np.sqrt(np.sum((points[i] - middle) ** 2)), rays, field)
         for a in range(3 if kind == SCATTERER else 0):

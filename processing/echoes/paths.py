@@ -17,6 +17,7 @@ from ..transforms.expansion import Expansion
 from ..waves.modes import Modes
 
 NEGLIGIBLE = 1e-6  # of the AUT's power
+SHARP_ORDER = 18  # of an AUT whose lobes fall between the directions and ranges of a plain search
 NORMAL_SHARE = 0.2  # how far a wall may treat the two polarisations differently
 SLANT_SHARE = 0.5  # and how far its reflection may change from head on to grazing
 
@@ -62,7 +63,11 @@ class Paths:
         lit = self._aut_field(np.broadcast_to(point, (len(first), 3)), first)[which]
         return (lit[:, :, None] * seen[:, None, :]).reshape(-1, 9)
 
-    def _trimmed(self) -> tuple[Expansion, Array]:
+    @property
+    def is_sharp(self) -> bool:
+        return not self.scene.plain.far_field.cut and self.trimmed()[0].modes.order > SHARP_ORDER
+
+    def trimmed(self) -> tuple[Expansion, Array]:
         """Without the highest degrees, which cost most and add nothing to an echo."""
         if self._kept is None or self._kept[0] is not self.solution:
             full = self.expansion
@@ -72,8 +77,9 @@ class Paths:
             self._kept = self.solution, replace(full, modes=modes, scale=full.scale[kept]), self.solution[kept]
         return self._kept[1:]
 
-    def _aut_field(self, points: Array, rows: Array) -> Array:
-        aut, (expansion, solution) = self.scene.readings.aut[rows], self._trimmed()
+    def _aut_field(self, points: Array, rows: Array, magnetic: bool = False) -> Array:
+        aut, (expansion, solution) = self.scene.readings.aut[rows], self.trimmed()
+        solution = -1j * expansion.modes.spin * solution if magnetic else solution
         local = ((points - aut.position)[:, None] @ aut.rotation)[:, 0]
         return (aut.rotation @ expansion.near_field(solution, local)[..., None])[..., 0]
 
@@ -83,9 +89,15 @@ class Paths:
         behind = probe.position - 2 * np.outer((probe.position - (image + self.middle) / 2) @ normal, normal)
         first, which = self._places
         field = self._aut_field(behind[first], first)[which] @ mirror
-        travel = (behind - self.scene.center_in_room) @ mirror
-        reception = self.scene.probe.reception(self.scene.k, unit(travel), probe.rotation)
-        read, slant = dot(reception, field), unit(travel) @ normal
+        travel, dipoles = unit((behind - self.scene.center_in_room) @ mirror), self.scene.probe
+        reception = dipoles.reception(self.scene.k, travel, probe.rotation)
+        read, slant = dot(reception, field), travel @ normal
+        if self.is_sharp and dipoles.magnetic.any():  # its waves do not all come from its centre
+            unlike_a_ray = -self._aut_field(behind[first], first, magnetic=True)[which] @ mirror - np.cross(
+                travel, field
+            )
+            phases = np.exp(-1j * self.scene.k * np.einsum("ni,nij->nj", travel, probe.rotation) @ dipoles.position.T)
+            read += dot(phases @ dipoles.magnetic, np.einsum("ni,nij->nj", unlike_a_ray, probe.rotation))
         slant -= np.average(slant, weights=np.abs(read) ** 2 + 1e-300)
         return np.column_stack(
             [read, SLANT_SHARE * slant * read, NORMAL_SHARE * (reception @ normal) * (field @ normal)]

@@ -20,7 +20,8 @@ from ..transforms.choose import EXACT_RINGS
 from ..transforms.expansion import Expansion
 from ..transforms.outcome import Outcome
 from .algebra import energy, white
-from .basis import Basis, DenseBasis, RingBasis
+from .aperture import ApertureBasis
+from .basis import Basis, DenseBasis, Harmonics, RingBasis
 from .joint import JointModel
 from .mirrors import rows_with_images
 from .reader import Reader
@@ -30,12 +31,13 @@ MOST_UNKNOWNS = 2600  # whose eigenvectors take up to half a minute
 UNASKED_UNKNOWNS = 1500  # five seconds
 QUICK_UNKNOWNS = 800  # one second
 SAMPLES_AT_THE_LIMIT = 5000
-MOST_RING_ENTRIES = 30_000_000
+MOST_RING_ENTRIES = 48_000_000  # rings times modes: both sides of a sphere at ka = 150, in under 4 GB
 EXACT = 1e-8  # share of the power by which a quick basis may differ from the dense one
 TOLERABLE = 1e-5  # the same, where the dense one cannot be had
 SMALLER = 2 ** (-1 / 3)  # from one radius that is tried to the next
 GENEROUS_STEPS = 4  # down to 0.4 of the given radius
 SMALLEST_KA = 0.5  # where the search begins on a cut without a radius
+TRIMMED = 1e-4  # squared error level by which an aperture without depth may trim a real antenna
 CLEARLY_WORSE = 3.0  # in log evidence
 
 
@@ -62,6 +64,12 @@ class AutFit:
             on_rings := cls._on_rings(scene, radius, plates, EXACT if is_quick else TOLERABLE)
         ):
             return on_rings
+        is_clear = radius < scene.distances.min()
+        needs_aperture = scene.geometry == "planar" and not (plates or (is_clear and is_small(expansion, scene, most)))
+        if needs_aperture and (on_aperture := ApertureBasis.of(scene, radius, expansion)):
+            return cls(scene, radius, plates, expansion, JointModel(on_aperture, scene.readings.values))
+        if not is_clear:
+            raise DataError(f"{method} needs every sample outside the AUT's sphere; scan further out, or use aperture")
         require_small(expansion, scene, method, most)
         basis = DenseBasis(rows_with_images(expansion, scene.readings, scene.probe, plates))
         return cls(scene, radius, plates, expansion, JointModel(basis, scene.readings.values))
@@ -75,9 +83,7 @@ class AutFit:
             largest = min(scene.plain.far_field.order / scene.k, nearest / 2)
             steps = max(0, math.ceil(math.log(scene.k * largest / SMALLEST_KA) / -math.log(SMALLER)))
         for step in range(steps, -1, -1):
-            if (radius := largest * SMALLER**step) >= nearest:
-                raise DataError("the scan cuts the AUT's sphere")
-            fit = cls.of(scene, radius, "auto", plates, MOST_UNKNOWNS if plates else UNASKED_UNKNOWNS)
+            fit = cls.of(scene, largest * SMALLER**step, "auto", plates, MOST_UNKNOWNS if plates else UNASKED_UNKNOWNS)
             if fit.model.evidence < best - CLEARLY_WORSE:
                 break
             best = max(best, fit.model.evidence)
@@ -89,14 +95,17 @@ class AutFit:
         reach = radius + float(length(scene.center - origin))
         expansion = aut_modes(scene.k, reach, origin, None)
         clear = length(readings.poses.position - origin).min() > reach
-        if not clear or len(readings) * len(expansion.modes.m_values) > MOST_RING_ENTRIES:
+        if not clear:
             return None
 
         def rows_at(rows: Array) -> Array:
             return rows_with_images(expansion, readings[rows], scene.probe, plates)
 
         for ring, angle in _circles(scene.axes, readings.poses, scene):
-            basis = RingBasis(expansion.modes, ring, angle, rows_at)
+            harmonics = Harmonics(ring, angle, expansion.modes.order)
+            if not harmonics.are_even or len(harmonics.first) * len(expansion.modes) > MOST_RING_ENTRIES:
+                continue
+            basis = RingBasis(expansion.modes, harmonics, rows_at(harmonics.first))
             if basis.left_out <= limit and _is_true(basis, rows_at, len(readings), limit):
                 return cls(scene, radius, plates, expansion, JointModel(basis, readings.values), basis.left_out)
         return None
@@ -118,15 +127,33 @@ class AutFit:
         return self.radius < (self.scene.setup.aut_radius or np.inf)
 
     @property
+    def is_on_aperture(self) -> bool:
+        """Its modes then hold only far from the AUT, and not at the samples."""
+        return isinstance(self.model.basis, ApertureBasis)
+
+    @property
+    def off_aperture(self) -> float:
+        """The squared error level of what lies beside the aperture, and no term explains."""
+        if not isinstance(basis := self.model.basis, ApertureBasis):
+            return 0.0
+        return basis.far_field(self.direct).apart(basis.far_field(self.cleaned))
+
+    @property
+    def filters(self) -> bool:
+        return self.off_aperture > TRIMMED
+
+    @property
     def is_modal(self) -> bool:
         """The other transforms cope better with one polarisation."""
         plain = self.scene.plain
+        if self.is_on_aperture:
+            return False
         return plain.transform not in ("planar", "cylindrical") or plain.far_field.polarisation is Polarisation.BOTH
 
     def outcome(self, like: Outcome | None = None) -> Outcome:
         """Valid where the plain transform is, or the one it is `like`."""
         if not self.is_modal:
-            return self.scene.with_values(self.cleaned).plain
+            return self.scene.with_values(self.direct if self.filters else self.cleaned).plain
         model, like = self.model, like or self.scene.plain
         return like.refitted(partial(self.expansion.far_field, model.solution), model.noise / model.power)
 

@@ -8,7 +8,6 @@ real antennas are not random, and a term made from the samples could cancel them
 
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -87,12 +86,18 @@ class Trial:
         return Trial(self.gram, self.projection.real + 0j, self.energy, self.count)
 
 
-class Response(NamedTuple):
-    """How the fit shares out some columns of samples."""
+@dataclass(frozen=True, eq=False)
+class Response:
+    """How the fit shares out some columns of samples. `weights` are those of the `basis`."""
 
-    modes: Array
+    basis: Basis
+    weights: Array
     amplitudes: Array
     residual: Array
+
+    @property
+    def modes(self) -> Array:
+        return self.basis.vectors @ self.weights
 
 
 class JointModel:
@@ -169,7 +174,7 @@ class JointModel:
         amplitudes = made_real(free, self._inverse, self._real)
         kept = self._shrink[:, None] * (in_basis - times(self._in_basis, amplitudes))
         residual = columns - times(self._columns, amplitudes) - self.basis.synthesise(kept)
-        return Response(self.basis.vectors @ (kept / np.sqrt(self._strengths)[:, None]), amplitudes, residual)
+        return Response(self.basis, kept / np.sqrt(self._strengths)[:, None], amplitudes, residual)
 
     def modes_for(self, columns: Array) -> Array:
         """What the AUT alone would make of them."""

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Array, length
+from ..arrays import Array, distinct_rows, length
 from ..geometry.axes import RigAxes
 from ..poses import Poses
 from ..probes.dipoles import ProbeDipoles
@@ -16,7 +16,7 @@ from ..sampling import full_order
 from ..transforms.expansion import Expansion
 from ..waves.modes import Modes
 
-ROWS_PER_PASS = 2000
+ENTRIES_PER_PASS = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +49,9 @@ class Reader:
         self._expansion, self._solution = expansion, solution
         if self._ring is not None:
             self._first = np.unique(self._ring, return_index=True)[1]
-            self._turns = np.exp(
-                1j * np.outer(axes.fast - axes.fast[self._first][self._ring], expansion.modes.m_values)
-            )
+            turns = (axes.fast - axes.fast[self._first][self._ring]) % (2 * np.pi)
+            first, self._turn = distinct_rows(turns.round(10)[:, None])
+            self._waves = np.exp(1j * np.outer(expansion.modes.m_values, turns[first]))
         self.nominal = self.read(())
 
     def read(self, moves: Iterable[tuple[Motion, float]], probe: ProbeDipoles | None = None) -> Array:
@@ -65,11 +65,12 @@ class Reader:
 
         if self._ring is None:
             count = len(self._axes.readings)
-            passes = np.array_split(np.arange(count), math.ceil(count / ROWS_PER_PASS))
+            passes = np.array_split(np.arange(count), math.ceil(count * len(self._solution) / ENTRIES_PER_PASS))
             return np.concatenate([rows_at(rows) @ self._solution for rows in passes])
         starts = self._expansion.modes.bounds[:-1:2]
-        harmonics = np.add.reduceat(rows_at(self._first) * self._solution, starts, axis=1)
-        return np.einsum("nm,nm->n", harmonics[self._ring], self._turns)
+        passes = np.array_split(self._first, math.ceil(len(self._first) * len(self._solution) / ENTRIES_PER_PASS))
+        harmonics = np.vstack([np.add.reduceat(rows_at(rows) * self._solution, starts, axis=1) for rows in passes])
+        return (harmonics @ self._waves)[self._ring, self._turn]
 
     def slope(self, motion: Motion, amount: float) -> Array:
         """The change for so much of a motion, if it stayed as linear as it begins."""

@@ -15,6 +15,7 @@ from .contest import Contest
 from .hiding import UNSEEN, hides_echoes
 from .leftover import Leftover
 from .near_cut import error_of_a_cut
+from .rough import rough_terms
 from .tolerances import not_included, perturbations
 
 DRAWS = 3  # the largest error over all directions varies by only about 2 dB from one draw to the next
@@ -39,15 +40,21 @@ def draw_up(contest: Contest, far_field: FarField, blind_path_m: float = np.inf)
     for term, names in (("noise", ["noise", "jitter"]), ("room", ["room", "mount"]), ("drift", ["drift"])):
         terms[term] += float((weights * levels) @ np.isin(family, names))
 
-    terms["aliasing" if far_field.is_whole else "truncation"] += float(gauge(model.unseen_modes(rng, DRAWS)).mean())
+    if not fit.is_on_aperture:
+        terms["aliasing" if far_field.is_whole else "truncation"] += float(gauge(model.unseen_modes(rng, DRAWS)).mean())
     terms["aliasing"] += fit.aliased
     if far_field.cut:
         terms["truncation"] += error_of_a_cut(scene, far_field)
     for term, columns in _hidden_parts(contest, rng):
         terms[term] += float(gauge(model.respond(columns).modes).mean())
     signal = contest.signal
-    for term, columns in perturbations(scene, signal, cache(contest.reader)):
-        terms[term] += _possible_error(columns, left, gauge)
+    if fit.is_on_aperture:
+        terms["room" if left.structured else "noise"] += 0.0 if fit.filters else fit.off_aperture
+        for term, power in rough_terms(scene, far_field).items():
+            terms[term] += power
+    else:
+        for term, columns in perturbations(scene, signal, cache(contest.reader)):
+            terms[term] += _possible_error(columns, left, gauge)
     total = sum(terms.values())
     shows_imbalance = (
         _possible_error(USUAL_IMBALANCE * np.outer(signal * scene.axes.second, [1, 1j]), left, gauge) < total
@@ -62,15 +69,24 @@ def draw_up(contest: Contest, far_field: FarField, blind_path_m: float = np.inf)
 
 def _if_mistaken(contest: Contest, gauge: Gauge) -> Iterator[tuple[str, float]]:
     """A term that only just passed the test may be another error in disguise, and then its correction is wrong."""
+    model, locator = contest.model, contest.locator
+
+    def moved_by(signal: Array) -> float:
+        return float(gauge(model.modes_for(signal[:, None]))[0])
+
     exact = [block for one, block in contest.taken.items() if one.freedom and not contest.leftover().structured]
     guessed = [block for one, block in contest.taken.items() if one.is_guessed]
-    for block in contest.model.blocks:
+    for block in model.blocks:
         margin = contest.margins.get(block, np.inf) / (SURE if block in guessed else 1)
         if margin < SURE and block not in exact:
-            moved = float(gauge(contest.model.modes_for(block.signal[:, None]))[0])
-            yield contest.term_of(block), moved / 2 / (1 + margin**2)
-    if contest.locator and contest.locator.passed_over is not None:  # as likely an echo as not
-        yield "room", float(gauge(contest.model.modes_for(contest.locator.passed_over[:, None]))[0]) / 2
+            yield contest.term_of(block), moved_by(block.signal) / 2 / (1 + margin**2)
+    if locator and locator.passed_over is not None:  # as likely an echo as not
+        yield "room", moved_by(locator.passed_over) / 2
+    # A large antenna's echo can be fitted at a sidelobe of its true place, and then leaves a part unexplained.
+    for centre in locator.centres if locator and locator.paths.is_sharp else ():
+        if centre.block and (structured := contest.leftover().structured):
+            explained = float(model.explained(centre.block)[0])
+            yield "room", moved_by(centre.block.signal) * structured / (structured + explained)
 
 
 def _possible_error(columns: Array, left: Leftover, gauge: Gauge) -> float:

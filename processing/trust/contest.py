@@ -14,14 +14,14 @@ import numpy as np
 
 from ..arrays import Array
 from ..echoes.centres import SIGNIFICANT as ECHO_SIGNIFICANT
-from ..echoes.centres import TIED_ENTRIES, Locator
+from ..echoes.centres import Locator
 from ..echoes.paths import Paths
 from ..fitting.algebra import energy
 from ..fitting.aut import AutFit, is_small
 from ..fitting.joint import Block, Candidate
 from ..fitting.reader import Reader
 from ..rig.explanations import Explanation
-from ..setup import Scatterer
+from ..setup import Plate, Scatterer
 from .decoys import Decoys
 from .leftover import Cells, Leftover
 
@@ -32,6 +32,7 @@ IMPERFECTION = {(True, True): 0.0, (True, False): 0.003, (False, False): 0.003, 
 CAUTION = 0.5  # times the evidence again, for each factor of ten in leverage; three times that against model error
 LEAST_MIMICKED, GREAT_LEVERAGE = 0.01, 100  # one strong echo has matched a rig's term with a tenth of its energy
 MOST_MAGNIFIED = 4  # a term of any leverage can still stay, if it explains more than it leaves
+CHANCE_MATCH = 0.2  # share of the model's error that a wrong echo can seem to explain
 CHALLENGERS = 2  # a floor and a ceiling
 MOST_SETTLING = 8  # rounds; each gains about a factor of ten for errors of the usual size
 SETTLED = 3.0  # a step of the AUT's signal, in samples' worth of noise
@@ -52,9 +53,16 @@ class Verdict(NamedTuple):
 
 
 class Contest:
-    def __init__(self, fit: AutFit, offered: Sequence[Explanation], scatterers: Sequence[Scatterer] = ()) -> None:
+    def __init__(
+        self,
+        fit: AutFit,
+        offered: Sequence[Explanation],
+        scatterers: Sequence[Scatterer] = (),
+        walls: Sequence[Plate] = (),
+    ) -> None:
+        """The `walls` are listed plates whose images the fit does not hold."""
         self.fit, self.model, self.scene = fit, fit.model, fit.scene
-        self._offered, self.scatterers = offered, scatterers
+        self._offered, self.scatterers, self.walls = offered, scatterers, walls
         self.taken: dict[Explanation, Block] = {}
         self.doubts: dict[Explanation, float] = {}  # of each misalignment, with all the others left open
         self.margins: dict[Block, float] = {}  # as last judged
@@ -68,25 +76,29 @@ class Contest:
 
     def enter_room(self, search: Search) -> None:
         scene = self.scene
-        if not is_small(self.fit.expansion, scene):
-            return
         locator = Locator(self.model, Paths(scene, self.fit.expansion, self.model.firm_solution))
         broad = [one for one, block in self.taken.items() if block.columns.shape[1] > 1]
         if search is Search.IF_WORTH_IT:
             is_unexplained = bool(self.leftover().structured) or (scene.probe_moves and bool(broad))
-            is_slow = scene.readings.aut_moves and locator.entries > 3 * TIED_ENTRIES
-            locator.seeks_tied = is_unexplained
-            search = Search.NEVER if is_slow or not (is_unexplained or scene.probe_moves) else Search.ALWAYS
-        if search is Search.NEVER and not self.scatterers:
+            locator.seeks_tied, is_quick = is_unexplained, scene.probe_moves and is_small(self.fit.expansion, scene)
+            search = Search.ALWAYS if is_unexplained or is_quick else Search.NEVER
+        if search is Search.NEVER and not (self.scatterers or self.walls):
             return
         self.locator = locator
-        locator.place_given(self.scatterers)
+        locator.place_given(self.scatterers, self.walls)
         if search is Search.ALWAYS:
             self._challenge(broad, locator)
             locator.find()
         if locator.centres and self._enter_plain():
             locator.polish(quick=True)
         self._settle()
+        has_twins = scene.axes.has_both_sides and not scene.probe_moves
+        for centre in [one for one in locator.centres if has_twins and one.is_tied and not one.is_given]:
+            left = self.leftover()
+            locator.choose_side(
+                centre, (ECHO_SIGNIFICANT * left.noise + CHANCE_MATCH * left.structured) / self.model.spare
+            )
+            self._settle()
 
     def _challenge(self, broad: list[Explanation], locator: Locator) -> None:
         """A term with many unknowns can swallow an echo before the search sees it, so the echo gets a first turn."""
@@ -209,9 +221,14 @@ class Contest:
             # One with many unknowns would cover for several simple errors, so it waits for those.
             best = max(able, key=lambda one: (waiting[one].columns.shape[1] == 1, gains[one][0]))
             level, least = gains[best][1] * model.noise, 1e-200 if best.learns_its_size else 1.0
-            self.taken[best], entered = model.add(waiting.pop(best), level, least, best.freedom is not None), True
-            self.taken[best].most_level, before = best.boldest**2, model.noise
+            self.taken[best] = model.add(waiting.pop(best), level, least, best.freedom is not None)
+            self.taken[best].most_level, before, aut_level = best.boldest**2, model.noise, model.aut_level
             model.refit()
+            if self._excess(best) > 1:  # in a loud room, a gain that is made of the samples can stand in for the AUT
+                model.noise, model.aut_level = before, aut_level
+                model.remove(self.taken.pop(best))
+                continue
+            entered = True
             if model.noise < before / 3:  # what was linear against the old residual may not be against the new
                 self._settle()
         if entered:

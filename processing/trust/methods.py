@@ -7,7 +7,7 @@ import numpy as np
 from ..echoes.incoming import require_outward_probe
 from ..echoes.listing import image_echoes, list_echoes, ranked
 from ..errors import DataError
-from ..fitting.aut import AutFit, require_small
+from ..fitting.aut import AutFit
 from ..fitting.images import images_in
 from ..fitting.scene import Scene
 from ..fitting.treatment import Treatment
@@ -22,8 +22,7 @@ DEEPEST = 10 ** (-42 / 10)  # echoes that strike the AUT come back as its own mo
 
 def centres(scene: Scene) -> Treatment:
     """At the scatterers that the setup gives, or else wherever the residual points."""
-    fit = AutFit.of(scene, scene.radius_outside("centres"), "centres")
-    require_small(fit.expansion, scene, "centres")
+    fit = AutFit.of(scene, scene.radius("centres"), "centres")
     contest = Contest(fit, [leakage(scene.axes)], scene.setup.scatterers)
     contest.enter_rig()
     contest.enter_room(Search.NEVER if scene.setup.scatterers else Search.ALWAYS)
@@ -38,8 +37,13 @@ def multiprobe_centres(scene: Scene) -> Treatment:
 def images(scene: Scene) -> Treatment:
     if not scene.setup.plates:
         raise DataError("images needs to know the metal in the room; add [[room.plates]] with a point and a normal")
-    fit = AutFit.of(scene, scene.radius_outside("images"), "images", scene.setup.plates)
-    return conclusion(Contest(fit, []), fit.outcome(), {})
+    radius, plates = scene.radius("images"), scene.setup.plates
+    try:
+        contest = Contest(AutFit.of(scene, radius, "images", plates), [])
+    except DataError:
+        contest = Contest(AutFit.of(scene, radius, "images"), [], walls=plates)
+        contest.enter_room(Search.NEVER)
+    return conclusion(contest, contest.fit.outcome(), {})
 
 
 def conclusion(

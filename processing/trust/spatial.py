@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..echoes.diagnosis import CONJUGATED, larger_radius, modes_look_conjugated
+from ..echoes.paths import Kind
 from ..errors import DataError
 from ..fitting.aut import AutFit
 from ..fitting.scene import Scene
 from ..fitting.treatment import Budget, Treatment
 from ..rig.explanations import explanations
-from ..setup import Scatterer
+from ..setup import Plate, Scatterer
 from ..transforms.outcome import Outcome
 from .contest import Contest, Search
 from .methods import conclusion
@@ -55,7 +56,8 @@ def treat_spatially(
     if modes_look_conjugated(fit.model):
         return Treatment(outcome=plain, steps={"none": "the data looks conjugated"}, warnings=(CONJUGATED,))
 
-    alone, contest = fit.model.noise, _contested(fit, scatterers, search)
+    walls = () if fit.plates or warnings else plates
+    alone, contest = fit.model.noise, _contested(fit, scatterers, walls, search)
     if radius := larger_radius(fit, alone):
         wider = treat_spatially(scene.with_setup(replace(setup, aut_radius=radius)), blind_path_m, with_room, search)
         is_said = any(text.startswith(TOO_SMALL[:20]) for text in wider.warnings)
@@ -64,7 +66,7 @@ def treat_spatially(
     if is_quieter and fit.is_smaller:
         with suppress(DataError):  # what was taken out may have hidden the AUT's faint edges
             if (radius := AutFit.fitting_size(scene.with_values(fit.cleaned)).radius) > fit.radius:
-                contest = _contested(AutFit.of(scene, radius, "auto", fit.plates), scatterers, search)
+                contest = _contested(AutFit.of(scene, radius, "auto", fit.plates), scatterers, walls, search)
     treatment = conclusion(contest, *_outcome(contest, is_quieter), blind_path_m)
     if treatment.echoes and treatment.echoes[0].level_db > IMPLAUSIBLE_DB:
         return _blind(scene, "a fit takes nearly all of the signal for an echo", "Take more samples")
@@ -75,14 +77,17 @@ def treat_spatially(
 def _fit_aut(scene: Scene, with_room: bool) -> tuple[AutFit, tuple[str, ...]]:
     if not (with_room and scene.setup.plates):
         return AutFit.fitting_size(scene), ()
-    fit = AutFit.fitting_size(scene, scene.setup.plates)
+    try:
+        fit = AutFit.fitting_size(scene, scene.setup.plates)
+    except DataError:  # too large for its images to be tied to its modes, so they join it as walls
+        return AutFit.fitting_size(scene), ()
     if fit.model.noise < WRONG_PLATES * (alone := AutFit.of(scene, fit.radius, "auto")).model.noise:
         return fit, ()
     return alone, ("[[room.plates]] is not used, as the samples fit better without; check each point and normal",)
 
 
-def _contested(fit: AutFit, scatterers: tuple[Scatterer, ...], search: bool) -> Contest:
-    contest = Contest(fit, explanations(fit.scene.axes), scatterers)
+def _contested(fit: AutFit, scatterers: tuple[Scatterer, ...], walls: tuple[Plate, ...], search: bool) -> Contest:
+    contest = Contest(fit, explanations(fit.scene.axes), scatterers, walls)
     contest.enter_rig()
     contest.enter_room(Search.IF_WORTH_IT if search else Search.NEVER)
     contest.weed()
@@ -109,6 +114,8 @@ def _outcome(contest: Contest, is_quieter: bool) -> tuple[Outcome, dict[str, str
         outcome = fit.outcome(replace(smaller.plain, warnings=(TOO_LARGE.format(fit.radius), *smaller.plain.warnings)))
     elif is_modal and is_quieter and not plain.far_field.is_whole:  # more directions are valid with less noise
         outcome = fit.outcome(scene.with_values(fit.cleaned).plain)
+    elif fit.filters:
+        outcome, steps = fit.outcome(), {"aperture": f"kept the field of an aperture of radius {fit.radius:.3g} m"}
     elif fit.model.blocks or fit.plates or (is_modal and _filters(contest)):
         outcome = fit.outcome()
     else:
@@ -146,6 +153,8 @@ def _remarks(contest: Contest, treatment: Treatment) -> list[str]:
     for given in contest.scatterers:
         if list(given.position) not in placed:
             remarks.append(f"the scatterer listed at {given.position} was left out, as this scan does not show it")
+    if len(contest.walls) > sum(one.is_given and one.kind is Kind.WALL for one in (locator.centres if locator else ())):
+        remarks.append("some of [[room.plates]] were left out, as this scan does not show them")
     noise_db = 10 * np.log10(left.noise / contest.model.power)
     if noise_db > POOR_SIGNAL_DB and "multiprobe" not in treatment.steps and "multidistance" not in treatment.steps:
         remarks.append(

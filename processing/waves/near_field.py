@@ -7,19 +7,32 @@ from ..arrays import Array, length
 from ..directions import angles, direction, tangents
 from .modes import Modes
 from .radial import radial_functions
+from .shells import Shells
 from .wigner import polar_terms, wigner_d
+
+SHELL, SHELL_PER_POINT, SHELL_PER_MODE = 300_000, 80, 200  # its cost, in that of one mode at one point
+POINTS_PER_PASS = 2000  # whose radial functions stay in the cache
 
 
 def electric_field(modes: Modes, coefficients: Array, k: float, points: Array) -> Array:
-    theta, phi = angles(points)
-    radial = radial_functions(modes.order, k, k * length(points))
-    minus, outward, plus = _components(
-        modes.m, modes.spin, modes.n, modes.bounds, coefficients,
-        polar_terms(theta), phi, np.stack([radial[-1], radial[0], radial[1]]),
-    )  # fmt: skip
+    (theta, phi), kr = angles(points), k * length(points)
+    affordable = len(modes) * len(points) / (SHELL_PER_POINT * len(points) + SHELL_PER_MODE * len(modes) + SHELL)
+    if affordable > 1 and (shells := Shells(modes, coefficients, k, kr)).count < affordable:
+        minus, outward, plus = shells.components(theta, phi)
+    else:
+        parts = np.array_split(np.arange(len(points)), 1 + len(points) // POINTS_PER_PASS)
+        minus, outward, plus = np.hstack([_summed(modes, coefficients, k, kr[i], theta[i], phi[i]) for i in parts])
     theta_hat, phi_hat = tangents(theta, phi)
     across = (plus + minus)[:, None] * theta_hat + 1j * (plus - minus)[:, None] * phi_hat
     return across / np.sqrt(2) + outward[:, None] * direction(theta, phi)
+
+
+def _summed(modes: Modes, coefficients: Array, k: float, kr: Array, theta: Array, phi: Array) -> Array:
+    radial = radial_functions(modes.order, k, kr)
+    return _components(
+        modes.m, modes.spin, modes.n, modes.bounds, coefficients,
+        polar_terms(theta), phi, np.stack([radial[-1], radial[0], radial[1]]),
+    )  # fmt: skip
 
 
 @njit(cache=True, nogil=True, fastmath=True)
