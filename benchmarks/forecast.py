@@ -86,7 +86,7 @@ def judge(seed):
 
 
 if __name__ == "__main__":
-    first, count = (int(word) for word in [*sys.argv[1:], *["1400", "56"][len(sys.argv) - 1 :]])
+    first, count = (int(word) for word in [*sys.argv[1:], *["1400", "30"][len(sys.argv) - 1 :]])
     rows = []
     for seed in range(first, first + count):
         rows.append(judge(seed))

@@ -11,7 +11,7 @@ from processing.arrays import distinct_rows
 from processing.calibrated.rehearsal import HIGHEST_ORDER, NOISE_DB, Antenna, Rehearsal, stand_ins
 from processing.sampling import essential_order, wavenumber
 
-from ..scanfile.scan import parse_scan
+from ..scanfile.scan import Changes, parse_scan
 from .calibration import LET_IT_PLACE, calibrated_reach
 from .layout import sufficient_step
 from .mountings import zone_radius
@@ -65,7 +65,7 @@ class CalibrationWorth:
 
     @cached_property
     def _levels(self) -> list[float]:
-        """None if the zone is too large to try quickly."""
+        """Empty if the zone is too large to try quickly."""
         k, reach, aut = wavenumber(self.freq_hz), self._reach, self.planned.scan.file.aut
         probes, mountings = _states_and_mountings(self.planned)
         if essential_order(k * reach) > HIGHEST_ORDER or sum(len(turns) for _, turns in mountings) > MOST_SAMPLES:
@@ -87,9 +87,9 @@ class CalibrationWorth:
         low, high = getattr(scan.grid, "theta", (0, 180))
         if low < 0 and np.ptp(getattr(scan.grid, "phi", (0, 360))) >= 360:
             grid["theta"] = [0, min(max(high, -low), 180)]
-        axes = {name: axis for name, axis in scan.file.rig.axes.items() if name != "slide"}
+        unwired: Changes = {"rig": {"axes": None}, "instruments": dict.fromkeys(scan.file.instruments)}  # no slide
         changes = {"grid": grid | {"step": step}, "aut": {"radius": self._radius, "center": None}}
-        return plan(parse_scan(scan.document, changes | {"rig": {"axes": axes}}))
+        return plan(parse_scan(scan.document, changes | unwired))
 
 
 def _states_and_mountings(planned: Plan) -> tuple[Array, list[tuple[Array, Array]]]:

@@ -37,9 +37,9 @@ class RoomKind:
 # The means of simulated boxes of each kind, moved toward the louder full-wave rooms where there is one.
 _KINDS = (
     RoomKind("chamber", -37, 1.25, 5),
-    RoomKind("semi", -22, 1.25, 5, spread_db=10),  # one echo outweighs the rest, and the AUT's beam may miss it
+    RoomKind("semi", -22, 1.0, 5, spread_db=10),  # one echo outweighs the rest, and the AUT's beam may miss it
     RoomKind("hall", -20, 2.0, 10),
-    RoomKind("office", -11, 1.25, 4),
+    RoomKind("office", -11, 1.0, 4),
 )
 ROOM_KINDS = {kind.name: kind for kind in _KINDS}
 

@@ -12,7 +12,6 @@ import numpy as np
 
 from ..arrays import Array, decibels, length
 from ..errors import DataError
-from ..fitting.algebra import inner, times
 from ..fitting.scene import Scene
 from ..fitting.treatment import Treatment
 from ..geometry.lattice import cluster, group_means
@@ -28,21 +27,25 @@ from ..transforms.expansion import Expansion
 from ..transforms.modal import dense_order
 from ..transforms.normal_equations import NormalEquations
 from ..transforms.outcome import Outcome
-from ..transforms.ridge import Fit, fit_ridge
-from ..transforms.uncertainty import DRAWS, draw_errors, variance_from_matrix
+from ..transforms.ridge import fit_ridge
+from ..transforms.uncertainty import DRAWS, variance_from_matrix
 from ..waves.modes import Modes
 from .changes import change_warnings
 from .known import KnownAntenna, mounting_offsets
 from .method import Calibrated
+from .state_fit import StateFit
 from .stored import ZoneCalibration
 from .zone_budget import budget_warnings, zone_budget
-from .zone_errors import ZoneErrors, rows_for_antenna, rows_for_field
+from .zone_errors import ZoneErrors, passes, rows_for_antenna
 
 SAME_PLACE = 0.02  # radians of phase, or of angle
 FEWEST_IN_A_STATE = 8
-ROWS_PER_PASS = 1024
 MOST_STEPS = 6  # in refining the mountings; a few millimetres take three
 UNDETERMINED = 0.03
+MISFIT = (
+    "the calibration left more than noise, so the error estimate may be 10 dB too hopeful; check the known pattern "
+    "and its radius, the cable, and that the rig's axes meet, and calibrate again"
+)
 
 
 def probe_states(probe: Poses, channel: Array, k: float) -> Array | None:
@@ -76,17 +79,19 @@ def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int |
     modes, first = Modes.up_to(order), np.unique(state, return_index=True)[1]
     fields, residuals, share = np.empty((len(samples.freq_hz), len(first), len(modes)), complex), [], 1.0
     errors, known = np.empty((*fields.shape[:2], DRAWS, len(modes)), np.complex64), KnownAntenna(own, modes, offsets)
+    misfits = False
     by_state = [[samples[(state == one) & (mounting == at)] for at in range(len(offsets))] for one in range(len(first))]
     for column, freq_hz in enumerate(samples.freq_hz):
         known.tune(wavenumber(freq_hz), to_modes(antenna, frequency_index(antenna.freq_hz, freq_hz), own))
         for _ in range(MOST_STEPS):
-            found = [_field_of([readings_at(part, column) for part in parts], modes, known) for parts in by_state]
-            fits, draws, curvatures, pulls = zip(*found, strict=True)
-            if not known.freedoms or not known.refine(np.sum(curvatures, 0), np.sum(pulls, 0), len(samples)):
+            found = [StateFit.of([readings_at(part, column) for part in parts], modes, known) for parts in by_state]
+            curvature, pull = np.sum([one.curvature for one in found], 0), np.sum([one.pull for one in found], 0)
+            if not known.freedoms or not known.refine(curvature, pull, len(samples)):
                 break
+        fits, misfits = [one.fit for one in found], misfits or any(one.leaves_more_than_noise for one in found)
         fields[column] = [fit.solution for fit in fits]
         # Rolled, so that two states do not err alike.
-        errors[column] = [np.roll(one, index, axis=0) for index, one in enumerate(draws)]
+        errors[column] = [np.roll(one.errors, index, axis=0) for index, one in enumerate(found)]
         residuals += [fit.unexplained for fit in fits]
         needed = essential_order(wavenumber(freq_hz) * reach) - 2
         share = min(share, *(fit.determined / max(2 * needed * (needed + 2), 6) for fit in fits))
@@ -103,7 +108,7 @@ def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int |
         fields=fields,
         field_errors=errors,
         residual_db=decibels(math.sqrt(max(residuals))),
-        warnings=(warning,) if share < 0.8 else (),
+        warnings=(warning,) * (share < 0.8) + (MISFIT,) * misfits,
     )
 
 
@@ -122,26 +127,6 @@ def _mountings(aut: Poses, k: float) -> tuple[Array, Array]:
             "mountings; in this scan it moves otherwise"
         )
     return mounting, group_means(offset, mounting)
-
-
-def _field_of(on_mountings: list[Readings], modes: Modes, known: KnownAntenna) -> tuple[Fit, Array, Array, Array]:
-    """One probe state's field and draws of its error; then what it leaves to refine the mountings with."""
-    parts = [(index, rows) for index, readings in enumerate(on_mountings) for rows in _passes(readings)]
-    equations = NormalEquations(len(modes))
-    for index, rows in parts:
-        equations.add(rows_for_field(modes, known.on_mountings[index], rows), rows.values)
-    fit = fit_ridge(equations)
-    covariance = equations.inverse(fit.ridge)
-    curvature, pull = np.zeros((known.freedoms,) * 2, complex), np.zeros(known.freedoms, complex)
-    ties = np.zeros((len(modes), known.freedoms), complex)
-    for index, rows in parts if known.freedoms else ():
-        of_antenna, antenna = rows_for_antenna(modes, fit.solution, rows), known.on_mountings[index]
-        columns = times(of_antenna, known.slopes[index])
-        curvature += inner(columns, columns)
-        pull += inner(columns, rows.values - times(of_antenna, antenna))
-        ties += inner(rows_for_field(modes, antenna, rows), columns)
-    curvature -= inner(ties, times(covariance, ties))
-    return fit, draw_errors(fit, [covariance]), curvature / fit.noise_variance, pull / fit.noise_variance
 
 
 class ZoneSolver:
@@ -188,7 +173,7 @@ class ZoneSolver:
             )
         state = apart.argmin(axis=1)
         for index in np.unique(state):
-            for rows in _passes(readings_at(samples[state == index], column)):
+            for rows in passes(readings_at(samples[state == index], column)):
                 matrix = rows_for_antenna(self._expansion.modes, self._fields[index], rows)
                 self._taken[index].append(rows)
                 self._equations.add(matrix * self._expansion.scale, rows.values)
@@ -206,7 +191,7 @@ class ZoneSolver:
             supported=lambda directions: variance.at(directions, True) < UNDETERMINED * prior,
             order=essential_order(expansion.k * self._reach),
         )
-        parts = [(state, rows) for state, all_ in self._taken.items() for rows in _passes(Readings.concatenate(all_))]
+        parts = [(state, rows) for state, all_ in self._taken.items() for rows in passes(Readings.concatenate(all_))]
         errors = ZoneErrors.of(parts, self._fields, self._doubts, expansion, fit, covariance)
         residual_db = decibels(math.sqrt(fit.unexplained))
         outcome = Outcome(far_field=field, transform="least-squares", residual_db=residual_db)
@@ -222,10 +207,6 @@ class ZoneSolver:
 
 class ZoneMethod(Calibrated):
     accumulator = staticmethod(ZoneSolver)
-
-
-def _passes(readings: Readings) -> list[Readings]:
-    return [readings[start : start + ROWS_PER_PASS] for start in range(0, len(readings), ROWS_PER_PASS)]
 
 
 def _require_turning_in_place(aut: Poses, k: float) -> None:

@@ -14,6 +14,12 @@ from ..transforms.uncertainty import DRAWS
 from ..waves.modes import Modes
 from ..waves.rotation import rotated
 
+ROWS_PER_PASS = 1024
+
+
+def passes(readings: Readings) -> list[Readings]:
+    return [readings[start : start + ROWS_PER_PASS] for start in range(0, len(readings), ROWS_PER_PASS)]
+
 
 def rows_for_antenna(modes: Modes, field: Array, readings: Readings) -> Array:
     return rotated(modes, field, readings.aut.rotation.transpose(0, 2, 1))

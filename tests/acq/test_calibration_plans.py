@@ -74,7 +74,8 @@ def test_the_command_judges_a_scan_that_does_not_say_it_is_a_calibration(cli, tm
 
 
 def test_without_a_pattern_it_gives_a_range_and_for_a_large_zone_nothing(cli, tmp_path):
-    found = cli("plan", write_scan(tmp_path, aut=KNOWN, grid=GRID), "--json").json["calibration"]
+    wired = {"instruments": {"stage": {"driver": "sim"}}, "rig": {"axes": {"slide": {"controller": "stage"}}}}
+    found = cli("plan", write_scan(tmp_path, aut=KNOWN, grid=GRID, **wired), "--json").json["calibration"]
     assert -70 < found["best_error_db"] < found["error_db"] < -45
     write_scan(tmp_path, aut=KNOWN, grid=GRID | {"zone_radius": 0.33, "step": 6})
     assert cli("plan", "scan.toml", "--json").json["calibration"]["error_db"] is None
@@ -107,3 +108,12 @@ def test_a_moved_cabinet_is_noticed_and_more_noise_is_not_taken_for_one(zone, ve
 
 def test_a_scan_too_coarse_to_show_a_change_says_so(zone):
     assert "would not show" in " ".join(later(zone, step=45)[1])
+
+
+@pytest.mark.parametrize(
+    ("sim", "is_said"), [({"noise": -40}, False), ({"axes": {"roll": {"offset": [0, 5e-4, 0]}}}, True)]
+)
+def test_a_calibration_that_leaves_more_than_noise_says_so(sim, is_said):
+    scan = make_scan(aut=KNOWN | {"center": [0.02, 0, 0]}, grid=GRID | {"step": 20}, sim=ROOM | sim)
+    found = calibrate(simulate(scan)[0], acq.true_pattern(scan), 0.04)
+    assert ("more than noise" in " ".join(found.warnings)) == is_said
