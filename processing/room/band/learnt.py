@@ -40,7 +40,7 @@ class LearntRoom:
         self._noises = np.array([(tone.scene.readings.freq_hz, tone.noise) for tone in learning.tones]).T
         found = learning.conclude()
         self._room, self._errors, self._reports = found.room, found.errors, found.reports
-        self.echoes = list_echoes(learning, found)
+        self.echoes, self._waves = list_echoes(learning, found), found.room.waves(learning.tones)
 
         modes, self._standings = np.zeros((len(self._room.own), len(selection.nodes)), complex), dict[float, Standing]()
         for node, column in enumerate(modes.T):
@@ -69,7 +69,7 @@ class LearntRoom:
             steps={"room": learnt.format(decibels(share**0.5))} | steps,
             echoes=self.echoes,
             rig=rig,
-            waves=self._room.waves(len(tone.rows)),
+            waves=self._waves,
         )
         if (gauge := Gauge(outcome.far_field, tone.expansion)).is_blank:
             return treatment

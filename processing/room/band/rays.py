@@ -1,14 +1,14 @@
 """The room's strong paths: plane waves whose direction, delay and size are the same at every frequency."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ...arrays import Array
-from ...fitting.algebra import inner, times
-from ...waves.modes import SPINS, Modes
+from ...fitting.algebra import energy, inner, times
+from ...waves.modes import SPINS, Modes, expected_amplitude
 from ..carrier import mode_values
 from .tone import Tone
 
@@ -56,6 +56,20 @@ class Rays:
     def gathered(self, tone: Tone, columns: Array) -> Array:
         """The adjoint of `fields`."""
         return np.concatenate([inner(waves, columns[places]) for places, waves in self._waves(tone)])
+
+    def powers(self, tones: Sequence[Tone], sizes: Array) -> Array:
+        """Against the direct wave's. Neighbours that make up one echo interfere, and share out what they sum to."""
+        states = len(tones[0].rows)
+        by_part = sizes.reshape(2 * states, -1)
+        alike = np.zeros((2 * states, len(self), len(self)), complex)
+        for tone in tones:
+            felt = np.tile(expected_amplitude(tone.zone.n, tone.scene.k * tone.reach), states)
+            for part, (places, waves) in zip(alike, self._waves(tone), strict=True):
+                weighted = waves * felt[places, None]
+                part += inner(weighted, weighted) / energy(weighted).mean() / len(tones)
+        alone, near = energy(by_part), np.mean(np.abs(alike) ** 2, axis=0)
+        joint = np.einsum("pi,pij,pj->i", by_part.conj(), alike, by_part).real
+        return alone * np.maximum(near @ joint, 0) / (near @ alone) / states
 
     def _waves(self, tone: Tone) -> Iterator[tuple[Array, Array]]:
         phases = tone.direct_wave * np.exp(-2j * np.pi * tone.scene.readings.freq_hz * self.delays)

@@ -1,11 +1,11 @@
 """What all frequencies share: the rays, the rig's faults, and the patterns that the AUT takes on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...arrays import Array
-from ...fitting.algebra import energy
 from ...fitting.treatment import RoomWaves
 from ...sampling import SPEED_OF_LIGHT
 from ...waves.modes import Modes
@@ -49,8 +49,8 @@ class Room:
     def with_shapes(self, shapes: Shapes) -> "Room":
         return replace(self, shapes=shapes, sizes=self.sizes_for(shapes, self.sizes))
 
-    def waves(self, states: int) -> RoomWaves:
-        powers = energy(self.sizes[: self.first_fault].reshape(2 * states, -1)) / states
+    def waves(self, tones: Sequence[Tone]) -> RoomWaves:
+        powers = self.rays.powers(tones, self.sizes[: self.first_fault]) if len(self.rays) else np.zeros(0)
         return RoomWaves(self.rays.directions, self.rays.delays * SPEED_OF_LIGHT, powers, self.diffuse)
 
     def shared(self, tone: Tone, sizes: Array | None = None) -> Array:
