@@ -16,7 +16,6 @@ from ..sampling import SPEED_OF_LIGHT
 from .delays import OVERSAMPLING, Delays
 from .ringing import delayed, find_poles, resonances
 
-MOST_FREQUENCIES = 512
 ROUNDS = 30
 MOST_ARRIVALS = 30
 EARLIEST = 3  # cells. Ringing holds the peak back by up to this much, and nothing comes before the direct path
@@ -30,7 +29,7 @@ CLEAR_GAIN = 2.5  # of the power that the gate removes, over that of its own err
 RINGING_MISFIT = 0.03  # share of the ringing's power that its poles may miss
 
 
-class _Filter(NamedTuple):
+class Filter(NamedTuple):
     """For each frequency. The powers are relative to that of the result."""
 
     weights: Array
@@ -44,12 +43,14 @@ class _Filter(NamedTuple):
 class Gate:
     """The traces are a sum of terms with independent sizes: one for each of `cells`, then one for each pole."""
 
+    most_frequencies = 512  # in one filter; a longer sweep is dealt out to several
+
     def __init__(self, delays: Delays) -> None:
         self.delays = delays
-        self._stride = 1 + (len(delays.freq_hz) - 1) // MOST_FREQUENCIES
+        self._stride = 1 + (len(delays.freq_hz) - 1) // self.most_frequencies
         self._colour = np.abs(delays.levelling) ** 2  # of the noise
         period = delays.period / self._stride * delays.bandwidth
-        count = min(int(OVERSAMPLING * period), OVERSAMPLING * MOST_FREQUENCIES)
+        count = min(int(OVERSAMPLING * period), OVERSAMPLING * self.most_frequencies)
         self.cells = (np.arange(count) - count // 2) * period / count
         self._in_a_cell = max(1, round(count / period))
 
@@ -67,7 +68,7 @@ class Gate:
         if len(self.poles):
             self.power, self._noise = self._learn()
         self.inside = self._own_cells(direct)
-        self._filters: dict[int, _Filter] = {}
+        self._filters: dict[int, Filter] = {}
 
     @property
     def span_s(self) -> tuple[float, float]:
@@ -190,24 +191,30 @@ class Gate:
         first = diffuse[(late > 0) & (late < DIFFUSE_CELLS - 1)].max(initial=0)
         return np.where((self.cells > 0.5) & (late < DIFFUSE_CELLS / 2), first, diffuse)
 
-    def _filter(self, first: int) -> _Filter:
+    def _filter(self, first: int) -> Filter:
         if first not in self._filters:
-            terms = self._terms(first)
-            power, count = self.power.copy(), len(self.cells)
-            even = np.minimum(power[:count], self._floor() - self._noise / count)  # which is noise, also in the gate
-            power[:count] -= even
-            own, other = ((terms * power * part) @ terms.conj().T for part in (self._is_own, ~self._is_own))
-            noise = self._noise * self._colour[first :: self._stride] + even.sum()
-            whole = own + other + np.diag(noise)
-            weights, to_other = np.linalg.solve(whole, own), np.linalg.solve(whole, other)
-            error = np.sum(weights.conj() * (whole - own), axis=0).real
-            error -= (heard := noise @ np.abs(weights) ** 2)
-            traces = self.delays.traces[:, first :: self._stride]
-            kept, removed = (np.mean(np.abs(traces @ one.conj()) ** 2, axis=0) + 1e-300 for one in (weights, to_other))
-            passed = np.abs(weights.conj().T @ terms[:, : len(self.cells)]) ** 2 @ self._diffuse / self.own_power
-            error = np.maximum(error, 0)
-            self._filters[first] = _Filter(weights.conj(), error / kept, removed / kept, passed, heard / kept, whole)
+            self._filters[first] = self._designed(first)
         return self._filters[first]
+
+    def _designed(self, first: int) -> Filter:
+        terms, power, count = self._terms(first), self.power.copy(), len(self.cells)
+        even = np.minimum(power[:count], self._floor() - self._noise / count)  # which is noise, also in the gate
+        power[:count] -= even
+        own, other = ((terms * power * part) @ terms.conj().T for part in (self._is_own, ~self._is_own))
+        found = self._wiener(first, own, other, self._noise * self._colour[self._columns(first)] + even.sum())
+        return found._replace(passed=np.abs(found.weights.T @ terms[:, :count]) ** 2 @ self._diffuse / self.own_power)
+
+    def _wiener(self, first: int, own: Array, other: Array, noise: Array) -> Filter:
+        whole = own + other + np.diag(noise)
+        weights, to_other = np.linalg.solve(whole, own), np.linalg.solve(whole, other)
+        heard = noise @ np.abs(weights) ** 2
+        error = np.maximum(np.sum(weights.conj() * (whole - own), axis=0).real - heard, 0)
+        traces = self.delays.traces[:, self._columns(first)]
+        kept, removed = (np.mean(np.abs(traces @ one.conj()) ** 2, axis=0) + 1e-300 for one in (weights, to_other))
+        return Filter(weights.conj(), error / kept, removed / kept, 0 * kept, heard / kept, whole)
+
+    def _columns(self, first: int) -> slice:
+        return slice(first, None, self._stride)
 
     @property
     def _is_own(self) -> Array:

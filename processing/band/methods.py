@@ -8,14 +8,14 @@ from ..fitting.treater import Frequency, Rows, Treater, fair_share
 from ..fitting.treatment import Treatment
 from ..samples import Samples
 from ..setup import Setup
+from .cut_gate import gate_for
 from .delays import Delays
-from .gate import Gate
 from .pencil import direct_by_pencil
 
 
 class Gating(Treater):
     def __init__(self, scan: Rows, setup: Setup, transform: str) -> None:
-        self._gate = Gate(Delays(scan[fair_share(scan)], setup, levelled=True))
+        self._gate = gate_for(scan[fair_share(scan)], setup)
 
     def direct(self, samples: Samples, columns: Sequence[int]) -> Array:
         return self._gate.delays.filtered(samples, columns, self._gate.direct)
