@@ -158,7 +158,7 @@ class Gate:
         return float(self._filter(column % self._stride).removed[column // self._stride])
 
     def passed_share(self, column: int) -> float:
-        """Likewise, the power of the room's diffuse echoes that come too early, or too like ringing, to be removed."""
+        """The squared error level from the room's diffuse echoes that come too early, or too like ringing, to be removed."""
         return float(self._filter(column % self._stride).passed[column // self._stride])
 
     def arrivals(self) -> list[tuple[float, float, Array]]:
@@ -202,7 +202,8 @@ class Gate:
         power[:count] -= even
         own, other = ((terms * power * part) @ terms.conj().T for part in (self._is_own, ~self._is_own))
         found = self._wiener(first, own, other, self._noise * self._colour[self._columns(first)] + even.sum())
-        return found._replace(passed=np.abs(found.weights.T @ terms[:, :count]) ** 2 @ self._diffuse / self.own_power)
+        passed = np.abs(found.weights.T @ terms[:, :count]) ** 2 @ self._diffuse / self.own_power
+        return found._replace(passed=SPREAD * passed)
 
     def _wiener(self, first: int, own: Array, other: Array, noise: Array) -> Filter:
         whole = own + other + np.diag(noise)
