@@ -158,7 +158,7 @@ class Gate:
         return float(self._filter(column % self._stride).removed[column // self._stride])
 
     def passed_share(self, column: int) -> float:
-        """The squared error level from the room's diffuse echoes that come too early, or too like ringing, to be removed."""
+        """The squared error level from diffuse echoes that come too early, or too like ringing, to be removed."""
         return float(self._filter(column % self._stride).passed[column // self._stride])
 
     def arrivals(self) -> list[tuple[float, float, Array]]:

@@ -150,7 +150,7 @@ class Locator:
                 self.place(centre)
 
     def choose_side(self, centre: Centre, clearly: float) -> None:
-        """On both sides of a sphere, an echo and the negative of its twin leave the same residual, to first order.
+        """To a still probe on a sphere, an echo and the negative of its twin leave nearly the same residual.
 
         Taking out the wrong one would double the error. So unless one leaves `clearly` less noise, both stay.
         """

@@ -92,7 +92,7 @@ class Contest:
         if locator.centres and self._enter_plain():
             locator.polish(quick=True)
         self._settle()
-        has_twins = scene.axes.has_both_sides and not scene.probe_moves
+        has_twins = scene.axes.kind == "sphere" and not scene.probe_moves
         for centre in [one for one in locator.centres if has_twins and one.is_tied and not one.is_given]:
             left = self.leftover()
             locator.choose_side(
