@@ -1,7 +1,5 @@
 """The studies of a scan that is still growing. They take too long to be made afresh for each result."""
 
-from contextlib import suppress
-
 from .arrays import Array
 from .band.delays import FEWEST_FREQUENCIES
 from .errors import DataError
@@ -10,8 +8,6 @@ from .room.band.growing import Relearning
 from .room.band.selection import Selection, TooSparse
 from .samples import Samples
 from .setup import Setup
-
-SETTLED = 1.5  # growth in samples since they were too sparse, after which a room that is worth learning shows
 
 
 def may_learn_a_room(setup: Setup, method: str, freq_hz: Array) -> bool:
@@ -26,15 +22,16 @@ class Studies:
 
     def __init__(self, setup: Setup, method: str) -> None:
         self._setup, self._method, self._learn = setup, method, Relearning()
-        self._too_few = 0
 
     def of(self, samples: Samples) -> Study | None:
         """None while only more samples are lacking to learn the room, since no other treatment would last."""
-        with suppress(DataError):
-            try:
-                Selection(samples, self._setup, "auto")
-            except TooSparse:
-                self._too_few = len(samples)
-                return None
-        study = Study(samples, self._setup, self._method, "auto", learn=self._learn)
-        return study if self._learn.progress or len(samples) > SETTLED * self._too_few else None
+        if self._is_too_early(samples):
+            return None
+        return Study(samples, self._setup, self._method, "auto", learn=self._learn)
+
+    def _is_too_early(self, samples: Samples) -> bool:
+        """Rays that were found with fewer samples than the AUT has modes point astray, and would stay."""
+        try:
+            return len(samples) < Selection(samples, self._setup, "auto").most_modes
+        except DataError as refusal:
+            return isinstance(refusal, TooSparse)

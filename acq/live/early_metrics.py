@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from processing.arrays import decibels
 from processing.geometry.polarisation import Polarisation
-from processing.patterns.metrics import Metrics
+from processing.patterns.metrics import Metrics, metric_warnings
 from processing.result import FrequencyResult
 from processing.transforms.modal import NONE_TO_SPARE
 
@@ -39,7 +39,9 @@ class EarlyMetrics:
 
 
 def without_metrics(entry: FrequencyResult) -> FrequencyResult:
-    return replace(entry, metrics=Metrics(valid_fraction=entry.metrics.valid_fraction))
+    of_metrics = metric_warnings(entry.metrics, entry._traces)
+    warnings = tuple(text for text in entry.warnings if text not in of_metrics)
+    return replace(entry, metrics=Metrics(valid_fraction=entry.metrics.valid_fraction), warnings=warnings)
 
 
 def without_faint_levels(entry: FrequencyResult) -> FrequencyResult:

@@ -19,7 +19,7 @@ from ..store.records import Array
 from .history import History
 from .studying import Studied, Studying
 
-SHORTEST_TURN_S = 0.6  # from one result to the next. A slow one is followed by a rest of half its time
+SHORTEST_TURN_S = 0.6  # from one result to the next. A slow one is followed by a rest of a quarter of its time
 # Growth in samples: for another result, for one whose echoes can confirm the last one's, and for another study.
 WORTH_SOLVING, INDEPENDENT, WORTH_STUDYING = 1.005, 1.02, 1.08
 
@@ -92,7 +92,7 @@ class Solving:
                 if self._history.received and (column != self.column or has_news):
                     self._try_solving()
             busy_s = 0.0 if self._complete else time.monotonic() - began
-            pause_s = max(SHORTEST_TURN_S - busy_s, busy_s / 2)
+            pause_s = max(SHORTEST_TURN_S - busy_s, busy_s / 4)
 
     def _has_grown(self, since: int, factor: float, now: int | None = None) -> bool:
         """A survey's next lap always counts."""

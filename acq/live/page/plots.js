@@ -90,7 +90,7 @@ function drawSky({ waves, echoes }, _, id = "sky") {
     heatmap(azimuth, elevation, level, top - ROOM_DEPTH, { zmax: top, zsmooth: "fast" }),
     marks(named, {
       text: named.map(one => one.name), marker: { symbol: "cross-thin", size: 9, line: { color: "#fff", width: 1.5 } },
-      textposition: named.map(one => `top ${one.azimuth > 140 ? "right" : one.azimuth < -140 ? "left" : "center"}`),
+      textposition: named.map((one, n) => `${n ? "top" : "bottom"} ${one.azimuth > 140 ? "right" : one.azimuth < -140 ? "left" : "center"}`),
     }),
     ...(id === "sky" ? [] : [marks(listed, { text: listed.map((_, n) => `${n + 1}`), marker: { size: 15, color: RED }, cliponaxis: false })]),
   ];
@@ -102,9 +102,9 @@ function drawProfile({ waves }) {
   if (!waves?.profile) return blank("profile", waves ? NO_DELAYS : NO_WAVES);
   const { extra_path_m: paths, level } = waves.profile, top = Math.max(...level);
   const annotations = [...waves.surfaces].sort((a, b) => a.extra_path_m - b.extra_path_m).map((one, n) => ({
-    text: one.name, x: one.extra_path_m, y: level[paths.findIndex(path => path >= one.extra_path_m)], ax: 0, ayref: "y", ay: top + 15 - 4 * (n % 3), arrowhead: 0, arrowwidth: 1, arrowcolor: "#94a3b8",
+    text: one.name, x: one.extra_path_m, y: level[paths.findIndex(path => path >= one.extra_path_m)], ax: 0, ayref: "y", ay: top + 20 - 5 * (n % 4), arrowhead: 0, arrowwidth: 1, arrowcolor: "#94a3b8",
   }));
-  return draw("profile", [line(paths, level, "echoes")], { xaxis: axis("extra path (m); 0.3 m is 1 ns"), yaxis: axis("dB", { range: [top - ROOM_DEPTH - 5, top + 18] }), annotations });
+  return draw("profile", [line(paths, level, "echoes")], { xaxis: axis("extra path (m); 0.3 m is 1 ns"), yaxis: axis("dB", { range: [top - ROOM_DEPTH - 5, top + 23] }), annotations });
 }
 
 function drawRoom(solution) {

@@ -37,9 +37,9 @@ class Relearning:
     """Each room that it gives goes on from the one before."""
 
     def __init__(self) -> None:
-        self.progress: Progress | None = None
+        self._progress: Progress | None = None
 
     def __call__(self, selection: Selection) -> LearntRoom:
-        room = RoomSoFar(selection, self.progress, FIRST_ROUNDS)
-        self.progress = room.progress
+        room = RoomSoFar(selection, self._progress, FIRST_ROUNDS)
+        self._progress = room.progress
         return room

@@ -12,6 +12,7 @@ from ...fitting.treater import MOST_VALUES_TO_LEARN_FROM, Rows
 from ...samples import Column, Readings, Samples, readings_of, without_values
 from ...sampling import wavenumber
 from ...setup import Setup
+from ...waves.modes import Modes
 from ..bilinear import reach_of
 from ..layout import Layout
 from ..limits import HIGHEST_BAND_ORDER, lean_order, too_near
@@ -55,6 +56,8 @@ class Selection:
                 "learning the room over a band needs the AUT within 1.15 wavelengths of the origin; use gate"
             )
         _require_enough(lowest)
+        top_ka = wavenumber(scan.freq_hz[rising[-1]]) * setup.aut_radius
+        self.most_modes = len(Modes.up_to(lean_order(top_ka)))  # of the AUT
         self.nodes = np.array(rising)[np.linspace(0, len(rising) - 1, min(len(rising), MOST_NODES)).round().astype(int)]
         self.period_s = 1 / float(np.median(np.diff(scan.freq_hz[rising])))
         self._read(scan, rows)
