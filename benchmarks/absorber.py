@@ -52,5 +52,6 @@ if __name__ == "__main__":
         single, lost = miss[:6][is_named], true[:6].max(axis=0) - true[said[:6].argmax(axis=0), range(len(rooms))]
         print(f"{name}: {len(single)} surfaces named, off by {np.median(single):.1f} dB, at worst {single.max():.1f}")
         print(f"  all of a room's together: off by {np.median(miss[6]):.1f} dB, at worst {miss[6].max():.1f}")
+        print(f"  no figure is too high by more than {(said - true).max():.1f} dB")
         print(f"  the first choice is the best in {np.sum(lost == 0)} of {len(rooms)}, and loses {lost.max():.1f} dB")
         print(f"  a surface that is not named would gain at most {true[:6][~is_named].max():.1f} dB")

@@ -110,7 +110,7 @@ function showAbsorber({ waves, withheld }) {
   const rows = [...surfaces, ...all].map(one => cells("td", [sentence(one.name), figure(one.this_db, " dB"), figure(one.any_db, " dB")]));
   byId("absorber").replaceChildren(...(rows.length ? [cells("th", ["Surface", "This antenna", "Any antenna"]), ...rows] : []));
   byId("no-absorber").textContent = rows.length
-    ? "How far the echoes' power would fall: in this antenna's samples at this frequency, and at the AUT's place whatever stands there. The figures are typically good to 1 dB; the wall behind the AUT may gain a few more. Left and right are seen from the AUT, facing the probe."
+    ? "How far the echoes' power would fall: in this antenna's samples at this frequency, and at the AUT's place whatever stands there. The figures are typically good to 1 dB; large ones, and that of the wall behind the AUT, may be several dB too low. Left and right are seen from the AUT, facing the probe."
     : !waves ? NO_WAVES : withheld ? sentence(withheld) : waves.profile ? "No surface would gain half a decibel." : `${NO_DELAYS}, so no surface can be named.`;
   const heard = surfaces.filter(one => one.this_db >= waves.worth_db).map(one => `${one.name}, by ${figure(one.this_db, " dB")}`);
   byId("advice").hidden = !heard.length;
