@@ -22,6 +22,8 @@ from .search import Searcher
 SIGNIFICANT = 30.0  # rise in log evidence; noise alone reaches about 15 somewhere in the room
 WORTHWHILE = 0.03  # share of the residual's power
 WORTH_TYING = 0.12  # the same for an echo of a turning AUT; in a diffuse room some direction does half as well
+WORTH_SHARP = 0.65  # the same for a large AUT, whose echo explains half as much from many a wrong place
+WORTH_MIMICKING = 0.995  # for a large source beside it, which fits what shows of any image and misses what is hidden
 MOST_CENTRES, MOST_TIED = 8, 5
 FEWEST_SHARP = 3  # a wall, the floor and one more; a large antenna's beam lights few things at once
 MOST_FOLLOWING, STILL_SETTLING = 5, 0.7  # rounds, and the fall of the noise that earns another
@@ -102,8 +104,7 @@ class Locator:
             if not self.is_unfinished:
                 return
             self.place(centre)
-            is_vague = centre.is_tied and self._scene.readings.aut_moves
-            if self.model.noise > (1 - (WORTH_TYING if is_vague else WORTHWHILE)) * before:
+            if self.model.noise > (1 - self._least_share(centre)) * before:
                 self.passed_over = centre.block.signal if centre.block else None
                 self.drop(centre)
                 self.is_unfinished = gain > 5 * SIGNIFICANT
@@ -112,6 +113,12 @@ class Locator:
                 return
             if centre.is_tied or self.entries < TIED_ENTRIES / 2:
                 self.polish(quick=True)
+
+    def _least_share(self, centre: Centre) -> float:
+        """Of the residual's power, for it to be kept."""
+        if self.paths.is_sharp and (centre.is_tied or centre.size > MIDDLING):
+            return WORTH_SHARP if centre.is_tied else WORTH_MIMICKING
+        return WORTH_TYING if centre.is_tied and self._scene.readings.aut_moves else WORTHWHILE
 
     @property
     def entries(self) -> int:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -84,6 +85,9 @@ class AutFit:
             steps = max(0, math.ceil(math.log(scene.k * largest / SMALLEST_KA) / -math.log(SMALLER)))
         for step in range(steps, -1, -1):
             fit = cls.of(scene, largest * SMALLER**step, "auto", plates, MOST_UNKNOWNS if plates else UNASKED_UNKNOWNS)
+            if fit.is_on_aperture and step:  # the evidence would cut off an aperture's tapered rim
+                with suppress(DataError):
+                    return cls.of(scene, largest, "auto", most=0)
             if fit.model.evidence < best - CLEARLY_WORSE:
                 break
             best = max(best, fit.model.evidence)

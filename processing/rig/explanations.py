@@ -1,7 +1,7 @@
 """Everything but echoes that could account for what the AUT does not: misalignment, imbalance, drift and leakage."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,6 +43,7 @@ class Explanation:
     learns_its_size: bool = False  # which only one with many columns can
     gains: Array | None = None  # the relative change of each sample for each column, if that is all it is
     largest: float = 12.0  # in typical sizes; beyond it the error is no longer small, and the explanation is given up
+    caution: float = 1.0  # times the evidence that it needs
 
     @property
     def step(self) -> str:
@@ -62,7 +63,18 @@ class Explanation:
 
 def explanations(axes: RigAxes) -> list[Explanation]:
     misaligned = [_misalignment(freedom) for freedom in freedoms(axes) if axes.kind in ("sphere", "cylinder", "cut")]
-    return [*misaligned, *_imbalances(axes), *_drifts(axes), leakage(axes), _reflections(), *_probe_pattern(axes)]
+    reflections = _third_order("reflections", "reflections between probe and AUT reach", 0, "reflections")
+    # It sharpens or flattens the beam, and so does an AUT that is a little more directive than its size suggests.
+    compression = replace(_third_order("compression", "the receiver's compression reaches", 1), caution=10.0)
+    return [
+        *misaligned,
+        *_imbalances(axes),
+        *_drifts(axes),
+        leakage(axes),
+        reflections,
+        compression,
+        *_probe_pattern(axes),
+    ]
 
 
 def _misalignment(freedom: Freedom) -> Explanation:
@@ -160,22 +172,16 @@ def leakage(axes: RigAxes) -> Explanation:
     )
 
 
-def _reflections() -> Explanation:
-    """A wave that goes to and fro between probe and AUT takes the direct path three times."""
-
-    def columns(signal: Array, _: Callable[[], Reader]) -> Array:
-        return 0.01 * triple_passes(signal)
-
+def _third_order(name: str, words: str, column: int, tolerance: str = "") -> Explanation:
     def report(sizes: Array, doubts: Array) -> Report:
-        size = float(np.linalg.norm(sizes))
-        found = Finding(decibels(0.01 * size), float(DB * doubts.max() / size))
-        text = f"reflections between probe and AUT, or compression, reach {found.value:.0f} dB"
-        return text, {"reflections_db": found}
+        found = Finding(decibels(0.01 * abs(sizes[0])), float(DB * doubts[0] / abs(sizes[0])))
+        return f"{words} {found.value:.0f} dB", {f"{name}_db": found}
 
-    return Explanation("reflections", "probe", columns, report, "reflections")
+    return Explanation(name, "probe", lambda signal, _: 0.01 * triple_passes(signal)[:, [column]], report, tolerance)
 
 
 def triple_passes(values: Array) -> Array:
+    """Of a wave that goes to and fro between probe and AUT, and of a receiver's compression."""
     relative = values / np.abs(values).max()
     return values[:, None] * np.column_stack([relative**2, np.abs(relative) ** 2])
 

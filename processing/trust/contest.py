@@ -33,6 +33,7 @@ CAUTION = 0.5  # times the evidence again, for each factor of ten in leverage; t
 LEAST_MIMICKED, GREAT_LEVERAGE = 0.01, 100  # one strong echo has matched a rig's term with a tenth of its energy
 MOST_MAGNIFIED = 4  # a term of any leverage can still stay, if it explains more than it leaves
 CHANCE_MATCH = 0.2  # share of the model's error that a wrong echo can seem to explain
+WORTH_A_MINUTE = 3e-5  # share of the power that must be unexplained, for a large AUT's echoes to be sought
 CHALLENGERS = 2  # a floor and a ceiling
 MOST_SETTLING = 8  # rounds; each gains about a factor of ten for errors of the usual size
 SETTLED = 3.0  # a step of the AUT's signal, in samples' worth of noise
@@ -80,15 +81,22 @@ class Contest:
         broad = [one for one, block in self.taken.items() if block.columns.shape[1] > 1]
         if search is Search.IF_WORTH_IT:
             is_unexplained = bool(self.leftover().structured) or (scene.probe_moves and bool(broad))
-            locator.seeks_tied, is_quick = is_unexplained, scene.probe_moves and is_small(self.fit.expansion, scene)
-            search = Search.ALWAYS if is_unexplained or is_quick else Search.NEVER
+            locator.seeks_tied = is_unexplained
+            if is_small(self.fit.expansion, scene):
+                search = Search.ALWAYS if is_unexplained or scene.probe_moves else Search.NEVER
+            else:
+                shown = self.leftover().structured + sum(float(energy(self.taken[one].signal)) for one in broad)
+                search = (
+                    Search.ALWAYS if is_unexplained and shown > WORTH_A_MINUTE * energy(self.signal) else Search.NEVER
+                )
         if search is Search.NEVER and not (self.scatterers or self.walls):
             return
         self.locator = locator
         locator.place_given(self.scatterers, self.walls)
         if search is Search.ALWAYS:
             self._challenge(broad, locator)
-            locator.find()
+            if not (broad and locator.paths.is_sharp and not locator.centres):  # or it would only fail again
+                locator.find()
         if locator.centres and self._enter_plain():
             locator.polish(quick=True)
         self._settle()
@@ -175,8 +183,8 @@ class Contest:
         ratio, doubt = max(explained / by_chance, 1.0), np.sqrt(by_chance / model.distinct(block))
         evidence = unknowns * (ratio - 1 - np.log(ratio))
         caution = 1 + np.log10(leverage) * (CAUTION + mimicked / by_chance)
-        if any(one.is_guessed and other is block for one, other in self.taken.items()):
-            caution *= 1 + leverage / GREAT_LEVERAGE
+        for one in (one for one, other in self.taken.items() if other is block):
+            caution *= one.caution * (1 + one.is_guessed * leverage / GREAT_LEVERAGE)
         needed = caution * (SIGNIFICANT if is_plain else ECHO_SIGNIFICANT / 2)
         seen = unknowns * left.noise + mimicked * left.structured / (left.structured + imperfect + 1e-300)
         return Verdict(evidence / needed, seen / unknowns / model.noise, doubt)

@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from benchmarks.trust import judge
-from processing import Plate, Scatterer, Tolerances, process
+from processing import Plate, Poses, Samples, Scatterer, Tolerances, error_level, process
 from tests.helpers import make_scan, simulate, true_error, write_scan
 
 BOTH_SIDES = {"step": 15, "both_sides": True}
@@ -102,3 +103,16 @@ def test_a_ceiling_in_line_with_the_beam_of_a_still_antenna_is_found_and_not_tak
 def test_leakage_and_reflections_are_not_listed_as_echoes(seed):
     verdict = judge(seed)
     assert not (verdict.has_room or verdict.reports_echo)
+
+
+def test_a_turned_antenna_too_large_for_the_fit_is_weighed_by_its_own_pattern():
+    plane = {"kind": "planar", "distance": 0.3, "x": [-0.6, 0.6], "y": [-0.6, 0.6]}
+    scan = make_scan(aut={"radius": 0.35}, keep_out={"size": [0.7, 0.7, 0.1]}, grid=plane, sim={"aut": {}})
+    samples, setup = simulate(scan)
+    turn = Rotation.from_euler("z", 1, degrees=True).as_matrix()
+    turned = Samples(
+        samples.freq_hz, samples.values, samples.probe, Poses(samples.aut.position, samples.aut.rotation @ turn)
+    )
+    stated = process(samples, replace(setup, tolerances=Tolerances(phi_zero=1)))
+    moved = error_level(process(turned, setup, method="none").pattern(2), stated.pattern(2))
+    assert stated.frequencies[0].error_budget["alignment"] == pytest.approx(moved, abs=2)
