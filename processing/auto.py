@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from .arrays import Array
-from .band.delays import Delays
+from .band.cut_gate import gate_for
 from .band.gate import Gate
 from .echoes.diagnosis import CONJUGATED, plane_looks_conjugated
 from .echoes.late import late_echoes
@@ -40,7 +40,7 @@ class Auto(Treater):
         self._learnt: LearntRoom | None = None
         some = scan[fair_share(scan)]
         with suppress(DataError):  # there is no band
-            gate = Gate(Delays(some, setup, levelled=True))
+            gate = gate_for(some, setup)
             self._blind_path_m = gate.blind_path_m
             self._gate = gate if gate.foreign.sum() > WORTH_GATING else None
             with suppress(DataError):  # it is not that kind of scan

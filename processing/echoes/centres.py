@@ -257,6 +257,10 @@ class Locator:
         """A large AUT's image is spoilt by the part of it that passes for the AUT, until that is taken out."""
         before = self.model.noise
         self.place(centre)
+        assert centre.block is not None
+        self.model.remove(centre.block)
+        centre.point = self.refine(centre, 0.2, 16)[1]
+        self.place(centre)
         gain = self.model.spare * np.log(before / self.model.noise)
         self.drop(centre)
         return float(gain)

@@ -83,8 +83,9 @@ class AutFit:
         if largest is None:
             largest = min(scene.plain.far_field.order / scene.k, nearest / 2)
             steps = max(0, math.ceil(math.log(scene.k * largest / SMALLEST_KA) / -math.log(SMALLER)))
+        most = MOST_UNKNOWNS if plates else QUICK_UNKNOWNS if scene.plain.transform == "planar" else UNASKED_UNKNOWNS
         for step in range(steps, -1, -1):
-            fit = cls.of(scene, largest * SMALLER**step, "auto", plates, MOST_UNKNOWNS if plates else UNASKED_UNKNOWNS)
+            fit = cls.of(scene, largest * SMALLER**step, "auto", plates, most)
             if fit.is_on_aperture and step:  # the evidence would cut off an aperture's tapered rim
                 with suppress(DataError):
                     return cls.of(scene, largest, "auto", most=0)

@@ -15,13 +15,11 @@ from ...setup import Setup
 from ...waves.modes import Modes
 from ..bilinear import reach_of
 from ..layout import Layout
-from ..limits import HIGHEST_BAND_ORDER, lean_order, too_near
+from ..limits import HIGHEST_BAND_ORDER, LEAST_COVERED, MOST_BAND_STATES, lean_order, too_near
 
 MOST_SAMPLES = 6000  # more would only lower the noise, which is not what limits this fit
 MOST_NODES = 128
 MOST_TONES = 32  # more than an office's strong echoes span in cells of delay
-MOST_STATES = 2
-LEAST_COVERED = 0.6  # of the sphere. With less, hardly any of the room can be told from the AUT
 LOPSIDED = 0.2  # the length of the samples' mean direction, beyond which they do not go all round
 NEEDS = "learning the room over a band needs {}"
 
@@ -80,7 +78,7 @@ class Selection:
         return readings_of(column.at(self.places))
 
     def _lacks(self, scene: Scene, reach: float) -> str | None:
-        if len(self.layout.offsets) > 1 or len(self.layout.first_of_each_state) > MOST_STATES:
+        if len(self.layout.offsets) > 1 or len(self.layout.first_of_each_state) > MOST_BAND_STATES:
             return "one mounting, and one probe in at most two polarisations"
         return too_near(reach, float(length(scene.readings.probe.position).min()) - scene.probe.radius)
 
