@@ -9,15 +9,13 @@ import numpy as np
 from ..arrays import Array, unit
 from ..directions import Z
 from ..errors import DataError
-from ..fitting.algebra import inner
 from ..fitting.images import images_in
-from ..fitting.joint import Block, Candidate, JointModel
+from ..fitting.joint import Block, JointModel
 from ..setup import Plate, Scatterer
-from ..transforms.expansion import Expansion
-from ..waves.modes import Modes, expected_amplitude
 from .paths import Kind, Paths
 from .placing import Placer
 from .search import Searcher
+from .sources import MIDDLING, SIZES, Sources
 
 SIGNIFICANT = 30.0  # rise in log evidence; noise alone reaches about 15 somewhere in the room
 WORTHWHILE = 0.03  # share of the residual's power
@@ -30,8 +28,6 @@ MOST_FOLLOWING, STILL_SETTLING = 5, 0.7  # rounds, and the fall of the noise tha
 MOST_UNKNOWNS = 700  # beyond which each further centre takes seconds
 TIED_ENTRIES = 6_000_000  # samples times modes times centres: about ten seconds
 COSTLIEST = 600  # modes; the field of more is found by fast transforms, in about the same time
-SIZES = (0.15, 0.5, 1.2, 2.2, 3.5, 5.0, 7.0, 10.0)  # k times the radius
-MIDDLING = 3.5  # of those. A source that seems larger may only have been placed at a bright spot beside its centre
 FLOORS_AND_CEILINGS = (-8, -4, -2.5, 2.5, 4, 8)  # the heights of their images, in units of the scan's size
 LOUDEST = 0.5  # power of an echo that follows the AUT, relative to the direct signal
 
@@ -57,6 +53,7 @@ class Locator:
         self.model, self.paths, self._follows_model = model, paths, follows_model
         self.searcher, self.centres = Searcher(paths), list[Centre]()
         self._scene, self.placer = paths.scene, Placer(self.searcher, paths.middle)
+        self._sources = Sources(paths.scene, model, self.searcher, self.placer)
         self._direct_energy = float(np.sum(np.abs(self._scene.readings.values) ** 2))
         self.is_unfinished, self.seeks_tied = False, True
         self.passed_over: Array | None = None  # the signal of a centre that showed, but explained too little to be kept
@@ -68,8 +65,7 @@ class Locator:
 
     def place_given(self, scatterers: Sequence[Scatterer], walls: Sequence[Plate]) -> None:
         scene = self._scene
-        for wall in walls:
-            (image,) = images_in([wall])
+        for image in (image for wall in walls for image in images_in([wall])):
             self.place(Centre(Kind.WALL, image.motion[:3] @ [*self.paths.middle, 1], is_given=True))
         for given in scatterers:
             point = np.array(given.position)
@@ -84,11 +80,8 @@ class Locator:
     def place(self, centre: Centre) -> None:
         """Add a centre where it stands, choosing its size and level."""
         if centre.kind is Kind.SOURCE:
-            columns, level, gain = self._best_size(centre)
-            if centre.size > MIDDLING and self._scene.axes.kind == "plane" and not centre.is_given:
-                other = Centre(centre.kind, self._centred(centre.point))
-                if (better := self._best_size(other))[2] > gain:
-                    (columns, level, _), centre.point, centre.size = better, other.point, other.size
+            find = self._sources.best_size if centre.is_given else self._sources.best_near
+            centre.point, centre.size, columns, level, _ = find(centre.point, centre.size)
         else:
             plain = self._tied_columns(centre)
             columns, level = self.model.candidate(plain), self._gain(plain)[1]
@@ -148,7 +141,7 @@ class Locator:
                 centre.point = (
                     self.refine(centre, 0.2, 16 if quick else 30)[1]
                     if centre.is_tied
-                    else self._focus(centre.point, own_part)
+                    else self._sources.focus(centre.point, own_part)
                 )
             if not centre.is_given and self.gain_at(centre, centre.point) < SIGNIFICANT / 2:
                 self.centres.remove(centre)
@@ -229,7 +222,7 @@ class Locator:
     def best_candidate(self) -> tuple[float, Centre]:
         residual, probe_moves = self.model.residual, self._scene.probe_moves
         sources = [
-            Centre(Kind.SOURCE, self._focus(self._in_front(point), residual))
+            Centre(Kind.SOURCE, self._sources.focus(self._sources.in_front(point), residual))
             for point in self.searcher.peaks(Kind.SOURCE, residual, 3 if probe_moves else 1)
         ]
         found = [(0.0, Centre(Kind.SOURCE, self.paths.middle)), *self._ranked(sources)]
@@ -240,18 +233,10 @@ class Locator:
                     found.append((gain, centre))
         best = max(found, key=lambda pair: pair[0])
         if best[1].is_tied and sources and not self._scene.readings.aut_moves:  # a source may yet grow
-            grown = self._best_size(found[1][1])[2]
+            _, found[1][1].size, _, _, grown = self._sources.best_size(found[1][1].point)
             if grown > best[0] and not (self.paths.is_sharp and self._gain_once_placed(best[1]) > grown):
                 return grown, found[1][1]
         return best
-
-    def _in_front(self, point: Array) -> Array:
-        """A dipole reads a source and its mirror image in a plane alike. The one behind may not clear the AUT."""
-        scene = self._scene
-        if scene.axes.kind != "plane" or scene.probe.has_boresight or scene.readings.aut_moves:
-            return point
-        normal = scene.readings.aut.rotation[0] @ scene.axes.carriage[0, :, 2]
-        return point + 2 * max(float((scene.readings.probe.position[0] - point) @ normal), 0) * normal
 
     def _gain_once_placed(self, centre: Centre) -> float:
         """A large AUT's image is spoilt by the part of it that passes for the AUT, until that is taken out."""
@@ -287,48 +272,3 @@ class Locator:
             return self.placer.optimise(centre.point, partial(self.gain_at, centre), reach, evaluations)
         point = self.placer.descend(centre.point, partial(self.paths.columns, centre.kind), self.model.trial)
         return self.gain_at(centre, point), point
-
-    def _focus(self, point: Array, signal: Array) -> Array:
-        """The point whose dipoles explain most of a signal."""
-        rows = self.searcher.rows
-
-        def explained(point: Array) -> float:
-            columns = self._scene.read_dipoles(point, rows)
-            gram, projection = inner(columns, columns), inner(columns, signal[rows])
-            damped = gram + 1e-3 * np.trace(gram).real * np.eye(3)
-            return float(np.vdot(projection, np.linalg.solve(damped, projection)).real)
-
-        return self.placer.optimise(point, explained, 0.5, 120)[1] if self._scene.probe_moves else point
-
-    def _centred(self, point: Array) -> Array:
-        """Where a ball of middling size explains most."""
-        scale = expected_amplitude(Modes.up_to(order := _order_for(MIDDLING) - 2).n, MIDDLING)
-        return self.placer.optimise(
-            point, lambda at: self.model.trial(self._multipoles(at, order)).gain(scale)[0], 3, 50
-        )[1]
-
-    def _multipoles(self, point: Array, order: int) -> Array:
-        modes, scene = Modes.up_to(order), self._scene
-        return Expansion(scene.k, modes, np.ones(len(modes)), point, np.eye(3)).rows(scene.readings.probe, scene.probe)
-
-    def _best_size(self, centre: Centre) -> tuple[Candidate, float, float]:
-        """Multipoles weighted as for a ball, whose size grows while the evidence does; their level and gain."""
-        largest = 0.55 * self._scene.k * self.searcher.room_round(centre.point)
-        sizes = [size for size in SIZES if size <= largest and self._scene.probe_moves] or [SIZES[0]]
-        sizes = [size for size in sizes if size >= 0.6 * centre.size] or sizes[-1:]
-        highest, order = -np.inf, 0
-        for size in sizes:
-            if order < _order_for(size):
-                order = _order_for(min(max(1.5 * size, 1.2), sizes[-1]))
-                modes = Modes.up_to(order)
-                trial = self.model.trial(tried := self.model.candidate(self._multipoles(centre.point, order)))
-            scale = expected_amplitude(modes.n, size) * (modes.n <= _order_for(size))
-            gain, level = trial.gain(scale)
-            if gain < highest + 2:
-                break
-            highest, centre.size, best = gain, size, (tried, scale, level)
-        return best[0].scaled(best[1]), best[2], highest
-
-
-def _order_for(size: float) -> int:
-    return int(np.ceil(size + 1.8 * size ** (1 / 3))) + 1

@@ -173,7 +173,7 @@ def require_small(expansion: Expansion, scene: Scene, method: str, most: int = M
         raise DataError(
             f"{method} is limited to {MOST_UNKNOWNS} modes (ka of about 22), and fewer beyond {SAMPLES_AT_THE_LIMIT:,} "
             f"samples, not {len(expansion.modes)} modes and {len(scene.readings)} samples; "
-            "use gate, mode-filter or multiprobe"
+            "scan on exact circles about the AUT's z axis or on a whole plane, or use gate, mode-filter or multiprobe"
         )
 
 
