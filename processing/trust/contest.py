@@ -68,6 +68,7 @@ class Contest:
         self.doubts: dict[Explanation, float] = {}  # of each misalignment, with all the others left open
         self.margins: dict[Block, float] = {}  # as last judged
         self.locator: Locator | None = None
+        self._made_of: dict[Explanation, Array] = {}  # the signal from which each one's columns were made
         self._bend: Array | float = 0.0  # what the misalignment does beyond its linear part
         self._leftover: tuple[Array, Leftover] | None = None
 
@@ -250,7 +251,13 @@ class Contest:
 
     def _columns(self, some: Sequence[Explanation]) -> dict[Explanation, Candidate]:
         signal, reader = self.signal, cache(self.reader)
+        self._made_of |= dict.fromkeys(some, signal)
         return {one: self.model.candidate(one.columns(signal, reader)) for one in some}
+
+    def _is_stale(self, one: Explanation, signal: Array) -> bool:
+        """Many columns are costly to renew. But what old ones miss would pass for evidence of another term."""
+        change = energy(signal - self._made_of[one]) / energy(signal)
+        return bool(change * energy(self.taken[one].signal) > SETTLED * self.model.noise)
 
     def _excess(self, one: Explanation) -> float:
         return float(np.sqrt(np.mean(np.abs(self.taken[one].sizes) ** 2))) / one.largest
@@ -264,8 +271,9 @@ class Contest:
             before, signal, reader = model.direct, self.signal, cache(self.reader)
             moves, linear, gains = [], 0 * signal, []
             for one, block in [(one, self.taken[one]) for one in self._offered if one in self.taken]:
-                if not one.learns_its_size:  # those have many columns, and are too small to need it
+                if not one.learns_its_size or self._is_stale(one, signal):
                     model.renew(block, one.columns(signal, reader))
+                    self._made_of[one] = signal
                 if one.freedom:
                     moves.append((one.freedom.motion, one.freedom.typical * float(block.sizes[0].real)))
                     linear += block.signal
