@@ -45,7 +45,7 @@ class CutGate(Gate):
 
 def gate_for(samples: Samples, setup: Setup) -> Gate:
     gate = Gate(delays := Delays(samples, setup, levelled=True))
-    if len(delays.freq_hz) < FEWEST_FREQUENCIES or gate.foreign.sum() < LOUD:
+    if len(delays.freq_hz) < FEWEST_FREQUENCIES or gate.foreign.sum() < LOUD or not gate.rings:
         return gate
     stride = 1 + (len(delays.freq_hz) - 1) // CutGate.most_frequencies
     folded = gate.foreign[gate.cells % (cells := delays.period * delays.bandwidth) > cells / stride].sum()
