@@ -35,7 +35,8 @@ class Lighting(NamedTuple):
         for shell in range(1, len(table)):
             r = shells_m / shell
             table[shell] = expansion.near_field(solution, expansion.origin + r * flat) * (r * np.exp(1j * k * r))
-        return cls((table / max(float(np.abs(table).max()), 1e-30)).reshape(-1, *directions.shape), shells_m)
+        table /= max(float(np.abs(table[0]).max()), 1e-30)
+        return cls(table.reshape(-1, *directions.shape), shells_m)
 
 
 def _cube(cells: int) -> Array:

@@ -14,6 +14,7 @@ from .placing import Placer
 from .search import Searcher
 
 SIZES = (0.15, 0.5, 1.2, 2.2, 3.5, 5.0, 7.0, 10.0)  # k times the radius
+MOST_ENTRIES = 22_000_000  # samples times multipoles, of which a few copies are held
 MIDDLING = 3.5  # of those. A source that seems larger may only have been placed at a bright spot beside its centre
 
 
@@ -65,7 +66,9 @@ class Sources:
     def best_size(self, point: Array, size_so_far: float = 0.0) -> Ball:
         """Its size grows while the evidence does."""
         largest = 0.55 * self._scene.k * self._searcher.room_round(point)
-        sizes = [size for size in SIZES if size <= largest and self._scene.probe_moves] or [SIZES[0]]
+        sizes = [size for size in SIZES if size <= largest and self._scene.probe_moves]
+        samples = len(self._scene.readings)
+        sizes = [size for size in sizes if samples * len(Modes.up_to(_order_for(size))) < MOST_ENTRIES] or [SIZES[0]]
         sizes = [size for size in sizes if size >= 0.6 * size_so_far] or sizes[-1:]
         highest, order = -np.inf, 0
         for size in sizes:

@@ -11,12 +11,19 @@ from .shells import Shells
 from .wigner import polar_terms, wigner_d
 
 SHELL, SHELL_PER_POINT, SHELL_PER_MODE = 300_000, 80, 200  # its cost, in that of one mode at one point
+NEAR = 1.2  # kr over the degree
 POINTS_PER_PASS = 2000  # whose radial functions stay in the cache
 
 
 def electric_field(modes: Modes, coefficients: Array, k: float, points: Array) -> Array:
     (theta, phi), kr = angles(points), k * length(points)
     affordable = len(modes) * len(points) / (SHELL_PER_POINT * len(points) + SHELL_PER_MODE * len(modes) + SHELL)
+    is_near = kr < NEAR * modes.order
+    if affordable > 1 and is_near.any() and not is_near.all():  # a few near points would spoil the series for all
+        field = np.empty(points.shape, complex)
+        for part in (is_near, ~is_near):
+            field[part] = electric_field(modes, coefficients, k, points[part])
+        return field
     if affordable > 1 and (shells := Shells(modes, coefficients, k, kr)).count < affordable:
         minus, outward, plus = shells.components(theta, phi)
     else:
