@@ -22,7 +22,7 @@ MARGIN = 1.5  # wavelengths round the aperture, for the probe's blur and some de
 LOWEST = 1.5  # wavelengths from the sources to the plane; nearer, they would show one by one
 ON_NODES = 0.01  # radians of phase
 LARGEST_SHARE = 0.6  # of the plane's nodes; a larger aperture leaves too little that it cannot explain
-MOST_ENTRIES = 15_000_000  # in a quarter: ka = 150 before a plane twice as wide, in under 4 GB
+MOST_ENTRIES = 15_000_000  # in a quarter: ka = 150 before a plane somewhat wider, in about 4 GB
 
 
 class ApertureBasis:

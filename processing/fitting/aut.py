@@ -32,7 +32,7 @@ MOST_UNKNOWNS = 2600  # whose eigenvectors take up to half a minute
 UNASKED_UNKNOWNS = 1500  # five seconds
 QUICK_UNKNOWNS = 800  # one second
 SAMPLES_AT_THE_LIMIT = 5000
-MOST_RING_ENTRIES = 48_000_000  # rings times modes: both sides of a sphere at ka = 150, in under 4 GB
+MOST_RING_ENTRIES = 48_000_000  # rings times modes: both sides of a sphere at ka = 150
 EXACT = 1e-8  # share of the power by which a quick basis may differ from the dense one
 TOLERABLE = 1e-5  # the same, where the dense one cannot be had
 SMALLER = 2 ** (-1 / 3)  # from one radius that is tried to the next
