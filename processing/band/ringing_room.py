@@ -18,9 +18,7 @@ PACE = 0.7  # of the powers' updates; antenna and room are updated at once, and 
 EARLIEST = 1.5  # cells; an earlier echo cannot be told from the antenna
 LOUDEST = 0.03  # in half a cell, against the direct path; a louder echo would stand in for ringing
 FIRST_POWER, FIRST_DECAY = 0.005, 15  # of the room, likewise and in cells: an office
-FAINTEST = (
-    1e-4  # of the strongest harmonic's power; a fainter one holds echoes from above and below rather than the AUT
-)
+FAINTEST = 1e-4  # of the strongest harmonic's power; a fainter one holds echoes from above and below, not the AUT
 
 
 class RingingRoom:

@@ -10,7 +10,7 @@ from ..arrays import Array, unit
 from ..directions import Z
 from ..errors import DataError
 from ..fitting.images import images_in
-from ..fitting.joint import Block, JointModel
+from ..fitting.joint import Block, JointModel, Trial
 from ..setup import Plate, Scatterer
 from .paths import Kind, Paths
 from .placing import Placer
@@ -83,8 +83,8 @@ class Locator:
             find = self._sources.best_size if centre.is_given else self._sources.best_near
             centre.point, centre.size, columns, level, _ = find(centre.point, centre.size)
         else:
-            plain = self._tied_columns(centre)
-            columns, level = self.model.candidate(plain), self._gain(plain)[1]
+            columns = self.model.candidate(self._tied_columns(centre))
+            level = self._gain(columns.columns, self.model.trial(columns))[1]
         centre.block = self.model.add(columns, level * self.model.noise)
         self.centres += [centre] * (centre not in self.centres)
         self._refit()
@@ -184,10 +184,10 @@ class Locator:
             self.paths.solution = self.model.firm_solution
 
     def gain_at(self, centre: Centre, point: Array) -> float:
-        return self._gain(self.paths.columns(centre.kind, point))[0]
+        columns = self.paths.columns(centre.kind, point)
+        return self._gain(columns, self.model.trial(columns))[0]
 
-    def _gain(self, columns: Array) -> tuple[float, float]:
-        trial = self.model.trial(columns)
+    def _gain(self, columns: Array, trial: Trial) -> tuple[float, float]:
         loudest = LOUDEST * self._direct_energy / max(float(np.sum(np.abs(columns) ** 2)), 1e-300)
         return trial.gain(loudest=loudest / min(self.model.noise, trial.energy / trial.count / 100))
 
@@ -198,7 +198,8 @@ class Locator:
             return np.hstack([self._tied_columns(side) for side in sides])
         columns = self.paths.columns(centre.kind, centre.point)
         trial = self.model.trial(columns)
-        amplitudes = np.linalg.solve(trial.gram + np.eye(len(trial.gram)) / self._gain(columns)[1], trial.projection)
+        level = self._gain(columns, trial)[1]
+        amplitudes = np.linalg.solve(trial.gram + np.eye(len(trial.gram)) / level, trial.projection)
         amplitudes /= max(float(np.linalg.norm(amplitudes)), 1e-300)
         slopes = self.placer.changes(
             centre.point, columns @ amplitudes, lambda point: self.paths.columns(centre.kind, point) @ amplitudes, 0.3

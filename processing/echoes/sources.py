@@ -14,8 +14,8 @@ from .placing import Placer
 from .search import Searcher
 
 SIZES = (0.15, 0.5, 1.2, 2.2, 3.5, 5.0, 7.0, 10.0)  # k times the radius
-MOST_ENTRIES = 22_000_000  # samples times multipoles, of which a few copies are held
 MIDDLING = 3.5  # of those. A source that seems larger may only have been placed at a bright spot beside its centre
+MOST_ENTRIES = 22_000_000  # samples times multipoles, of which a few copies are held
 
 
 class Ball(NamedTuple):
