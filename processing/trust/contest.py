@@ -5,7 +5,7 @@ another. To stay, it must explain clearly more than it would of noise and of the
 A term whose sign in the samples is slight, and so easily mimicked, fails that however much it moves the pattern.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from functools import cache, cached_property, partial
 from typing import NamedTuple
@@ -210,6 +210,20 @@ class Contest:
         return self.model.values - self.model.unsure - received + self._bend
 
     @property
+    def _misplaced(self) -> Array | float:
+        """The part of the signal that the misalignment brings."""
+        return sum(block.signal for one, block in self.taken.items() if one.freedom) + self._bend
+
+    def _acted_on(self) -> Callable[[Explanation], Array]:
+        """The signal from which each one's columns are made.
+
+        A gain that the AUT can make up for would seem to show on the misplaced part, though that follows the AUT.
+        """
+        signal = self.signal
+        aligned = signal - self._misplaced
+        return lambda one: signal if one.gains is None else aligned
+
+    @property
     def corrected(self) -> Array:
         """The samples as a perfect rig would have taken them."""
         return self.model.values - sum(block.signal for block in self.taken.values())
@@ -250,9 +264,9 @@ class Contest:
         return trial.gain(loudest=one.boldest**2 / noise, quietest=0 if one.learns_its_size else 1 / noise)
 
     def _columns(self, some: Sequence[Explanation]) -> dict[Explanation, Candidate]:
-        signal, reader = self.signal, cache(self.reader)
-        self._made_of |= dict.fromkeys(some, signal)
-        return {one: self.model.candidate(one.columns(signal, reader)) for one in some}
+        signal_for, reader = self._acted_on(), cache(self.reader)
+        self._made_of |= {one: signal_for(one) for one in some}
+        return {one: self.model.candidate(one.columns(signal_for(one), reader)) for one in some}
 
     def _is_stale(self, one: Explanation, signal: Array) -> bool:
         """Many columns are costly to renew. But what old ones miss would pass for evidence of another term."""
@@ -268,20 +282,20 @@ class Contest:
         model.refit()
         noise = model.noise
         for _ in range(MOST_SETTLING if self.taken or model.values is not self.scene.readings.values else 0):
-            before, signal, reader = model.direct, self.signal, cache(self.reader)
-            moves, linear, gains = [], 0 * signal, []
+            before, signal, signal_for, reader = model.direct, self.signal, self._acted_on(), cache(self.reader)
+            moves, linear, gains, aligned = [], 0 * signal, [], signal - self._misplaced
             for one, block in [(one, self.taken[one]) for one in self._offered if one in self.taken]:
-                if not one.learns_its_size or self._is_stale(one, signal):
-                    model.renew(block, one.columns(signal, reader))
-                    self._made_of[one] = signal
+                if not one.learns_its_size or self._is_stale(one, signal_for(one)):
+                    model.renew(block, one.columns(signal_for(one), reader))
+                    self._made_of[one] = signal_for(one)
                 if one.freedom:
                     moves.append((one.freedom.motion, one.freedom.typical * float(block.sizes[0].real)))
                     linear += block.signal
                 elif one.gains is not None:
                     gains.append(one.gains @ block.sizes)
             self._bend = reader().read(moves) - reader().nominal - linear if moves else 0.0
-            compounding = np.prod(np.add(1, gains), axis=0) - 1 - np.sum(gains, axis=0)
-            model.take(self.scene.readings.values - self._bend - compounding * signal)
+            compounding = (np.prod(np.add(1, gains), axis=0) - 1) * signal - np.sum(gains, axis=0) * aligned
+            model.take(self.scene.readings.values - self._bend - compounding)
             model.refit(3)
             wildest = max(self.taken, key=self._excess, default=None)
             if wildest and (self._excess(wildest) > 1 or model.noise > 2 * noise):
