@@ -38,6 +38,8 @@ class Auto(Treater):
         self._gate: Gate | None = None
         self._blind_path_m, self._late = np.inf, tuple[Echo, ...]()
         self._learnt: LearntRoom | None = None
+        if len(scan.freq_hz) == 1:  # spares a large scan the copy
+            return
         some = scan[fair_share(scan)]
         with suppress(DataError):  # there is no band
             gate = gate_for(some, setup)

@@ -20,7 +20,7 @@ def _vectors(x: Array, y: Array, z: Array | float) -> Array:
 
 def angles(vectors: Array) -> tuple[Array, Array]:
     x, y, z = vectors[..., 0], vectors[..., 1], vectors[..., 2]
-    return np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
+    return np.arctan2(np.sqrt(x * x + y * y), z), np.arctan2(y, x)
 
 
 def tangents(theta: Array, phi: Array) -> tuple[Array, Array]:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, widest_range
 from .errors import DataError
 from .poses import Poses
 from .sampling import wavenumber
@@ -42,11 +43,9 @@ class Readings:
         labels = (self.channel[rows], self.seq[rows], self.time_s[rows])
         return Readings(self.freq_hz, self.poses[rows], self.values[rows], self.probe[rows], self.aut[rows], *labels)
 
-    @property
+    @cached_property
     def aut_moves(self) -> bool:
-        return bool(
-            max(self.k * np.ptp(self.aut.position, axis=0).max(), np.ptp(self.aut.rotation, axis=0).max()) > 0.02
-        )
+        return bool(max(self.k * widest_range(self.aut.position), widest_range(self.aut.rotation)) > 0.02)
 
     @property
     def k(self) -> float:

@@ -14,7 +14,7 @@ from processing.transforms.spherical import expansion_for
 
 from .ducc import random_coefficients
 from .fields import FREQ_HZ, K, antenna, equiangular, error_db, measure, radius_for
-from .measuring import Row, difference_db, duration, require, side_by_side, timed, within
+from .measuring import Row, difference_db, require, side_by_side, within
 
 BAND_HZ = FREQ_HZ * np.linspace(1, 0.9, 51)
 PROBE = HuygensProbe()
@@ -66,11 +66,14 @@ def at_order(order):
         f"the same, each of {count} frequencies in a 10 % band", batch_s / count, "one", singly_s / count, most=1
     )
 
-    seconds, result = timed(lambda: process(samples, Setup(aut_radius=radius, probe=PROBE), freq_hz=FREQ_HZ))
+    def whole():
+        return process(samples, Setup(aut_radius=radius, probe=PROBE), freq_hz=FREQ_HZ)
+
+    (whole_s, result), (kernel_s, _) = side_by_side(whole, one, rounds=7, calls=3 if order > 100 else 9)
+    work = "the same through `process`, with geometry, metrics and error bar"
+    yield within(work, whole_s, "the transform", kernel_s, most=30)
     level = error_db(result.frequencies[0]._far_field.vectors, aut)
-    yield Row(
-        "the same through `process`, with geometry, metrics and error bar", duration(seconds), level, " dB", most=-150
-    )
+    yield Row("its error", "against the simulator", level, " dB", most=-150)
 
 
 def rows():

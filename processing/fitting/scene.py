@@ -70,8 +70,10 @@ class Scene:
     @cached_property
     def turns_in_place(self) -> bool:
         """Whether the AUT turns about so nearly its own centre that an echo has the same harmonics as it has."""
+        if not self.readings.aut_moves:
+            return False
         swing = float(length(self.center_in_room - self.center_in_room.mean(axis=0)).max())
-        return self.readings.aut_moves and swing < (self.setup.aut_radius or np.inf) + 2 / self.k
+        return swing < (self.setup.aut_radius or np.inf) + 2 / self.k
 
     @property
     def could_hide_echoes(self) -> bool:

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, dot, length, unit
+from ..arrays import Array, dot, length, unit, widest_range
 from ..directions import Z, angles, direction, tangents
 from ..samples import Readings
 from .cut import Cut
@@ -41,7 +41,7 @@ class RigAxes:
     @classmethod
     def of(cls, readings: Readings, geometry: str, cut: Cut | None, plane: PlaneGrid | None) -> "RigAxes":
         aut, count = readings.aut, len(readings)
-        shifts = np.ptp(aut.position, axis=0).max() > 1e-6
+        shifts = widest_range(aut.position) > 1e-6
         pivot = -np.einsum("nji,nj->ni", aut.rotation, aut.position) * shifts
         offset = readings.poses.position - pivot
         if plane:

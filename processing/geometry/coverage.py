@@ -19,10 +19,22 @@ class Coverage:
     classical valid angles.
     """
 
-    def __init__(self, positions: Array, aut_radius: float, widest_gap: float, among: Array | None = None) -> None:
-        """`positions` are relative to the AUT's centre. Holes are sought `among` directions (default: all)."""
+    def __init__(
+        self,
+        positions: Array,
+        aut_radius: float,
+        widest_gap: float,
+        among: Array | None = None,
+        known_gap: float = np.inf,
+    ) -> None:
+        """`positions` are relative to the AUT's centre. Holes are sought `among` directions (default: all).
+
+        No direction lies further than `known_gap` from a sample, which spares a fine grid the search.
+        """
+        self._widest_gap, self.complete = widest_gap, known_gap <= widest_gap
+        if self.complete:
+            return
         self._tree = KDTree(unit(positions), balanced_tree=False, compact_nodes=False)
-        self._widest_gap = widest_gap
         spacing = min(np.radians(2.5), widest_gap / 2)
         candidates = spiral(int(4 * np.pi / spacing**2)) if among is None else among
         gap, nearest = self._gaps(candidates)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, length
 from ..directions import frame_about
 from ..poses import Poses, remembered
 from .lattice import Lattice, fit_lattice, rounded_up, unwrap_at_widest_gap
@@ -35,10 +35,10 @@ def _find(poses: Poses, k: float, has_boresight: bool) -> CylinderGrid | None:
     tolerance = TOLERANCE_WAVELENGTHS * 2 * np.pi / k
     for axis in AXES:
         frame = frame_about(axis)
-        unturned, angle = unturn(poses.seen_from(np.zeros(3), frame), tolerance)
-        radius = unturned.position[:, 0]
+        radius = length(poses.position @ frame[:, :2])
         if np.ptp(radius) > 4 * tolerance or radius.min() < tolerance:
             continue
+        unturned, angle = unturn(poses.seen_from(np.zeros(3), frame), tolerance)
         z = fit_lattice(unturned.position[:, 2], tolerance)
         phi = fit_lattice(unwrap_at_widest_gap(angle), tolerance / radius.mean())
         orientations = few_orientations(unturned, has_boresight)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Array
+from ..arrays import Array, widest_range
 from ..poses import Poses, remembered
 from ..waves.coupling import split_poses
 from ..waves.rotation import Euler
@@ -35,6 +35,11 @@ class Equiangular:
         """The energy in the samples that was lost in gathering them into `parts`."""
         lost = values[self.repeated] - self.scatter @ parts
         return float(np.vdot(lost, lost).real)
+
+    @property
+    def farthest(self) -> float:
+        """The most that any direction lies from a node, in radians."""
+        return float(np.hypot(np.pi / (self.rings - 1), 2 * np.pi / self.meridians) / 2 + TOLERANCE)
 
     @property
     def resolved_order(self) -> int:
@@ -79,7 +84,7 @@ def find_sphere(poses: Poses, k: float, has_boresight: bool) -> Sphere | None:
 @remembered
 def _nearest_sphere(poses: Poses, has_boresight: bool) -> Sphere | None:
     turn, distance, tilt = split_poses(poses)
-    if np.ptp(tilt if has_boresight else tilt[:, :, 0], axis=0).max() > TOLERANCE:
+    if widest_range(tilt if has_boresight else tilt[:, :, 0]) > TOLERANCE:
         return None
     return Sphere(turn, float(distance.mean()), tilt[0], float(np.ptp(distance)))
 
@@ -88,7 +93,7 @@ def _grid(node: Array, chi: Array, rings: int, meridians: int, first_phi: float)
     """Least squares at each node for the factors of exp(±jχ). None unless each has two distinct polarisations."""
     nodes, spin = rings * meridians, np.exp(1j * chi)
     count = np.bincount(node, minlength=nodes)
-    overlap = np.bincount(node, np.cos(2 * chi), nodes) + 1j * np.bincount(node, np.sin(2 * chi), nodes)
+    overlap = np.bincount(node, (twice := spin * spin).real, nodes) + 1j * np.bincount(node, twice.imag, nodes)
     if np.count_nonzero(np.abs(overlap) < 0.5 * count) < (rings - 2) * meridians + 2:
         return None
     plus = (count[node] * spin.conj() - overlap[node].conj() * spin) / (count**2 - np.abs(overlap) ** 2)[node]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import roots_legendre
@@ -12,6 +13,8 @@ from ..geometry.cut import Cut
 from ..geometry.polarisation import Polarisation
 from .compare import level_of_difference
 from .pattern import Pattern, angle_grid
+
+_gauss = lru_cache(maxsize=16)(roots_legendre)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,14 +37,14 @@ class FarField:
         count = count or max(2 * self.order, 36)
         if self.cut:
             return self.cut.directions(np.arange(8 * count) * np.pi / (4 * count)), np.full(8 * count, 1 / (8 * count))
-        cosine, weight = roots_legendre(count)
+        cosine, weight = _gauss(count)
         directions = direction(np.arccos(cosine)[:, None], np.arange(2 * count) * np.pi / count)
         return directions.reshape(-1, 3), np.repeat(weight, 2 * count) / (4 * count)
 
     def valid_directions(self) -> Array:
         """For comparing fields, which for a large antenna need be no finer than its order."""
         directions = self.quadrature(max(self.order, 100) if self.order > 50 and not self.cut else None)[0]
-        return directions[self.supported(directions)]
+        return directions.compress(self.supported(directions), axis=0)
 
     @property
     def is_whole(self) -> bool:

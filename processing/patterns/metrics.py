@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 
 from ..arrays import Array, decibels, length, unit
-from ..directions import X, Z, angles, frame_about, ludwig3, tangents
+from ..directions import X, Z, angles, frame_about, ludwig3
 from ..geometry.polarisation import Polarisation
+from .climbing import climb
 from .error_bars import amplitude_error, directivity_error_db, sidelobe_error_db
 from .far_field import FarField
 from .gap import allow_for_gap
@@ -69,7 +69,7 @@ def measure(
     if not valid.any():
         return Metrics(), ()
     power = np.zeros(len(directions))
-    power[valid] = length(far_field.vectors(directions[valid])) ** 2
+    power[valid] = length(far_field.vectors(directions.compress(valid, axis=0))) ** 2
     peak = _find_peak(far_field, directions, power)
     field = far_field.vectors(peak[None])[0]
     both = far_field.polarisation is Polarisation.BOTH
@@ -127,32 +127,13 @@ def metric_warnings(metrics: Metrics, traces: tuple[Trace, ...]) -> list[str]:
 def _find_peak(far_field: FarField, directions: Array, power: Array) -> Array:
     """Climb the few highest lobes, since the grid may have missed the top of the highest."""
     spacing = np.pi / max(2 * far_field.order, 36)
-    remaining = power.copy()
-    peaks: list[Array] = []
-    while len(peaks) < PEAK_CANDIDATES and remaining.max() >= 0.6 * power.max():
-        start = directions[np.argmax(remaining)]
-        remaining[directions @ start > np.cos(6 * spacing)] = -1
-        peaks.append(_climb(far_field, start, spacing))
-    trials = np.array([*peaks, directions[np.argmax(power)]])
+    high = np.flatnonzero(power >= 0.6 * power.max())
+    remaining, starts = directions[high[np.argsort(-power[high], kind="stable")]], list[Array]()
+    while len(starts) < PEAK_CANDIDATES and len(remaining):
+        starts.append(remaining[0])
+        remaining = remaining[remaining @ starts[-1] <= np.cos(6 * spacing)]
+    trials = np.array([*climb(far_field, np.array(starts), spacing), starts[0]])
     return trials[np.argmax(length(far_field.vectors(trials)) * far_field.supported(trials))]
-
-
-def _climb(far_field: FarField, start: Array, spacing: float) -> Array:
-    cut, across = far_field.cut, np.stack(tangents(*angles(start)))
-
-    def moved(shifts: Array) -> Array:
-        if cut:
-            return cut.directions(cut.angle_along(start) + spacing * shifts[:, 0])
-        return unit(start + spacing * shifts @ across)
-
-    def loss_and_slope(shift: Array) -> tuple[float, Array]:
-        nudges = 1e-3 * np.eye(len(shift))
-        level = length(far_field.vectors(moved(np.vstack([shift, shift + nudges, shift - nudges]))))
-        loss = -np.log(level + 1e-300)
-        return loss[0], np.subtract(*loss[1:].reshape(2, -1)) / 2e-3
-
-    best = minimize(loss_and_slope, np.zeros(1 if cut else 2), jac=True, options={"gtol": 1e-7, "maxiter": 200})
-    return moved(best.x[None])[0]
 
 
 def _ellipse(field: Array) -> tuple[Array, Array]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, length
+from ..arrays import Array, length, widest_range
 from ..calibrated.known import mounting_offsets
 from ..calibrated.zone import SAME_PLACE, probe_states
 from ..errors import DataError
@@ -29,9 +29,9 @@ class Layout:
     def of(cls, scene: Scene, fewest: int = 2) -> "Layout":
         readings, k = scene.readings, scene.k
         offset = mounting_offsets(readings.aut)
-        mounting = cluster(k * offset, SAME_PLACE)
         is_too_few = fewest > 1 and not _are_apart(offset, k)
-        if mounting is None or is_too_few or mounting.max() >= MOST_MOUNTINGS:
+        mounting = None if is_too_few else cluster(k * offset, SAME_PLACE)
+        if mounting is None or mounting.max() >= MOST_MOUNTINGS:
             raise DataError(
                 f"learning the room needs the AUT turned about the origin on 2 to {MOST_MOUNTINGS} mountings, "
                 "a quarter of a wavelength or more apart; give [grid] mountings"
@@ -53,4 +53,4 @@ def has_mountings(samples: Samples) -> bool:
 
 
 def _are_apart(offsets: Array, k: float) -> bool:
-    return bool(k * np.ptp(offsets, axis=0).max() > LEAST_SHIFT)
+    return bool(k * widest_range(offsets) > LEAST_SHIFT)

@@ -40,8 +40,11 @@ class Expansion:
         return coupling(self.modes, self.k, poses.seen_from(self.origin, self.frame), probe, self.standing, self.scale)
 
     def far_field(self, solution: Array, directions: Array) -> Array:
-        vectors = self.modes.far_field(solution * self.scale, directions @ self.frame) @ self.frame.T
-        return vectors * np.exp(1j * self.k * directions @ self.origin)[:, None]
+        is_turned = not np.array_equal(self.frame, np.eye(3))
+        vectors = self.modes.far_field(solution * self.scale, directions @ self.frame if is_turned else directions)
+        if self.origin.any():
+            vectors *= np.exp(1j * self.k * (directions @ self.origin))[:, None]
+        return vectors @ self.frame.T if is_turned else vectors
 
     def near_field(self, solution: Array, points: Array) -> Array:
         return (

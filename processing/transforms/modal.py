@@ -15,6 +15,7 @@ from ..geometry.coverage import Coverage
 from ..geometry.plane import PlaneGrid
 from ..geometry.polarisation import Polarisation, find_polarisation
 from ..geometry.rings import Rings
+from ..geometry.sphere import Sphere
 from ..patterns.far_field import FarField
 from ..poses import Poses, remembered
 from ..probes.dipoles import ProbeDipoles
@@ -50,13 +51,18 @@ class AutSphere:
         """From the origin."""
         return self.radius + float(length(self.center))
 
-    def coverage(self, readings: Readings) -> Coverage:
-        return _coverage(readings.poses, tuple(self.center), self.radius, essential_order(readings.k * self.radius))
+    def coverage(self, readings: Readings, sphere: Sphere | None = None) -> Coverage:
+        """`sphere` is the one that the samples lie on, if it is known."""
+        known_gap = np.inf
+        if sphere and (grid := sphere.equiangular):  # the gaps look wider from a centre that lies nearer
+            known_gap = grid.farthest * sphere.distance / (sphere.distance - float(length(self.center)))
+        order = essential_order(readings.k * self.radius)
+        return _coverage(readings.poses, tuple(self.center), self.radius, order, known_gap)
 
 
 @remembered
-def _coverage(poses: Poses, center: tuple[float, ...], radius: float, order: int) -> Coverage:
-    return Coverage(poses.position - center, radius, angular_step(order))
+def _coverage(poses: Poses, center: tuple[float, ...], radius: float, order: int, known_gap: float) -> Coverage:
+    return Coverage(poses.position - center, radius, angular_step(order), known_gap=known_gap)
 
 
 def dense_order(ka: float) -> int:
@@ -146,13 +152,14 @@ def modal_outcome(
     fit: Fit,
     variance: VarianceMap,
     draws: Callable[[], Array],
+    sphere: Sphere | None = None,
 ) -> Outcome:
     """`variance` is for unit noise, and `draws` gives errors of the solution that the true noise might cause."""
     radius = aut.radius
     order = essential_order(readings.k * radius)
-    polarisation = find_polarisation(readings.poses)
+    polarisation = Polarisation.BOTH if sphere and sphere.equiangular else find_polarisation(readings.poses)
     both = polarisation is Polarisation.BOTH
-    coverage = aut.coverage(readings)
+    coverage = aut.coverage(readings, sphere)
 
     # Variances from here on are relative to what the prior alone would leave.
     prior = np.sum(expansion.scale**2) / (8 * np.pi) / fit.ridge

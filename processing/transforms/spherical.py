@@ -33,14 +33,14 @@ def equiangular_transform(readings: Readings, sphere: Sphere, aut: AutSphere, pr
     response = Response(expansion, sphere, probe)
     if not response.is_first_order:
         return None
-    return _outcome(readings, aut, expansion, EquiangularSystem(response, grid, readings.values))
+    return _outcome(readings, sphere, aut, expansion, EquiangularSystem(response, grid, readings.values))
 
 
 @borrowing_threads()
 def scattered_transform(readings: Readings, sphere: Sphere, aut: AutSphere, probe: ProbeDipoles) -> Outcome | None:
     """None if the samples are too few or too uneven."""
     orders = _orders(readings.k, sphere, aut)
-    if not orders or len(readings) < 2.2 * orders[0] * (orders[0] + 2) or not aut.coverage(readings).complete:
+    if not orders or len(readings) < 2.2 * orders[0] * (orders[0] + 2) or not aut.coverage(readings, sphere).complete:
         return None
     supported = math.isqrt(int(len(readings) / (2 * SAMPLES_PER_UNKNOWN)))
     if sphere.equiangular:
@@ -49,7 +49,7 @@ def scattered_transform(readings: Readings, sphere: Sphere, aut: AutSphere, prob
         expansion = expansion_for(readings.k, aut.reach, order)
         with suppress(NotConverged):
             system = ScatteredSystem(Response(expansion, sphere, probe), sphere, readings.values)
-            return _outcome(readings, aut, expansion, system)
+            return _outcome(readings, sphere, aut, expansion, system)
     return None
 
 
@@ -64,7 +64,7 @@ def expansion_for(k: float, reach: float, order: int) -> Expansion:
     return Expansion.of_sphere(k, reach, Modes.up_to(order), np.zeros(3), np.eye(3))
 
 
-def _outcome(readings: Readings, aut: AutSphere, expansion: Expansion, system: SphereSystem) -> Outcome:
+def _outcome(readings: Readings, sphere: Sphere, aut: AutSphere, expansion: Expansion, system: SphereSystem) -> Outcome:
     fit = system.fit()
     fit, variances = replace(fit, solution=system.response.of_modes(fit.solution)), system.variances(fit.ridge)
     least, most = np.sort(system.response.far_field_variance(variances)).reshape(2, 1, 1)
@@ -76,4 +76,5 @@ def _outcome(readings: Readings, aut: AutSphere, expansion: Expansion, system: S
             [response.of_modes(np.sqrt(fit.noise_variance * variances) * response.white(rng)) for _ in range(DRAWS)]
         )
 
-    return modal_outcome("spherical", readings, aut, expansion, fit, VarianceMap(np.eye(3), least, most), draws)
+    variance = VarianceMap(np.eye(3), least, most)
+    return modal_outcome("spherical", readings, aut, expansion, fit, variance, draws, sphere)

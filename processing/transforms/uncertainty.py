@@ -26,6 +26,8 @@ class VarianceMap:
 
     def at(self, directions: Array, both_polarisations: bool) -> Array:
         table = self.worst if both_polarisations else self.best
+        if table.size == 1:
+            return np.full(len(directions), table.item())
         theta, phi = angles(directions @ self.frame)
         row = np.rint(theta / np.pi * (table.shape[0] - 1)).astype(int)
         column = np.rint(phi / (2 * np.pi) * table.shape[1]).astype(int) % table.shape[1]

@@ -38,6 +38,8 @@ def hides_echoes(scene: Scene, left: Leftover, levels: Array, others: float, see
 
 
 def hiding_warnings(scene: Scene, budget: Budget, blind_path_m: float) -> tuple[str, ...]:
+    if not budget.hides_echoes:
+        return ()
     cures = [
         "sweep a band"
         if np.isinf(blind_path_m)
@@ -49,4 +51,4 @@ def hiding_warnings(scene: Scene, budget: Budget, blind_path_m: float) -> tuple[
         cures.append("mount the AUT off the axis by twice its radius")
     else:
         cures.append("cover the wall that the AUT faces" if scene.axes.kind == "plane" else "sample more finely")
-    return (HIDDEN + ", or ".join(cures),) * budget.hides_echoes
+    return (HIDDEN + ", or ".join(cures),)

@@ -9,6 +9,7 @@ from ..arrays import Array
 from ..directions import Z
 from ..fitting.reader import Motion, Reader
 from ..fitting.scene import Scene
+from ..geometry.polarisation import Polarisation
 from ..rig.alignment import freedoms, twist
 from ..rig.explanations import DB, flexing, triple_passes
 from ..setup import Tolerances
@@ -42,7 +43,9 @@ def _natural(key: str, size: float) -> float:
 
 
 def not_included(scene: Scene, shows_imbalance: bool = False, among: Collection[str] = TERMS) -> tuple[str, ...]:
-    is_known = shows_imbalance or not scene.axes.second.any()
+    is_known = shows_imbalance or not (
+        scene.plain.far_field.polarisation is Polarisation.BOTH or scene.axes.second.any()  # the axes take longer
+    )
     missing = (key for key in TERMS if key in among and key not in stated(scene))
     return tuple(key for key in missing if not (is_known and key.startswith("imbalance")))
 

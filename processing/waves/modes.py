@@ -14,17 +14,15 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numba import njit
 from scipy.special import roots_legendre, spherical_jn
 
 from ..arrays import Array, dot
-from ..directions import angles, direction, tangents
-from .degree_sums import over_angle, over_degree
-from .torus import Torus
+from ..directions import direction, tangents
+from .degree_sums import over_angle
+from .far_sums import far_vectors
 from .wigner import polar_terms, wigner_d
 
 SPINS = (1, -1)
-MOST_SUMMED_DIRECTLY = 5000  # modes
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,33 +97,14 @@ class Modes:
 
     def far_field(self, coefficients: Array, directions: Array) -> Array:
         """Cartesian far-field vectors of the weighted sum of the modes."""
-        theta, phi = angles(directions)
         table = np.zeros((2, len(self.m_values), self.order + 1), complex)
         table.ravel()[self.places] = coefficients
         table *= np.sqrt((2 * np.arange(self.order + 1) + 1) / (8 * np.pi))
-        if len(self) > MOST_SUMMED_DIRECTLY and len(theta) > 4 * self.order:
-            torus = Torus(self.order)
-            plus, minus = torus.at(torus.field(table, 1), 1, theta, phi)
-        else:
-            distinct, which = np.unique(theta.round(12), return_inverse=True)
-            last = np.fft.ifftshift(self.n[self.bounds[2::2] - 1])
-            plus, minus = _sum_over_m(over_degree(table, 1, polar_terms(distinct), len(last), last), which, phi)
-        theta_hat, phi_hat = tangents(theta, phi)
-        return (plus + minus)[:, None] * theta_hat + 1j * (plus - minus)[:, None] * phi_hat
+        return far_vectors(table, self._last_degrees, directions)
 
-
-@njit(cache=True, nogil=True, fastmath=True)
-def _sum_over_m(harmonics: Array, ring: Array, phi: Array) -> Array:
-    """By Horner's rule in exp(jφ)."""
-    out, top = np.empty((2, len(phi)), np.complex128), harmonics.shape[2] // 2
-    for i in range(len(phi)):
-        turn, plus, minus = np.exp(1j * phi[i]), 0j, 0j
-        for m in range(top, -top - 1, -1):
-            plus = plus * turn + harmonics[0, ring[i], m]
-            minus = minus * turn + harmonics[1, ring[i], m]
-        turn = np.exp(-1j * top * phi[i])
-        out[0, i], out[1, i] = plus * turn, minus * turn
-    return out
+    @cached_property
+    def _last_degrees(self) -> Array:
+        return np.fft.ifftshift(self.n[self.bounds[2::2] - 1])
 
 
 def expected_amplitude(n: Array, ka: float) -> Array:

@@ -49,3 +49,13 @@ def polar_terms(theta: Array) -> Array:
     """The angles in the form that `wigner_d` takes."""
     halves = np.maximum(np.abs([np.cos(theta / 2), np.sin(theta / 2)]), 1e-300)
     return np.array([np.cos(theta), *np.log(halves)])
+
+
+@njit(cache=True, nogil=True, error_model="numpy", inline="always")
+def cosines_and_sines(vectors: Array, phi: Array, i: int) -> tuple[float, float, float, float]:
+    """Of θ and then φ of vector i, by division, which is far quicker. Only on the axis is `phi` needed."""
+    x, y, z = vectors[i, 0], vectors[i, 1], vectors[i, 2]
+    across, size = math.sqrt(x * x + y * y), math.sqrt(x * x + y * y + z * z)
+    if across < 1e-100:
+        return math.copysign(1.0, z), 0.0, math.cos(phi[i]), math.sin(phi[i])
+    return z / size, across / size, x / across, y / across

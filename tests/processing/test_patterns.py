@@ -3,6 +3,7 @@ import pytest
 
 from acq import true_pattern
 from processing import DataError, Pattern, error_level
+from processing.directions import direction, spiral
 from processing.patterns.far_field import FarField
 from processing.patterns.metrics import measure
 from processing.patterns.resample import resample
@@ -51,6 +52,15 @@ def test_steered_uniform_array():
     )
     assert metrics.planes[1].beamwidth_deg == pytest.approx(np.degrees(0.886 / 20) / np.cos(np.radians(10)), abs=0.01)
     assert metrics.sidelobe_db == pytest.approx(-13.25, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_peak_is_the_highest_of_many_like_lobes(seed):
+    antenna = antennas.random_antenna(2 * WAVELENGTH, np.random.default_rng(seed))
+    metrics = metrics_of(antenna, order=19)
+    peak = direction(*np.radians([[metrics.peak_theta_deg], [metrics.peak_phi_deg]]))
+    found, highest = (np.linalg.norm(antenna.far_field(3e9, one), axis=1).max() for one in (peak, spiral(60_000)))
+    assert found > highest * (1 - 1e-6)
 
 
 def test_elliptical_polarisation():

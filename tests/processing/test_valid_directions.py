@@ -5,7 +5,10 @@ import pytest
 
 import acq
 from processing import process
+from processing.geometry.sphere import find_sphere
 from processing.patterns.metrics import measure
+from processing.samples import readings_at
+from processing.transforms.modal import AutSphere
 from tests.helpers import ROOT, make_scan, simulate, true_error
 
 CASE = ROOT / "tests/data/cases/hole-in-beam"
@@ -49,3 +52,14 @@ def test_a_small_plane_of_one_polarisation_reads_as_a_large_one_does(polarisatio
     small, spectrum, large = solved(0.3), solved(0.3, transform="planar"), solved(4.0, transform="planar")
     assert small.transform == "least-squares"
     assert small._far_field.distance_db(large._far_field) < -45 < spectrum._far_field.distance_db(large._far_field) - 10
+
+
+@pytest.mark.parametrize(
+    ("step", "center", "is_whole"), [(10, 0, True), (10, 0.1, True), (10, 0.33, False), (30, 0, False)]
+)
+def test_knowing_the_grid_does_not_change_what_it_covers(step, center, is_whole):
+    samples = simulate(make_scan(grid={"step": step}))[0]
+    readings, aut = readings_at(samples, 0), AutSphere(0.06, np.array([center, 0, 0]))
+    sphere = find_sphere(readings.poses, readings.k, True)
+    assert sphere.equiangular
+    assert [aut.coverage(readings, one).complete for one in (sphere, None)] == [is_whole, is_whole]

@@ -5,7 +5,7 @@ from scipy.special import sph_harm_y
 
 from acq import true_pattern
 from processing import DataError, HuygensProbe, PatternProbe, Poses, WaveguideProbe
-from processing.directions import X, Z, direction, spiral
+from processing.directions import X, Z, angles, direction, frame_about, spiral, tangents
 from processing.probes.dipoles import ProbeDipoles
 from processing.waves.coupling import coupling
 from processing.waves.modes import Modes
@@ -38,6 +38,40 @@ def test_modes_are_orthonormal():
     modes, (directions, weights) = Modes.up_to(4), sphere_quadrature(8)
     fields = mode_fields(modes, directions)
     assert np.einsum("adx,bdx,d->ab", fields, fields.conj(), weights) == pytest.approx(np.eye(len(modes)), abs=1e-10)
+
+
+def _circle(axis, opening, count):
+    return direction(np.array(opening), 0.3 + np.arange(count) * 2 * np.pi / count) @ frame_about(np.array(axis)).T
+
+
+def _grid(rings, meridians, first=0.0):
+    phi = first + np.arange(meridians) * 2 * np.pi / meridians
+    return direction(np.linspace(0, np.pi, rings)[:, None], phi).reshape(-1, 3)
+
+
+LAYOUTS = {
+    "grid with poles": _grid(19, 36),
+    "fewer meridians than harmonics": _grid(31, 7),
+    "part of a grid": _grid(19, 36)[_grid(19, 36) @ [0.6, 0, 0.8] > -0.2],
+    "grid off zero": _grid(19, 36, 1e-7),
+    "grid with a stray": np.vstack([_grid(19, 36)[:100], direction(np.radians(20), 1e-7), _grid(19, 36)[100:]]),
+    "great circle": _circle([1.0, 2, 3], np.pi / 2, 400),
+    "small circle": _circle([1.0, 0, 0], 0.4, 301),
+    "open arc": _circle([1.0, 2, 3], np.pi / 2, 400)[:-1],
+    "ellipse": _circle([1.0, 2, 3], np.pi / 2, 400) * [1, 2, 1],
+    "spiral": spiral(300),
+}
+
+
+@pytest.mark.parametrize("modes", [Modes.up_to(12), Modes.up_to(12, 3), Modes.up_to(52)], ids=len)
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_far_field_is_the_same_however_its_directions_are_laid_out(modes, layout):
+    directions, coefficients = LAYOUTS[layout], np.random.default_rng(0).normal(size=(len(modes), 2)) @ [1, 1j]
+    theta, phi = angles(directions)
+    terms = modes.polar_table(theta).T * np.exp(1j * np.outer(phi, modes.m)) * coefficients / np.sqrt(2)
+    theta_hat, phi_hat = tangents(theta, phi)
+    summed = terms.sum(axis=1)[:, None] * theta_hat + 1j * (terms @ modes.spin)[:, None] * phi_hat
+    assert np.abs(modes.far_field(coefficients, directions) - summed).max() < 1e-9 * np.abs(summed).max()
 
 
 def test_coupling_predicts_a_tilted_probes_near_field_from_the_far_field_alone():
