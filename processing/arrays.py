@@ -36,6 +36,11 @@ def decibels(amplitude_ratio: float) -> float:
     return float(20 * np.log10(max(amplitude_ratio, 1e-20)))
 
 
+def white(rng: np.random.Generator, *shape: int) -> Array:
+    """Complex Gaussian numbers of unit power."""
+    return rng.normal(size=(*shape, 2)).view(complex)[..., 0] / np.sqrt(2)
+
+
 def distinct_rows(table: Array) -> tuple[Array, Array]:
     """The first row of each kind, and each row's kind. Rows are compared as bytes, which sorts far quicker."""
     table = np.ascontiguousarray(table)

@@ -95,6 +95,11 @@ class Poses:
         return Poses(matrices[:, :3, 3], matrices[:, :3, :3])
 
 
+def mounting_offsets(aut: Poses) -> Array:
+    """From the room's origin to the AUT frame's, along its axes."""
+    return np.einsum("nji,nj->ni", aut.rotation, aut.position)
+
+
 def remembered(find: Callable[Concatenate[Poses, Arguments], Found]) -> Callable[Concatenate[Poses, Arguments], Found]:
     """Keeps the last answer with the poses, so that the frequencies of a scan share the study of its geometry.
 

@@ -9,6 +9,7 @@ import numpy as np
 from drivers.rigs.transforms import Array
 from processing.arrays import distinct_rows
 from processing.calibrated.rehearsal import HIGHEST_ORDER, NOISE_DB, Antenna, Rehearsal, stand_ins
+from processing.poses import Poses, mounting_offsets
 from processing.sampling import essential_order, wavenumber
 
 from ..scanfile.scan import Changes, parse_scan
@@ -97,6 +98,6 @@ def _states_and_mountings(planned: Plan) -> tuple[Array, list[tuple[Array, Array
     probe, aut = planned.rig.poses(planned.values, planned.channel)
     first, state = distinct_rows(probe.reshape(-1, 16).round(6) + 0.0)
     aut = aut[state == 0]
-    offset = np.einsum("nji,nj->ni", aut[:, :3, :3], aut[:, :3, 3])
+    offset = mounting_offsets(Poses(aut[:, :3, 3], aut[:, :3, :3]))
     places, mounting = distinct_rows(offset.round(5) + 0.0)
     return probe[first, :3, :3], [(offset[row], aut[mounting == index, :3, :3]) for index, row in enumerate(places)]

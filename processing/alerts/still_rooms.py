@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, unit
-from ..fitting.algebra import white
+from ..arrays import Array, unit, white
 from ..samples import Readings
 from ..setup import Vector
 

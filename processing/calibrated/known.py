@@ -9,7 +9,6 @@ from scipy.spatial.transform import Rotation
 from ..arrays import Array
 from ..patterns.pattern import Pattern
 from ..patterns.to_modes import resolved_order, to_modes
-from ..poses import Poses
 from ..room.limits import HIGHEST_ZONE_ORDER
 from ..samples import frequency_index
 from ..waves.modes import Modes
@@ -18,11 +17,6 @@ FREEDOMS = 8  # of a mounting, in radians or nepers: three shifts, three turns, 
 ROUGH = 0.1  # the likely size of each; it only holds still those that the samples do not show
 SLIGHT = 1e-5
 WORTH_A_STEP = 0.1  # share of the residual. Chance explains far less, and the rig's other errors a little less
-
-
-def mounting_offsets(aut: Poses) -> Array:
-    """From the room's origin to the AUT frame's, along its axes."""
-    return np.einsum("nji,nj->ni", aut.rotation, aut.position)
 
 
 def far_field_of(antenna: Pattern, freq_hz: float) -> Callable[[Array], Array]:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array, decibels, length
+from ..arrays import Array, decibels, length, white
 from ..directions import X, Y, Z, spiral
 from ..patterns.compare import level_of_difference
 from ..sampling import essential_order
@@ -33,7 +33,7 @@ class Rehearsal:
         self._far_fields = self._later.far_fields(toward[is_valid(toward)])
         # One without a beam, which hears most of the room, and one that fills the zone.
         places = [np.zeros((1, 3)), radius * spiral(20) * rng.random((20, 1)) ** (1 / 3)]
-        dipoles = (partial(_far_field, k, at, _white(rng, len(at), 3)) for at in places)
+        dipoles = (partial(_far_field, k, at, white(rng, len(at), 3)) for at in places)
         self._antennas = np.column_stack([self._later.of_antenna(one).ravel() for one in dipoles])
 
     def error_db(self, known: Antenna, reach: float, mountings: list[tuple[Array, Array]]) -> float:
@@ -45,7 +45,7 @@ class Rehearsal:
         room = partial(zone.of_waves, spiral(WAVES))
         fields = np.array(
             [
-                zone.of_waves(-probe[None, :, 2], probe[None, :, 0]) + room(_white(rng, WAVES, 3)) * ECHOES / WAVES**0.5
+                zone.of_waves(-probe[None, :, 2], probe[None, :, 0]) + room(white(rng, WAVES, 3)) * ECHOES / WAVES**0.5
                 for probe in self._probes
             ]
         )
@@ -93,8 +93,4 @@ def _solved(rows: Array, values: Array, truth: Array, rng: np.random.Generator) 
     noise = np.abs(values).max(axis=0) * 10 ** (NOISE_DB / 20)
     ridge, adjoint = np.mean((noise / length(truth.T)) ** 2) * len(truth), rows.conj().T
     gram = adjoint @ rows + ridge * np.eye(len(truth))
-    return np.linalg.solve(gram, adjoint @ (values + noise * _white(rng, *values.shape)))
-
-
-def _white(rng: np.random.Generator, *shape: int) -> Array:
-    return rng.normal(size=(*shape, 2)) @ [1, 1j] / np.sqrt(2)
+    return np.linalg.solve(gram, adjoint @ (values + noise * white(rng, *values.shape)))

@@ -18,7 +18,7 @@ from ..geometry.lattice import cluster, group_means
 from ..patterns.far_field import FarField
 from ..patterns.pattern import Pattern
 from ..patterns.to_modes import resolved_order, to_modes
-from ..poses import Poses
+from ..poses import Poses, mounting_offsets
 from ..room.limits import HIGHEST_ZONE_ORDER, MOST_MOUNTINGS
 from ..samples import Readings, Samples, frequency_index, readings_at
 from ..sampling import essential_order, full_order, wavenumber
@@ -31,7 +31,7 @@ from ..transforms.ridge import fit_ridge
 from ..transforms.uncertainty import DRAWS, variance_from_matrix
 from ..waves.modes import Modes
 from .changes import change_warnings
-from .known import KnownAntenna, mounting_offsets
+from .known import KnownAntenna
 from .method import Calibrated
 from .state_fit import StateFit
 from .stored import ZoneCalibration

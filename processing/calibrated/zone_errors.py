@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
-from ..fitting.algebra import energy, inner, times, white
+from ..arrays import Array, white
+from ..fitting.algebra import energy, inner, times
 from ..samples import Readings
 from ..transforms.expansion import Expansion
 from ..transforms.ridge import Fit

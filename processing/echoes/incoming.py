@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array, decibels, dot, length, unit
+from ..arrays import Array, decibels, dot, length, unit, white
 from ..directions import spiral
 from ..errors import DataError
-from ..fitting.algebra import energy, white
+from ..fitting.algebra import energy
 from ..fitting.aut import AutFit
 from ..fitting.scene import Scene
 from ..fitting.treatment import Budget, Treatment

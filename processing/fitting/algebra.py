@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import blas, cholesky, lapack
 
-from ..arrays import Array
+from ..arrays import Array, white
 
 
 def inner(a: Array, b: Array) -> Array:
@@ -53,11 +53,6 @@ def made_real(amplitudes: Array, covariance: Array, real: Array) -> Array:
 
 def energy(columns: Array) -> Array:
     return np.sum(np.abs(columns) ** 2, axis=0)
-
-
-def white(rng: np.random.Generator, *shape: int) -> Array:
-    """Complex Gaussian numbers of unit power."""
-    return rng.normal(size=(*shape, 2)).view(complex)[..., 0] / np.sqrt(2)
 
 
 def drawn(covariance: Array, rng: np.random.Generator, count: int) -> Array:

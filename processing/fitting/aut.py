@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array, length
+from ..arrays import Array, length, white
 from ..directions import Z
 from ..errors import DataError
 from ..geometry.axes import RigAxes
@@ -20,7 +20,7 @@ from ..transforms.aut_modes import aut_modes
 from ..transforms.choose import EXACT_RINGS
 from ..transforms.expansion import Expansion
 from ..transforms.outcome import Outcome
-from .algebra import energy, white
+from .algebra import energy
 from .aperture import ApertureBasis
 from .basis import Basis, DenseBasis, Harmonics, RingBasis
 from .joint import JointModel

@@ -11,8 +11,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Array
-from .algebra import eigen, energy, inner, inverse, made_real, times, white
+from ..arrays import Array, white
+from .algebra import eigen, energy, inner, inverse, made_real, times
 from .basis import Basis
 
 QUIETEST = 1e-9  # share of the samples' power below which nothing is looked for

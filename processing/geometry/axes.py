@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Array, dot, length, unit, widest_range
 from ..directions import Z, angles, direction, tangents
+from ..poses import mounting_offsets
 from ..samples import Readings
 from .cut import Cut
 from .lattice import cluster
@@ -42,7 +43,7 @@ class RigAxes:
     def of(cls, readings: Readings, geometry: str, cut: Cut | None, plane: PlaneGrid | None) -> "RigAxes":
         aut, count = readings.aut, len(readings)
         shifts = widest_range(aut.position) > 1e-6
-        pivot = -np.einsum("nji,nj->ni", aut.rotation, aut.position) * shifts
+        pivot = -mounting_offsets(aut) * shifts
         offset = readings.poses.position - pivot
         if plane:
             fast, slow = (2 * np.pi * one.index / one.count for one in (plane.x, plane.y))

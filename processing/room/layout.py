@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, length, widest_range
-from ..calibrated.known import mounting_offsets
 from ..calibrated.zone import SAME_PLACE, probe_states
 from ..errors import DataError
 from ..fitting.scene import Scene
 from ..geometry.lattice import cluster, group_means
+from ..poses import mounting_offsets
 from ..samples import Samples
 from ..sampling import wavenumber
 from .limits import MOST_MOUNTINGS

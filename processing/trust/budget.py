@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array
-from ..fitting.algebra import energy, white
+from ..arrays import Array, white
+from ..fitting.algebra import energy
 from ..fitting.treatment import Budget
 from ..patterns.far_field import FarField
 from ..transforms.gauge import Gauge

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, dot, length, unit
+from ..arrays import Array, dot, length, unit, white
 from ..directions import spiral
-from ..fitting.algebra import energy, white
+from ..fitting.algebra import energy
 from ..fitting.scene import Scene
 
 NEAREST_OBJECT_M = 0.7  # an ordinary room has its floor, walls and furniture from here to four times as far

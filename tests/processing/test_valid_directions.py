@@ -55,7 +55,7 @@ def test_a_small_plane_of_one_polarisation_reads_as_a_large_one_does(polarisatio
 
 
 @pytest.mark.parametrize(
-    ("step", "center", "is_whole"), [(10, 0, True), (10, 0.1, True), (10, 0.33, False), (30, 0, False)]
+    ("step", "center", "is_whole"), [(10, 0, True), (10, 0.1, True), (10, 0.33, False), (45, 0, False)]
 )
 def test_knowing_the_grid_does_not_change_what_it_covers(step, center, is_whole):
     samples = simulate(make_scan(grid={"step": step}))[0]

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Array, decibels
-from ...fitting.algebra import drawn, energy, times, white
+from ...arrays import Array, decibels, white
+from ...fitting.algebra import drawn, energy, times
 from ...fitting.scene import Scene
 from ...fitting.treatment import Budget, Treatment
 from ...rig.explanations import TYPICAL_LEAKAGE, gather_reports, leakage
