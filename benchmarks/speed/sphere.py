@@ -8,13 +8,14 @@ import numpy as np
 from processing import HuygensProbe, Setup, process
 from processing.cores import borrowing_threads, thread_count
 from processing.geometry.sphere import find_sphere
+from processing.samples import at_frequency
 from processing.sampling import full_order, wavenumber
 from processing.transforms.sphere_system import EquiangularSystem, Response
 from processing.transforms.spherical import expansion_for
 
 from .ducc import random_coefficients
 from .fields import FREQ_HZ, K, antenna, equiangular, error_db, measure, radius_for
-from .measuring import Row, difference_db, require, side_by_side, within
+from .measuring import Row, difference_db, duration, require, side_by_side, timed, within
 
 BAND_HZ = FREQ_HZ * np.linspace(1, 0.9, 51)
 PROBE = HuygensProbe()
@@ -59,21 +60,25 @@ def at_order(order):
     require(difference_db(np.array(found), true) < -150, "ducc0")
     yield within(f"equiangular sphere with probe correction, N = {order}", ours_s, "ducc0", peer_s, most=2)
 
-    (batch_s, fields), (singly_s, _) = side_by_side(batch, lambda: [one() for _ in BAND_HZ], rounds=7)
+    setup, alone = Setup(aut_radius=radius, probe=PROBE), at_frequency(samples, 0)
+    (batch_s, fields), (singly_s, _), (whole_s, result) = side_by_side(
+        batch, lambda: [one() for _ in BAND_HZ], lambda: process(alone, setup), rounds=7
+    )
     require(error_db(fields[-1], aut, BAND_HZ[-1]) < -150, "the last of the batch")
     count = len(BAND_HZ)
     yield within(
         f"the same, each of {count} frequencies in a 10 % band", batch_s / count, "one", singly_s / count, most=1
     )
 
-    def whole():
-        return process(samples, Setup(aut_radius=radius, probe=PROBE), freq_hz=FREQ_HZ)
+    require(error_db(result.frequencies[0]._far_field.vectors, aut) < -150, "process")
+    work = "one frequency through `process`, with geometry, metrics and error bar"
+    yield within(work, whole_s, "the transform", singly_s / count, most=30)
 
-    (whole_s, result), (kernel_s, _) = side_by_side(whole, one, rounds=7, calls=3 if order > 100 else 9)
-    work = "the same through `process`, with geometry, metrics and error bar"
-    yield within(work, whole_s, "the transform", kernel_s, most=30)
+    seconds, result = timed(lambda: process(samples, setup, freq_hz=FREQ_HZ))
     level = error_db(result.frequencies[0]._far_field.vectors, aut)
-    yield Row("its error", "against the simulator", level, " dB", most=-150)
+    yield Row(
+        "the same out of the band, which is first searched for echoes", duration(seconds), level, " dB", most=-150
+    )
 
 
 def rows():

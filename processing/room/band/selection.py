@@ -37,6 +37,7 @@ class Selection:
                 "learning the room needs [aut] radius, and a sphere on several mountings or over a band of at least "
                 f"{FEWEST_FREQUENCIES} frequencies; give [grid] mountings, or sweep a band"
             )
+        _low_enough(scan.freq_hz, setup.aut_radius)  # before a large AUT costs a transform
         self._setup, self._transform, self._sweep_hz = setup, transform, scan.freq_hz
         rows = np.sort(np.random.default_rng(0).permutation(len(scan))[:MOST_SAMPLES])
         self.nodes = np.argsort(scan.freq_hz)[:1]
@@ -46,13 +47,7 @@ class Selection:
         reach = reach_of(lowest, self.layout)
         if need := self._lacks(lowest, reach):
             raise DataError(NEEDS.format(need))
-        rising = [
-            i for i in np.argsort(scan.freq_hz) if lean_order(wavenumber(scan.freq_hz[i]) * reach) <= HIGHEST_BAND_ORDER
-        ]
-        if len(rising) < FEWEST_FREQUENCIES:
-            raise DataError(
-                "learning the room over a band needs the AUT within 1.15 wavelengths of the origin; use gate"
-            )
+        rising = _low_enough(scan.freq_hz, reach)
         _require_enough(lowest)
         top_ka = wavenumber(scan.freq_hz[rising[-1]]) * setup.aut_radius
         self.most_modes = len(Modes.up_to(lean_order(top_ka)))  # of the AUT
@@ -93,6 +88,14 @@ class Selection:
         self.places, self._values = Samples.concatenate(places), np.concatenate(values)
         if len(self.places) < len(rows) / 2 or len(np.unique(self.places.seq)) < len(self.places):
             raise DataError("learning the room over a band needs whole sweeps, each with its own sequence number")
+
+
+def _low_enough(freq_hz: Array, reach: float) -> list[int]:
+    """The columns at which the AUT is small enough, from the lowest frequency up."""
+    rising = [i for i in np.argsort(freq_hz) if lean_order(wavenumber(freq_hz[i]) * reach) <= HIGHEST_BAND_ORDER]
+    if len(rising) < FEWEST_FREQUENCIES:
+        raise DataError(NEEDS.format("the AUT within 1.15 wavelengths of the origin; use gate"))
+    return rising
 
 
 def _require_enough(scene: Scene) -> None:
