@@ -12,7 +12,7 @@ from ..errors import DataError
 from ..fitting.images import images_in
 from ..fitting.joint import Block, JointModel, Trial
 from ..setup import Plate, Scatterer
-from .paths import Kind, Paths
+from .paths import IMAGES_OF_IMAGES, Kind, Paths
 from .placing import Placer
 from .search import Searcher
 from .sources import MIDDLING, SIZES, Sources
@@ -29,6 +29,7 @@ MOST_UNKNOWNS = 700  # beyond which each further centre takes seconds
 TIED_ENTRIES = 6_000_000  # samples times modes times centres: about ten seconds
 COSTLIEST = 600  # modes; the field of more is found by fast transforms, in about the same time
 FLOORS_AND_CEILINGS = (-8, -4, -2.5, 2.5, 4, 8)  # the heights of their images, in units of the scan's size
+NEARER = 2 ** (-np.arange(1, 6) / 6)  # a map puts a wall between its image and the image of that, twice as far
 LOUDEST = 0.5  # power of an echo that follows the AUT, relative to the direct signal
 
 
@@ -196,15 +197,20 @@ class Locator:
         if centre.has_twin:
             sides = (Centre(centre.kind, point) for point in (centre.point, self._twin_of(centre.point)))
             return np.hstack([self._tied_columns(side) for side in sides])
-        columns = self.paths.columns(centre.kind, centre.point)
-        trial = self.model.trial(columns)
+        columns_at = partial(self.paths.columns, centre.kind)
+        is_spoilt = self._is_spoilt(centre)
+        columns = self.paths.spoilt_wall(centre.point, self.model) if is_spoilt else columns_at(centre.point)
+        trial, own = self.model.trial(columns), slice(-IMAGES_OF_IMAGES if is_spoilt else None)
         level = self._gain(columns, trial)[1]
-        amplitudes = np.linalg.solve(trial.gram + np.eye(len(trial.gram)) / level, trial.projection)
+        amplitudes = np.linalg.solve(trial.gram + np.eye(len(trial.gram)) / level, trial.projection)[own]
         amplitudes /= max(float(np.linalg.norm(amplitudes)), 1e-300)
-        slopes = self.placer.changes(
-            centre.point, columns @ amplitudes, lambda point: self.paths.columns(centre.kind, point) @ amplitudes, 0.3
-        )
+        signal = columns[:, own] @ amplitudes
+        slopes = self.placer.changes(centre.point, signal, lambda point: columns_at(point) @ amplitudes, 0.3)
         return np.hstack([columns, slopes])
+
+    def _is_spoilt(self, centre: Centre) -> bool:
+        """By the part of its own echo that passes for the AUT."""
+        return centre.kind is Kind.WALL and self._follows_model and self.paths.is_sharp
 
     def _refit(self) -> None:
         """Echoes that follow the AUT depend on its pattern, and it on them, so go round a few times."""
@@ -235,21 +241,9 @@ class Locator:
         best = max(found, key=lambda pair: pair[0])
         if best[1].is_tied and sources and not self._scene.readings.aut_moves:  # a source may yet grow
             _, found[1][1].size, _, _, grown = self._sources.best_size(found[1][1].point)
-            if grown > best[0] and not (self.paths.is_sharp and self._gain_once_placed(best[1]) > grown):
+            if grown > best[0]:
                 return grown, found[1][1]
         return best
-
-    def _gain_once_placed(self, centre: Centre) -> float:
-        """A large AUT's image is spoilt by the part of it that passes for the AUT, until that is taken out."""
-        before = self.model.noise
-        self.place(centre)
-        assert centre.block is not None
-        self.model.remove(centre.block)
-        centre.point = self.refine(centre, 0.2, 16)[1]
-        self.place(centre)
-        gain = self.model.spare * np.log(before / self.model.noise)
-        self.drop(centre)
-        return float(gain)
 
     def _ranked(self, centres: list[Centre]) -> list[tuple[float, Centre]]:
         return sorted(((self.gain_at(one, one.point), one) for one in centres), key=lambda pair: -pair[0])
@@ -271,5 +265,14 @@ class Locator:
     def refine(self, centre: Centre, reach: float, evaluations: int) -> tuple[float, Array]:
         if not self.paths.is_sharp:
             return self.placer.optimise(centre.point, partial(self.gain_at, centre), reach, evaluations)
-        point = self.placer.descend(centre.point, partial(self.paths.columns, centre.kind), self.model.trial)
-        return self.gain_at(centre, point), point
+        columns_at, starts = partial(self.paths.columns, centre.kind), centre.point[None]
+        if self._is_spoilt(centre):
+            columns_at = partial(self.paths.solved_as(self.model.firm_solution).spoilt_wall, model=self.model)
+            nearer = self.paths.middle + np.outer(NEARER, centre.point - self.paths.middle)
+            starts = np.vstack([starts, nearer[self.searcher.allows(nearer) & (reach >= 1)]])
+
+        def gain_at(point: Array) -> float:
+            return self._gain(columns := columns_at(point), self.model.trial(columns))[0]
+
+        point = self.placer.descend(max(starts, key=gain_at), columns_at, self.model.trial)
+        return gain_at(point), point

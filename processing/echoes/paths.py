@@ -5,6 +5,7 @@ scatterer re-radiates the field that the AUT sends it. A wall shows the AUT's im
 also gives away the part of its echo that looks like the AUT.
 """
 
+from copy import copy
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -12,12 +13,14 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, distinct_rows, dot, length, unit
+from ..fitting.joint import JointModel
 from ..fitting.scene import Scene
 from ..transforms.expansion import Expansion
 from ..waves.modes import Modes
 
 NEGLIGIBLE = 1e-6  # of the AUT's power
 SHARP_ORDER = 18  # of an AUT whose lobes fall between the directions and ranges of a plain search
+IMAGES_OF_IMAGES = 2  # which leaves the fourth power of the reflection
 NORMAL_SHARE = 0.2  # how far a wall may treat the two polarisations differently
 SLANT_SHARE = 0.5  # and how far its reflection may change from head on to grazing
 
@@ -62,6 +65,22 @@ class Paths:
         first, which = self._aut_poses
         lit = self._aut_field(np.broadcast_to(point, (len(first), 3)), first)[which]
         return (lit[:, :, None] * seen[:, None, :]).reshape(-1, 9)
+
+    def spoilt_wall(self, image: Array, model: JointModel) -> Array:
+        """A wall's columns if `solution` still holds what passes for the AUT of that same wall's echo.
+
+        The image of that part is to be taken off again, and so on. Beside a narrow beam it shows as much as the echo.
+        """
+        series = [self._wall(image)]
+        phase = np.exp(1j * np.angle(np.vdot(series[0][:, 0], model.residual)))  # so that all stay in step as it moves
+        for _ in range(IMAGES_OF_IMAGES):
+            series.append(self.solved_as(model.modes_for(phase * series[-1][:, :1])[:, 0])._wall(image)[:, :1])
+        return phase * np.hstack(series)
+
+    def solved_as(self, solution: Array) -> "Paths":
+        other = copy(self)  # with what is known of the poses
+        other.solution = solution
+        return other
 
     @property
     def is_sharp(self) -> bool:

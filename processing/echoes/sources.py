@@ -15,6 +15,7 @@ from .search import Searcher
 
 SIZES = (0.15, 0.5, 1.2, 2.2, 3.5, 5.0, 7.0, 10.0)  # k times the radius
 MIDDLING = 3.5  # of those. A source that seems larger may only have been placed at a bright spot beside its centre
+DOMINANT = 0.7  # log evidence a sample: it halves the residual, or else others limit the fit more than its place does
 MOST_ENTRIES = 22_000_000  # samples times multipoles, of which a few copies are held
 
 
@@ -86,7 +87,8 @@ class Sources:
     def best_near(self, point: Array, size_so_far: float) -> Ball:
         """On a plane, the aperture hides a source's middle, and dipoles then focus beside it."""
         ball = self.best_size(point, size_so_far)
-        if ball.size <= MIDDLING or self._scene.axes.kind != "plane":
+        is_dominant = ball.gain > DOMINANT * self._model.spare
+        if ball.size <= MIDDLING or self._scene.axes.kind != "plane" or not is_dominant:
             return ball
         return max(ball, self.best_size(self._centred(point)), key=lambda one: one.gain)
 
