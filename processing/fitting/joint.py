@@ -192,6 +192,12 @@ class JointModel:
         lost = np.sum(cross.real * np.linalg.solve(precision[size:, size:].real, cross.real), axis=0)
         return np.sum(own.conj() * (precision[:size, :size] @ own), axis=0).real - lost
 
+    def owed_to(self, block: Block) -> Array:
+        """The part of the terms' signal that would go with this block, since no other could stand in for it."""
+        part = self._parts[self.blocks.index(block)]
+        pull = np.linalg.solve(self._inverse[part, part], block.amplitudes)
+        return times(self._columns, self._inverse[:, part] @ pull)
+
     def distinct(self, block: Block) -> float:
         """The energy that only this block would account for, if each of its unknowns were one."""
         return float(self.explained(block, np.ones((len(self._inverse), 1)))[0])

@@ -47,7 +47,7 @@ def draw_up(contest: Contest, far_field: FarField, blind_path_m: float = np.inf)
         terms["truncation"] += error_of_a_cut(scene, far_field)
     for term, columns in _hidden_parts(contest, rng):
         terms[term] += float(gauge(model.respond(columns).modes).mean())
-    signal = contest.signal
+    signal = contest.aligned_signal
     if fit.is_on_aperture:
         terms["room" if left.structured else "noise"] += 0.0 if fit.filters else fit.off_aperture
         for term, power in rough_terms(scene, far_field).items():
@@ -79,7 +79,7 @@ def _if_mistaken(contest: Contest, gauge: Gauge) -> Iterator[tuple[str, float]]:
     for block in model.blocks:
         margin = contest.margins.get(block, np.inf) / (SURE if block in guessed else 1)
         if margin < SURE and block not in exact:
-            yield contest.term_of(block), moved_by(block.signal) / 2 / (1 + margin**2)
+            yield contest.term_of(block), moved_by(model.owed_to(block)) / 2 / (1 + margin**2)
     if locator and locator.passed_over is not None:  # as likely an echo as not
         yield "room", moved_by(locator.passed_over) / 2
     # A large antenna's echo can be fitted at a sidelobe of its true place, and then leaves a part unexplained.

@@ -210,17 +210,13 @@ class Contest:
         return self.model.values - self.model.unsure - received + self._bend
 
     @property
-    def _misplaced(self) -> Array | float:
-        """The part of the signal that the misalignment brings."""
-        return sum(block.signal for one, block in self.taken.items() if one.freedom) + self._bend
+    def aligned_signal(self) -> Array:
+        """Gains are made of this. One that the AUT can make up for would seem to show on what misalignment adds."""
+        return self.signal - sum(block.signal for one, block in self.taken.items() if one.freedom) - self._bend
 
     def _acted_on(self) -> Callable[[Explanation], Array]:
-        """The signal from which each one's columns are made.
-
-        A gain that the AUT can make up for would seem to show on the misplaced part, though that follows the AUT.
-        """
-        signal = self.signal
-        aligned = signal - self._misplaced
+        """The signal from which each one's columns are made."""
+        signal, aligned = self.signal, self.aligned_signal
         return lambda one: signal if one.gains is None else aligned
 
     @property
@@ -283,7 +279,7 @@ class Contest:
         noise = model.noise
         for _ in range(MOST_SETTLING if self.taken or model.values is not self.scene.readings.values else 0):
             before, signal, signal_for, reader = model.direct, self.signal, self._acted_on(), cache(self.reader)
-            moves, linear, gains, aligned = [], 0 * signal, [], signal - self._misplaced
+            moves, linear, gains, aligned = [], 0 * signal, [], self.aligned_signal
             for one, block in [(one, self.taken[one]) for one in self._offered if one in self.taken]:
                 if not one.learns_its_size or self._is_stale(one, signal_for(one)):
                     model.renew(block, one.columns(signal_for(one), reader))
