@@ -92,6 +92,8 @@ class Locator:
 
     def search(self, most: int = MOST_CENTRES) -> None:
         self.passed_over = None
+        if self._follows_model:
+            self.paths.solution = self.model.firm_solution
         for _ in range(min(most, self._most_centres)):
             (gain, centre), before = self.best_candidate(), self.model.noise
             self.is_unfinished = gain > SIGNIFICANT
@@ -129,14 +131,16 @@ class Locator:
     def polish(self, quick: bool = False) -> None:
         """Each centre was placed while the later ones still hid it, so place it again. `quick` does a few."""
         for centre in self.centres[: 3 if quick else None]:
-            is_last_source = centre is self.centres[-1] and centre.kind is Kind.SOURCE and not centre.is_given
+            is_final = centre.kind is Kind.SOURCE or self._is_spoilt(centre)  # as long as no other has come since
             is_slow = centre.size > SIZES[-3] or (
                 centre.is_tied and not (self._scene.readings.aut_moves or self.paths.is_sharp)
             )
-            if is_last_source or (quick and is_slow):
+            if (is_final and centre is self.centres[-1] and not centre.is_given) or (quick and is_slow):
                 continue
             assert centre.block is not None
             own_part = self.model.residual + centre.block.signal
+            if self._is_spoilt(centre):
+                self.paths.solution = self.paths.solution + self.model.modes_for(centre.block.signal[:, None])[:, 0]
             self.model.remove(centre.block)
             if not centre.is_given:
                 centre.point = (
@@ -267,7 +271,7 @@ class Locator:
             return self.placer.optimise(centre.point, partial(self.gain_at, centre), reach, evaluations)
         columns_at, starts = partial(self.paths.columns, centre.kind), centre.point[None]
         if self._is_spoilt(centre):
-            columns_at = partial(self.paths.solved_as(self.model.firm_solution).spoilt_wall, model=self.model)
+            columns_at = partial(self.paths.spoilt_wall, model=self.model)
             nearer = self.paths.middle + np.outer(NEARER, centre.point - self.paths.middle)
             starts = np.vstack([starts, nearer[self.searcher.allows(nearer) & (reach >= 1)]])
 

@@ -74,10 +74,10 @@ class Paths:
         series = [self._wall(image)]
         phase = np.exp(1j * np.angle(np.vdot(series[0][:, 0], model.residual)))  # so that all stay in step as it moves
         for _ in range(IMAGES_OF_IMAGES):
-            series.append(self.solved_as(model.modes_for(phase * series[-1][:, :1])[:, 0])._wall(image)[:, :1])
+            series.append(self._solved_as(model.modes_for(phase * series[-1][:, :1])[:, 0])._wall(image)[:, :1])
         return phase * np.hstack(series)
 
-    def solved_as(self, solution: Array) -> "Paths":
+    def _solved_as(self, solution: Array) -> "Paths":
         other = copy(self)  # with what is known of the poses
         other.solution = solution
         return other

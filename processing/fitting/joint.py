@@ -99,6 +99,10 @@ class Response:
     def modes(self) -> Array:
         return self.basis.vectors @ self.weights
 
+    @property
+    def direct(self) -> Array:
+        return self.basis.synthesise(np.sqrt(self.basis.strengths)[:, None] * self.weights)
+
 
 class JointModel:
     def __init__(self, basis: Basis, values: Array) -> None:

@@ -66,6 +66,7 @@ class Contest:
         self._offered, self.scatterers, self.walls = offered, scatterers, walls
         self.taken: dict[Explanation, Block] = {}
         self.doubts: dict[Explanation, float] = {}  # of each misalignment, with all the others left open
+        self.simple_errors: dict[Explanation, Array] = {}  # the columns of all that were weighed against each other
         self.margins: dict[Block, float] = {}  # as last judged
         self.locator: Locator | None = None
         self._made_of: dict[Explanation, Array] = {}  # the signal from which each one's columns were made
@@ -139,6 +140,9 @@ class Contest:
             self.taken[one] = model.add(columns, 1.0, 1.0, real=one.freedom is not None)
             self.taken[one].damping, self.taken[one].most_level = damping, one.boldest**2
         verdicts = self._judged()
+        self.simple_errors |= {
+            one: block.columns @ block.mixing.conj().T for one, block in self.taken.items() if not one.learns_its_size
+        }
         self.doubts = {one: verdicts[block].doubt for one, block in self.taken.items() if one.freedom}
         while leverage := {
             one: float(energy(block.signal)) / (explained + 1e-300)

@@ -16,6 +16,7 @@ from ..setup import Plate, Scatterer
 from ..transforms.outcome import Outcome
 from .contest import Contest, Search
 from .methods import conclusion
+from .twins import hedge
 from .unmodelled import split_off, with_tolerances, without_model
 
 SILENT_DB = -80  # a residual below this is left alone
@@ -67,7 +68,9 @@ def treat_spatially(
         with suppress(DataError):  # what was taken out may have hidden the AUT's faint edges
             if (radius := AutFit.fitting_size(scene.with_values(fit.cleaned)).radius) > fit.radius:
                 contest = _contested(AutFit.of(scene, radius, "auto", fit.plates), scatterers, walls, search)
+    hedged = hedge(contest)
     treatment = conclusion(contest, *_outcome(contest, is_quieter), blind_path_m)
+    treatment = hedged.told(treatment) if hedged else treatment
     if treatment.echoes and treatment.echoes[0].level_db > IMPLAUSIBLE_DB:
         return _blind(scene, "a fit takes nearly all of the signal for an echo", "Take more samples")
     treatment = _or_split(contest, treatment)
