@@ -21,6 +21,7 @@ from .room.band.selection import Selection
 from .room.method import room_if_it_helps
 from .samples import Column, Samples, readings_of
 from .setup import Setup
+from .surveyed import Surveyed, is_worth_surveying
 from .trust.spatial import treat_spatially
 
 WORTH_GATING = 1e-6  # share of the power that arrives outside the gate
@@ -30,12 +31,15 @@ AGREEMENT = 3  # in power; a budget is about this uncertain
 SURE = 0.003  # of the gate's error, over what it removes. It knows its error from ringing only to about 15 dB
 OVERDONE = 2.5  # of the gate's change over the room's; too low a figure only forgoes some gain
 UNDECIDED = 0.25  # of their difference, where the gate may have cut ringing or removed a hidden echo
+BROAD, WIDEST_SPREAD = 10, 0.25  # a beam's peak over its mean, where that begins to show; it has gained 8 to 10 dB
 GOOD_ENOUGH = 1e-4  # a squared error level that learning the room seldom betters
 
 
 class Auto(Treater):
     def __init__(self, scan: Rows, setup: Setup, transform: str, learn: Learner = LearntRoom) -> None:
+        super().__init__(scan, setup, transform)
         self._gate: Gate | None = None
+        self._surveyed = Surveyed()
         self._blind_path_m, self._late = np.inf, tuple[Echo, ...]()
         self._learnt: LearntRoom | None = None
         if len(scan.freq_hz) == 1:  # spares a large scan the copy
@@ -49,6 +53,10 @@ class Auto(Treater):
                 self._learnt = self._learnt_if_better(Selection(scan, setup, transform), some, learn)
             if self._gate and not (self._learnt and all(map(self._learnt.covers, scan.freq_hz))):
                 self._late = late_echoes(gate, some, setup, transform)
+        if is_worth_surveying(some):
+            with suppress(DataError):  # that frequency will say so itself
+                middle = self.frequency_of(scan, int(np.argsort(scan.freq_hz)[len(scan.freq_hz) // 2]), transform)
+                self._surveyed.take(middle, self.treat(middle))
 
     def _learnt_if_better(self, selection: Selection, some: Samples, learn: Learner) -> LearntRoom | None:
         """One frequency decides for the band, against a quick form of the other treatments."""
@@ -72,6 +80,8 @@ class Auto(Treater):
         return self._gate.delays.filtered(samples, columns, self._gate.direct) if self._gate else None
 
     def treat(self, frequency: Frequency) -> Treatment:
+        if done := self._surveyed.done(frequency):
+            return done
         scene, gate, column = frequency.scene, self._gate, frequency.column.index
         if scene.plain.transform == "planar" and plane_looks_conjugated(scene):
             return Treatment(outcome=scene.plain, steps={"none": "the data looks conjugated"}, warnings=(CONJUGATED,))
@@ -81,9 +91,9 @@ class Auto(Treater):
         if self._learnt and self._learnt.covers(frequency.column.freq_hz):
             return self._learnt.treat(scene)
         if gate is None:
-            return treat_spatially(scene, self._blind_path_m)
+            return self._ungated(scene, column)
         if not gate.helps(column):
-            ungated = treat_spatially(scene, self._blind_path_m)
+            ungated = self._ungated(scene, column)
             return self._with_late_echoes(ungated.plus({"room": gate.removed_share(column)}))
 
         gated = self._gated(frequency.direct_scene, gate, column)
@@ -96,7 +106,7 @@ class Auto(Treater):
         """The ungated treatment, if it is worth trying and proves better. The gate is the favourite in a room."""
         if not (self._late or _is_listed(scene) or scene.plain.far_field.cut):
             # Only leakage or reflections came late, and the samples of a surface show those too.
-            ungated = treat_spatially(scene, self._blind_path_m)
+            ungated = self._ungated(scene, column)
             return ungated if ungated.budget.terms and not _wins(gated, ungated, _apart(gated, ungated)) else None
 
         # Known plates are fitted exactly. So is an echo at the gate's edge, unless the gate cuts into it.
@@ -105,7 +115,7 @@ class Auto(Treater):
         is_unsure = gate.could_be_ringing and gate.error_share(column) > SURE * gate.removed_share(column)
         if not (_is_listed(scene) or (has_few and is_limited) or is_unsure):
             return None
-        ungated = treat_spatially(scene, search=_is_listed(scene) or has_few)
+        ungated = treat_spatially(scene, search=_is_listed(scene) or has_few, known=self._surveyed.known(column))
         if ungated.budget.hides_echoes and not _is_listed(scene):
             return None
         apart = _apart(gated, ungated)
@@ -115,16 +125,21 @@ class Auto(Treater):
             return self._with_late_echoes(ungated.plus({"room": UNDECIDED * apart})) if shows_room else ungated
         return self._with_late_echoes(ungated) if _wins(ungated, gated, apart) else None
 
+    def _ungated(self, scene: Scene, column: int) -> Treatment:
+        return treat_spatially(scene, self._blind_path_m, known=self._surveyed.known(column))
+
     def _gated(self, scene: Scene, gate: Gate, column: int, search: bool = True) -> Treatment:
         """Of a scene that holds the direct path alone."""
         if (stated := scene.setup.tolerances) and stated.reflections and 2 * scene.distances.min() > self._blind_path_m:
             # They travel twice the distance further, and so were removed.
             scene = replace(scene, setup=replace(scene.setup, tolerances=replace(stated, reflections=-np.inf)))
-        treatment = treat_spatially(scene, self._blind_path_m, with_room=False, search=search)
+        treatment = treat_spatially(
+            scene, self._blind_path_m, False, search, self._surveyed.known(column, is_gated=True)
+        )
         removed = f"removed {10 * np.log10(gate.removed_share(column)):.0f} dB, and kept {gate.description}"
         # A surface shows in its residual how much of the room passes the gate. A cut cannot.
         passed = gate.passed_share(column) if scene.plain.far_field.cut else 0.0
-        treatment = treatment.plus({"gate": gate.pattern_error(column), "room": passed})
+        treatment = treatment.plus({"gate": gate.pattern_error(column) * _spread(scene, gate), "room": passed})
         return replace(treatment.after({"gate": removed}), gate_s=gate.span_s)
 
     def _with_late_echoes(self, treatment: Treatment) -> Treatment:
@@ -132,6 +147,14 @@ class Auto(Treater):
             return treatment
         others = [echo for echo in treatment.echoes or () if not any(echo.is_like(late) for late in self._late)]
         return replace(treatment, echoes=ranked([*self._late, *others]))
+
+
+def _spread(scene: Scene, gate: Gate) -> float:
+    """Ringing that a gate cuts follows the beam. The rest of its error is spread wider, and so peaks lower."""
+    power = np.abs(scene.readings.values) ** 2
+    if gate.rings or scene.plain.far_field.cut:
+        return 1.0
+    return float(np.clip(np.sqrt(BROAD * power.mean() / power.max()), WIDEST_SPREAD, 1))
 
 
 def _is_listed(scene: Scene) -> bool:

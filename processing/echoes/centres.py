@@ -11,6 +11,7 @@ from ..directions import Z
 from ..errors import DataError
 from ..fitting.images import images_in
 from ..fitting.joint import Block, JointModel, Trial
+from ..fitting.treatment import Survey
 from ..setup import Plate, Scatterer
 from .paths import IMAGES_OF_IMAGES, Kind, Paths
 from .placing import Placer
@@ -30,6 +31,7 @@ TIED_ENTRIES = 6_000_000  # samples times modes times centres: about ten seconds
 COSTLIEST = 600  # modes; the field of more is found by fast transforms, in about the same time
 FLOORS_AND_CEILINGS = (-8, -4, -2.5, 2.5, 4, 8)  # the heights of their images, in units of the scan's size
 NEARER = 2 ** (-np.arange(1, 6) / 6)  # a map puts a wall between its image and the image of that, twice as far
+AS_QUIET = 3  # in power; the noise and the room's level change this much over a band
 LOUDEST = 0.5  # power of an echo that follows the AUT, relative to the direct signal
 
 
@@ -40,6 +42,7 @@ class Centre:
     size: float = 0.0
     is_given: bool = False
     block: Block | None = None
+    is_recalled: bool = False  # from another frequency
     has_twin: bool = False  # it may as well lie on the other side of the probe's line
 
     @property
@@ -50,16 +53,39 @@ class Centre:
 class Locator:
     """Adds centres to a joint model. `is_unfinished` says that it left some of the residual's structure."""
 
-    def __init__(self, model: JointModel, paths: Paths, follows_model: bool = True) -> None:
+    def __init__(
+        self, model: JointModel, paths: Paths, follows_model: bool = True, known: Survey | None = None
+    ) -> None:
         self.model, self.paths, self._follows_model = model, paths, follows_model
         self.searcher, self.centres = Searcher(paths), list[Centre]()
         self._scene, self.placer = paths.scene, Placer(self.searcher, paths.middle)
         self._sources = Sources(paths.scene, model, self.searcher, self.placer)
         self._direct_energy = float(np.sum(np.abs(self._scene.readings.values) ** 2))
-        self.is_unfinished, self.seeks_tied = False, True
+        self.is_unfinished, self.seeks_tied, self.known = False, True, known
         self.passed_over: Array | None = None  # the signal of a centre that showed, but explained too little to be kept
 
+    @property
+    def survey(self) -> Survey:
+        places = ((one.kind, one.point, one.size / self._scene.k) for one in self.centres if not one.is_given)
+        return Survey(tuple(places), self.model.noise / self.model.power, self.is_unfinished)
+
+    def recall(self) -> bool:
+        """Place the `known` centres that show at this frequency too, and say whether they do about as well here."""
+        if self.known is None:
+            return False
+        for kind, point, radius in self.known.places:
+            centre = Centre(Kind(kind), point, self._scene.k * radius, is_recalled=True)
+            if not any(one.point is point for one in self.centres) and self.searcher.allows(point[None])[0]:
+                before = self.model.noise
+                self.place(centre)
+                if self.model.spare * np.log(before / self.model.noise) < SIGNIFICANT / 2:
+                    self.drop(centre)
+        self.is_unfinished = self.known.is_unfinished
+        return self.model.noise < AS_QUIET * self.known.left * self.model.power
+
     def find(self) -> None:
+        if self.recall():
+            return
         self.search()
         if len(self.centres) > 1 and not (self.is_unfinished and self.entries > TIED_ENTRIES / 3):
             self.polish()
@@ -81,7 +107,7 @@ class Locator:
     def place(self, centre: Centre) -> None:
         """Add a centre where it stands, choosing its size and level."""
         if centre.kind is Kind.SOURCE:
-            find = self._sources.best_size if centre.is_given else self._sources.best_near
+            find = self._sources.best_size if centre.is_given or centre.is_recalled else self._sources.best_near
             centre.point, centre.size, columns, level, _ = find(centre.point, centre.size)
         else:
             columns = self.model.candidate(self._tied_columns(centre))

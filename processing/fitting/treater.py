@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Array
-from ..samples import Column, Readings, Samples
+from ..samples import Column, Readings, Samples, readings_of, without_values
 from ..setup import Setup
 from ..transforms.dense import ModelCache
 from .scene import Scene
@@ -82,6 +82,19 @@ class Treater:
     def direct(self, samples: Samples, columns: Sequence[int]) -> Array | None:
         """The direct path alone, if the method tells it by its delay. The scan may be given block by block."""
         return None
+
+    def frequency_of(self, scan: Rows, index: int, transform: str) -> Frequency:
+        """Read in blocks, since all the sweeps may not fit in memory."""
+        places, values, direct = [], [], []
+        for rows in np.array_split(
+            np.arange(len(scan)), 1 + len(scan) * len(scan.freq_hz) // MOST_VALUES_TO_LEARN_FROM
+        ):
+            places.append(without_values(block := scan[rows]))
+            values.append(block.values[:, index].copy())
+            direct += [part[:, 0] for part in [self.direct(block, [index])] if part is not None]
+        column = Column.of(scan.freq_hz, index, np.concatenate(values), np.concatenate(direct) if direct else None)
+        one = column.at(Samples.concatenate(places))
+        return Frequency(column, one, readings_of(one), self.setup, transform, ModelCache())
 
     def treat(self, frequency: Frequency) -> Treatment:
         raise NotImplementedError

@@ -43,6 +43,18 @@ class RoomWaves:
     diffuse: float = 0.0
 
 
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """The centres that were fitted, each as its kind, point and radius, for other frequencies to start from.
+
+    `left` is the share of the samples' power that they left. `is_unfinished` says that some of that was echoes.
+    """
+
+    places: tuple[tuple[int, Array, float], ...]
+    left: float
+    is_unfinished: bool
+
+
 @dataclass(frozen=True)
 class Finding:
     """An error of the rig, with its standard uncertainty. Its name in `Treatment.rig` ends in its unit."""
@@ -98,6 +110,7 @@ class Treatment:
     warnings: tuple[str, ...] = ()
     gate_s: tuple[float, float] | None = None
     waves: RoomWaves | None = None
+    survey: Survey | None = None
 
     def after(self, steps: dict[str, str]) -> "Treatment":
         """With the steps that prepared its samples."""

@@ -20,6 +20,7 @@ from ..fitting.algebra import energy
 from ..fitting.aut import AutFit, is_small
 from ..fitting.joint import Block, Candidate
 from ..fitting.reader import Reader
+from ..fitting.treatment import Survey
 from ..rig.explanations import Explanation
 from ..setup import Plate, Scatterer
 from .decoys import Decoys
@@ -77,33 +78,35 @@ class Contest:
         if self._enter_plain():
             self.weed()  # what only mimics an echo would mislead the search
 
-    def enter_room(self, search: Search) -> None:
-        scene = self.scene
-        locator = Locator(self.model, Paths(scene, self.fit.expansion, self.model.firm_solution))
+    def enter_room(self, search: Search, known: Survey | None = None) -> None:
         broad = [one for one, block in self.taken.items() if block.columns.shape[1] > 1]
-        if search is Search.IF_WORTH_IT:
-            is_unexplained = bool(self.leftover().structured) or (scene.probe_moves and bool(broad))
-            locator.seeks_tied = is_unexplained
-            if is_small(self.fit.expansion, scene):
-                search = Search.ALWAYS if is_unexplained or scene.probe_moves else Search.NEVER
-            else:
-                shown = self.leftover().structured + sum(float(energy(self.taken[one].signal)) for one in broad)
-                search = (
-                    Search.ALWAYS if is_unexplained and shown > WORTH_A_MINUTE * energy(self.signal) else Search.NEVER
-                )
-        if search is Search.NEVER and not (self.scatterers or self.walls):
+        seeks_tied = search is Search.ALWAYS or bool(self.leftover().structured or (self.scene.probe_moves and broad))
+        seeks = search is Search.ALWAYS or (search is Search.IF_WORTH_IT and self._is_worth_it(broad, seeks_tied))
+        if not (seeks or self.scatterers or self.walls):
             return
-        self.locator = locator
+        paths = Paths(self.scene, self.fit.expansion, self.model.firm_solution)
+        locator = self.locator = Locator(self.model, paths, known=known)
+        locator.seeks_tied = seeks_tied
         locator.place_given(self.scatterers, self.walls)
-        if search is Search.ALWAYS:
+        if seeks:
             self._challenge(broad, locator)
             if not (broad and locator.paths.is_sharp and not locator.centres):  # or it would only fail again
                 locator.find()
         if locator.centres and self._enter_plain():
             locator.polish(quick=True)
         self._settle()
-        has_twins = scene.axes.kind == "sphere" and not scene.probe_moves
-        for centre in [one for one in locator.centres if has_twins and one.is_tied and not one.is_given]:
+        if self.scene.axes.kind == "sphere" and not self.scene.probe_moves:
+            self._choose_sides(locator)
+
+    def _is_worth_it(self, broad: list[Explanation], is_unexplained: bool) -> bool:
+        """To search for echoes. The `broad` terms, which have many unknowns, may have swallowed some."""
+        if is_small(self.fit.expansion, self.scene):
+            return is_unexplained or self.scene.probe_moves
+        shown = self.leftover().structured + sum(float(energy(self.taken[one].signal)) for one in broad)
+        return bool(is_unexplained and shown > WORTH_A_MINUTE * energy(self.signal))
+
+    def _choose_sides(self, locator: Locator) -> None:
+        for centre in [one for one in locator.centres if one.is_tied and not one.is_given]:
             left = self.leftover()
             locator.choose_side(
                 centre, (ECHO_SIGNIFICANT * left.noise + CHANCE_MATCH * left.structured) / self.model.spare
@@ -115,7 +118,7 @@ class Contest:
         if broad:
             self.model.remove(*(self.taken.pop(one) for one in broad))
             self._settle()
-            locator.search(CHALLENGERS)
+            locator.recall() if locator.known else locator.search(CHALLENGERS)
             self._enter_plain()
             self.weed()
 

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..echoes.paths import Kind
 from ..errors import DataError
 from ..fitting.aut import AutFit
 from ..fitting.scene import Scene
-from ..fitting.treatment import Budget, Treatment
+from ..fitting.treatment import Budget, Survey, Treatment
 from ..rig.explanations import explanations
 from ..setup import Plate, Scatterer
 from ..transforms.outcome import Outcome
@@ -34,7 +35,7 @@ BLIND = "echoes cannot be told from the antenna here: {}, so there is no error e
 
 
 def treat_spatially(
-    scene: Scene, blind_path_m: float = np.inf, with_room: bool = True, search: bool = True
+    scene: Scene, blind_path_m: float = np.inf, with_room: bool = True, search: bool = True, known: Survey | None = None
 ) -> Treatment:
     """Without `with_room`, the listed plates and scatterers are taken to have been removed already."""
     plain, setup = scene.plain, scene.setup
@@ -58,23 +59,26 @@ def treat_spatially(
         return Treatment(outcome=plain, steps={"none": "the data looks conjugated"}, warnings=(CONJUGATED,))
 
     walls = () if fit.plates or warnings else plates
-    alone, contest = fit.model.noise, _contested(fit, scatterers, walls, search)
+    contested = partial(_contested, scatterers=scatterers, walls=walls, search=search, known=known)
+    alone, contest = fit.model.noise, contested(fit)
     if radius := larger_radius(fit, alone):
-        wider = treat_spatially(scene.with_setup(replace(setup, aut_radius=radius)), blind_path_m, with_room, search)
+        scene = scene.with_setup(replace(setup, aut_radius=radius))
+        wider = treat_spatially(scene, blind_path_m, with_room, search, known)
         is_said = any(text.startswith(TOO_SMALL[:20]) for text in wider.warnings)
         return wider if is_said else replace(wider, warnings=(TOO_SMALL.format(radius), *wider.warnings))
     is_quieter = fit.model.noise < alone / QUIETER
     if is_quieter and fit.is_smaller:
         with suppress(DataError):  # what was taken out may have hidden the AUT's faint edges
             if (radius := AutFit.fitting_size(scene.with_values(fit.cleaned)).radius) > fit.radius:
-                contest = _contested(AutFit.of(scene, radius, "auto", fit.plates), scatterers, walls, search)
+                contest = contested(AutFit.of(scene, radius, "auto", fit.plates))
     hedged = hedge(contest)
     treatment = conclusion(contest, *_outcome(contest, is_quieter), blind_path_m)
     treatment = hedged.told(treatment) if hedged else treatment
     if treatment.echoes and treatment.echoes[0].level_db > IMPLAUSIBLE_DB:
         return _blind(scene, "a fit takes nearly all of the signal for an echo", "Take more samples")
     treatment = _or_split(contest, treatment)
-    return replace(treatment, warnings=(*warnings, *_remarks(contest, treatment), *treatment.warnings))
+    warnings = (*warnings, *_remarks(contest, treatment), *treatment.warnings)
+    return replace(treatment, warnings=warnings, survey=contest.locator.survey if contest.locator else None)
 
 
 def _fit_aut(scene: Scene, with_room: bool) -> tuple[AutFit, tuple[str, ...]]:
@@ -89,10 +93,12 @@ def _fit_aut(scene: Scene, with_room: bool) -> tuple[AutFit, tuple[str, ...]]:
     return alone, ("[[room.plates]] is not used, as the samples fit better without; check each point and normal",)
 
 
-def _contested(fit: AutFit, scatterers: tuple[Scatterer, ...], walls: tuple[Plate, ...], search: bool) -> Contest:
+def _contested(
+    fit: AutFit, scatterers: tuple[Scatterer, ...], walls: tuple[Plate, ...], search: bool, known: Survey | None
+) -> Contest:
     contest = Contest(fit, explanations(fit.scene.axes), scatterers, walls)
     contest.enter_rig()
-    contest.enter_room(Search.IF_WORTH_IT if search else Search.NEVER)
+    contest.enter_room(Search.IF_WORTH_IT if search else Search.NEVER, known)
     contest.weed()
     contest.choose_among_twins()
     contest.weed()
