@@ -19,7 +19,7 @@ SLIGHT = 0.05  # of the way to a twin; less is under 0.5 dB
 
 @dataclass(frozen=True, eq=False)
 class Hedge:
-    """`signal` is taken off the samples, which moves the pattern by the squared error level `power`."""
+    """`signal` is taken off the samples, and `power` is the squared error level then, if either is as likely."""
 
     twin: Explanation
     signal: Array
@@ -42,7 +42,7 @@ def hedge(contest: Contest) -> Hedge | None:
     for twin, unseen, error in twins:
         treated, untreated = gauge(np.hstack([error, error + correction]))
         if (step := 1 - np.sqrt(untreated / (treated + 1e-300))) > farthest:
-            best, farthest = Hedge(twin, step * unseen, float(step**2 * treated)), step
+            best, farthest = Hedge(twin, step * unseen, float((step**2 + (1 - step) ** 2) / 2 * treated)), step
     if best:
         model.take(model.values - best.signal)
     return best

@@ -1,3 +1,4 @@
+import copy
 from dataclasses import replace
 
 import numpy as np
@@ -6,6 +7,10 @@ from scipy.spatial.transform import Rotation
 
 from benchmarks.trust import judge
 from processing import Plate, Poses, Samples, Scatterer, Tolerances, error_level, process
+from processing.echoes.centres import Locator
+from processing.jobs import Job, Study
+from processing.samples import Column
+from processing.trust import spatial
 from tests.helpers import make_scan, simulate, true_error, write_scan
 
 BOTH_SIDES = {"step": 15, "both_sides": True}
@@ -116,3 +121,37 @@ def test_a_turned_antenna_too_large_for_the_fit_is_weighed_by_its_own_pattern():
     stated = process(samples, replace(setup, tolerances=Tolerances(phi_zero=1)))
     moved = error_level(process(turned, setup, method="none").pattern(2), stated.pattern(2))
     assert stated.frequencies[0].error_budget["alignment"] == pytest.approx(moved, abs=2)
+
+
+def test_of_two_errors_that_a_gap_hides_from_each_other_the_wrong_one_does_no_harm(monkeypatch):
+    sim = {"noise": -65, "axes": {"pol": {"offset": [0, -0.005, 0]}}}
+    grid = {"step": 12, "theta": [0, 132], "distance": 1.2}
+    scan = make_scan(aut={"radius": 0.08}, rig={"kind": "arch"}, grid=grid, sim=sim)
+    samples, setup = simulate(scan)
+    none, hedged = process(samples, setup, method="none"), process(samples, setup)
+    monkeypatch.setattr(spatial, "hedge", lambda contest: None)
+    assert true_error(scan, hedged) < true_error(scan, none) + 1 < true_error(scan, process(samples, setup))
+    assert "could as well be probe offset" in hedged.frequencies[0].steps["twins"]
+    assert hedged.frequencies[0].error_estimate_db == pytest.approx(true_error(scan, hedged), abs=4)
+
+
+def test_a_misalignment_does_not_make_a_hidden_drift_seem_known():
+    sim = {"noise": -62, "axes": {"pol": {"offset": [0, 0, 0.004]}}, "ring_drift": 0.02}
+    scan = make_scan(aut={"radius": 0.1}, grid={"step": 10, "both_sides": True}, sim=sim)
+    result = process(*simulate(scan))
+    assert result.frequencies[0].error_estimate_db == pytest.approx(true_error(scan, result), abs=4)
+
+
+def test_the_wall_beside_a_still_antenna_is_sought_once_for_the_band(monkeypatch):
+    wall = {"point": [0.9, 0, 0], "normal": [-1, 0, 0], "reflection": -0.4}
+    sweep = {"frequencies": [2.7e9, 2.9e9, 3e9, 3.1e9]}
+    scan = make_scan(**GANTRY, sweep=sweep, sim={"noise": -65, "plates": [wall]})
+    (samples, setup), searched, search = simulate(scan), set(), Locator.search
+    monkeypatch.setattr(Locator, "search", lambda self, *most: searched.add(self.paths.scene.k) or search(self, *most))
+    result = process(samples, setup, freq_hz=[2.7e9, 3e9])
+    assert len(searched) == 1
+    assert true_error(scan, result) < -50
+    assert result.frequencies[0].echoes[0].position_m == pytest.approx((1.8, 0, 0), abs=0.05)
+    elsewhere = copy.deepcopy(study := Study(samples, setup, "auto", "auto"))
+    middle = Column.of(samples.freq_hz, 2, samples.values[:, 2])
+    assert len({Job(one, samples).solve(middle).error_estimate_db for one in (study, elsewhere)}) == 1
