@@ -28,6 +28,8 @@ TERMS = {
     "imbalance_phase": "alignment",
     "cable_flex": "drift",
 }
+# The share of an offset that moves the phase centre. On a plane, the probe beside its line does so too.
+ALONG_THE_SCAN = {"cylinder": 0.8, "plane": 0.5}
 
 
 def stated(scene: Scene) -> dict[str, float]:
@@ -58,8 +60,8 @@ def perturbations(scene: Scene, signal: Array, reader: Callable[[], Reader]) -> 
     motions = {"probe_twist": [twist(axes)], "phi_zero": [Motion(upright, axes.pivot)]}
     if axes.kind not in ("sphere", "cylinder"):
         motions["axis_zero"] = [Motion(axes.carriage[:, :, 2], axes.pivot)]
-    if axes.kind in ("cylinder", "plane"):  # an offset may lie partly along the scan, and move the phase centre
-        motions["axis_offset"] = [Motion(axes.carriage[:, :, 0] / 2)]
+    if axes.kind in ALONG_THE_SCAN:
+        motions["axis_offset"] = [Motion(axes.carriage[:, :, 0] * ALONG_THE_SCAN[axes.kind])]
     for freedom in freedoms(axes):
         motions.setdefault(freedom.tolerance, []).append(freedom.motion)
 
