@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from processing.calibrated.axes_errors import described
 from processing.calibrated.synthesis import synthesis_filter
 from processing.calibrated.zone import calibrate
 from processing.errors import DataError
@@ -38,6 +39,8 @@ def calibrate_command(path: Path, antenna: Path | None, out: Path, setup_path: P
     write_calibration(zone, out)
     print(f"zone of radius {zone.radius:.3g} m, degree {zone.order}, {len(zone.channel)} probe state(s)")
     print(f"{len(zone.freq_hz)} frequencies, residual {zone.residual_db:.1f} dB at worst", flush=True)
+    for words in described(zone.axes_errors.mean(axis=0)) if zone.axes_errors is not None else ():
+        print(f"{words}; later scans allow for that", flush=True)
     show_warnings(zone.warnings)
     note(f"wrote {out}")
 

@@ -17,8 +17,8 @@ from .text import check_writable, replacing
 
 __all__ = ["SynthesisFilter", "ZoneCalibration", "parse_calibration", "write_calibration"]
 
-VERSIONS = {ZoneCalibration: 2, SynthesisFilter: 1}
-SINCE_VERSION_2 = ("field_errors",)
+VERSIONS = {ZoneCalibration: 3, SynthesisFilter: 1}
+SINCE = {"field_errors": 2, "hinge": 3, "axes_errors": 3}  # the version that a field needs, if it is given
 FORMATS = {ZoneCalibration: "echorange zone calibration", SynthesisFilter: "echorange synthesis filter"}
 Stored = TypeVar("Stored", ZoneCalibration, SynthesisFilter)
 
@@ -26,8 +26,8 @@ Stored = TypeVar("Stored", ZoneCalibration, SynthesisFilter)
 def write_calibration(stored: ZoneCalibration | SynthesisFilter, path: str | PathLike[str]) -> None:
     check_writable(Path(path))
     with replacing(Path(path)) as scratch, h5py.File(scratch, "w") as file:
-        is_first = isinstance(stored, ZoneCalibration) and stored.field_errors is None
-        file.attrs.update(format=FORMATS[type(stored)], format_version=1 if is_first else VERSIONS[type(stored)])
+        version = max((since for key, since in SINCE.items() if getattr(stored, key, None) is not None), default=1)
+        file.attrs.update(format=FORMATS[type(stored)], format_version=version)
         for name, value in ((field.name, getattr(stored, field.name)) for field in fields(stored)):
             if isinstance(value, Poses):
                 file[f"{name}/position"], file[f"{name}/rotation"] = value.position, value.rotation
@@ -45,7 +45,8 @@ def parse_calibration(kind: type[Stored], data: bytes, name: str) -> Stored:
                 raise KeyError("format")
             if (version := file.attrs["format_version"]) > VERSIONS[kind]:
                 raise InputError(f"{name} is from a later version; upgrade echorange to use it")
-            for key in (field.name for field in fields(kind) if version > 1 or field.name not in SINCE_VERSION_2):
+            absent = {key for key, since in SINCE.items() if since != version and key not in file}
+            for key in (field.name for field in fields(kind) if field.name not in absent):
                 if key in file.attrs:
                     value = file.attrs[key]
                     values[key] = tuple(value.splitlines()) if isinstance(value, str) else value.item()

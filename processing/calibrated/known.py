@@ -16,7 +16,6 @@ from ..waves.modes import Modes
 FREEDOMS = 8  # of a mounting, in radians or nepers: three shifts, three turns, gain and phase
 ROUGH = 0.1  # the likely size of each; it only holds still those that the samples do not show
 SLIGHT = 1e-5
-WORTH_A_STEP = 0.1  # share of the residual. Chance explains far less, and the rig's other errors a little less
 
 
 def far_field_of(antenna: Pattern, freq_hz: float) -> Callable[[Array], Array]:
@@ -26,7 +25,7 @@ def far_field_of(antenna: Pattern, freq_hz: float) -> Callable[[Array], Array]:
 
 
 class KnownAntenna:
-    """`on_mountings` holds its coefficients of the `zone`'s modes, and `slopes` their change with each freedom.
+    """`on_mountings` holds its coefficients of the `zone`'s modes, and `slopes` their change for ROUGH of each freedom.
 
     An antenna that stays at the origin has its place in its pattern, and no freedoms.
     """
@@ -41,15 +40,11 @@ class KnownAntenna:
         self._k, self._coefficients = k, coefficients
         self._carry()
 
-    def refine(self, curvature: Array, pull: Array, samples: int) -> bool:
-        """A step of Gauss and Newton, if it is worth taking. Both arguments are in units of the noise."""
-        step = np.linalg.solve(curvature.real + np.eye(self.freedoms) / (2 * ROUGH**2), pull.real)
-        if step @ pull.real < WORTH_A_STEP * samples + self.freedoms:
-            return False
-        for index, change in enumerate(step.reshape(-1, FREEDOMS)):
+    def move(self, step: Array) -> None:
+        """Its mountings, in the units of `slopes`."""
+        for index, change in enumerate(ROUGH * step.reshape(-1, FREEDOMS)):
             self._offsets[index], self._turns[index], self._gains[index] = self._changed(index, change)
         self._carry()
-        return True
 
     def _carry(self) -> None:
         count = len(self._offsets)
@@ -61,7 +56,8 @@ class KnownAntenna:
         moved = np.array([[self._placed(*self._changed(index, one)) for one in changes] for index in range(count)])
         self.on_mountings = moved[:, 0]
         for index, (here, *nearby) in enumerate(moved):
-            self.slopes[index, :, FREEDOMS * index : FREEDOMS * (index + 1)] = (nearby - here).T / SLIGHT
+            self.slopes[index, :, FREEDOMS * index : FREEDOMS * (index + 1)] = (nearby - here).T * ROUGH / SLIGHT
+        self.slopes[0, :, 6:FREEDOMS] = 0  # the first one's gain sets the field's level, which no sample can
 
     def _changed(self, index: int, change: Array) -> tuple[Array, Array, complex]:
         return (

@@ -19,6 +19,7 @@ class ZoneCalibration:
 
     A state is a channel at one pose. `fields` is shaped (frequency, state, mode), for all modes up to `order`.
     `field_errors`, shaped (frequency, state, draw, mode), are random errors that the calibration leaves possible.
+    `axes_errors`, shaped (frequency, 2), are the gap and the skew between the rig's axes, of which θ is the `hinge`.
     """
 
     freq_hz: Array
@@ -30,6 +31,8 @@ class ZoneCalibration:
     residual_db: float
     warnings: tuple[str, ...] = ()
     field_errors: Array | None = None  # files of version 1 have none
+    hinge: Array | None = None  # files before version 3 have neither of these, and nor has a rig of another kind
+    axes_errors: Array | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

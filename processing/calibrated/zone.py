@@ -5,7 +5,7 @@ and t then gives any other antenna.
 """
 
 import math
-from collections import defaultdict
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -27,31 +27,26 @@ from ..transforms.expansion import Expansion
 from ..transforms.modal import dense_order
 from ..transforms.normal_equations import NormalEquations
 from ..transforms.outcome import Outcome
-from ..transforms.ridge import fit_ridge
 from ..transforms.uncertainty import DRAWS, variance_from_matrix
 from ..waves.modes import Modes
-from .changes import change_warnings
+from .antenna_fit import AntennaFit
+from .axes_errors import described, gap_and_skew, motion_of
+from .changes import SINCE_THEN, allowing_for_changes, change_warnings
 from .known import KnownAntenna
 from .method import Calibrated
-from .state_fit import StateFit
+from .rig_fit import RigFit, moved
+from .rows import passes, rows_for_antenna
+from .state_fit import fit_states
+from .states import SAME_PLACE, probe_states
 from .stored import ZoneCalibration
 from .zone_budget import budget_warnings, zone_budget
-from .zone_errors import ZoneErrors, passes, rows_for_antenna
 
-SAME_PLACE = 0.02  # radians of phase, or of angle
-FEWEST_IN_A_STATE = 8
-MOST_STEPS = 6  # in refining the mountings; a few millimetres take three
 UNDETERMINED = 0.03
+OF_THE_RIG = ("axes_gap", "axes_skew", "drift", "leakage")  # the field takes up the other errors of a sphere
 MISFIT = (
     "the calibration left more than noise, so the error estimate may be 10 dB too hopeful; check the known pattern "
-    "and its radius, the cable, and that the rig's axes meet, and calibrate again"
+    "and its radius, the cable, and that the rig's axes run true, and calibrate again"
 )
-
-
-def probe_states(probe: Poses, channel: Array, k: float) -> Array | None:
-    """A label for each channel at each pose, if the probes stay put."""
-    state = cluster(np.column_stack([channel, k * probe.position, probe.rotation.reshape(-1, 9)]), SAME_PLACE)
-    return None if state is None or np.bincount(state).min() < FEWEST_IN_A_STATE else state
 
 
 def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int | None = None) -> ZoneCalibration:
@@ -79,15 +74,17 @@ def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int |
     modes, first = Modes.up_to(order), np.unique(state, return_index=True)[1]
     fields, residuals, share = np.empty((len(samples.freq_hz), len(first), len(modes)), complex), [], 1.0
     errors, known = np.empty((*fields.shape[:2], DRAWS, len(modes)), np.complex64), KnownAntenna(own, modes, offsets)
-    misfits = False
-    by_state = [[samples[(state == one) & (mounting == at)] for at in range(len(offsets))] for one in range(len(first))]
+    misfits, hinge, axes_errors = False, None, np.zeros((len(samples.freq_hz), 2))
     for column, freq_hz in enumerate(samples.freq_hz):
         known.tune(wavenumber(freq_hz), to_modes(antenna, frequency_index(antenna.freq_hz, freq_hz), own))
-        for _ in range(MOST_STEPS):
-            found = [StateFit.of([readings_at(part, column) for part in parts], modes, known) for parts in by_state]
-            curvature, pull = np.sum([one.curvature for one in found], 0), np.sum([one.pull for one in found], 0)
-            if not known.freedoms or not known.refine(curvature, pull, len(samples)):
-                break
+        readings, has_value = readings_at(samples, column), np.isfinite(samples.values[:, column])
+        if len(np.unique(state[has_value])) < len(first):
+            raise DataError(f"a probe has no values at {freq_hz / 1e9:.6g} GHz; leave that frequency out")
+        before, rotation = axes_errors[column - 1], readings.aut.rotation  # which spares each frequency the same steps
+        rig = RigFit(readings, OF_THE_RIG, motion_of(hinge, before, rotation))
+        found = fit_states(rig, state[has_value], mounting[has_value], modes, known)
+        hinge = rig.hinge if hinge is None else hinge
+        axes_errors[column] = before + gap_and_skew(hinge, rotation, rig.faults)
         fits, misfits = [one.fit for one in found], misfits or any(one.leaves_more_than_noise for one in found)
         fields[column] = [fit.solution for fit in fits]
         # Rolled, so that two states do not err alike.
@@ -107,6 +104,8 @@ def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int |
         probe=samples.probe[first],
         fields=fields,
         field_errors=errors,
+        hinge=hinge,
+        axes_errors=None if hinge is None else axes_errors,
         residual_db=decibels(math.sqrt(max(residuals))),
         warnings=(warning,) * (share < 0.8) + (MISFIT,) * misfits,
     )
@@ -151,7 +150,8 @@ class ZoneSolver:
                 "calibrate with a larger antenna, or one further off centre"
             )
         self._zone, self._freq_hz, k = zone, freq_hz, wavenumber(freq_hz)
-        self._setup, self._fields, self._taken = setup, zone.fields[column], defaultdict[int, list[Readings]](list)
+        self._setup, self._fields, self._taken = setup, zone.fields[column], list[tuple[Readings, Array]]()
+        self._axes_errors = np.zeros(2) if zone.axes_errors is None else zone.axes_errors[column]
         self._doubts = self._fields[:, None][:, :0] if zone.field_errors is None else zone.field_errors[column]
         self._expansion = Expansion.of_sphere(k, self._reach, Modes.up_to(zone.order), np.zeros(3), np.eye(3))
         self._equations = NormalEquations(len(self._expansion.modes))
@@ -171,16 +171,24 @@ class ZoneSolver:
                 f"probe at ({x:.4g}, {y:.4g}, {z:.4g}) m in this orientation; "
                 "calibrate with the same probes and distance"
             )
-        state = apart.argmin(axis=1)
-        for index in np.unique(state):
-            for rows in passes(readings_at(samples[state == index], column)):
-                matrix = rows_for_antenna(self._expansion.modes, self._fields[index], rows)
-                self._taken[index].append(rows)
-                self._equations.add(matrix * self._expansion.scale, rows.values)
+        readings, state = readings_at(samples, column), apart.argmin(axis=1)[np.isfinite(samples.values[:, column])]
+        self._taken.append((readings, state))
+        placed = replace(readings, aut=moved(readings.aut.rotation, self._known_motion(readings)))
+        for index, rows in passes(state):
+            matrix = rows_for_antenna(self._expansion.modes, self._fields[index], placed[rows])
+            self._equations.add(matrix * self._expansion.scale, readings.values[rows])
+
+    def _known_motion(self, readings: Readings) -> Array:
+        return motion_of(self._zone.hinge, self._axes_errors, readings.aut.rotation)
 
     def treatment(self) -> Treatment:
-        expansion, fit = self._expansion, fit_ridge(self._equations)
-        covariance = self._equations.inverse(fit.ridge)
+        readings = Readings.concatenate([one for one, _ in self._taken])
+        order, expansion = np.argsort(readings.seq, kind="stable"), self._expansion  # neighbours are compared
+        readings, state = readings[order], np.concatenate([one for _, one in self._taken])[order]
+        rig = RigFit(readings, SINCE_THEN, self._known_motion(readings))
+        unchanged = AntennaFit(rig, state, self._fields, expansion, self._equations)
+        found, errors = allowing_for_changes(unchanged, self._doubts, self._zone.residual_db)
+        fit, covariance = found.fit, found.covariance
         variance, prior = (
             variance_from_matrix(expansion, covariance),
             np.sum(expansion.scale**2) / (8 * np.pi) / fit.ridge,
@@ -191,16 +199,19 @@ class ZoneSolver:
             supported=lambda directions: variance.at(directions, True) < UNDETERMINED * prior,
             order=essential_order(expansion.k * self._reach),
         )
-        parts = [(state, rows) for state, all_ in self._taken.items() for rows in passes(Readings.concatenate(all_))]
-        errors = ZoneErrors.of(parts, self._fields, self._doubts, expansion, fit, covariance)
         residual_db = decibels(math.sqrt(fit.unexplained))
         outcome = Outcome(far_field=field, transform="least-squares", residual_db=residual_db)
-        scene = Scene(Readings.concatenate([rows for _, rows in parts]), self._setup, ZoneMethod.geometry, outcome)
+        scene = Scene(readings, self._setup, ZoneMethod.geometry, outcome)
         change = change_warnings(residual_db, self._zone.residual_db, errors, fit.determined / self._equations.count)
+        steps, findings = found.rig.findings()
+        if "alignment" in steps:
+            steps["alignment"] = f"against the calibration, {steps['alignment']}"
+        used = f"used the field of {len(self._zone.channel)} probe state(s), to degree {self._zone.order}"
         return Treatment(
             outcome=outcome,
-            steps={"tzf": f"used the field of {len(self._zone.channel)} probe state(s), to degree {self._zone.order}"},
-            budget=zone_budget(scene, expansion, errors),
+            steps={"tzf": "; ".join([used, *described(self._axes_errors)])} | steps,
+            rig=findings,
+            budget=zone_budget(scene, found, errors, knows_axes=self._zone.hinge is not None),
             warnings=self._zone.warnings + change + budget_warnings(self._setup, errors),
         )
 

@@ -14,7 +14,7 @@ from ..transforms.outcome import Outcome
 from ..waves.modes import Modes
 from ..waves.rotation import rotated
 from .carrier import PAIRS, Carrier
-from .faults import Disturbance
+from .faults import Disturbance, summed
 from .layout import Layout
 from .probes import probe_fields
 
@@ -56,7 +56,7 @@ class Bilinear:
     def linearise(self, faults: Sequence[Disturbance]) -> None:
         """The residual is exact. A shift that changes from sample to sample is taken to second order."""
         count, layout = len(self.values), self.layout
-        motion, gains = _sum(faults, "motion", (count, 6)).real, np.exp(_sum(faults, "gain", (count,)))
+        motion, gains = summed(faults, "motion", (count, 6)).real, np.exp(summed(faults, "gain", (count,)))
         rotation = self.scene.readings.aut.rotation @ Rotation.from_rotvec(motion[:, 3:]).as_matrix()
         self.of_aut, self._slopes = np.empty((count, len(self.solution)), complex), np.empty((count, 12), complex)
         self.of_field = [np.empty((len(rows), len(self.zone)), complex, order="F") for rows in self.rows]
@@ -76,7 +76,7 @@ class Bilinear:
         squares = motion[:, PAIRS[0]] * motion[:, PAIRS[1]] / (1 + (PAIRS[0] == PAIRS[1]))
         shifted = np.sum(self._slopes[:, :3] * motion[:, :3], axis=1) + np.sum(self._slopes[:, 6:] * squares, axis=1)
         self.signal = times(self.of_aut, self.solution) + shifted
-        self.residual = self.values - self.signal - _sum(faults, "leak", (count,))
+        self.residual = self.values - self.signal - summed(faults, "leak", (count,))
 
     def outcome(self, noise: float) -> Outcome:
         vectors = partial(self.expansion.far_field, self.solution)
@@ -87,16 +87,10 @@ class Bilinear:
         del self.of_aut, self.of_field
 
     def columns(self, fault: Disturbance) -> Array:
-        if fault.kind == "motion":
-            return np.einsum("nua,na->nu", fault.shapes, self._slopes[:, :6])
-        return fault.shapes * (self.signal[:, None] if fault.kind == "gain" else 1 + 0j)
+        return fault.columns(self.signal, self._slopes[:, :6])
 
     def signal_of(self, fields: Iterable[Array]) -> Array:
         signal = np.empty(len(self.values), complex)
         for rows, of_field, field in zip(self.rows, self.of_field, fields, strict=True):
             signal[rows] = times(of_field, field)
         return signal
-
-
-def _sum(faults: Sequence[Disturbance], kind: str, shape: tuple[int, ...]) -> Array:
-    return sum((fault.effect for fault in faults if fault.kind == kind), np.zeros(shape, complex))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Array, decibels
+from ..calibrated.axes_errors import gap_and_skew, hinge_of
 from ..calibrated.stored import ZoneCalibration
 from ..fitting.scene import Scene
 from ..samples import Samples, readings_at
@@ -12,22 +13,21 @@ from ..waves.modes import Modes
 from .blind import BlindFit
 from .probes import probe_fields
 
-NOT_KEPT = "{}; a calibration cannot hold that, so mend the rig and calibrate again, or state it in [tolerances]"
-
 
 def calibrate_blind(samples: Samples, setup: Setup) -> ZoneCalibration:
     """The highest frequency comes first. It sets the zone's degree, and is the likeliest to be refused."""
-    found, residual, top = dict[int, tuple[Array, Array]](), 0.0, None
+    found, residual, top = dict[int, tuple[Array, Array, Array]](), 0.0, None
     for column in np.argsort(-samples.freq_hz).tolist():
         fit = BlindFit(Scene.of(readings_at(samples, column), setup, "auto"))
         top = top or fit
         errors = fit.posterior.field_errors(np.random.default_rng(column), DRAWS)
         direct = probe_fields(fit.scene, top.zone, top.probes)
-        found[column] = direct + _padded(fit.room, fit.zone, top.zone), _padded(errors, fit.zone, top.zone)
+        hinge, of_the_rig = hinge_of(top.scene.axes), [one for one in fit.faults if one.step == "alignment"]
+        axes = gap_and_skew(hinge, fit.scene.readings.aut.rotation, of_the_rig)
+        found[column] = direct + _padded(fit.room, fit.zone, top.zone), _padded(errors, fit.zone, top.zone), axes
         residual = max(residual, fit.noise / fit.power)
     assert top is not None
-    fields, errors = (np.array(part) for part in zip(*(found[column] for column in sorted(found)), strict=True))
-    misaligned = [fault for fault in top.faults if fault.step == "alignment"]
+    fields, errors, axes = (np.array(part) for part in zip(*(found[column] for column in sorted(found)), strict=True))
     return ZoneCalibration(
         freq_hz=samples.freq_hz,
         radius=top.reach,
@@ -37,7 +37,8 @@ def calibrate_blind(samples: Samples, setup: Setup) -> ZoneCalibration:
         fields=fields,
         field_errors=errors.astype(np.complex64),
         residual_db=decibels(residual**0.5),
-        warnings=tuple(NOT_KEPT.format(one.report(one.sizes, top.doubts_of(one))[0]) for one in misaligned),
+        hinge=hinge,
+        axes_errors=None if hinge is None else axes,
     )
 
 

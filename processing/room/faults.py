@@ -1,6 +1,6 @@
 """What can be wrong with the mountings and the rig, beside what the room's field takes up by itself."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +9,7 @@ from ..arrays import Array, length
 from ..fitting.algebra import energy
 from ..fitting.scene import Scene
 from ..fitting.treatment import Finding
+from ..geometry.axes import RigAxes
 from ..rig.explanations import DB, Explanation, Report, explanations, typical_leakage
 from .layout import Layout
 
@@ -42,6 +43,16 @@ class Disturbance:
     def effect(self) -> Array:
         return np.tensordot(self.shapes, self.sizes.real if self.kind == "motion" else self.sizes, (1, 0))
 
+    def columns(self, signal: Array, slopes: Array, rows: Array | slice = slice(None)) -> Array:
+        """For some `rows`, whose `signal` has those `slopes` for each shift and turn."""
+        if self.kind == "motion":
+            return np.einsum("nua,na->nu", self.shapes[rows], slopes)
+        return self.shapes[rows] * (signal[:, None] if self.kind == "gain" else 1 + 0j)
+
+
+def summed(faults: Iterable[Disturbance], kind: str, shape: tuple[int, ...]) -> Array:
+    return sum((fault.effect for fault in faults if fault.kind == kind), np.zeros(shape, complex))
+
 
 @dataclass(eq=False)
 class Fault(Disturbance):
@@ -69,17 +80,17 @@ class Fault(Disturbance):
 
 
 def possible_faults(scene: Scene, layout: Layout, names: Collection[str] = OF_THE_RIG) -> list[Fault]:
-    faults = [_of_the_rig(scene, one) for one in explanations(scene.axes) if one.name in names]
+    faults = [rig_fault(scene.axes, one) for one in explanations(scene.axes) if one.name in names]
     return faults + [one for index in range(1, len(layout.offsets)) for one in _of_a_mounting(layout, index)]
 
 
-def _of_the_rig(scene: Scene, one: Explanation) -> Fault:
+def rig_fault(axes: RigAxes, one: Explanation) -> Fault:
     if one.freedom:  # which moves the probe, and so the AUT the other way
         motion = one.freedom.motion
         parts = [motion.axis, 0 * motion.axis] if motion.about is None else [0 * motion.axis, motion.axis]
         return Fault("motion", -one.freedom.typical * np.hstack(parts)[:, None], one.step, one.report)
     if one.gains is None:
-        leak = np.full((len(scene.readings), 1), typical_leakage(scene.axes))
+        leak = np.full((len(axes.readings), 1), typical_leakage(axes))
         return Fault("leak", leak, one.step, one.report)
     return Fault("gain", one.gains, one.step, one.report, one.learns_its_size)
 

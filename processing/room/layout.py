@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, length, widest_range
-from ..calibrated.zone import SAME_PLACE, probe_states
+from ..calibrated.states import SAME_PLACE, probe_states
 from ..errors import DataError
 from ..fitting.scene import Scene
 from ..geometry.lattice import cluster, group_means

@@ -56,6 +56,13 @@ def test_a_planned_calibration_is_worth_what_was_said(zone):
     assert worth(calibration()).summary()["error_db"] == pytest.approx(error_db, abs=6)
 
 
+def test_a_planned_calibration_keeps_the_level_of_later_patterns(zone):
+    scan = make_scan(aut={"radius": 0.04}, grid={"distance": 1.0, "step": 20}, sim=ROOM)
+    samples, setup = simulate(scan)
+    found, true = process(samples, replace(setup, zone=zone)).pattern(10), acq.true_pattern(scan, step_deg=10)
+    assert np.linalg.norm(found.magnitude) == pytest.approx(np.linalg.norm(true.magnitude), rel=0.01)
+
+
 def test_one_along_the_axis_is_warned_of_and_as_poor_as_was_said():
     scan = calibration(KNOWN | {"center": [0, 0, 0.06]})
     assert "instead of across it" in acq.plan(scan).warnings[0]
@@ -110,9 +117,7 @@ def test_a_scan_too_coarse_to_show_a_change_says_so(zone):
     assert "would not show" in " ".join(later(zone, step=45)[1])
 
 
-@pytest.mark.parametrize(
-    ("sim", "is_said"), [({"noise": -40}, False), ({"axes": {"roll": {"offset": [0, 5e-4, 0]}}}, True)]
-)
+@pytest.mark.parametrize(("sim", "is_said"), [({"noise": -40}, False), ({"cable_flex": 3}, True)])
 def test_a_calibration_that_leaves_more_than_noise_says_so(sim, is_said):
     scan = make_scan(aut=KNOWN | {"center": [0.02, 0, 0]}, grid=GRID | {"step": 20}, sim=ROOM | sim)
     found = calibrate(simulate(scan)[0], acq.true_pattern(scan), 0.04)

@@ -82,11 +82,14 @@ def test_a_zone_file_without_its_errors_gives_the_pattern_and_no_estimate(zone, 
     assert "`echorange calibrate` again" in old.warnings[0]
 
 
-def test_zone_files_of_format_2_still_open(tmp_path):
-    (tmp_path / "setup.toml").write_text('[calibration]\nzone = "zone-2.h5"\n')
-    shutil.copy(ROOT / "tests/data/zone-2.h5", tmp_path)
+@pytest.mark.parametrize("version", [2, 3])
+def test_zone_files_of_later_formats_still_open(tmp_path, version):
+    (tmp_path / "setup.toml").write_text('[calibration]\nzone = "zone.h5"\n')
+    shutil.copy(ROOT / f"tests/data/zone-{version}.h5", tmp_path / "zone.h5")
     stored = acq.load_setup(tmp_path / "setup.toml").zone
     assert (stored.fields.shape, stored.field_errors.shape) == ((1, 1, 16), (1, 1, 5, 16))
+    axes = None if stored.hinge is None else (stored.hinge.tolist(), stored.axes_errors.tolist())
+    assert axes == {2: None, 3: ([0, 0, 1], [[0.001, 0.002]])}[version]
 
 
 def beside_a_plate(**sim):

@@ -9,6 +9,7 @@ from processing.directions import X, Z, angles, direction, frame_about, spiral, 
 from processing.probes.dipoles import ProbeDipoles
 from processing.waves.coupling import coupling
 from processing.waves.modes import Modes
+from processing.waves.shifting import shifted
 from processing.waves.wigner import polar_terms, wigner_d
 from sim import antennas
 from sim.dipoles import LIGHT_SPEED, Dipoles, reactions
@@ -72,6 +73,15 @@ def test_the_far_field_is_the_same_however_its_directions_are_laid_out(modes, la
     theta_hat, phi_hat = tangents(theta, phi)
     summed = terms.sum(axis=1)[:, None] * theta_hat + 1j * (terms @ modes.spin)[:, None] * phi_hat
     assert np.abs(modes.far_field(coefficients, directions) - summed).max() < 1e-9 * np.abs(summed).max()
+
+
+def test_each_column_is_shifted_as_its_far_field_would_be():
+    rng, modes, directions = np.random.default_rng(0), Modes.up_to(12), spiral(50)
+    columns = (rng.normal(size=(len(modes), 3, 2)) @ [1, 1j]) * (modes.n <= 4)[:, None]
+    phases = np.array([[0.3, -0.5, 0.2], [0, 0, 0], [0, 0.01, 0]])
+    for before, after, phase in zip(columns.T, shifted(modes, columns, phases).T, phases, strict=True):
+        wanted = modes.far_field(before, directions) * np.exp(1j * directions @ phase)[:, None]
+        assert modes.far_field(after, directions) == pytest.approx(wanted, abs=1e-5)
 
 
 def test_coupling_predicts_a_tilted_probes_near_field_from_the_far_field_alone():
