@@ -1,6 +1,6 @@
 """Scattering centres (Yinusa 4.2 to 4.4): found one by one in the residual, and kept if the evidence rises."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,7 +13,7 @@ from ..fitting.images import images_in
 from ..fitting.joint import Block, JointModel, Trial
 from ..fitting.treatment import Survey
 from ..setup import Plate, Scatterer
-from .paths import IMAGES_OF_IMAGES, Kind, Paths
+from .paths import Kind, Paths
 from .placing import Placer
 from .search import Searcher
 from .sources import MIDDLING, SIZES, Sources
@@ -83,10 +83,10 @@ class Locator:
         self.is_unfinished = self.known.is_unfinished
         return self.model.noise < AS_QUIET * self.known.left * self.model.power
 
-    def find(self) -> None:
+    def find(self, is_worth_more: Callable[[], bool] = lambda: True) -> None:
         if self.recall():
             return
-        self.search()
+        self.search(MOST_CENTRES, is_worth_more)
         if len(self.centres) > 1 and not (self.is_unfinished and self.entries > TIED_ENTRIES / 3):
             self.polish()
 
@@ -116,11 +116,14 @@ class Locator:
         self.centres += [centre] * (centre not in self.centres)
         self._refit()
 
-    def search(self, most: int = MOST_CENTRES) -> None:
+    def search(self, most: int = MOST_CENTRES, is_worth_more: Callable[[], bool] = lambda: True) -> None:
         self.passed_over = None
         if self._follows_model:
             self.paths.solution = self.model.firm_solution
         for _ in range(min(most, self._most_centres)):
+            if self.centres and not is_worth_more():
+                self.is_unfinished = False
+                return
             (gain, centre), before = self.best_candidate(), self.model.noise
             self.is_unfinished = gain > SIGNIFICANT
             if not self.is_unfinished:
@@ -157,7 +160,7 @@ class Locator:
     def polish(self, quick: bool = False) -> None:
         """Each centre was placed while the later ones still hid it, so place it again. `quick` does a few."""
         for centre in self.centres[: 3 if quick else None]:
-            is_final = centre.kind is Kind.SOURCE or self._is_spoilt(centre)  # as long as no other has come since
+            is_final = centre.kind is Kind.SOURCE or self.paths.is_sharp  # as long as no other has come since
             is_slow = centre.size > SIZES[-3] or (
                 centre.is_tied and not (self._scene.readings.aut_moves or self.paths.is_sharp)
             )
@@ -228,19 +231,26 @@ class Locator:
             sides = (Centre(centre.kind, point) for point in (centre.point, self._twin_of(centre.point)))
             return np.hstack([self._tied_columns(side) for side in sides])
         columns_at = partial(self.paths.columns, centre.kind)
-        is_spoilt = self._is_spoilt(centre)
-        columns = self.paths.spoilt_wall(centre.point, self.model) if is_spoilt else columns_at(centre.point)
-        trial, own = self.model.trial(columns), slice(-IMAGES_OF_IMAGES if is_spoilt else None)
+        is_fine = self._follows_model and self.paths.is_sharp
+        parts = (
+            self.paths.fine_columns(centre.kind, centre.point, self.model) if is_fine else [columns_at(centre.point)]
+        )
+        trial = self.model.trial(columns := np.hstack(parts))
         level = self._gain(columns, trial)[1]
-        amplitudes = np.linalg.solve(trial.gram + np.eye(len(trial.gram)) / level, trial.projection)[own]
+        amplitudes = np.linalg.solve(trial.gram + np.eye(len(trial.gram)) / level, trial.projection)[
+            : parts[0].shape[1]
+        ]
         amplitudes /= max(float(np.linalg.norm(amplitudes)), 1e-300)
-        signal = columns[:, own] @ amplitudes
+        signal = parts[0] @ amplitudes
         slopes = self.placer.changes(centre.point, signal, lambda point: columns_at(point) @ amplitudes, 0.3)
         return np.hstack([columns, slopes])
 
     def _is_spoilt(self, centre: Centre) -> bool:
         """By the part of its own echo that passes for the AUT."""
         return centre.kind is Kind.WALL and self._follows_model and self.paths.is_sharp
+
+    def _spoilt_columns(self, image: Array) -> Array:
+        return np.hstack(self.paths.fine_columns(Kind.WALL, image, self.model))
 
     def _refit(self) -> None:
         """Echoes that follow the AUT depend on its pattern, and it on them, so go round a few times."""
@@ -295,9 +305,10 @@ class Locator:
     def refine(self, centre: Centre, reach: float, evaluations: int) -> tuple[float, Array]:
         if not self.paths.is_sharp:
             return self.placer.optimise(centre.point, partial(self.gain_at, centre), reach, evaluations)
-        columns_at, starts = partial(self.paths.columns, centre.kind), centre.point[None]
+        columns_at: Callable[[Array], Array] = partial(self.paths.columns, centre.kind)
+        starts = centre.point[None]
         if self._is_spoilt(centre):
-            columns_at = partial(self.paths.spoilt_wall, model=self.model)
+            columns_at = self._spoilt_columns
             nearer = self.paths.middle + np.outer(NEARER, centre.point - self.paths.middle)
             starts = np.vstack([starts, nearer[self.searcher.allows(nearer) & (reach >= 1)]])
 

@@ -62,12 +62,23 @@ class Paths:
         seen = self.scene.read_dipoles(point)
         if kind is Kind.SOURCE:
             return seen
-        first, which = self._aut_poses
-        lit = self._aut_field(np.broadcast_to(point, (len(first), 3)), first)[which]
-        return (lit[:, :, None] * seen[:, None, :]).reshape(-1, 9)
+        return _every_product(self._lit(point), seen)
 
-    def spoilt_wall(self, image: Array, model: JointModel) -> Array:
-        """A wall's columns if `solution` still holds what passes for the AUT of that same wall's echo.
+    def fine_columns(self, kind: Kind, point: Array, model: JointModel) -> tuple[Array, Array]:
+        """The `columns` of a point that follows the AUT, and further ones that a large AUT's echo needs."""
+        if kind is Kind.WALL:
+            return self._spoilt_wall(point, model)
+        lit, seen = self._lit(point), self.scene.read_dipoles(point)
+        # In the AUT's near field, the magnetic field says more than the electric one did.
+        unlike_a_ray = self._lit(point, magnetic=True) - np.cross(unit(point - self.scene.center_in_room), lit)
+        return _every_product(lit, seen), _every_product(unlike_a_ray, seen)
+
+    def _lit(self, point: Array, magnetic: bool = False) -> Array:
+        first, which = self._aut_poses
+        return self._aut_field(np.broadcast_to(point, (len(first), 3)), first, magnetic)[which]
+
+    def _spoilt_wall(self, image: Array, model: JointModel) -> tuple[Array, Array]:
+        """`solution` may still hold what passes for the AUT of this same wall's echo.
 
         The image of that part is to be taken off again, and so on. Beside a narrow beam it shows as much as the echo.
         """
@@ -75,7 +86,7 @@ class Paths:
         phase = np.exp(1j * np.angle(np.vdot(series[0][:, 0], model.residual)))  # so that all stay in step as it moves
         for _ in range(IMAGES_OF_IMAGES):
             series.append(self._solved_as(model.modes_for(phase * series[-1][:, :1])[:, 0])._wall(image)[:, :1])
-        return phase * np.hstack(series)
+        return phase * series[0], phase * np.hstack(series[1:])
 
     def _solved_as(self, solution: Array) -> "Paths":
         other = copy(self)  # with what is known of the poses
@@ -121,3 +132,7 @@ class Paths:
         return np.column_stack(
             [read, SLANT_SHARE * slant * read, NORMAL_SHARE * (reception @ normal) * (field @ normal)]
         )
+
+
+def _every_product(lit: Array, seen: Array) -> Array:
+    return (lit[:, :, None] * seen[:, None, :]).reshape(-1, 9)

@@ -7,6 +7,7 @@ real antennas are not random, and a term made from the samples could cancel them
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -224,6 +225,15 @@ class JointModel:
         strong = self.basis.analyse(values)[self._strengths > 1e-4 * self._strengths.max()]
         return max(float(energy(values) - energy(strong)), 1e-3 * self.power * len(values))
 
+    @cached_property
+    def residual(self) -> Array:
+        """It costs a pass through the whole basis, and most solutions are replaced before it is asked for."""
+        return self._left_by(self._amplitudes, self._shrink)
+
+    @cached_property
+    def _free_residual(self) -> Array:
+        return self._left_by(self._free_amplitudes, self._held)
+
     @property
     def evidence(self) -> float:
         """The log probability of the samples under the AUT alone, up to a constant."""
@@ -292,11 +302,14 @@ class JointModel:
         amplitudes = made_real(free, self._inverse, self._real)
         for block, part in zip(self.blocks, self._parts, strict=True):
             block.amplitudes = amplitudes[part]
-        self._solution, self.residual = self._fit_aut(amplitudes, self._shrink)
-        self._free_residual = self._fit_aut(free, self._held)[1]
+        self._solution = self._left_to_aut(amplitudes) * self._shrink / np.sqrt(self._strengths)
+        self._amplitudes, self._free_amplitudes = amplitudes, free
+        for stale in ("residual", "_free_residual"):
+            vars(self).pop(stale, None)
 
-    def _fit_aut(self, amplitudes: Array, shrink: Array) -> tuple[Array, Array]:
-        kept = shrink * (self._values_in_basis - times(self._in_basis, amplitudes))
-        return kept / np.sqrt(self._strengths), self.values - times(self._columns, amplitudes) - self.basis.synthesise(
-            kept
-        )
+    def _left_to_aut(self, amplitudes: Array) -> Array:
+        return self._values_in_basis - times(self._in_basis, amplitudes)
+
+    def _left_by(self, amplitudes: Array, shrink: Array) -> Array:
+        direct = self.basis.synthesise(shrink * self._left_to_aut(amplitudes))
+        return self.values - times(self._columns, amplitudes) - direct

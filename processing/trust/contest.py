@@ -91,14 +91,14 @@ class Contest:
         if seeks:
             self._challenge(broad, locator)
             if not (broad and locator.paths.is_sharp and not locator.centres):  # or it would only fail again
-                locator.find()
+                locator.find(self._is_worth_it)
         if locator.centres and self._enter_plain():
             locator.polish(quick=True)
         self._settle()
         if self.scene.axes.kind == "sphere" and not self.scene.probe_moves:
             self._choose_sides(locator)
 
-    def _is_worth_it(self, broad: list[Explanation], is_unexplained: bool) -> bool:
+    def _is_worth_it(self, broad: Sequence[Explanation] = (), is_unexplained: bool = True) -> bool:
         """To search for echoes. The `broad` terms, which have many unknowns, may have swallowed some."""
         if is_small(self.fit.expansion, self.scene):
             return is_unexplained or self.scene.probe_moves
@@ -118,7 +118,7 @@ class Contest:
         if broad:
             self.model.remove(*(self.taken.pop(one) for one in broad))
             self._settle()
-            locator.recall() if locator.known else locator.search(CHALLENGERS)
+            locator.recall() if locator.known else locator.search(CHALLENGERS, self._is_worth_it)
             self._enter_plain()
             self.weed()
 
