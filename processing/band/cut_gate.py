@@ -1,6 +1,7 @@
 """The gate for a cut in a room whose echoes come while the antenna still rings."""
 
 import numpy as np
+from scipy.special import softmax
 
 from ..arrays import Array, length
 from ..geometry.cut import find_cut
@@ -9,48 +10,59 @@ from ..sampling import wavenumber
 from ..setup import Setup
 from .delays import Delays
 from .gate import Filter, Gate
-from .ringing_room import RingingRoom
+from .ringing_fit import RingingFit
+from .ringing_room import Figures, RingingRoom, knots_for
 
-EVEN_POLES = np.linspace(-0.9, 0.9, 6) + 0.15j
+# Places of the first poles. With too few, an early echo stands in for the missing one, and takes the pattern with it.
+STARTS = (np.linspace(-0.4, 0.4, 6), np.linspace(-0.55, 0.55, 7), np.linspace(-0.75, 0.75, 9))
 FEWEST_FREQUENCIES = 40  # with fewer, six poles and the direct path would leave the room nothing
-OWN_SHARE = 0.4  # of the members' error; the rest scales the whole pattern, or averages out
+MOST_FREQUENCIES = 128  # each fit then takes about a second
+UNDECIDED = 15  # in log likelihood; the fits stop so far short of their best, and mirrored harmonics count twice
+OWN_SHARE = 0.4  # of the filter's error; the rest scales the whole pattern
 LOUD = 1e-3  # share of the power that comes late; in a quieter room the plain gate leaves little
 FOLDED = 0.03  # share of the echoes' power that may come too late for the frequencies that are used
 
 
 class CutGate(Gate):
-    """It takes the mean of the plain gate and of two fits from different starts. Their disagreement counts as error."""
-
-    most_frequencies = 160  # each fit then takes about two seconds
+    """In a loud room, the mean of three fits of a ringing room. Their disagreement counts as error."""
 
     def __init__(self, delays: Delays, rounds: list[Array]) -> None:
         super().__init__(delays)
-        self._fits = [RingingRoom(delays, rounds, self._columns(0), poles) for poles in (self.poles, EVEN_POLES)]
+        stride = 1 + (len(delays.freq_hz) - 1) // MOST_FREQUENCIES
+        period, self._fits = delays.period * delays.bandwidth, list[Figures]()
+        folded = self.foreign[self.cells % period > period / stride].sum()
+        if not self.rings or self.foreign.sum() < max(LOUD, folded / FOLDED):
+            return
+        traces, self._knots = (delays.traces / delays.levelling)[:, ::stride], knots_for(period / stride)
+        harmonics = np.vstack([np.fft.fft(traces[rows], axis=0, norm="ortho") for rows in rounds])
+        fit = RingingFit(delays.x[::stride], self._knots, harmonics, delays.aut_delay * delays.bandwidth)
+        found = [fit.starting_from(places) for places in STARTS]
+        self._fits, self._shares = [one.figures for one in found], softmax([-one.cost / UNDECIDED for one in found])
+        self._fitted_noise, self._in_a_trace = fit.noise, len(found[0].weighted) / len(traces)
 
     @property
     def description(self) -> str:
-        return "the direct path and the antenna's ringing, as fitted together with their echoes"
+        fitted = "the direct path and the antenna's ringing, as fitted together with their echoes"
+        return fitted if self._fits else super().description
 
     def _designed(self, first: int) -> Filter:
-        columns, plain = self._columns(first), super()._designed(first)
-        filters = [
-            self._wiener(first, *fit.covariances(columns), fit.noise * self._colour[columns]) for fit in self._fits
-        ]
-        mean = Filter(*(np.mean(parts, axis=0) for parts in zip(*filters, strict=True)))
-        traces, members = self.delays.traces[:, columns], [one.weights for one in (plain, *filters)]
-        weights = np.mean(members, axis=0)
-        apart = np.mean([_power(traces @ (one - weights)) for one in members], axis=0) / _power(traces @ weights)
-        return mean._replace(weights=weights, error=OWN_SHARE * (mean.error + apart), covariance=plain.covariance)
+        plain, columns = super()._designed(first), self._columns(first)
+        if not self._fits:
+            return plain
+        model, levelling = RingingRoom(self.delays.x[columns], self._knots), self.delays.levelling[columns]
+        scale, noise = np.outer(levelling, levelling.conj()), self._fitted_noise * self._colour[columns]
+        members = [self._wiener(first, *(scale * part for part in model.covariances(one)), noise) for one in self._fits]
+        mean = Filter(*(np.tensordot(self._shares, parts, 1) for parts in zip(*members, strict=True)))
+        traces = self.delays.traces[:, columns]
+        apart = self._shares @ [_power(traces @ (one.weights - mean.weights)) for one in members]
+        error = OWN_SHARE * self._in_a_trace * mean.error + apart / _power(traces @ mean.weights)
+        return mean._replace(error=error, noise=self._in_a_trace * mean.noise, covariance=plain.covariance)
 
 
 def gate_for(samples: Samples, setup: Setup) -> Gate:
-    gate = Gate(delays := Delays(samples, setup, levelled=True))
-    if len(delays.freq_hz) < FEWEST_FREQUENCIES or gate.foreign.sum() < LOUD or not gate.rings:
-        return gate
-    stride = 1 + (len(delays.freq_hz) - 1) // CutGate.most_frequencies
-    folded = gate.foreign[gate.cells % (cells := delays.period * delays.bandwidth) > cells / stride].sum()
-    rounds = _rounds(samples[delays.whole], setup) if folded < FOLDED * gate.foreign.sum() else []
-    return CutGate(delays, rounds) if rounds else gate
+    delays = Delays(samples, setup, levelled=True)
+    rounds = _rounds(samples[delays.whole], setup) if len(delays.freq_hz) >= FEWEST_FREQUENCIES else []
+    return CutGate(delays, rounds) if rounds else Gate(delays)
 
 
 def _rounds(samples: Samples, setup: Setup) -> list[Array]:

@@ -1,88 +1,109 @@
 """An antenna that rings, turned in a room: each echo repeats the antenna's whole response, ringing and all.
 
 So each harmonic round the cut is the antenna's times one plus the room's. Over frequency its covariance is that of the
-antenna (delays within its own extent, and poles) times, entry by entry, that of the room (later delays).
+antenna (a few poles, and a smooth part) times, entry by entry, that of the room (later delays). The fewer ways the
+antenna is given to vary, the earlier an echo can be told from it.
 """
 
-from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
+from numpy.polynomial.legendre import legvander
 
 from ..arrays import Array
-from .delays import Delays
-from .ringing import WIDEST_POLE, delayed, resonances
+from .ringing import delayed, resonances
 
-ROUNDS, BEFORE_MOVING = 40, 4
-PACE = 0.7  # of the powers' updates; antenna and room are updated at once, and would overshoot
 EARLIEST = 1.5  # cells; an earlier echo cannot be told from the antenna
-LOUDEST = 0.03  # in half a cell, against the direct path; a louder echo would stand in for ringing
-FIRST_POWER, FIRST_DECAY = 0.005, 15  # of the room, likewise and in cells: an office
-FAINTEST = 1e-4  # of the strongest harmonic's power; a fainter one holds echoes from above and below, not the AUT
+KNOT_SPACING, CLOSEST_KNOTS, WIDEST_KNOTS = 0.2, 0.5, 5  # a share of the delay, and its limits in cells
+
+
+class Figures(NamedTuple):
+    """What is fitted. Powers, levels and widths are logarithms.
+
+    The direct path arrives at the cell `onset`. The `smooth` part has a power and a width in cells, and each row of
+    `poles` a place, a width and a power. `tilt` bends the level of all of them over the band, as probe and cable do.
+    `room` is the echoes' power at the knots. Each harmonic has one of `levels`, and hears the room `louder` by so much.
+    """
+
+    onset: Array
+    smooth: Array
+    tilt: Array
+    poles: Array
+    room: Array
+    levels: Array
+    louder: Array
+
+    @property
+    def flat(self) -> Array:
+        return np.concatenate([part.ravel() for part in self])
+
+    @property
+    def direct_and_heard(self) -> tuple[Array, Array]:
+        """For each harmonic, the factors of the antenna's covariance and of its echoes'."""
+        return np.exp(self.levels), np.exp(self.levels + self.louder)
+
+    def like(self, flat: Array) -> "Figures":
+        parts = np.split(flat, np.cumsum([part.size for part in self])[:-1])
+        return Figures(*(new.reshape(old.shape) for new, old in zip(parts, self, strict=True)))
+
+
+def knots_for(period: float) -> Array:
+    """In cells after the direct path, up to where that comes round again."""
+    knots = [EARLIEST]
+    while knots[-1] < period - EARLIEST:
+        knots.append(knots[-1] + np.clip(KNOT_SPACING * knots[-1], CLOSEST_KNOTS, WIDEST_KNOTS))
+    return np.minimum(knots, period - EARLIEST)
 
 
 class RingingRoom:
-    """Maximum likelihood, from the given `poles`. It learns from some `columns` of the `rounds` of traces."""
+    """The covariances between the frequencies `x`."""
 
-    def __init__(self, delays: Delays, rounds: Sequence[Array], columns: slice, poles: Array) -> None:
-        self._delays, self._x, self.poles = delays, delays.x[columns], poles
-        self._colour = np.abs(delays.levelling[columns])
-        traces = delays.traces[:, columns] / self._colour
-        harmonics = np.vstack([np.fft.fft(traces[rows], axis=0, norm="ortho") for rows in rounds])
-        power = np.mean(np.abs(harmonics) ** 2, axis=1)
-        self.noise = max(float(np.quantile(power, 0.2)), 1e-9 * power.max())
-        heard = power > min(max(4 * self.noise, FAINTEST * power.max()), power.max() / 2)
-        self._traces, self._levels = harmonics[heard].T / np.sqrt(self.noise), power[heard] / self.noise
+    def __init__(self, x: Array, knots: Array) -> None:
+        self._x, self._apart, self._bends = x, np.pi * (x[:, None] - x), legvander(x, 2)[:, 1:].T
+        self._echoes = delayed(x, cells := np.arange(knots[0], knots[-1], CLOSEST_KNOTS))
+        self._shares = np.array([np.interp(cells, knots, one) for one in np.eye(len(knots))])
 
-        extent, period = delays.aut_delay * delays.bandwidth, 2 / float(np.median(np.diff(np.sort(self._x))))
-        self._own_cells = np.arange(-extent - 2, extent + 1, 0.5)
-        self._late_cells = np.arange(EARLIEST, period - EARLIEST - 1, 0.5)
-        self._own = np.r_[0.2 * np.exp(-np.abs(self._own_cells)), np.ones(len(poles))] / np.mean(self._colour**-2)
-        self._late = FIRST_POWER * (np.exp(-self._late_cells / FIRST_DECAY) + 2e-4)
-        self._steps, self._signs = np.full((len(poles), 2), 0.15), np.zeros((len(poles), 2))
-        for done in range(ROUNDS):
-            self._update(move=done >= BEFORE_MOVING)
+    def antenna(self, figures: Figures) -> Array:
+        ringing, smooth = self._parts(figures)
+        return ringing @ ringing.conj().T + smooth
 
-    def covariances(self, columns: slice) -> tuple[Array, Array]:
-        """Of the direct path and of the echoes, in a typical trace."""
-        x, level = self._delays.x[columns], self.noise * self._levels.sum() / len(self._delays.traces)
-        own = level * _covariance(self._terms(x), self._own)
-        return own, own * _covariance(delayed(x, self._late_cells), self._late)
+    def room(self, figures: Figures) -> Array:
+        return self._of_cells(np.exp(figures.room) @ self._shares)
 
-    def _terms(self, x: Array) -> Array:
-        return np.hstack([delayed(x, self._own_cells), resonances(x, self.poles)])
+    def covariances(self, figures: Figures) -> tuple[Array, Array]:
+        """Of the direct path and of the echoes, in the mean harmonic."""
+        antenna, (direct, heard) = self.antenna(figures), figures.direct_and_heard
+        return direct.mean() * antenna, heard.mean() * antenna * self.room(figures)
 
-    def _update(self, move: bool) -> None:
-        terms, echoes = self._terms(self._x) / self._colour[:, None], delayed(self._x, self._late_cells)
-        antenna, room = _covariance(terms, self._own), 1 + _covariance(echoes, self._late)
-        strengths, vectors = eigh(antenna * room, driver="evd", check_finite=False)
-        strengths, parts = np.maximum(strengths, 0)[:, None], vectors.conj().T @ self._traces
-        inverse = 1 / (strengths * self._levels + 1)
-        self._levels *= np.sqrt(np.sum(strengths * np.abs(inverse * parts) ** 2, 0) / np.sum(strengths * inverse, 0))
-        inverse = 1 / (strengths * self._levels + 1)
-        # The likelihood's slope in the covariance is what the traces show less what is expected.
-        shown = _covariance(vectors @ (inverse * parts), self._levels)
-        expected = _covariance(vectors, inverse @ self._levels)
-        if move:
-            self._move(terms[:, len(self._own_cells) :], (shown - expected) * room.conj())
-        self._own = self._own * _ratios(terms, shown, expected, room) ** PACE
-        self._late = np.minimum(self._late * _ratios(echoes, shown, expected, antenna) ** PACE, LOUDEST)
+    def antenna_slopes(self, figures: Figures, antenna: Array) -> Array:
+        """In the order of the figures, up to the room's."""
+        ringing, smooth = self._parts(figures)
+        slopes = [-1j * self._apart * antenna, smooth, -((np.exp(figures.smooth[1]) * self._apart) ** 2) * smooth]
+        slopes += [(bend[:, None] + bend) * antenna for bend in self._bends]
+        for term, pole in zip(ringing.T, _poles(figures), strict=True):
+            moved = term / (self._x - pole)
+            halves = [np.outer(change, term.conj()) for change in (moved, term + 1j * pole.imag * moved, term / 2)]
+            slopes += [half + half.conj().T for half in halves]
+        return np.array(slopes)
 
-    def _move(self, ringing: Array, slope: Array) -> None:
-        """By the slope's sign alone, in steps that grow while it holds. They count in widths of the pole."""
-        along = np.vecdot((slope @ ringing).T, (ringing / (self._x[:, None] - self.poles)).T)
-        signs = np.sign(np.column_stack([along.real, -along.imag]))
-        growth = np.select([signs * self._signs > 0, signs * self._signs < 0], [1.3, 0.5], 1.0)
-        self._steps, self._signs = np.clip(self._steps * growth, 0.003, 0.3), signs
-        shift, widening = (signs * self._steps).T
-        widths = np.clip(self.poles.imag * np.exp(widening), 1 / len(self._x), WIDEST_POLE)
-        self.poles = self.poles.real + shift * self.poles.imag + 1j * widths
+    def room_slopes(self, figures: Figures) -> Array:
+        return np.exp(figures.room)[:, None, None] * self._of_knots
+
+    @cached_property
+    def _of_knots(self) -> Array:
+        return np.array([*map(self._of_cells, self._shares)])
+
+    def _of_cells(self, powers: Array) -> Array:
+        return (self._echoes * powers) @ self._echoes.conj().T
+
+    def _parts(self, figures: Figures) -> tuple[Array, Array]:
+        """The poles' terms, and the smooth part's covariance."""
+        common = delayed(self._x, figures.onset) * np.exp(figures.tilt @ self._bends)[:, None]
+        smooth = np.exp(figures.smooth[0] - (np.exp(figures.smooth[1]) * self._apart) ** 2 / 2)
+        ringing = resonances(self._x, _poles(figures)) * np.exp(figures.poles[:, 2] / 2)
+        return common * ringing, common * smooth * common.conj().T
 
 
-def _covariance(terms: Array, powers: Array) -> Array:
-    return (terms * powers) @ terms.conj().T
-
-
-def _ratios(terms: Array, shown: Array, expected: Array, factor: Array) -> Array:
-    above, below = (np.vecdot(terms.T, ((one * factor.conj()) @ terms).T).real for one in (shown, expected))
-    return np.maximum(above, 1e-300) / np.maximum(below, 1e-300)
+def _poles(figures: Figures) -> Array:
+    return figures.poles[:, 0] + 1j * np.exp(figures.poles[:, 1])

@@ -11,8 +11,7 @@ def inner(a: Array, b: Array) -> Array:
     if not a.size or not b.size:
         return np.zeros((a.shape[1], *b.shape[1:]), complex)
     if a is b and a.shape[1] > 16:
-        upper = blas.zherk(1.0, a, trans=2)
-        return upper + np.triu(upper, 1).conj().T
+        return from_upper(blas.zherk(1.0, a, trans=2))
     return blas.zgemm(1.0, a, b.reshape(len(b), -1), trans_a=2).reshape(a.shape[1], *b.shape[1:])
 
 
@@ -39,7 +38,11 @@ def hermitian_inverse(matrix: Array) -> Array:
     root, failed = lapack.zpotrf(matrix)
     if failed:
         return inverse(matrix)
-    upper = lapack.zpotri(root, overwrite_c=True)[0]
+    return from_upper(lapack.zpotri(root, overwrite_c=True)[0])
+
+
+def from_upper(upper: Array) -> Array:
+    """The Hermitian matrix, from one that is zero below the diagonal."""
     return upper + np.triu(upper, 1).conj().T
 
 

@@ -21,7 +21,7 @@ def cut(antenna, radius, **sim):
     )
 
 
-@pytest.mark.parametrize(("antenna", "radius"), [("yagi", 0.16), ("panel", 0.22)])
+@pytest.mark.parametrize(("antenna", "radius"), [("tag", 0.07), ("panel", 0.22)])
 def test_echoes_that_ring_with_the_antenna_are_removed_better_than_by_the_plain_gate(antenna, radius):
     (samples, setup), true = cut(antenna, radius, room=OFFICE, bounces=3), cut(antenna, radius)[0].values
     gate, columns = gate_for(samples[np.random.default_rng(0).permutation(len(samples))], setup), range(30, 51)
@@ -30,11 +30,12 @@ def test_echoes_that_ring_with_the_antenna_are_removed_better_than_by_the_plain_
         values = one.delays.filtered(samples, columns, one.direct)
         return np.mean([level_of_difference(values[:, [i]], true[:, [column]]) for i, column in enumerate(columns)])
 
-    assert level(gate) < level(Gate(gate.delays)) - 2
+    assert level(gate) < level(Gate(gate.delays)) - 4
     assert np.mean([10 * np.log10(gate.pattern_error(column)) for column in columns]) == pytest.approx(
         level(gate), abs=6
     )
 
 
 def test_without_a_room_the_plain_gate_stays():
-    assert type(gate_for(*cut("yagi", 0.16))) is Gate
+    gate = gate_for(*cut("yagi", 0.16))
+    assert gate.description == Gate(gate.delays).description

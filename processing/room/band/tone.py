@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import cholesky, lapack, solve_triangular
 
 from ...arrays import Array, length
-from ...fitting.algebra import energy, hermitian_inverse, inner, times
+from ...fitting.algebra import energy, from_upper, hermitian_inverse, inner, times
 from ...fitting.joint import FEWEST_SPARE
 from ...fitting.scene import Scene
 from ...rig.explanations import triple_passes
@@ -159,7 +159,7 @@ class Tone(Bilinear):
             own, mine = slice(state * size, (state + 1) * size), np.asfortranarray(others[rows])
             root = cholesky(np.eye(size) + diffuse / noise * inner(of_field, of_field), lower=True, check_finite=False)
             whitened = _divided(root, inner(of_field, mine) / noise)
-            gram[own, own] = (np.eye(size) - _whole(lapack.zpotri(root, lower=True)[0])) / diffuse
+            gram[own, own] = (np.eye(size) - from_upper(lapack.zpotri(root.conj().T)[0])) / diffuse
             gram[own, fields:] = solve_triangular(root, whitened, trans="C", lower=True, check_finite=False)
             gram[fields:, own] = gram[own, fields:].conj().T
             gram[fields:, fields:] += inner(mine, mine) / noise - diffuse * inner(whitened, whitened)
@@ -168,7 +168,3 @@ class Tone(Bilinear):
 
 def _divided(root: Array, columns: Array) -> Array:
     return solve_triangular(root, columns, lower=True, check_finite=False)
-
-
-def _whole(lower: Array) -> Array:
-    return lower + np.tril(lower, -1).conj().T
