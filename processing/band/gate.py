@@ -17,6 +17,7 @@ from .delays import OVERSAMPLING, Delays
 from .ringing import delayed, find_poles, resonances
 
 ROUNDS = 30
+MOST_FREQUENCIES = 512  # in one filter; a longer sweep is dealt out to several
 MOST_ARRIVALS = 30
 EARLIEST = 3  # cells. Ringing holds the peak back by up to this much, and nothing comes before the direct path
 LATEST = 1.001  # cells beyond the AUT's own extent
@@ -43,14 +44,12 @@ class Filter(NamedTuple):
 class Gate:
     """The traces are a sum of terms with independent sizes: one for each of `cells`, then one for each pole."""
 
-    most_frequencies = 512  # in one filter; a longer sweep is dealt out to several
-
     def __init__(self, delays: Delays) -> None:
         self.delays = delays
-        self._stride = 1 + (len(delays.freq_hz) - 1) // self.most_frequencies
+        self._stride = 1 + (len(delays.freq_hz) - 1) // MOST_FREQUENCIES
         self._colour = np.abs(delays.levelling) ** 2  # of the noise
         period = delays.period / self._stride * delays.bandwidth
-        count = min(int(OVERSAMPLING * period), OVERSAMPLING * self.most_frequencies)
+        count = min(int(OVERSAMPLING * period), OVERSAMPLING * MOST_FREQUENCIES)
         self.cells = (np.arange(count) - count // 2) * period / count
         self._in_a_cell = max(1, round(count / period))
 
@@ -131,12 +130,6 @@ class Gate:
                 traces[:, first :: self._stride] @ self._filter(first).weights[:, place[phase == first]]
             )
         return out
-
-    def foreign_at(self, x: float) -> Array:
-        """The rest of the traces that it learnt from, at any place in the band."""
-        power, terms = self.power[: len(self.cells)] * ~self.inside, self._terms(0)[:, : len(self.cells)]
-        wanted = terms @ (power * delayed(np.array([x]), self.cells)[0].conj())
-        return self.weighted(self.delays.traces, np.linalg.solve(self._filter(0).covariance, wanted).conj())
 
     def error_share(self, column: int) -> float:
         """The power of the filter's error at a frequency, noise apart, relative to that of its result."""

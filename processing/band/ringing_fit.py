@@ -20,7 +20,15 @@ USUAL_WIDTH, NARROWEST_SMOOTH = 0.15, 0.12  # of a pole, a Q of 10 over an octav
 USUAL_ROOM, USUAL_DECAY = 1e-3, 12  # in half a cell, against the direct path, and in cells: an office
 NEGLIGIBLE = -7  # log power. A pole pays one for each unit above, or spare poles would be fitted to the echoes
 FREE = 1e3  # the deviation of a figure of which nothing is known
-DEVIATIONS = (FREE, (2, 0.5), 0.5, (1, 1, 6), 6, FREE, 0.7)  # of the prior, for each part of the figures
+DEVIATIONS: tuple[float | tuple[float, ...], ...] = (
+    FREE,
+    (2, 0.5),
+    0.5,
+    (1, 1, 6),
+    6,
+    FREE,
+    0.7,
+)  # of each part's prior
 
 
 class Point(NamedTuple):
@@ -40,8 +48,10 @@ class RingingFit:
         self._x, self._knots, self._model = x, knots, RingingRoom(x, knots)
         self._smooth = np.log([0.1, max(NARROWEST_SMOOTH, extent / 2)])
         power = np.mean(np.abs(harmonics) ** 2, axis=1)
-        self._noises = np.maximum(np.multiply(FLOORS, power.max()), noise := np.quantile(power, 0.2))
-        heard = np.sum(power > min(max(4 * noise, FAINTEST * power.max()), power.max() / 2))
+        # A coarse scan has no harmonic of noise alone. Noise that is louder than this passes for late echoes.
+        noise = min(np.quantile(power, 0.2), FAINTEST * power.max())
+        self._noises = np.maximum(np.multiply(FLOORS, power.max()), noise)
+        heard = np.sum(power > max(4 * noise, FAINTEST * power.max()))
         self._harmonics = harmonics[np.argsort(-power)[: min(heard, MOST_HARMONICS)]]
         # An antenna that rings is at half its amplitude as the direct path arrives, and one that does not, sooner.
         cells = np.arange(-extent - 5, extent + 2, 0.1)
@@ -110,9 +120,9 @@ class RingingFit:
             return traces * levels, moved * levels
 
         by_direct = effects(np.concatenate([of_antenna, [antenna]]), direct)
-        of_echoes = [of_antenna * room, self._model.room_slopes(figures) * antenna, [antenna * room]]
+        of_echoes = np.concatenate([of_antenna * room, self._model.room_slopes(figures) * antenna, [antenna * room]])
         joined = []
-        for own, echo in zip(by_direct, effects(np.concatenate(of_echoes), heard), strict=True):
+        for own, echo in zip(by_direct, effects(of_echoes, heard), strict=True):
             each = np.eye(len(direct)).reshape(len(direct), *[1] * (own.ndim - 2), -1)
             shared = len(of_antenna)
             parts = [own[:-1] + echo[:shared], echo[shared:-1], (own[-1] + echo[-1]) * each, echo[-1] * each]

@@ -71,11 +71,6 @@ class RingingRoom:
     def room(self, figures: Figures) -> Array:
         return self._of_cells(np.exp(figures.room) @ self._shares)
 
-    def covariances(self, figures: Figures) -> tuple[Array, Array]:
-        """Of the direct path and of the echoes, in the mean harmonic."""
-        antenna, (direct, heard) = self.antenna(figures), figures.direct_and_heard
-        return direct.mean() * antenna, heard.mean() * antenna * self.room(figures)
-
     def antenna_slopes(self, figures: Figures, antenna: Array) -> Array:
         """In the order of the figures, up to the room's."""
         ringing, smooth = self._parts(figures)

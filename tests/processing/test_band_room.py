@@ -8,10 +8,15 @@ import pytest
 import acq
 from acq.live.waves_view import waves_view
 from processing import DataError, IncrementalSolver, process
+from processing.arrays import white
+from processing.band.ringing import delayed, resonances
+from processing.fitting.algebra import energy
 from processing.fitting.treatment import RoomWaves
+from processing.room.band.in_line import ModeGate, near_wall
 from processing.room.band.learning import Learning
 from processing.room.surfaces import find_surfaces
 from processing.studies import Studies
+from processing.waves.modes import Modes
 from tests.helpers import simulate, true_error
 from tests.offices import METAL_WALL, MIDDLE_HZ, solved_office, tag_scan
 
@@ -27,12 +32,32 @@ def result(tmp_path_factory):
 
 
 def test_it_beats_none_in_an_office_and_knows_by_how_much(run, result):
-    entry, none = result.at(MIDDLE_HZ), process(run.samples(), run.setup(), method="none", freq_hz=MIDDLE_HZ)
-    error = true_error(tag_scan(), replace(result, frequencies=(entry,)))
-    assert error < true_error(tag_scan(), none) - 8  # 10 to 20 dB, by the seed
-    assert "over the band" in entry.steps["room"]
-    assert entry.error_estimate_db == pytest.approx(error, abs=6)
-    assert not entry.rig
+    entries, none = result.frequencies[2::3], process(run.samples(), run.setup(), method="none", freq_hz=MIDDLE_HZ)
+    errors = np.array([true_error(tag_scan(), replace(result, frequencies=(one,)), step=10) for one in entries])
+    assert errors.max() < true_error(tag_scan(), none) - 15
+    assert all("over the band" in one.steps["room"] and not one.rig for one in entries)
+    off = [one.error_estimate_db for one in entries] - errors
+    assert off.min() > -6
+    assert np.median(off) < 6
+
+
+def test_an_echo_from_behind_is_gated_out_of_the_modes_and_what_is_left_is_known():
+    own, x, rng = Modes.up_to(2), np.linspace(-1, 1, 41), np.random.default_rng(0)
+    true = white(rng, len(own), 3) @ np.c_[resonances(x, np.array([0.1 + 0.05j, -0.2 + 0.2j])), 0.3 + 0 * x].T
+    inverted = true[np.lexsort((own.n, own.spin, own.m))] * (-1.0) ** own.n[:, None]
+    heard, freq_hz = true + 0.1 * inverted * delayed(x, np.array([4.0])).T, 1e9 + 2.5e8 * x
+    gate = ModeGate(np.delete(freq_hz, 22), np.delete(heard, 22, axis=1), own, 0.05)
+    gated, left = gate.at(freq_hz[22], heard[:, 22])
+    assert energy(gated - true[:, 22]) < energy(heard[:, 22] - true[:, 22]) / 10
+    assert 0.25 < energy(left).sum() / energy(gated - true[:, 22]) < 10
+
+
+def test_a_wall_too_near_for_the_band_shows_by_its_bounces_on_the_floor_and_ceiling():
+    probe, images = np.array([1.5, 0, 0]), np.array([[1.5, 0, -2.4], [-2.7, 0, -2.4], [-2.7, 0, 3], [-2, 1, 0]])
+    ranges = np.linalg.norm(images, axis=1)
+    waves = RoomWaves(images / ranges[:, None], ranges - 1.5, np.array([0.1, 0.01, 0.005, 0.003]))
+    assert near_wall(waves, probe, 300e6).distance_m == pytest.approx(0.6)
+    assert near_wall(waves, probe, 600e6) is None
 
 
 def test_the_floor_is_listed_with_its_direction_and_path(result):
@@ -42,13 +67,15 @@ def test_the_floor_is_listed_with_its_direction_and_path(result):
     assert floor.extra_path_m == pytest.approx(np.linalg.norm(image) - 1.5, abs=0.2)
 
 
-def test_without_a_room_it_finds_no_echo_and_does_no_harm():
-    samples, setup = simulate(scan := tag_scan(room=None))
+def test_without_a_room_it_does_no_harm_and_a_narrow_band_gives_no_estimate():
+    samples, setup = simulate(scan := tag_scan(room=None, sweep={"start": 855e6, "stop": 975e6, "points": 13}))
     none, room, auto = (process(samples, setup, method=name, freq_hz=MIDDLE_HZ) for name in ("none", "room", "auto"))
     assert room.frequencies[0].echoes == ()
     assert not auto.frequencies[0].echoes
     assert true_error(scan, auto) < true_error(scan, none) + 1
     assert true_error(scan, room) < -50  # as far as its few modes go
+    assert room.frequencies[0].error_estimate_db is None
+    assert "sweep a wider band" in " ".join(room.frequencies[0].warnings)
 
 
 @pytest.mark.parametrize(

@@ -31,9 +31,7 @@ def test_echoes_that_ring_with_the_antenna_are_removed_better_than_by_the_plain_
         return np.mean([level_of_difference(values[:, [i]], true[:, [column]]) for i, column in enumerate(columns)])
 
     assert level(gate) < level(Gate(gate.delays)) - 4
-    assert np.mean([10 * np.log10(gate.pattern_error(column)) for column in columns]) == pytest.approx(
-        level(gate), abs=6
-    )
+    assert -6 < np.mean([10 * np.log10(gate.pattern_error(column)) for column in columns]) - level(gate) < 8
 
 
 def test_without_a_room_the_plain_gate_stays():

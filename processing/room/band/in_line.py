@@ -1,28 +1,83 @@
-"""An echo in line with the probe, from before or behind, only turns the AUT into another. Its delay shows it."""
+"""An echo in line with the probe only multiplies each degree of the AUT by a factor. Its delay shows it.
+
+So does what the rays miss of any other echo. The wall behind the AUT is the worst: it mixes the front with the back.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, length, unit, white
 from ...band.delays import Delays
-from ...band.gate import Gate
+from ...band.ringing_fits import RingingFits
+from ...fitting.treatment import RoomWaves
 from ...poses import Poses
 from ...samples import Samples
+from ...sampling import SPEED_OF_LIGHT
 from ...setup import Setup
+from ...waves.modes import Modes
+
+DRAWS = 4
+RINGS_UNTIL, MISTAKEN = 2.8, 0.25  # cells before which an echo may be a missed pole, and how often it is
+BLIND_CELLS = 2  # within which an echo passes for the AUT altogether
+SAME_WALL_M = 0.3  # between the images of one wall, along the probe's line
+WALL_ERROR = 0.1  # the squared error level that a wall leaves, over the power of its bounces on to other surfaces
 
 
 class ModeGate:
-    """A gate on the AUT's `modes` as fitted, shaped (mode, frequency)."""
+    """A gate on the AUT's `own` modes as fitted, shaped (mode, frequency)."""
 
-    def __init__(self, freq_hz: Array, modes: Array, radius: float) -> None:
+    def __init__(self, freq_hz: Array, modes: Array, own: Modes, radius: float) -> None:
         traces = Samples(freq_hz, modes, Poses.identity(len(modes)))
-        self._gate = Gate(Delays(traces, Setup(aut_radius=radius), levelled=True))
+        self._own, self._delays = own, Delays(traces, Setup(aut_radius=radius), levelled=True)
+        self._traces = self._delays.traces / self._delays.levelling
+        self._fits = RingingFits(self._delays, self._traces)
 
-    def at(self, freq_hz: float) -> tuple[Array | None, float]:
-        """What to take from the modes, if that helps, and the squared error level that is then left."""
-        gate, delays = self._gate, self._gate.delays
-        nearest = int(np.argmin(np.abs(delays.freq_hz - freq_hz)))
-        if not gate.helps(nearest):
-            return None, gate.removed_share(nearest)
-        x, levelling = (np.interp(freq_hz, delays.freq_hz, one) for one in (delays.x, delays.levelling))
-        advance = levelling * np.exp(2j * np.pi * freq_hz * delays.cable_delay)
-        return gate.foreign_at(float(x)) / advance, gate.pattern_error(nearest)
+    def at(self, freq_hz: float, modes: Array) -> tuple[Array, Array]:
+        """The `modes` of any frequency without what came late, and columns of errors whose powers add up."""
+        delays, fits, advance = self._delays, self._fits, np.exp(2j * np.pi * freq_hz * self._delays.cable_delay)
+        x, traces = np.r_[delays.x, np.interp(freq_hz, delays.freq_hz, delays.x)], np.c_[self._traces, modes * advance]
+        # The echoes repeat this very antenna, and so are faint where it has a dip.
+        actual, found, doubts = traces.T @ traces.conj() / fits.count, [], []
+        for (own, room), (_, early) in zip(fits.covariances(x), fits.covariances(x, RINGS_UNTIL), strict=True):
+            echoes, wanted = actual * room, np.c_[room[:-1, -1], early[:-1, -1]] * actual[:-1, -1:]
+            weights = np.linalg.solve((own + echoes)[:-1, :-1] + fits.noise * np.eye(len(wanted)), wanted)
+            found.append(self._traces @ weights.conj() / advance)
+            doubts.append((echoes[-1, -1] - np.vdot(wanted[:, 0], weights[:, 0])).real / actual[-1, -1].real)
+        late, unsure = np.tensordot(fits.shares, found, 1).T
+        apart = (np.array(found)[..., 0] - late).T * np.sqrt(fits.shares)
+        left = _with_random_factors(modes - late, self._own) * np.sqrt(max(fits.shares @ doubts, 0) / DRAWS)
+        return modes - late, np.c_[left, apart, np.sqrt(MISTAKEN) * unsure]
+
+
+def _with_random_factors(modes: Array, own: Modes) -> Array:
+    """One for the electric and one for the magnetic modes of each degree."""
+    plus, minus = own.spin > 0, own.spin < 0
+    factors = white(np.random.default_rng(0), 2, own.order + 1, DRAWS)[:, own.n[plus]]
+    alike, opposed = factors * np.array([modes[plus] + modes[minus], modes[plus] - modes[minus]])[..., None] / 2
+    columns = np.empty((len(modes), DRAWS), complex)
+    columns[plus], columns[minus] = alike + opposed, alike - opposed
+    return columns
+
+
+class NearWall(NamedTuple):
+    """Behind the AUT, and too near for the gate. `error` is a squared error level."""
+
+    distance_m: float
+    error: float
+
+    @property
+    def warning(self) -> str:
+        return (
+            f"a wall about {self.distance_m:.1f} m behind the AUT is too near for this band, and its echo stays in the "
+            "pattern; cover it with absorber, move away from it, sweep a wider band, or give [grid] mountings"
+        )
+
+
+def near_wall(waves: RoomWaves, probe: Array, bandwidth_hz: float) -> NearWall | None:
+    """Its own echo is hidden, but its bounces on to the floor and the other walls come from as far behind."""
+    behind = -(waves.directions @ unit(probe)) * (length(probe) + waves.extra_path_m) - length(probe)
+    support = (np.abs(behind[:, None] - behind) < SAME_WALL_M) @ waves.powers * (behind > 0)
+    if not support.any() or (extra_m := behind[np.argmax(support)]) * bandwidth_hz > BLIND_CELLS * SPEED_OF_LIGHT:
+        return None
+    return NearWall(float(extra_m) / 2, WALL_ERROR * float(support.max()))

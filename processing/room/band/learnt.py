@@ -6,15 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Array, decibels, white
+from ...band.ringing_room import EARLIEST
 from ...fitting.algebra import drawn, energy, times
 from ...fitting.scene import Scene
 from ...fitting.treatment import Budget, Treatment
 from ...rig.explanations import TYPICAL_LEAKAGE, gather_reports, leakage
+from ...sampling import SPEED_OF_LIGHT
 from ...transforms.gauge import Gauge
+from ...trust.hiding import BLIND_ENOUGH_M, HIDDEN
 from ...trust.rough import rough_terms
 from ...trust.tolerances import TERMS, not_included
 from ..faults import SIGNIFICANT
-from .in_line import ModeGate
+from .in_line import ModeGate, near_wall
 from .learning import OVERSURE, Learning, Progress
 from .listing import list_echoes
 from .selection import Selection
@@ -24,6 +27,7 @@ ROUNDS = 9  # an office has settled after eight
 FIRST_LOOK = 4  # rounds, after which a room that is worth learning has shown some rays
 MORE_ROUNDS = 2  # for a room that only has to take in more samples
 DRAWS = 4
+DIFFUSE_PASSED, RAYS_PASSED = 0.5, 0.25  # of their errors' power, through the gate; fitted on 27 simulated scans
 FITTED = ("axis_zero", "axis_offset", "imbalance", "imbalance_phase", "reflections")  # of the tolerances
 TOGETHER = "its echoes are together at {:.0f} dB"
 
@@ -46,7 +50,9 @@ class LearntRoom:
         for node, column in enumerate(modes.T):
             tone = self._fitted(scene := selection.untransformed(node))
             column[self._own_modes(tone)], self._standings[scene.readings.freq_hz] = tone.modes, tone.standing
-        self._in_line = ModeGate(np.array([*self._standings]), modes, scene.radius("room"))
+        self._in_line = ModeGate(np.array([*self._standings]), modes, self._room.own, scene.radius("room"))
+        probe = selection.places.probe.position.mean(axis=0)
+        self._wall = near_wall(self._waves, probe, float(np.ptp(self._room.band_hz)))
 
     def covers(self, freq_hz: float) -> bool:
         return self._room.band_hz[0] <= freq_hz <= self._room.band_hz[1]
@@ -56,9 +62,10 @@ class LearntRoom:
         tone.measure(faults := self._room.faults_at(tone))
         share = float(energy(tone.signal_of(tone.room)) / energy(tone.signal_of(tone.direct)))
         tone.weigh(faults, self._noise_of(tone), self._room.diffuse, None)  # for the budget: as if it were any antenna
-        late, left = self._in_line.at(scene.readings.freq_hz)
-        if late is not None:
-            tone.solution = tone.solution - late[self._own_modes(tone)] / tone.expansion.scale
+        modes, own = np.zeros(len(self._room.own), complex), self._own_modes(tone)
+        modes[own] = tone.modes
+        modes, left = self._in_line.at(scene.readings.freq_hz, modes)
+        tone.solution = modes[own] / tone.expansion.scale
         outcome = tone.outcome(tone.noise)
         size, doubt = (one / TYPICAL_LEAKAGE for one in tone.leak)
         leaks = [("leakage", leakage(scene.axes).report(size, doubt))] if _shows(size, doubt) else []
@@ -73,7 +80,18 @@ class LearntRoom:
         )
         if (gauge := Gauge(outcome.far_field, tone.expansion)).is_blank:
             return treatment
-        return replace(treatment, budget=self._budget(tone, gauge).plus({"room" if late is None else "gate": left}))
+        budget = self._budget(tone, gauge).plus({"gate": float(gauge(left[own] / tone.expansion.scale[:, None]).sum())})
+        return self._with_what_hides(replace(treatment, budget=budget))
+
+    def _with_what_hides(self, treatment: Treatment) -> Treatment:
+        budget, blind_path_m = treatment.budget, EARLIEST * SPEED_OF_LIGHT / float(np.ptp(self._room.band_hz))
+        if blind_path_m > BLIND_ENOUGH_M:
+            cure = f"sweep a wider band, as it is blind to {blind_path_m:.2g} m of extra path, or give [grid] mountings"
+            return replace(treatment, budget=replace(budget, hides_echoes=True), warnings=(HIDDEN + cure,))
+        if (wall := self._wall) is None:
+            return treatment
+        warnings = (wall.warning,) * (wall.error > budget.power)
+        return replace(treatment, budget=budget.plus({"room": wall.error}), warnings=warnings)
 
     def _fitted(self, scene: Scene) -> Tone:
         room, tone = self._room, Tone(scene, self._layout)
@@ -96,7 +114,8 @@ class LearntRoom:
                 tone.change_for(self._room.shared(tone, self._errors)),
             )
         )
-        budget = Budget({"noise": noise, "room": max(own - noise, 0) + shared}, not_included(scene, among=unfitted))
+        room = DIFFUSE_PASSED * max(own - noise, 0) + RAYS_PASSED * shared
+        budget = Budget({"noise": noise, "room": room}, not_included(scene, among=unfitted))
         return budget.plus(rough_terms(scene, gauge.far_field, unfitted))
 
     def _noise_of(self, tone: Tone) -> float:
