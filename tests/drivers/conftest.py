@@ -4,7 +4,14 @@ import pytest
 
 import acq
 from acq.engine.assemble import assemble
+from drivers.links import serial_link
 from tests.helpers import make_scan
+
+
+@pytest.fixture(autouse=True)
+def quick_polling(monkeypatch):
+    """A look at an idle port costs one poll, and a rotator is looked at a dozen times for each move."""
+    monkeypatch.setattr(serial_link, "POLL_S", 0.002)
 
 
 @pytest.fixture
