@@ -89,7 +89,7 @@ def test_a_cluster_gives_the_same_bits_although_a_worker_is_killed(run, tmp_path
 
 
 def test_a_run_read_in_pieces_through_a_scratch_file_gives_what_python_does(run, cli, monkeypatch):
-    monkeypatch.setattr(treater, "MOST_VALUES_TO_LEARN_FROM", 0)  # so that only some rows teach the gate
+    monkeypatch.setattr(treater, "MOST_VALUES_TO_LEARN_FROM", 200 * BAND["points"])  # so only some rows teach the gate
     expected = processing.process(run.samples(), run.setup(), method="gate")
     monkeypatch.setattr(stored, "BLOCK_BYTES", 50_000)
     monkeypatch.setattr(source, "MOST_BYTES_IN_MEMORY", 1000)
@@ -102,7 +102,7 @@ def test_a_run_read_in_pieces_through_a_scratch_file_gives_what_python_does(run,
 
 
 def test_one_frequency_is_the_same_alone_and_in_its_band(monkeypatch):
-    monkeypatch.setattr(treater, "MOST_VALUES_TO_LEARN_FROM", 0)
+    monkeypatch.setattr(treater, "MOST_VALUES_TO_LEARN_FROM", 200 * BAND["points"])
     scan = make_scan(aut={"radius": 0.02}, grid={"distance": 0.2}, sweep=BAND, sim=ROOM, rig={"kind": "gantry"})
     samples, setup = simulate(scan)
     samples.values[::50, 3] = np.nan
