@@ -6,6 +6,8 @@ A term is judged by the residual alone. It earns nothing for making the AUT smal
 real antennas are not random, and a term made from the samples could cancel them.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -144,6 +146,15 @@ class JointModel:
     def remove(self, *blocks: Block) -> None:
         self.blocks = [block for block in self.blocks if block not in blocks]
         self._gather()
+
+    @contextmanager
+    def holding(self, blocks: list[Block]) -> Iterator[None]:
+        """Meanwhile their signals stay as they are."""
+        values, self.blocks = self.values, [block for block in self.blocks if block not in blocks]
+        self.take(values - sum(block.signal for block in blocks))
+        yield
+        self.blocks += blocks
+        self.take(values)
 
     def refit(self, rounds: int = 4) -> None:
         """MacKay's updates of the noise and of every term's level."""

@@ -108,9 +108,10 @@ class Contest:
     def _choose_sides(self, locator: Locator) -> None:
         for centre in [one for one in locator.centres if one.is_tied and not one.is_given]:
             left = self.leftover()
-            locator.choose_side(
-                centre, (ECHO_SIGNIFICANT * left.noise + CHANCE_MATCH * left.structured) / self.model.spare
-            )
+            clearly = (ECHO_SIGNIFICANT * left.noise + CHANCE_MATCH * left.structured) / self.model.spare
+            # Gains are made of a signal that holds this echo, and would stand in for it while its twin is tried.
+            with self.model.holding([block for one, block in self.taken.items() if not one.freedom]):
+                locator.choose_side(centre, clearly)
             self._settle()
 
     def _challenge(self, broad: list[Explanation], locator: Locator) -> None:
