@@ -18,7 +18,8 @@ from .fitting.treater import Frequency, Rows, Treater, fair_share
 from .fitting.treatment import Echo, Treatment
 from .room.band.learnt import Learner, LearntRoom
 from .room.band.selection import Selection
-from .room.method import room_if_it_helps
+from .room.layout import has_mountings
+from .room.mounted import Mounted
 from .samples import Column, Samples, readings_of
 from .setup import Setup
 from .surveyed import Surveyed, is_worth_surveying
@@ -42,9 +43,11 @@ class Auto(Treater):
         self._surveyed = Surveyed()
         self._blind_path_m, self._late = np.inf, tuple[Echo, ...]()
         self._learnt: LearntRoom | None = None
+        self._mounted = Mounted()
         if len(scan.freq_hz) == 1:  # spares a large scan the copy
             return
-        some = scan[fair_share(scan)]
+        if has_mountings(some := scan[fair_share(scan)]):
+            self._mounted.learn(scan.freq_hz, lambda index: self.frequency_of(scan, index, transform).scene)
         with suppress(DataError):  # there is no band
             gate = gate_for(some, setup)
             self._blind_path_m = gate.blind_path_m
@@ -85,7 +88,7 @@ class Auto(Treater):
         scene, gate, column = frequency.scene, self._gate, frequency.column.index
         if scene.plain.transform == "planar" and plane_looks_conjugated(scene):
             return Treatment(outcome=scene.plain, steps={"none": "the data looks conjugated"}, warnings=(CONJUGATED,))
-        if learnt := room_if_it_helps(scene):
+        if learnt := self._mounted.treat_if_it_helps(scene):
             unused = ("[room] is not used, as the fit learns the whole room",) * _is_listed(scene)
             return replace(learnt, warnings=learnt.warnings + unused)
         if self._learnt and self._learnt.covers(frequency.column.freq_hz):

@@ -3,6 +3,7 @@
 import math
 
 SPEED_OF_LIGHT = 299_792_458.0
+FEWEST_FREQUENCIES = 12  # that tell paths apart by delay; the direct path alone takes up about half as many
 
 
 def wavenumber(freq_hz: float) -> float:

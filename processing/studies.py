@@ -1,12 +1,12 @@
 """The studies of a scan that is still growing. They take too long to be made afresh for each result."""
 
 from .arrays import Array
-from .band.delays import FEWEST_FREQUENCIES
 from .errors import DataError
 from .jobs import Study
 from .room.band.growing import Relearning
 from .room.band.selection import Selection, TooSparse
 from .samples import Samples
+from .sampling import FEWEST_FREQUENCIES
 from .setup import Setup
 
 

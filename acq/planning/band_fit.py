@@ -4,12 +4,12 @@ import numpy as np
 
 from drivers.rigs.rig import Rig
 from drivers.rigs.transforms import Array
-from processing.room.limits import HIGHEST_BAND_ORDER, LEAST_COVERED, MOST_BAND_STATES, lean_order, too_near
-from processing.sampling import wavenumber
+from processing.room.limits import LEAST_COVERED, beyond_band_limits
+from processing.sampling import FEWEST_FREQUENCIES
 
 from ..scanfile.grid_sections import SphericalGrid
 from ..scanfile.scan import Scan
-from .hidden_echoes import FEWEST_POINTS, probe_stands_still
+from .hidden_echoes import probe_stands_still
 from .mountings import reach_of
 
 
@@ -18,21 +18,13 @@ def band_fit_lacks(scan: Scan, rig: Rig, stops: Array) -> str | None:
     grid, freq_hz, reach = scan.grid, scan.file.sweep.to_sweep().freq_hz, reach_of(scan)
     if not isinstance(grid, SphericalGrid) or not probe_stands_still(scan, rig, stops):
         return "one over a band, with the AUT turning before a probe that stands still"
-    if len(freq_hz) < FEWEST_POINTS:
-        return f"a band of {FEWEST_POINTS} or more frequencies"
-    if len(rig.channels) * len(grid.polarisations) > MOST_BAND_STATES:
-        return "one probe in at most two polarisations"
+    if len(freq_hz) < FEWEST_FREQUENCIES:
+        return f"a band of {FEWEST_FREQUENCIES} or more frequencies"
     if covered_share(grid) < LEAST_COVERED:
         return f"{LEAST_COVERED:.0%} of the sphere or more"
     if reach is None:
         return "[aut] radius"
-    if not band_fit_takes(freq_hz[FEWEST_POINTS - 1], reach):
-        return f"the AUT within 1.15 wavelengths of the origin at {FEWEST_POINTS} of the frequencies"
-    return too_near(reach, min(grid.distance))
-
-
-def band_fit_takes(freq_hz: float, reach: float) -> bool:
-    return lean_order(wavenumber(freq_hz) * reach) <= HIGHEST_BAND_ORDER
+    return beyond_band_limits(freq_hz, reach, min(grid.distance), len(rig.channels) * len(grid.polarisations))
 
 
 def covered_share(grid: SphericalGrid) -> float:

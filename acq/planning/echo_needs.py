@@ -7,12 +7,11 @@ import numpy as np
 from drivers.rigs.rig import Rig
 from drivers.rigs.transforms import Array
 from processing.methods import METHODS, Need
-from processing.sampling import SPEED_OF_LIGHT
+from processing.sampling import FEWEST_FREQUENCIES, SPEED_OF_LIGHT
 
 from ..scanfile.derive import needed_band
 from ..scanfile.scan import Scan
 from .band_fit import band_fit_lacks
-from .hidden_echoes import FEWEST_POINTS
 from .mountings import offsets
 
 
@@ -36,10 +35,10 @@ def unmet_needs(scan: Scan, rig: Rig, stops: Array) -> list[str]:
         bandwidth, step = needed_band(echoes)
         if np.ptp(freq_hz) < 0.999 * bandwidth:
             needs.append(f"a band of {bandwidth / 1e6:.0f} MHz to resolve {echoes.shortest:g} m of extra path")
-        if len(freq_hz) < FEWEST_POINTS or np.median(np.diff(freq_hz)) > 1.001 * step:
+        if len(freq_hz) < FEWEST_FREQUENCIES or np.median(np.diff(freq_hz)) > 1.001 * step:
             needs.append(
-                f"{FEWEST_POINTS} or more frequencies, at most {step / 1e6:.3g} MHz apart for {echoes.longest:g} m "
-                "of extra path"
+                f"{FEWEST_FREQUENCIES} or more frequencies, at most {step / 1e6:.3g} MHz apart "
+                f"for {echoes.longest:g} m of extra path"
             )
     elif aut.radius is None and Need.RADIUS in wants:
         needs.append("[aut] radius")

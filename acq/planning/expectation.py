@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from processing.room.limits import LEAST_COVERED
-from processing.sampling import SPEED_OF_LIGHT, wavenumber
+from processing.room.limits import LEAST_COVERED, takes_one_mounting
+from processing.sampling import FEWEST_FREQUENCIES, SPEED_OF_LIGHT, wavenumber
 
 from ..scanfile.grid_sections import CutGrid, SphericalGrid
-from .band_fit import band_fit_lacks, band_fit_takes, covered_share
-from .hidden_echoes import FEWEST_POINTS, probe_stands_still, seen_twice
+from .band_fit import band_fit_lacks, covered_share
+from .hidden_echoes import probe_stands_still, seen_twice
 from .mountings import mounting_warnings, offsets, reach_of
 from .plan import Plan
 from .room_kinds import SPREAD_DB, RoomKind
@@ -80,7 +80,7 @@ def expectation(planned: Plan, room: RoomKind) -> Expectation:
     elif not offsets(scan) and not band_fit_lacks(scan, planned.rig, planned.values) and _is_taken(planned, middle_hz):
         gain = BAND_DB - 20 * math.log10(np.ptp([one for one in freq_hz if _is_taken(planned, one)]) / BAND_HZ)
         offered.append(Expectation(_together(plain + gain, BAND_FLOOR_DB), room.spread_db, "band"))
-    elif len(freq_hz) >= FEWEST_POINTS:
+    elif len(freq_hz) >= FEWEST_FREQUENCIES:
         cells = room.first_echo_m(distance) * np.ptp(freq_hz) / SPEED_OF_LIGHT
         gain = max(GATE_DB * (cells - 1), GATE_MOST_DB)
         offered.append(Expectation(_together(plain + gain, GATE_FLOOR_DB), GATE_SPREAD_DB, "gate"))
@@ -92,7 +92,7 @@ def expectation(planned: Plan, room: RoomKind) -> Expectation:
 
 
 def _is_taken(planned: Plan, freq_hz: float) -> bool:
-    return band_fit_takes(freq_hz, reach_of(planned.scan) or math.inf)
+    return takes_one_mounting(freq_hz, reach_of(planned.scan) or math.inf)
 
 
 def _states(planned: Plan) -> int:

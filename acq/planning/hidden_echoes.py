@@ -10,14 +10,13 @@ import numpy as np
 
 from drivers.rigs.rig import Rig
 from drivers.rigs.transforms import Array
-from processing.sampling import SPEED_OF_LIGHT
+from processing.sampling import FEWEST_FREQUENCIES, SPEED_OF_LIGHT
 
 from ..scanfile.grid_sections import CutGrid, SphericalGrid
 from ..scanfile.scan import Scan
 from .mountings import offsets, zone_radius
 
 NARROWEST_BAND_HZ = 200e6  # resolves 1.5 m of extra path, as from the walls of an ordinary room
-FEWEST_POINTS = 12  # the methods that work by delay take no fewer
 
 
 def hidden_echo_warnings(scan: Scan, rig: Rig, stops: Array) -> list[str]:
@@ -26,7 +25,7 @@ def hidden_echo_warnings(scan: Scan, rig: Rig, stops: Array) -> list[str]:
         return []
     if zone_radius(scan):  # the antenna's pattern is not what is wanted
         return []
-    if len(freq_hz) >= FEWEST_POINTS and np.ptp(freq_hz) >= 0.999 * NARROWEST_BAND_HZ:
+    if len(freq_hz) >= FEWEST_FREQUENCIES and np.ptp(freq_hz) >= 0.999 * NARROWEST_BAND_HZ:
         return []
     if not probe_stands_still(scan, rig, stops) or (isinstance(grid, SphericalGrid) and seen_twice(grid)):
         return []
@@ -34,7 +33,7 @@ def hidden_echo_warnings(scan: Scan, rig: Rig, stops: Array) -> list[str]:
     if _off_the_axis(grid, aut.center) >= 0.999 * enough:
         return []
 
-    cures = [f"sweep a band of at least {NARROWEST_BAND_HZ / 1e6:.0f} MHz in {FEWEST_POINTS} or more points"]
+    cures = [f"sweep a band of at least {NARROWEST_BAND_HZ / 1e6:.0f} MHz in {FEWEST_FREQUENCIES} or more points"]
     if isinstance(grid, SphericalGrid):
         cures.append("set both_sides = true under [grid], or better mountings = 2")
     size = f" ({math.ceil(enough * 1e3)} mm)" if aut.radius else ""

@@ -7,11 +7,10 @@ import numpy as np
 from ..arrays import Array, length
 from ..errors import DataError
 from ..samples import Samples
-from ..sampling import SPEED_OF_LIGHT
+from ..sampling import FEWEST_FREQUENCIES, SPEED_OF_LIGHT
 from ..setup import Setup
 from .ringing import shared_resonance
 
-FEWEST_FREQUENCIES = 12  # the direct path alone takes up about half as many
 OVERSAMPLING = 4
 BLACKMAN_HARRIS = (0.35875, -0.48829, 0.14128, -0.01168)  # scipy.signal has it, but takes a second to import
 MOST_TRACES = 1000  # enough for a mean profile

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Array, length
+from ..arrays import Array
 from ..fitting.algebra import hermitian_inverse, inner, times
 from ..fitting.scene import Scene
 from ..transforms.expansion import Expansion
@@ -21,11 +21,6 @@ from .probes import probe_fields
 FIRST_DAMPING = 1e-3  # of the mean strength of the AUT's modes
 
 
-def reach_of(scene: Scene, layout: Layout) -> float:
-    """How far the AUT comes from the room's origin."""
-    return scene.radius("room") + float(length(layout.offsets + scene.center).max())
-
-
 class Bilinear:
     """`direct` is each probe state's field in the `zone` as the setup describes it, and `room` what is added to it.
 
@@ -34,7 +29,7 @@ class Bilinear:
     """
 
     def __init__(self, scene: Scene, layout: Layout, order_for: Callable[[float], int]) -> None:
-        self.scene, self.layout, self.reach, radius = scene, layout, reach_of(scene, layout), scene.radius("room")
+        self.scene, self.layout, self.reach, radius = scene, layout, layout.reach_of(scene), scene.radius("room")
         self.zone, own = (Modes.up_to(order_for(scene.k * size)) for size in (self.reach, radius))
         self.expansion = Expansion.of_sphere(scene.k, radius, own, scene.center, np.eye(3))
         self._carrier, self.values = Carrier(self.expansion, self.zone), scene.readings.values
@@ -78,8 +73,8 @@ class Bilinear:
         self.signal = times(self.of_aut, self.solution) + shifted
         self.residual = self.values - self.signal - summed(faults, "leak", (count,))
 
-    def outcome(self, noise: float) -> Outcome:
-        vectors = partial(self.expansion.far_field, self.solution)
+    def outcome(self, noise: float, solution: Array) -> Outcome:
+        vectors = partial(self.expansion.far_field, solution)
         return self.scene.plain.refitted(vectors, noise / self.power).without_poor_fit()
 
     def release(self) -> None:

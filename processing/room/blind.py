@@ -4,18 +4,20 @@ A sample is linear in each. On one mounting, each degree of the AUT can trade a 
 mounting mixes the degrees, and leaves only the ratio of the two helicities to the prior.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..arrays import Array, length
+from ..arrays import Array
 from ..errors import DataError
 from ..fitting.algebra import energy, times
 from ..fitting.joint import FEWEST_SPARE, QUIETEST
 from ..fitting.scene import Scene
 from ..sampling import sufficient_order
 from ..trust.spatial import USED_UP
-from .bilinear import Bilinear, reach_of
+from .bilinear import Bilinear
 from .faults import Fault, possible_faults
-from .layout import Layout
+from .layout import Layout, probe_distance
 from .limits import beyond_limits
 from .posterior import Posterior, StateRows
 from .probes import likely_errors
@@ -25,25 +27,43 @@ MOST_STEPS = 14  # an office takes six to eight
 SETTLED = 0.9  # of the noise, from one step to the next
 
 
+class Carried(NamedTuple):
+    """What one frequency has shown that holds for all: from where the room's power comes, and which faults there are.
+
+    `power` is against the direct field's, and `levels` go by the faults' names. The fit left `noise` of `signal`.
+    """
+
+    directions: Array
+    power: Array
+    levels: dict[str, float]
+    noise: float
+    signal: float
+
+
 class BlindFit(Bilinear):
     """`with_all_faults` is the solution before the faults that do not show clearly were left out."""
 
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: Scene, carried: Carried | None = None) -> None:
         layout = Layout.of(scene)
-        distance = float(length(scene.readings.probe.position).min()) - scene.probe.radius
-        if need := beyond_limits(scene.k, reach_of(scene, layout), distance, len(scene.readings)):
+        if need := beyond_limits(scene.k, layout.reach_of(scene), probe_distance(scene), len(scene.readings)):
             raise DataError(f"learning the room needs {need}")
         super().__init__(scene, layout, sufficient_order)
         self._likely, self.sky = likely_errors(scene, self.zone, self.probes), Sky(self.zone, self.probes.position)
-        self.faults, self.determined = possible_faults(scene, layout), 0.0
-        self._begin()
+        self.faults, self.determined, self._learns_the_sky = possible_faults(scene, layout), 0.0, carried is None
+        self._begin(carried)
         self._settle()
         self.with_all_faults = self.solution
-        self.faults = [fault for fault in self.faults if self._shows(fault)]
-        self._linearise()
-        self._settle()
+        if len(shown := [fault for fault in self.faults if self._shows(fault)]) < len(self.faults):
+            self.faults = shown
+            self._linearise()
+            self._settle()
         if self.determined > USED_UP * len(self.values):
             raise DataError("learning the room needs more samples than unknowns; use a finer step, or both_sides")
+
+    @property
+    def carried(self) -> Carried:
+        levels = {fault.name: fault.level for fault in self.faults}
+        return Carried(self.sky.directions, self.sky.power / self._direct_power, levels, self.noise, self.power)
 
     def place_of(self, fault: Fault) -> slice:
         """Among the posterior's shared unknowns, which the AUT's lead."""
@@ -53,6 +73,10 @@ class BlindFit(Bilinear):
     def modes_of(self, shared: Array) -> Array:
         return shared[: len(self.solution)] * self._aut_size
 
+    @property
+    def aut_covariance(self) -> Array:
+        return self.posterior.covariance[: len(self.solution), : len(self.solution)] * self._aut_size**2
+
     def doubts_of(self, fault: Fault) -> Array:
         """The standard uncertainty of its sizes."""
         variance = self.posterior.covariance.diagonal()[self.place_of(fault)].real * fault.level
@@ -61,16 +85,28 @@ class BlindFit(Bilinear):
     def echo_share(self, chosen: Array | None = None) -> float:
         """The power of the waves from some of the sky's directions, relative to that of the direct signal."""
         chosen = ~self.sky.is_by_a_probe if chosen is None else chosen
-        echo = self.signal_of([self.sky.field_from(chosen, pull) for pull in self._evidence[0]])
+        echo = self.signal_of([self.sky.field_from(chosen, pull) for pull in self.posterior.pulls])
         return float(energy(echo) / energy(self.signal_of(self.direct)))
 
-    def _begin(self) -> None:
-        """From the AUT alone, with a room as loud as that leaves."""
+    @property
+    def _direct_power(self) -> float:
+        return float(energy(self.direct[:, self.zone.n == 1].ravel()))
+
+    def _begin(self, carried: Carried | None) -> None:
+        """From the AUT alone, in a room as loud as that leaves or as is carried over."""
+        if carried:
+            self.faults = [fault for fault in self.faults if fault.name in carried.levels]
+            for fault in self.faults:
+                fault.level = carried.levels[fault.name]
         self._aut_size = self.fit_aut(self.faults)
         self._linearise()
         self.noise_alone = self.noise
-        heard = energy(times(self.of_field[0], self.sky.root(self._likely[0] * 0)).T).mean()
-        self.sky.power *= 2 * self.noise / heard
+        if carried:
+            self.sky.take(carried.directions, carried.power * self._direct_power)
+        else:
+            heard = np.vdot(self.of_field[0], times(self.of_field[0], self.sky.covariance())).real / len(self.rows[0])
+            self.sky.power *= 2 * self.noise / heard
+        self._priors = self.sky.precisions(self._likely)
 
     def _settle(self) -> None:
         for _ in range(MOST_STEPS):
@@ -81,7 +117,9 @@ class BlindFit(Bilinear):
                 return
 
     def _learn_levels(self) -> None:
-        self.sky.learn(*self._evidence)
+        if self._learns_the_sky:
+            self.sky.learn(self.posterior.pulls, self.posterior.curvatures())
+            self._priors = self.sky.precisions(self._likely)
         for fault in self.faults:
             fault.learn_level(fault.sizes)
 
@@ -96,14 +134,10 @@ class BlindFit(Bilinear):
         real = np.concatenate(
             [places[:0], *(places[self.place_of(one)] for one in self.faults if one.kind == "motion")]
         )
-        states = [
-            StateRows(rows, of_field, self.sky.root(likely))
-            for rows, of_field, likely in zip(self.rows, self.of_field, self._likely, strict=True)
-        ]
+        states = [*map(StateRows, self.rows, self.of_field, self._priors)]
         values = self.residual + times(shared, known) + self.signal_of(self.room)
         self.posterior = found = Posterior(shared, real, states, values, self.noise)
         self.solution, self.room, self.determined = self.modes_of(found.mean), found.fields, found.determined
-        self._evidence = found.evidence_slopes()
         for fault in self.faults:
             fault.sizes = found.mean[place := self.place_of(fault)] * np.sqrt(fault.level)
             fault.settled = float(np.sum(1 - found.covariance.diagonal()[place].real))

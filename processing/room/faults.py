@@ -58,6 +58,7 @@ def summed(faults: Iterable[Disturbance], kind: str, shape: tuple[int, ...]) -> 
 class Fault(Disturbance):
     """`step` is the one under which it is reported."""
 
+    name: str
     step: str
     report: Callable[[Array, Array], Report]
     learns_its_size: bool = False
@@ -88,11 +89,11 @@ def rig_fault(axes: RigAxes, one: Explanation) -> Fault:
     if one.freedom:  # which moves the probe, and so the AUT the other way
         motion = one.freedom.motion
         parts = [motion.axis, 0 * motion.axis] if motion.about is None else [0 * motion.axis, motion.axis]
-        return Fault("motion", -one.freedom.typical * np.hstack(parts)[:, None], one.step, one.report)
+        return Fault("motion", -one.freedom.typical * np.hstack(parts)[:, None], one.name, one.step, one.report)
     if one.gains is None:
         leak = np.full((len(axes.readings), 1), typical_leakage(axes))
-        return Fault("leak", leak, one.step, one.report)
-    return Fault("gain", one.gains, one.step, one.report, one.learns_its_size)
+        return Fault("leak", leak, one.name, one.step, one.report)
+    return Fault("gain", one.gains, one.name, one.step, one.report, one.learns_its_size)
 
 
 def _of_a_mounting(layout: Layout, index: int) -> Iterator[Fault]:
@@ -110,7 +111,7 @@ def _of_a_mounting(layout: Layout, index: int) -> Iterator[Fault]:
             figures = ", ".join(f"{one.value:.2f}" for one in found.values())
             return f"mounting {index + 1} is {words} by ({figures}) {unit}", found
 
-        return Fault("motion", members[:, None, None] * shapes, "mountings", report)
+        return Fault("motion", members[:, None, None] * shapes, f"{name}_{unit}", "mountings", report)
 
     def report_gain(sizes: Array, doubts: Array) -> Report:
         gain, doubt = ROUGH_GAIN * sizes[0], float(ROUGH_GAIN * doubts[0] / np.sqrt(2))
@@ -120,4 +121,4 @@ def _of_a_mounting(layout: Layout, index: int) -> Iterator[Fault]:
 
     yield motion("shifted", "mm", 1e3, shift * np.eye(6)[:3])
     yield motion("turned", "deg", 180 / np.pi, ROUGH_TURN * np.eye(6)[3:])
-    yield Fault("gain", ROUGH_GAIN * members[:, None], "mountings", report_gain)
+    yield Fault("gain", ROUGH_GAIN * members[:, None], f"{name}_gain", "mountings", report_gain)

@@ -47,6 +47,15 @@ class Layout:
     def first_of_each_state(self) -> Array:
         return np.unique(self.state, return_index=True)[1]
 
+    def reach_of(self, scene: Scene) -> float:
+        """How far the AUT comes from the room's origin."""
+        return scene.radius("room") + float(length(self.offsets + scene.center).max())
+
+
+def probe_distance(scene: Scene) -> float:
+    """From the room's origin to the nearest part of a probe."""
+    return float(length(scene.readings.probe.position).min()) - scene.probe.radius
+
 
 def has_mountings(samples: Samples) -> bool:
     return _are_apart(mounting_offsets(samples.aut), wavenumber(samples.freq_hz.max()))

@@ -1,15 +1,15 @@
 """From where the room's power comes: the prior of its field in the zone."""
 
 import numpy as np
-from scipy.linalg import cholesky
 
 from ..arrays import Array, unit
 from ..directions import spiral
-from ..fitting.algebra import inner, times
+from ..fitting.algebra import hermitian_inverse, inner, times
 from ..waves.modes import Modes
 from .carrier import mode_values
 
 FLOOR = 0.03  # of the mean power; no direction of a furnished room is quite silent
+BLUR = 0.7  # of the spacing of directions
 BESIDE = 6  # radians over the zone's degree: the main lobe with which the zone sees a probe
 
 
@@ -27,12 +27,23 @@ class Sky:
         self.is_by_a_probe = (self.directions @ unit(probes).T).max(axis=1) > np.cos(min(BESIDE / zone.order, 0.6))
         self.power = np.where(self.is_by_a_probe, FLOOR, 1.0)
 
-    def root(self, likely: Array) -> Array:
-        """A square root of the covariance, with the columns of `likely` as further independent errors."""
-        covariance = inner(self._values.conj(), self.power[:, None] * self._values.conj())
-        covariance *= self._spin[:, None] == self._spin
-        covariance += likely @ likely.conj().T
-        return cholesky(covariance + 1e-9 * np.diag(covariance.diagonal().real), lower=True)
+    def take(self, directions: Array, power: Array) -> None:
+        """Another frequency's. It is blurred, since neighbouring echoes add up differently at this one."""
+        near = np.exp((self.directions @ directions.T - 1) * len(directions) / (4 * np.pi * BLUR**2))
+        self._hold((near / near.sum(axis=0)) @ power)
+
+    def covariance(self) -> Array:
+        covariance = np.zeros((len(self._spin),) * 2, complex)
+        for spin in (1, -1):
+            waves = np.asfortranarray(np.sqrt(self.power)[:, None] * self._values[:, self._spin == spin].conj())
+            covariance[np.ix_(self._spin == spin, self._spin == spin)] = inner(waves, waves)
+        return covariance
+
+    def precisions(self, likely: Array) -> list[Array]:
+        """For each state, whose columns of `likely` are further independent errors."""
+        covariance = self.covariance()
+        covariance += 1e-9 * np.diag(covariance.diagonal())
+        return [hermitian_inverse(covariance + times(one, one.conj().T)) for one in likely]
 
     def field_from(self, chosen: Array, pull: Array) -> Array:
         """The most likely field of the waves from some directions."""
@@ -51,5 +62,8 @@ class Sky:
             for pull, precision in zip(pulls, precisions, strict=True):
                 found += np.abs(inner(waves, pull[own])) ** 2
                 expected += np.sum(waves.conj() * times(precision[np.ix_(own, own)], waves), axis=0).real
-        power = self.power * found / np.maximum(expected, 1e-300) * ~self.is_by_a_probe
+        self._hold(self.power * found / np.maximum(expected, 1e-300))
+
+    def _hold(self, power: Array) -> None:
+        power = power * ~self.is_by_a_probe
         self.power = np.maximum(power, FLOOR * power.mean() + 1e-300)

@@ -1,6 +1,7 @@
 """The room, learnt from an unknown antenna on several mountings."""
 
 from contextlib import nullcontext
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -60,6 +61,26 @@ def test_a_room_learnt_from_one_unknown_antenna_serves_another(cli, tmp_path):
     result = process(*simulate(scan))
     assert true_error(scan, result) < -42
     assert result.frequencies[0].error_estimate_db < -35
+
+
+def test_a_band_lowers_the_error_and_spares_a_pattern_that_only_one_frequency_has():
+    sweep = {"frequencies": None, "start": 1.5e9, "stop": 2.05e9, "points": 12}
+    changes = {"aut": AUT, "grid": GRID | {"mountings": [0, 0.05], "step": 20}, "sweep": sweep}
+    scan, odd = (make_scan(**changes, sim=ROOM | {"noise": -50, "aut": {"preset": one}}) for one in ("dipole", "horn"))
+    (samples, setup), at = simulate(scan), [4, 6, 9]
+    samples.values[:, 9] = simulate(odd)[0].values[:, 9]
+    band = process(samples, setup, method="room", freq_hz=samples.freq_hz[at])
+    samples.freq_hz, samples.values = samples.freq_hz[at], samples.values[:, at]
+    alone = process(samples, setup, method="room")
+
+    def errors(result):
+        pairs = zip((scan, scan, odd), result.frequencies, strict=True)
+        return np.array([true_error(truth, replace(result, frequencies=(one,)), step=10) for truth, one in pairs])
+
+    gains = errors(alone) - errors(band)
+    assert gains[:2].mean() > 3
+    assert gains[2] > -2
+    assert [one.error_estimate_db for one in band.frequencies] == pytest.approx(errors(band), abs=8)
 
 
 def test_one_mounting_is_refused_with_the_cure():

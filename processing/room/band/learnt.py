@@ -65,8 +65,7 @@ class LearntRoom:
         modes, own = np.zeros(len(self._room.own), complex), self._own_modes(tone)
         modes[own] = tone.modes
         modes, left = self._in_line.at(scene.readings.freq_hz, modes)
-        tone.solution = modes[own] / tone.expansion.scale
-        outcome = tone.outcome(tone.noise)
+        outcome = tone.outcome(tone.noise, modes[own] / tone.expansion.scale)
         size, doubt = (one / TYPICAL_LEAKAGE for one in tone.leak)
         leaks = [("leakage", leakage(scene.axes).report(size, doubt))] if _shows(size, doubt) else []
         steps, rig = gather_reports([*self._reports, *leaks])

@@ -9,13 +9,10 @@ from ...echoes.listing import ELSEWHERE, RIVAL, make_echo, ranked
 from ...fitting.algebra import energy, times
 from ...fitting.treatment import Echo
 from ...sampling import SPEED_OF_LIGHT
+from ..limits import FAINTEST, LEAST_SHARE, MOST_ECHOES
 from .learning import Conclusion, Learning
 from .rays import Rays
 from .search import NEAR_ANGLE, NEAR_CELLS
-
-MOST_ECHOES = 8
-FAINTEST = 1e-4  # of the direct signal's power; the fit is not surer than that
-LEAST_SHARE = 0.03  # of the strongest echo's power; a fainter group of rays may only trim that one
 
 
 def list_echoes(learning: Learning, found: Conclusion) -> tuple[Echo, ...]:

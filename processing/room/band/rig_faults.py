@@ -6,7 +6,6 @@ import numpy as np
 
 from ...arrays import Array
 from ...fitting.scene import Scene
-from ...rig.explanations import explanations
 from ..faults import OF_THE_PROBE, OF_THE_RIG, Disturbance, Fault, possible_faults
 from ..layout import Layout
 
@@ -14,8 +13,7 @@ NAMES = {*OF_THE_RIG, *OF_THE_PROBE} - {"leakage"}  # which is each tone's own
 
 
 def named_faults(scene: Scene, layout: Layout) -> dict[str, Fault]:
-    names = [one.name for one in explanations(scene.axes) if one.name in NAMES]
-    return dict(zip(names, possible_faults(scene, layout, NAMES), strict=True))
+    return {one.name: one for one in possible_faults(scene, layout, NAMES)}
 
 
 @dataclass(frozen=True, eq=False)

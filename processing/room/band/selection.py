@@ -5,17 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Array, length, unit
-from ...band.delays import FEWEST_FREQUENCIES
 from ...errors import DataError
 from ...fitting.scene import Scene
 from ...fitting.treater import MOST_VALUES_TO_LEARN_FROM, Rows
 from ...samples import Column, Readings, Samples, readings_of, without_values
-from ...sampling import wavenumber
+from ...sampling import FEWEST_FREQUENCIES, wavenumber
 from ...setup import Setup
 from ...waves.modes import Modes
-from ..bilinear import reach_of
-from ..layout import Layout
-from ..limits import HIGHEST_BAND_ORDER, LEAST_COVERED, MOST_BAND_STATES, lean_order, too_near
+from ..layout import Layout, probe_distance
+from ..limits import LEAST_COVERED, beyond_band_limits, lean_order, takes_one_mounting
 
 MOST_SAMPLES = 6000  # more would only lower the noise, which is not what limits this fit
 MOST_NODES = 128
@@ -37,17 +35,17 @@ class Selection:
                 "learning the room needs [aut] radius, and a sphere on several mountings or over a band of at least "
                 f"{FEWEST_FREQUENCIES} frequencies; give [grid] mountings, or sweep a band"
             )
-        _low_enough(scan.freq_hz, setup.aut_radius)  # before a large AUT costs a transform
+        _refuse(beyond_band_limits(scan.freq_hz, setup.aut_radius, np.inf, 1))  # before a large AUT costs a transform
         self._setup, self._transform, self._sweep_hz = setup, transform, scan.freq_hz
         rows = np.sort(np.random.default_rng(0).permutation(len(scan))[:MOST_SAMPLES])
         self.nodes = np.argsort(scan.freq_hz)[:1]
         self._read(scan, rows)
         self._lowest = lowest = self.scene(0)
         self.layout = Layout.of(lowest, fewest=1)
-        reach = reach_of(lowest, self.layout)
-        if need := self._lacks(lowest, reach):
-            raise DataError(NEEDS.format(need))
-        rising = _low_enough(scan.freq_hz, reach)
+        _refuse("one mounting" if len(self.layout.offsets) > 1 else None)
+        reach, distance = self.layout.reach_of(lowest), probe_distance(lowest)
+        _refuse(beyond_band_limits(scan.freq_hz, reach, distance, len(self.layout.first_of_each_state)))
+        rising = [i for i in np.argsort(scan.freq_hz) if takes_one_mounting(scan.freq_hz[i], reach)]
         _require_enough(lowest)
         top_ka = wavenumber(scan.freq_hz[rising[-1]]) * setup.aut_radius
         self.most_modes = len(Modes.up_to(lean_order(top_ka)))  # of the AUT
@@ -72,11 +70,6 @@ class Selection:
         column = Column.of(self._sweep_hz, int(self.nodes[node]), self._values[:, node].copy())
         return readings_of(column.at(self.places))
 
-    def _lacks(self, scene: Scene, reach: float) -> str | None:
-        if len(self.layout.offsets) > 1 or len(self.layout.first_of_each_state) > MOST_BAND_STATES:
-            return "one mounting, and one probe in at most two polarisations"
-        return too_near(reach, float(length(scene.readings.probe.position).min()) - scene.probe.radius)
-
     def _read(self, scan: Rows, rows: Array) -> None:
         """In blocks, since all the sweeps may not fit in memory."""
         places, values = [], []
@@ -90,12 +83,9 @@ class Selection:
             raise DataError("learning the room over a band needs whole sweeps, each with its own sequence number")
 
 
-def _low_enough(freq_hz: Array, reach: float) -> list[int]:
-    """The columns at which the AUT is small enough, from the lowest frequency up."""
-    rising = [i for i in np.argsort(freq_hz) if lean_order(wavenumber(freq_hz[i]) * reach) <= HIGHEST_BAND_ORDER]
-    if len(rising) < FEWEST_FREQUENCIES:
-        raise DataError(NEEDS.format("the AUT within 1.15 wavelengths of the origin; use gate"))
-    return rising
+def _refuse(need: str | None) -> None:
+    if need:
+        raise DataError(NEEDS.format(need))
 
 
 def _require_enough(scene: Scene) -> None:
