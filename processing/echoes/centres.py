@@ -32,6 +32,7 @@ COSTLIEST = 600  # modes; the field of more is found by fast transforms, in abou
 FLOORS_AND_CEILINGS = (-8, -4, -2.5, 2.5, 4, 8)  # the heights of their images, in units of the scan's size
 NEARER = 2 ** (-np.arange(1, 6) / 6)  # a map puts a wall between its image and the image of that, twice as far
 AS_QUIET = 3  # in power; the noise and the room's level change this much over a band
+CONVINCING = 2.3  # log evidence a sample: an echo that leaves a tenth needs no rival of its own kind
 LOUDEST = 0.5  # power of an echo that follows the AUT, relative to the direct signal
 
 
@@ -278,6 +279,8 @@ class Locator:
                 if gain > max(SIGNIFICANT, *(pair[0] * probe_moves for pair in found)) / 3:
                     gain, centre.point = self.refine(centre, 1.0, 40)
                     found.append((gain, centre))
+                    if self.paths.is_sharp and gain > CONVINCING * len(residual):
+                        break
         best = max(found, key=lambda pair: pair[0])
         if best[1].is_tied and sources and not self._scene.readings.aut_moves:  # a source may yet grow
             _, found[1][1].size, _, _, grown = self._sources.best_size(found[1][1].point)

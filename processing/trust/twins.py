@@ -38,7 +38,7 @@ def hedge(contest: Contest) -> Hedge | None:
         return None
     if (gauge := Gauge(contest.scene.plain.far_field, contest.fit.expansion, model.solution)).is_blank:
         return None
-    correction = model.modes_for(sum(block.signal for block in model.blocks)[:, None])
+    correction = model.modes_for(np.sum([block.signal for block in model.blocks], axis=0)[:, None])
     for twin, unseen, error in twins:
         treated, untreated = gauge(np.hstack([error, error + correction]))
         if (step := 1 - np.sqrt(untreated / (treated + 1e-300))) > farthest:
