@@ -14,6 +14,7 @@ from .ringing_fits import RingingFits, stride_for
 FEWEST_FREQUENCIES = 40  # with fewer, six poles and the direct path would leave the room nothing
 OWN_SHARE = 0.4  # of the filter's error; the rest scales the whole pattern
 LOUD = 1e-3  # share of the power that comes late; in a quieter room the plain gate leaves little
+SHARP = 3e-6  # the error of a plain gate that the fits cannot better, even if it is 15 dB too hopeful
 FOLDED = 0.03  # share of the echoes' power that may come too late for the frequencies that are used
 
 
@@ -25,7 +26,8 @@ class CutGate(Gate):
         self._fits: RingingFits | None = None
         period = delays.period * delays.bandwidth
         folded = self.foreign[self.cells % period > period / stride_for(delays)].sum()
-        if self.rings and self.foreign.sum() > max(LOUD, folded / FOLDED):
+        if self.rings and self.foreign.sum() > max(LOUD, folded / FOLDED) and self.error_share(self.middle) > SHARP:
+            self._filters.clear()
             harmonics = np.vstack([np.fft.fft(delays.traces[rows], axis=0, norm="ortho") for rows in rounds])
             self._fits = RingingFits(delays, harmonics / delays.levelling)
 
