@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any, ClassVar
 
 from .clock import Clock, WallClock
@@ -65,12 +66,23 @@ class Driver:
         return InstrumentError(f"{self.config.name} {problem}")
 
 
+@dataclass(frozen=True, kw_only=True)
+class Ability:
+    """What a controller says of one axis, in its own units and seconds. None is for what it does not tell."""
+
+    speed: float | None = None
+    acceleration: float | None = None
+    step: float | None = None
+
+
 class MotionDriver(Driver):
-    """The defaults suit a controller with absolute encoders."""
+    """The defaults suit a controller with absolute encoders. `identify` may fill in `abilities` and `advice`."""
 
     CHANNELS: ClassVar[tuple[str, ...]] = ()  # the names that its axes may have; empty allows any
     can_home = True
     keeps_speed = False
+    abilities: Mapping[str, Ability] = MappingProxyType({})  # by channel
+    advice: tuple[str, ...] = ()  # on settings that could spoil a scan
 
     def is_referenced(self) -> bool:
         return True

@@ -48,6 +48,10 @@ class Acquisition:
                 self._take_missing()
         self._reference.visit()
 
+    def park(self) -> None:
+        if self._plan.park is not None:
+            self._mover.travel(self._plan.park)
+
     def _take_missing(self) -> None:
         done, values = self._recorder.done, self._plan.values
         follows, stood_at = -1, self._mover.commanded  # the planner has checked the move from there to that point

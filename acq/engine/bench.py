@@ -15,7 +15,7 @@ from .recovery import Retrier
 
 @dataclass(frozen=True, kw_only=True)
 class Bench:
-    mode: str  # recorded in the run; the engine never looks at it
+    mode: str  # "real", "emulate" or "sim"
     receiver: Receiver
     motion: AxisGroup
     switch: Switch | None

@@ -8,9 +8,11 @@ from drivers.conformance import check_motion, check_receiver, check_switch
 from drivers.errors import InstrumentError
 
 from ..planning.plan import Plan
+from . import where_left
 from .bench import Bench
 from .mover import Mover
 from .recovery import Retrier
+from .shortfalls import shortfalls
 
 
 @dataclass
@@ -51,6 +53,9 @@ def _check_analyser(plan: Plan, bench: Bench, findings: Findings) -> None:
 
 
 def _check_rig(plan: Plan, bench: Bench, findings: Findings) -> None:
+    problems, notes = shortfalls(plan, bench)
+    findings.problems += problems + where_left.lost_zeros(plan, bench, Retrier(0))
+    findings.notes += notes
     lost = {name: one for name, one in bench.motion.controllers.items() if not one.is_referenced()}
     for name, controller in lost.items():
         what = "will be homed or readied first" if controller.can_home else "cannot home, so its count will be trusted"

@@ -79,13 +79,16 @@ class Flier:
             self._bench.motion,
             self._bench.clock,
         )
-        axis, speed = rig.axes[one.axis], self._pace * pass_speed(rig, one, sweep_s)
+        axis, able = rig.axes[one.axis], motion.ability(rig.names[one.axis])
+        speed = self._pace * min(pass_speed(rig, one, sweep_s), able.speed or np.inf)
         start, end = run_up(rig, one, speed, self._plan.values[points[0]], self._plan.values[points[-1]], sweep_s)
         self._mover.travel(start)
         self._one, self._speed, self._rest = one, speed, self._mover.actual
         clock.sleep(FIX_INTERVAL_S)
         motion.start_move({axis.name: float(end[one.axis])}, {axis.name: speed})
-        self._track = _Track(self._rest[one.axis], end[one.axis], speed, axis.acceleration, clock.now())
+        self._track = _Track(
+            self._rest[one.axis], end[one.axis], speed, able.acceleration or axis.acceleration, clock.now()
+        )
         self._waiting: list[_Waiting] = []
 
         for point in points.tolist():

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from ..planning.plan import Plan
 from ..store.header import Header
 from ..store.writer import RunWriter, claim
 from ..stream.publisher import LOOPBACK, Address, Publisher
+from . import where_left
 from .acquisition import Acquisition
 from .bench import Bench
 from .control import REQUESTS, Requests, interrupt_once, stop_signals_handled
@@ -28,6 +30,7 @@ from .meter import Meter
 from .recorder import Recorder
 from .recovery import Retrier
 from .resume import Progress, check_same_instruments
+from .shortfalls import shortfalls
 
 SHUTDOWN_RETRIES = 3
 
@@ -61,9 +64,14 @@ class Session:
                 self.recorder.event("resume" if self.recorder.sitting else "start")
                 for warning in () if self.recorder.sitting else (*self.plan.warnings, *self.meter.state.warnings):
                     self.recorder.event("note", warning)
+                for warning in () if self.recorder.sitting else chain(*shortfalls(self.plan, self.bench)):
+                    report("note", warning)
                 self._establish_zero(retrier, report)
-                Acquisition(self.plan, self.bench, self.meter, self.recorder, retrier, self.path).run(self.force)
-                self.recorder.event("complete")
+                with where_left.remembered(self.plan, self.bench):
+                    acquisition = Acquisition(self.plan, self.bench, self.meter, self.recorder, retrier, self.path)
+                    acquisition.run(self.force)
+                    self.recorder.event("complete")
+                    acquisition.park()
             except BaseException as error:
                 with stop_signals_handled(signal.SIG_IGN):
                     self._stop(error)
@@ -145,6 +153,8 @@ def open_session(
 
         retrier = Retrier(plan.scan.file.recovery.retries)
         identities, problems = bench.connect(retrier.retries)
+        if not (problems or earlier or force):
+            problems = where_left.lost_zeros(plan, bench, retrier)
         if problems:
             raise RunError("\n".join(problems))
         try:

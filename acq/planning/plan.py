@@ -18,6 +18,7 @@ from .keep_out import KeepOut
 from .layout import Layout, Spacing
 from .mountings import mounting_warnings, offsets, on_each_mounting
 from .ordering import fastest_order
+from .parking import parking_place
 from .passes import Pass, find_passes, flown
 from .reach import axis_values
 from .rig import axis_sections, build_rig, rig_name
@@ -39,6 +40,7 @@ class Plan:
     posture: Array | None  # an arm's joints at the first stop
     verdict: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    park: Array | None = None  # where the rig goes once the scan is complete
 
     def __len__(self) -> int:
         return len(self.values)
@@ -80,7 +82,7 @@ class Plan:
 def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
     """Lay out, order and check a scan. Raises InputError if the rig cannot do it safely."""
     hookup = hook_up(scan, axis_sections(scan))
-    rig = build_rig(scan, hookup.by_hand)
+    rig = build_rig(scan, hookup.by_hand, hookup.arm.driver_class.TOLERANCES if hookup.arm else None)
     spacing = Spacing(scan, room_reach(scan, rig))
     layout, channels = lay_out(scan, spacing), len(rig.channels)
     spacing.check_count(len(layout.goal.pose) * channels * (len(offsets(scan)) or 1))
@@ -101,7 +103,9 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
     warnings = [*undersampled, *_check_path(scan, rig, path), *_validity_warnings(scan, layout)]
     warnings += layout.warnings + unmet_needs(scan, rig, stops) + hidden_echo_warnings(scan, rig, stops)
     warnings += mounting_warnings(scan, len(stops) * channels) + calibration_warnings(scan, rig, stops)
-    posture = starting_posture(scan, rig, hookup.arm, stops) if hookup.arm else None
+    park = parking_place(scan, rig, path[-1])
+    visited = stops if park is None else np.vstack([stops, park])
+    posture = starting_posture(scan, rig, hookup.arm, visited) if hookup.arm else None
 
     values, channel = stops.repeat(channels, axis=0), np.tile(np.arange(channels), len(stops))
     seconds = np.full(len(values), sweep_s)
@@ -112,7 +116,7 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
         "steps": layout.steps,
         "valid_deg": {name: list(arc) if arc[0] <= arc[1] else None for name, arc in layout.valid_deg.items()},
     }
-    return Plan(scan, rig, values, channel, seconds, hookup, passes, posture, verdict, tuple(warnings))
+    return Plan(scan, rig, values, channel, seconds, hookup, passes, posture, verdict, tuple(warnings), park)
 
 
 def _passes(scan: Scan, rig: Rig, stops: Array) -> list[Pass]:

@@ -1,5 +1,7 @@
 """Building the rig that a scan file describes."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from drivers.rigs.kinds import RIG_KINDS, RigKind
@@ -50,16 +52,25 @@ def axis_sections(scan: Scan) -> dict[str, RotaryAxis | LinearAxis]:
     }
 
 
-def build_rig(scan: Scan, by_hand: frozenset[str]) -> Rig:
+def build_rig(scan: Scan, by_hand: frozenset[str], tolerances: Mapping[str, float] | None = None) -> Rig:
+    """`tolerances`, by unit, replace the defaults."""
+
+    def unit_of(section: RotaryAxis | LinearAxis) -> str:
+        return "deg" if isinstance(section, RotaryAxis) else "m"
+
+    def tolerance_of(section: RotaryAxis | LinearAxis) -> float:
+        is_given = "tolerance" in section.model_fields_set
+        return tolerances[unit_of(section)] if tolerances and not is_given else section.tolerance
+
     axes = tuple(
         Axis(
             name=name,
-            unit="deg" if isinstance(section, RotaryAxis) else "m",
+            unit=unit_of(section),
             speed=section.speed,
             acceleration=section.acceleration,
             limits=section.limits or (-np.inf, np.inf),
             settle_s=section.settle,
-            tolerance=section.tolerance,
+            tolerance=tolerance_of(section),
             by_hand=name in by_hand,
             overshoot=section.overshoot * {"rising": 1, "falling": -1, "either": 0}[section.approach],
         )

@@ -47,6 +47,7 @@ class AxisSection(Section):
 
 class RotaryAxis(AxisSection):
     limits: AngleRange | None = None
+    park: Angle | None = None
     speed: Annotated[float, BeforeValidator(ANGLE.per("speed", PER_SECOND)), Positive] = 20.0
     acceleration: Annotated[float, BeforeValidator(ANGLE.per("acceleration", PER_SECOND_SQUARED)), Positive] = 40.0
     tolerance: AngleStep = 0.5
@@ -55,6 +56,7 @@ class RotaryAxis(AxisSection):
 
 class LinearAxis(AxisSection):
     limits: LengthRange | None = None
+    park: Length | None = None
     speed: Annotated[float, BeforeValidator(LENGTH.per("speed", PER_SECOND)), Positive] = 0.1
     acceleration: Annotated[float, BeforeValidator(LENGTH.per("acceleration", PER_SECOND_SQUARED)), Positive] = 0.3
     tolerance: Size = 0.002

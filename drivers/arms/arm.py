@@ -63,6 +63,7 @@ class Arm(MotionDriver):
 
     MODEL: ClassVar[ArmModel]
     CHANNELS = AXES
+    TOLERANCES: ClassVar[Mapping[str, float]] = {}  # by unit, where it misses its targets by more than usual
 
     def __init__(self, config: DriverConfig) -> None:
         super().__init__(config)

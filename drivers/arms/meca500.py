@@ -13,6 +13,7 @@ from .kinematics import MECA_500
 ACTIVATED, HOMED, ERROR_RESET, NO_ERROR, STATUS, RESUMED, CLEARED = 2000, 2002, 2005, 2006, 2007, 2043, 2044
 JOINTS, POSE, CONNECTED, IN_USE, CHECKPOINT, DISCARDED = 2210, 2211, 3000, 3001, 3030, 3040
 HOMING_S = 30
+OLDEST = (8, 4)  # firmware with the real-time queries
 
 
 class Meca500(Arm):
@@ -24,7 +25,10 @@ class Meca500(Arm):
         return SocketLink(self.config.name, self.config.address, self.config.timeout_s, default_port=10000)
 
     def identify(self) -> str:
-        return self._await(CONNECTED)
+        greeting = self._await(CONNECTED)
+        if (version := re.search(r"v(\d+)\.(\d+)", greeting)) and tuple(map(int, version.groups())) < OLDEST:
+            raise self.fault(f"has firmware {version[0]}, which cannot report its pose; update it to 8.4 or later")
+        return greeting
 
     def resync(self) -> None:
         """A checkpoint may have passed unheard, so the move is cancelled, to be sent again."""
@@ -32,18 +36,19 @@ class Meca500(Arm):
         self.stop()
 
     def is_referenced(self) -> bool:
-        activated, homed, _, in_error = self._status()[:4]
-        return bool(activated and homed and not in_error)
+        """A client that went away leaves it paused, perhaps with a move still queued."""
+        activated, homed, _, in_error, paused = self._status()[:5]
+        return bool(activated and homed and not (in_error or paused))
 
     def home(self) -> None:
         activated, homed, _, in_error = self._status()[:4]
         if in_error:
             self._ask("ResetError", ERROR_RESET, NO_ERROR)
-            self._ask("ResumeMotion", RESUMED)
         if not activated:
             self._ask("ActivateRobot", ACTIVATED, timeout_s=HOMING_S)
         if not homed:
             self._ask("Home", HOMED, timeout_s=HOMING_S)
+        self.stop()
 
     def flange(self) -> Array:
         return from_xyz(self._numbers(self._ask("GetRtCartPos", POSE), 7)[1:])
@@ -72,7 +77,8 @@ class Meca500(Arm):
         self._awaiting = False
         self.link.write(b"ClearMotion\0")
         self.link.drain()
-        if self.is_referenced():
+        activated, homed, _, in_error = self._status()[:4]
+        if activated and homed and not in_error:
             self._ask("ClearMotion", CLEARED)
             self._ask("ResumeMotion", RESUMED)  # clearing also pauses
 

@@ -18,6 +18,7 @@ MAY_BE_ANSWERED = (CLEAR_ERROR, POWER_ON, NEWEST_WINS, MOVE, STOP)  # it depends
 POSE_SCALE = np.array([10, 10, 10, 100, 100, 100])
 BOOT_S = 1.5
 STARTING_S = 1.0
+BETWEEN_FRAMES_S = 0.05
 
 
 def frame(command: int, data: bytes = b"") -> bytes:
@@ -27,6 +28,7 @@ def frame(command: int, data: bytes = b"") -> bytes:
 class MyCobot(Arm):
     OPTIONS: ClassVar[Mapping[str, Any]] = {"baud": 115200, "speed_percent": 30}
     MODEL = MYCOBOT_280
+    TOLERANCES: ClassVar[Mapping[str, float]] = {"m": 0.006, "deg": 2.5}  # one has missed by 4.3 mm and 1.9°
     _goal: Array | None = None
 
     def make_link(self) -> Link:
@@ -51,7 +53,7 @@ class MyCobot(Arm):
 
     def home(self) -> None:
         """Its encoders are absolute, so this only powers it and clears its error."""
-        self.link.write(frame(POWER_ON) + frame(CLEAR_ERROR))
+        self._tell(frame(POWER_ON), frame(CLEAR_ERROR))
         self.clock.sleep(STARTING_S)
         if not self.is_referenced():
             raise self.link.error("does not power up; check its supply and emergency stop")
@@ -64,8 +66,8 @@ class MyCobot(Arm):
 
     def move_flange(self, pose: Array, speed_m_s: float) -> None:
         numbers = np.rint(to_zyx(pose) * POSE_SCALE).astype(int)
-        self.link.write(
-            frame(NEWEST_WINS, b"\1") + frame(MOVE, struct.pack(">6h2B", *numbers, self.options["speed_percent"], 1))
+        self._tell(
+            frame(NEWEST_WINS, b"\1"), frame(MOVE, struct.pack(">6h2B", *numbers, self.options["speed_percent"], 1))
         )
         self._check_error()
         self._goal, self._sent_at = pose, self.clock.now()
@@ -82,6 +84,12 @@ class MyCobot(Arm):
         self._goal = None
         self.link.write(frame(STOP))
         self.resync()
+
+    def _tell(self, *frames: bytes) -> None:
+        """One at a time, as its maker's client does."""
+        for one in frames:
+            self.link.write(one)
+            self.clock.sleep(BETWEEN_FRAMES_S)
 
     def _check_error(self) -> None:
         if code := self._query(READ_ERROR, 1)[0]:

@@ -1,4 +1,6 @@
+import sys
 import time
+from contextlib import suppress
 
 import serial
 
@@ -11,18 +13,34 @@ class SerialLink(Link):
     """A serial port, 8N1, held exclusively."""
 
     def __init__(
-        self, name: str, address: str, timeout_s: float, *, baud: int, rts_cts: bool = False, rts: bool = True
+        self,
+        name: str,
+        address: str,
+        timeout_s: float,
+        *,
+        baud: int,
+        rts_cts: bool = False,
+        rts: bool = True,
+        dtr: bool = True,
     ) -> None:
         super().__init__(name, address, timeout_s)
-        self._baud, self._rts_cts, self._rts = baud, rts_cts, rts
+        self._baud, self._rts_cts, self._rts, self._dtr = baud, rts_cts, rts, dtr
 
     def _open(self) -> None:
         # The time-out stays fixed: changing it reprograms the port, which upsets some USB adapters.
         self._port = serial.Serial(
             baudrate=self._baud, rtscts=self._rts_cts, timeout=POLL_S, write_timeout=self.timeout_s, exclusive=True
         )
-        self._port.port, self._port.rts = self.address, self._rts
+        self._port.port, self._port.rts, self._port.dtr = self.address, self._rts, self._dtr
         self._port.open()
+        if sys.platform != "win32":
+            import termios
+
+            # DTR would drop on closing, and its next rise restarts an Arduino, which forgets where it is.
+            with suppress(termios.error):
+                modes = termios.tcgetattr(self._port)
+                modes[2] &= ~termios.HUPCL
+                termios.tcsetattr(self._port, termios.TCSANOW, modes)
 
     def _close(self) -> None:
         self._port.close()

@@ -1,7 +1,7 @@
 """GRBL 1.1 and grblHAL, in machine coordinates.
 
 A reset zeroes the step count and says so only by a greeting, which a fault can swallow. So once zero is
-established, the tool number is set to a marker that any reset clears. It is never used in a tool change.
+established, the plane for arcs is set to a marker that any reset clears. Straight moves do not depend on it.
 """
 
 import math
@@ -11,15 +11,16 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, ClassVar
 
-from ..driver import DriverConfig, MotionDriver
+from ..driver import Ability, DriverConfig, MotionDriver
 from ..errors import CommunicationError
 from ..links.link import Link
 from ..links.serial_link import SerialLink
 
 AXES = "XYZABC"
-MARKER = "T7"
+MARKER = "G19"
 STATUS_INTERVAL_S = 0.2
 BOOT_S = 3.0
+HOLD_FOR_EVER = 255  # as the delay before the motors are released
 LONGEST_MOVE_S = 600
 ALARMS = {
     "1": "a limit switch was hit",
@@ -28,11 +29,11 @@ ALARMS = {
     **dict.fromkeys("6789", "homing failed"),
 }
 _NUMBERS = r"-?\d+\.\d{3,}(?:,-?\d+\.\d{3,})+"
-_STATUS = re.compile(rf"<([A-Za-z]+(?::\d)?)\|([MW])Pos:({_NUMBERS})((?:\|[\w:,.\- ]+)*)>")
+_STATUS = re.compile(rf"<([A-Za-z]+(?::\d+)?)\|([MW])Pos:({_NUMBERS})((?:\|[\w:,.\- ]+)*)>")
 
 
 class Grbl(MotionDriver):
-    OPTIONS: ClassVar[Mapping[str, Any]] = {"baud": 115200, "home": True}
+    OPTIONS: ClassVar[Mapping[str, Any]] = {"baud": 115200, "home": True, "dtr": True}
     CHANNELS = tuple(AXES)
     keeps_speed = True
 
@@ -44,21 +45,23 @@ class Grbl(MotionDriver):
         self._asked_at, self._idle_polls = -math.inf, 0
 
     def make_link(self) -> Link:
-        return SerialLink(self.config.name, self.config.address, self.config.timeout_s, baud=self.options["baud"])
+        config, options = self.config, self.options
+        return SerialLink(config.name, config.address, config.timeout_s, baud=options["baud"], dtr=options["dtr"])
 
     def identify(self) -> str:
         self._await_boot()
         self._marked = self._settle()
-        lines = self._command("$$")
-        settings = dict(line[1:].split("=", 1) for line in lines if re.match(r"\$\d+=", line))
-        if not {"13", "22"} <= settings.keys():
-            raise self.link.garbled(lines[:1])
-        if self.link.number(settings["13"]):
+        settings = self._settings()
+        if settings[13]:
             raise self.fault("reports in inches; send it $13=0")
         if missing := self.config.channels.keys() - self._position.keys():
             raise self.fault(f"has no axis {min(missing)}; choose from {', '.join(self._position)}")
-        self._top_speed = {axis: self.link.number(settings.get(f"11{i}", "1e9")) / 60 for i, axis in enumerate(AXES)}
-        self.can_home = self.options["home"] and bool(int(self.link.number(settings["22"])) & 1)
+        self.abilities = {axis: _ability(settings, AXES.index(axis)) for axis in self.config.channels}
+        released = (
+            f"releases its motors {settings.get(1, 0):g} ms after each move, so an axis may creep; send it $1=255"
+        )
+        self.advice = (released,) if settings.get(1, HOLD_FOR_EVER) != HOLD_FOR_EVER else ()
+        self.can_home = self.options["home"] and bool(int(settings[22]) & 1)
         return "GRBL " + " ".join(line.strip("[]") for line in self._command("$I"))
 
     def resync(self) -> None:
@@ -83,7 +86,7 @@ class Grbl(MotionDriver):
 
     def start_move(self, targets: Mapping[str, float], speeds: Mapping[str, float]) -> None:
         distances = {axis: abs(target - self._position[axis]) for axis, target in targets.items()}
-        seconds = max(distance / min(speeds[axis], self._top_speed[axis]) for axis, distance in distances.items())
+        seconds = max(d / min(speeds[axis], self.abilities[axis].speed or math.inf) for axis, d in distances.items())
         feed = 60 * (math.hypot(*distances.values()) / seconds if seconds else min(speeds.values()))
         words = " ".join(f"{axis}{target:.4f}" for axis, target in targets.items())
         self._command(f"G21 G90 G94 G53 G1 {words} F{max(feed, 0.1):.2f}")
@@ -116,6 +119,15 @@ class Grbl(MotionDriver):
                 self._marked = False
             if self._marked:
                 self._command(MARKER)
+
+    def _settings(self) -> dict[int, float]:
+        """Those that are numbers. A lost digit would pass for another speed, so they are read twice."""
+        lines = self._command("$$")
+        found = (re.fullmatch(r"\$(\d+)=(-?\d+\.?\d*)", line) for line in lines)
+        settings = {int(match[1]): float(match[2]) for match in found if match}
+        if not {13, 22} <= settings.keys() or self._command("$$") != lines:
+            raise self.link.garbled(lines[:1])
+        return settings
 
     def _await_boot(self) -> None:
         """Opening the port resets an Arduino, which then hears nothing for a while. Other boards answer at once."""
@@ -169,7 +181,7 @@ class Grbl(MotionDriver):
             if shift is not None:
                 values = zip(AXES, report[3].split(","), shift, strict=False)
                 self._position = {axis: float(value) + extra for axis, value, extra in values}
-                return report[1]
+                return "Alarm" if report[1].startswith("Alarm") else report[1]  # grblHAL may add its number
         raise self.fault("never reports its work offset; send it $10=1")
 
     def _command(self, command: str, timeout_s: float | None = None) -> list[str]:
@@ -201,3 +213,8 @@ class Grbl(MotionDriver):
         if alarm:
             return f"raised alarm {alarm[1].decode()}: {ALARMS.get(alarm[1].decode(), 'see its manual')}"
         return "was reset and has lost its position"
+
+
+def _ability(settings: Mapping[int, float], index: int) -> Ability:
+    steps, rate, acceleration = (settings.get(first + index) for first in (100, 110, 120))
+    return Ability(speed=rate and rate / 60, acceleration=acceleration, step=steps and 1 / steps)

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
+from ..driver import Ability
 from ..errors import CommunicationError
 from ..protocols import Motion
 
@@ -58,6 +59,12 @@ class AxisGroup:
     def axis_position(self, axis: str) -> float:
         wiring = self.wiring[axis]
         return wiring.to_rig(self.controllers[wiring.controller].position()[wiring.channel])
+
+    def ability(self, axis: str) -> Ability:
+        """In the rig's units. A lab's own driver need not tell any."""
+        wiring = self.wiring[axis]
+        told = getattr(self.controllers[wiring.controller], "abilities", {}).get(wiring.channel, Ability())
+        return Ability(**{key: value and value / abs(wiring.scale) for key, value in asdict(told).items()})
 
     def resync(self) -> None:
         for controller in self.controllers.values():

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from ..driver import DriverConfig, MotionDriver
+from ..driver import Ability, DriverConfig, MotionDriver
 from ..links.link import Link
 from ..links.serial_link import SerialLink
 from ..links.socket_link import SocketLink
@@ -12,6 +12,7 @@ from ..links.socket_link import SocketLink
 STEADY_S = 0.6
 GIVEN_UP_S = 4.0
 NEAR_DEG = 1.0
+MOST_BETWEEN = 3  # degrees of motion from one reply to the next
 
 
 class Rotator(MotionDriver):
@@ -62,6 +63,7 @@ class Gs232(Rotator):
         self.link.drain()
         if missing := self.config.channels.keys() - self._read().keys():
             raise self.fault(f"has no {missing.pop()} axis; give that axis another controller")
+        self.abilities = dict.fromkeys(self.config.channels, Ability(step=1.0))
         return "GS-232"
 
     def resync(self) -> None:
@@ -77,16 +79,28 @@ class Gs232(Rotator):
         self._read()
 
     def _read(self) -> dict[str, float]:
-        if b"?>" in self.link.drain(0):  # what is there before asking is not the answer
-            raise self.fault("rejected a command; check the axes' limits and offsets")
-        self._write("C2")
-        while not (reply := self.link.read_line()):
-            pass
-        if reply.startswith("?>"):
-            raise self.fault("rejected a command; check the axes' limits and offsets")
-        if not (match := re.fullmatch(r"(?:\+0|AZ=0?)(\d{3})\s*(?:(?:\+0|EL=0?)(\d{3}))?", reply)):
+        match = re.fullmatch(r"(?:\+0|AZ=) *(\d+)\s*(?:(?:\+0|EL=) *(\d+))?", reply := self._ask_position())
+        # Some copies write no leading zeros. Then only a second reply tells that none was lost.
+        if not match or not (all(len(one) == 3 for one in match.groups("000")) or self._is_like(reply)):
             raise self.link.garbled(reply)
         return {name: float(value) for name, value in zip(self.CHANNELS, match.groups(), strict=True) if value}
+
+    def _is_like(self, reply: str) -> bool:
+        """The next one, allowing for motion."""
+        angles = [[int(one) for one in re.findall(r"\d+", text)] for text in (reply, self._ask_position())]
+        return len(angles[0]) == len(angles[1]) and all(
+            abs(a - b) <= MOST_BETWEEN for a, b in zip(*angles, strict=True)
+        )
+
+    def _ask_position(self) -> str:
+        if b"?>" not in self.link.drain(0):  # what is there before asking is not the answer
+            self._write("C2")
+            # Some end with CR alone. An LF after it goes with the next reply.
+            while not (reply := self.link.read_until(b"\r").decode("ascii", errors="replace").strip()):
+                pass
+            if not reply.startswith("?>"):
+                return reply
+        raise self.fault("rejected a command; check the axes' limits and offsets")
 
     def _point(self, target: dict[str, float]) -> None:
         azimuth, elevation = round(target["az"]), round(target.get("el", 0))

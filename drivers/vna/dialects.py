@@ -23,6 +23,7 @@ class Dialect:
     data: str
     frequencies: str
     sweep_time: str | None = "SENS1:SWE:TIME?"
+    binary_on_a_socket: bool = True
 
 
 def _pna_segments(segments: tuple[Segment, ...]) -> list[str]:
@@ -75,7 +76,7 @@ ENA = Dialect(
     data="CALC1:SEL:DATA:SDAT?",
     frequencies="SENS1:FREQ:DATA?",
 )
-CMT = replace(ENA, maker=r"CMT|Copper|Planar", sweep_time=None)
+CMT = replace(ENA, maker=r"CMT|Copper|Planar", sweep_time=None, binary_on_a_socket=False)
 ZNB = Dialect(
     maker=r"Rohde",
     hold=("INIT1:CONT OFF", "SENS1:SWE:COUN 1"),
@@ -87,7 +88,7 @@ ZNB = Dialect(
     segments=_znb_segments,
     text_format="FORM ASC",
     binary_format="FORM REAL,64",
-    prepare_averages=(),
+    prepare_averages=("SENS1:AVER:MODE RED",),  # or it may average magnitude and phase
     trigger=lambda averages: ["INIT1:IMM", "*WAI"] * averages,
     data="CALC1:DATA? SDAT",
     frequencies="CALC1:DATA:STIM?",

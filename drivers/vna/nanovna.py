@@ -1,5 +1,6 @@
-"""The original NanoVNA's text shell. The V2, which has binary registers, is another instrument."""
+"""The text shell of the NanoVNA and its H and H4. The V2, which has binary registers, is another instrument."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
@@ -14,6 +15,12 @@ from ..sweep import Sweep, SweepState, check_frequencies
 PROMPT = b"ch> "
 MOST_POINTS = 101
 BANDWIDTHS = (10, 30, 100, 300, 1000)
+LARGEST_DIVIDER = 511
+# Asked without an argument, since older firmware takes any word for a new value of zero.
+ADJUSTMENTS = {
+    "electrical_delay_ps": ("edelay", "an electrical delay of {:g} ps"),
+    "s21_offset_db": ("s21offset", "an offset of {:g} dB on S21"),
+}
 RANGE_HZ = (1e4, 2.7e9)
 PARAMETERS = ("S11", "S21")
 SETTLING_S = 0.003  # per point
@@ -42,10 +49,8 @@ class NanoVna(Driver):
             raise self.fault("has no power in dBm; remove [sweep] power, and set its drive (0 to 3) instead")
         if wanted[0] < RANGE_HZ[0] or wanted[-1] > RANGE_HZ[1]:
             raise self.fault("works from 10 kHz to 2.7 GHz; keep [sweep] within that")
-        bandwidth = next((b for b in BANDWIDTHS if b >= sweep.if_bandwidth_hz), BANDWIDTHS[-1])
-        for command in (f"bandwidth {bandwidth}", f"power {self.options['drive']}"):
-            if reply := self._command(command):
-                raise self.fault(f"refused {command!r} with {reply[0]!r}; check its drive option and its firmware")
+        bandwidth, applied = self._set_bandwidth(sweep.if_bandwidth_hz), self._applied()
+        self._set(f"power {self.options['drive']}")
 
         self._sweep, self._point_s = sweep, 2 / bandwidth + SETTLING_S
         self._scans = [
@@ -55,13 +60,19 @@ class NanoVna(Driver):
         ]
         freq_hz = np.concatenate([self._scan(part)[0] for part in self._scans])
         check_frequencies(self.config.name, wanted, freq_hz)
-        rounded = (f"{self.config.name} rounded the IF bandwidth to {bandwidth} Hz",)
+        warnings = [f"rounded the IF bandwidth to {bandwidth} Hz"] * (bandwidth != sweep.if_bandwidth_hz)
+        warnings += [
+            f"applies {words.format(applied[key])} to its traces; set that to zero on it, unless it is meant"
+            for key, (_, words) in ADJUSTMENTS.items()
+            if applied.get(key)
+        ]
         return SweepState(
             freq_hz=freq_hz,
             duration_s=len(wanted) * self._point_s * sweep.averages,
             is_timed=False,
-            settings={"if_bandwidth_hz": bandwidth, "drive": self.options["drive"], "averages": sweep.averages},
-            warnings=rounded if bandwidth != sweep.if_bandwidth_hz else (),
+            settings={"if_bandwidth_hz": bandwidth, "drive": self.options["drive"], "averages": sweep.averages}
+            | applied,
+            warnings=tuple(f"{self.config.name} {text}" for text in warnings),
         )
 
     def measure(self) -> NDArray[np.complex128]:
@@ -71,6 +82,38 @@ class NanoVna(Driver):
     def rf_off(self) -> None:
         """The firmware cannot switch the source off; pausing leaves it on one frequency."""
         self._command("pause")
+
+    def _set_bandwidth(self, wanted_hz: float) -> int:
+        """The narrowest that is at least as wide. Asked alone, the command tells which kind of firmware this is."""
+        reply = " ".join(self._command("bandwidth"))
+        if reply == "bandwidth?":
+            return BANDWIDTHS[-1]
+        if reply.startswith("usage"):
+            self._set(f"bandwidth {(chosen := next((b for b in BANDWIDTHS if b >= wanted_hz), BANDWIDTHS[-1]))}")
+            return chosen
+        widest = self._divide(0)
+        divider = int(np.clip(widest // wanted_hz - 1, 0, LARGEST_DIVIDER))
+        if (reached := self._divide(divider)) != widest // (divider + 1):
+            raise self.link.garbled(reached)
+        return reached
+
+    def _divide(self, divider: int) -> int:
+        reply = " ".join(self._command(f"bandwidth {divider}"))
+        if not (match := re.fullmatch(rf"bandwidth {divider} \((\d+)Hz\)", reply)):
+            raise self.link.garbled(reply)
+        return int(match[1])
+
+    def _applied(self) -> dict[str, Any]:
+        """What it does to each trace before giving it out. Not every firmware has each of these."""
+        applied: dict[str, Any] = {"correction": "cal'ed" in " ".join(self._command("cal"))}
+        for key, (command, _) in ADJUSTMENTS.items():
+            if (reply := " ".join(self._command(command))) != f"{command}?":
+                applied[key] = self.link.number(reply)
+        return applied
+
+    def _set(self, command: str) -> None:
+        if reply := self._command(command):
+            raise self.fault(f"refused {command!r} with {reply[0]!r}; check its drive option and its firmware")
 
     def _scan(self, wanted: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.complex128]]:
         points = max(len(wanted), 2)

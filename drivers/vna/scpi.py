@@ -11,6 +11,8 @@ from ..scpi import ScpiDriver, joined
 from ..sweep import Sweep, SweepState, check_frequencies
 from .dialects import CMT, ENA, PNA, ZNB, Dialect
 
+TEXT_S = 0.002  # for each point of a trace, at the most
+
 
 class ScpiAnalyser(ScpiDriver):
     DIALECT: ClassVar[Dialect]
@@ -34,14 +36,15 @@ class ScpiAnalyser(ScpiDriver):
         if sweep.power_dbm is not None:
             self.set(f"SOUR1:POW {sweep.power_dbm:.15g}")
         selections = [dialect.select.format(n=n, p=p) for n, p in enumerate(sweep.parameters, start=1)]
-        for command in ("FORM:BORD SWAP", dialect.binary_format, selections[0]):
+        self._is_binary = dialect.binary_on_a_socket or not self.config.address.upper().endswith("SOCKET")
+        for command in (*("FORM:BORD SWAP", dialect.binary_format) * self._is_binary, selections[0]):
             self.set(command)
 
         state = self._read_back(sweep, was_corrected)
         self.set("OUTP ON")  # only now that the power is known to be right
         clear = ["SENS1:AVER:CLE"] if sweep.averages > 1 else []
         self._trigger = joined([*clear, *dialect.trigger(sweep.averages), "*OPC?"])
-        self._fetch = joined([command for select in selections for command in (select, dialect.data)])
+        self._fetch = [command for select in selections for command in (select, dialect.data)]
         self._shape = (len(selections), len(state.freq_hz))
         # A full two-port correction sweeps in both directions, whatever was asked for.
         self._sweep_timeout_s = self.link.timeout_s + 3 * state.duration_s
@@ -50,9 +53,7 @@ class ScpiAnalyser(ScpiDriver):
     def measure(self) -> NDArray[np.complex128]:
         if (reply := self.query(self._trigger, self._sweep_timeout_s)).lstrip("+") != "1":
             raise self.link.garbled(reply)
-        self.write(self._fetch)
-        ends = [b";"] * (self._shape[0] - 1) + [b"\n"]
-        blocks = [self.read_block(end, 2 * self._points) for end in ends]
+        blocks = self._arrays(self._fetch, self._shape[0], 2 * self._points)
         self.check_errors("a sweep")
         return np.array(blocks).view(complex)[:, : self._shape[1]]
 
@@ -60,6 +61,20 @@ class ScpiAnalyser(ScpiDriver):
         self.write("ABOR;:OUTP OFF")
         if self.query_number("OUTP?"):
             raise self.link.error("did not switch its source off")
+
+    def _arrays(self, commands: list[str], count: int, length: int | None = None) -> list[NDArray[np.float64]]:
+        """The answers to the `count` queries among the commands."""
+        if self._is_binary:
+            self.write(joined(commands))
+            return [self.read_block(end, length) for end in [b";"] * (count - 1) + [b"\n"]]
+        # Text has no length or checksum, so a lost digit shows only against a second copy.
+        texts = self.query(joined(2 * commands), self.link.timeout_s + TEXT_S * count * self._points).split(";")
+        if len(texts) != 2 * count or texts[:count] != texts[count:]:
+            raise self.link.error("gave two different copies of one sweep")
+        arrays = [np.array([self.link.number(cell) for cell in text.split(",")]) for text in texts[:count]]
+        if length is not None and any(len(array) != length for array in arrays):
+            raise self.link.garbled(texts[0])
+        return arrays
 
     def _trace_commands(self, sweep: Sweep) -> list[str]:
         """The lab's own traces stay, since deleting the last one of a channel can drop its calibration."""
@@ -87,8 +102,7 @@ class ScpiAnalyser(ScpiDriver):
         if self._points == 1:  # in CW the stimulus axis is not a frequency
             freq_hz = np.array([self.query_number("SENS1:FREQ:CW?")])
         else:
-            self.write(dialect.frequencies)
-            freq_hz = self.read_block(b"\n")[: 1 if len(wanted) == 1 else None]
+            freq_hz = self._arrays([dialect.frequencies], 1)[0][: 1 if len(wanted) == 1 else None]
         check_frequencies(self.config.name, wanted, freq_hz)
 
         averaging = self.query_number("SENS1:AVER?")

@@ -105,7 +105,10 @@ class AnalyserEmulator(ScpiDevice):
         self._collect()
         parameter, points = self.traces[self.selected], len(self.freq_hz)
         sweeps = [sweep[parameter] for sweep in self._history if len(sweep.get(parameter, ())) == points]
-        return self.block(np.mean(sweeps or [np.zeros(points, complex)], axis=0).view(float))
+        return self.block(self.averaged(sweeps or [np.zeros(points, complex)]).view(float))
+
+    def averaged(self, sweeps: list[Array]) -> Array:
+        return np.mean(sweeps, axis=0)
 
     def stimulus(self, *_: object) -> bytes:
         return self.block(np.arange(1.0, self.points + 1) if self.is_cw else self.freq_hz)

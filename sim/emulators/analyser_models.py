@@ -2,6 +2,9 @@
 
 import re
 
+import numpy as np
+
+from ..dipoles import Array
 from .analyser import AnalyserEmulator
 from .device import Bay
 from .scpi import ScpiError, boolean, choice
@@ -154,11 +157,14 @@ class EnaEmulator(AnalyserEmulator):
 
 
 class CmtEmulator(EnaEmulator):
+    """On its raw socket, which has no binary transfer."""
+
     IDENTITY = "CMT,C1220,EMULATED,22.1/1"
 
     def __init__(self, bay: Bay) -> None:
         super().__init__(bay)
         del self.commands["SENS:SWE:TIME?"]
+        self.commands["FORM:DATA"] = lambda a, _: choice(a[0], "ASC") and None
 
 
 class ZnbEmulator(_NamedTraces):
@@ -168,7 +174,8 @@ class ZnbEmulator(_NamedTraces):
 
     def __init__(self, bay: Bay) -> None:
         super().__init__(bay)
-        self.sweeps = 1
+        self.sweeps, self.average_mode = 1, "AUTO"
+        self.setting("SENS:AVER:MODE", "average_mode", lambda word: choice(word, "AUTO", "FLAT", "RED", "MOV"))
         self.setting("SENS:BAND", "bandwidth", self.rounded_bandwidth)
         self.setting("SENS:SWE:TYPE", "sweep_type", lambda word: choice(word, "LIN", "POIN", "SEGM"))
         self.setting("SENS:SWE:COUN", "sweeps", lambda text: min(max(int(text), 1), 10_000))
@@ -186,6 +193,12 @@ class ZnbEmulator(_NamedTraces):
             "SENS:SEGM:FREQ:STOP": lambda a, k: self.segments[k - 1].__setitem__(1, self.in_range(a[0])),
             "SENS:SEGM:SWE:POIN": lambda a, k: self.segments[k - 1].__setitem__(2, int(a[0])),
         }
+
+    def averaged(self, sweeps: list[Array]) -> Array:
+        """FLAT averages magnitude and phase, and so does AUTO for a trace that shows decibels."""
+        if self.average_mode in ("RED", "MOV"):
+            return super().averaged(sweeps)
+        return np.abs(sweeps).mean(axis=0) * np.exp(1j * np.unwrap(np.angle(sweeps), axis=0).mean(axis=0))
 
     def _not_in_cw(self) -> str:
         if self.is_cw:

@@ -150,9 +150,14 @@ class Meca500Emulator(_ArmEmulator):
     END = b"\0"
     _active = _homed = _in_error = _paused = False
     _checkpoint: str | None = None
+    firmware = "9.3.0"
 
     def connected(self) -> bytes:
-        return b"[3000][Connected to Meca500 R3 v9.3.0 emulated.]\0"
+        """Losing the client before was a safety stop."""
+        if self._active:
+            self.halt()
+            self._paused = True
+        return f"[3000][Connected to Meca500 R3 v{self.firmware} emulated.]\0".encode()
 
     def tick(self) -> bytes:
         if self._checkpoint is None or self.moving or self._paused:

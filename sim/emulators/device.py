@@ -27,6 +27,10 @@ class EmulatedAxis:
         return abs(self.scale) * self.world.rig.axes[self.world.rig.names.index(self.name)].speed
 
     @property
+    def acceleration(self) -> float:
+        return abs(self.scale) * self.world.rig.axes[self.world.rig.names.index(self.name)].acceleration
+
+    @property
     def position(self) -> float:
         return self.scale * self.world.read_back(self.name) + self.offset - self.zero
 

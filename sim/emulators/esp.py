@@ -9,6 +9,7 @@ TEXTS = {
     6: "COMMAND DOES NOT EXIST",
     9: "AXIS NUMBER OUT OF RANGE",
     104: "POSITIVE HARDWARE LIMIT DETECTED",
+    110: "MAXIMUM VELOCITY EXCEEDED",
     113: "MOTOR NOT ENABLED",
 }
 
@@ -42,7 +43,9 @@ class EspEmulator(MovingDevice):
             code = self._errors.pop(0) if self._errors else 0
             text = TEXTS[code if code < 100 else 100 + code % 100]
             return str(code) if command == "TE?" else f"{code}, {int(self.clock.now())}, {text}"
-        match = re.fullmatch(r"(\d)(MO\??|MF|MD\?|TP|SN\?|OR|ST|(?:VA|PA)(?=[-+\d]))([-+]?\d+\.?\d*)?", command)
+        match = re.fullmatch(
+            r"(\d)(MO\??|MF|MD\?|TP|VU\?|AC\?|SN\?|OR|ST|(?:VA|PA)(?=[-+\d]))([-+]?\d+\.?\d*)?", command
+        )
         if not match or match[1] not in self.axes:
             self._errors.append(9 if match else 6)
             self.rejected.append(command.encode(errors="replace"))
@@ -52,6 +55,8 @@ class EspEmulator(MovingDevice):
             "MO?": int(channel in self._powered),
             "MD?": int(not (axis.moving or self.stalled)),
             "TP": f"{axis.position:.4f}",
+            "VU?": f"{axis.top_speed:.5f}",
+            "AC?": f"{axis.acceleration:.5f}",
             "SN?": 2 if axis.is_linear else 7,
         }
         if name in answers:
@@ -62,6 +67,8 @@ class EspEmulator(MovingDevice):
     def _act(self, channel: str, name: str, number: float) -> None:
         if name in ("MO", "MF"):
             (self._powered.add if name == "MO" else self._powered.discard)(channel)
+        elif name == "VA" and number > round(self.axes[channel].top_speed, 5):
+            self._errors.append(100 * int(channel) + 10)
         elif name == "VA":
             self._speeds[channel] = number
         elif name == "ST":

@@ -6,7 +6,7 @@ import re
 from .device import Bay, MovingDevice
 
 AXES = "XYZ"
-STEPS_PER_UNIT = 200
+FACTORY_RATE, FACTORY_ACCELERATION = 500, 10
 START_DELAY_S = 0.005  # for this long after its `ok`, a move still reports Idle
 WORK_OFFSET = (1.5, -2.0, 0.25)
 
@@ -17,8 +17,10 @@ class GrblEmulator(MovingDevice):
     FAULTS = (*MovingDevice.FAULTS, "reset")
     GREETING = "Grbl 1.1h ['$' for help]"
     LINE_ENDS = rb"[\r\n]"
+    steps_per_unit, release_ms = 200, 255
+    alarm_state = "Alarm"  # grblHAL can add the alarm's number
     _alarm = _held = _dwelling = False
-    _tool, _feed, _reports, _started_at = 0, 0.0, 0, 0.0
+    _tool, _plane, _feed, _reports, _started_at = 0, 17, 0.0, 0, 0.0
 
     def __init__(self, bay: Bay) -> None:
         super().__init__(bay)
@@ -84,14 +86,13 @@ class GrblEmulator(MovingDevice):
 
     def _system(self, command: str) -> list[str]:
         if command == "G":
-            return [f"[GC:G0 G54 G17 G21 G90 G94 M5 M9 T{self._tool} F{self._feed:.0f} S0]", "ok"]
+            return [f"[GC:G0 G54 G{self._plane} G21 G90 G94 M5 M9 T{self._tool} F{self._feed:.0f} S0]", "ok"]
         if command in ("$", "I", "H") and self.moving:
             return ["error:8"]
         if command == "I":
             return ["[VER:1.1h.20190825:emulated]", "ok"]
         if command == "$":
-            rates = [f"$11{i}={60 * self.axes[a].top_speed if a in self.axes else 500:.3f}" for i, a in enumerate(AXES)]
-            return [f"$10={int(not self.reports_work_position)}", "$13=0", f"$22={int(self.homing)}", *rates, "ok"]
+            return [*(f"${number}={value}" for number, value in sorted(self._settings().items())), "ok"]
         if command == "H" and self.homing:
             for axis in self.axes.values():
                 axis.go_home()
@@ -101,20 +102,31 @@ class GrblEmulator(MovingDevice):
         self._alarm = False
         return ["ok"]
 
+    def _settings(self) -> dict[int, object]:
+        settings: dict[int, object] = {1: self.release_ms, 10: int(not self.reports_work_position), 13: 0}
+        for i, axis in enumerate(map(self.axes.get, AXES)):
+            motion = (60 * axis.top_speed, axis.acceleration) if axis else (FACTORY_RATE, FACTORY_ACCELERATION)
+            settings |= {100 + 10 * row + i: f"{value:.3f}" for row, value in enumerate((self.steps_per_unit, *motion))}
+        return settings | {22: int(self.homing)}
+
+    def _tool_after(self, word: float) -> int:
+        """Each line overwrites it, with 0 if it has no T word."""
+        return int(word)
+
+    def _in_steps(self, value: float) -> float:
+        return round(value * self.steps_per_unit) / self.steps_per_unit
+
     def _gcode(self, words: list[tuple[str, float]]) -> list[str]:
         codes, values = {number for letter, number in words if letter == "G"}, dict(words)
-        if not codes <= {0, 1, 4, 21, 53, 90, 94} or not values.keys() <= {*AXES, *"GFPT"}:
+        if not codes <= {0, 1, 4, 17, 18, 19, 21, 53, 90, 94} or not values.keys() <= {*AXES, *"GFPT"}:
             return ["error:20"]
-        self._tool, self._feed = int(values.get("T", self._tool)), values.get("F", self._feed)
+        self._tool, self._feed = self._tool_after(values.get("T", 0)), values.get("F", self._feed)
+        self._plane = int(max(codes & {17, 18, 19}, default=self._plane))
         if 4 in codes:
             self._dwelling = True
             return []
         offsets = (0, 0, 0) if 53 in codes else WORK_OFFSET
-        targets = {
-            a: round((values[a] + o) * STEPS_PER_UNIT) / STEPS_PER_UNIT
-            for a, o in zip(AXES, offsets, strict=True)
-            if a in values
-        }
+        targets = {a: self._in_steps(values[a] + o) for a, o in zip(AXES, offsets, strict=True) if a in values}
         if targets and self._feed <= 0:
             return ["error:22"]
         if targets and self.strikes("alarm"):
@@ -128,9 +140,9 @@ class GrblEmulator(MovingDevice):
 
     def _status(self) -> str:
         running = self.moving and self.clock.now() >= self._started_at
-        state = "Alarm" if self._alarm else "Hold:0" if self._held else "Run" if running else "Idle"
+        state = self.alarm_state if self._alarm else "Hold:0" if self._held else "Run" if running else "Idle"
         shift = WORK_OFFSET if self.reports_work_position else (0, 0, 0)
-        steps = (round(self.reading(a) * STEPS_PER_UNIT) / STEPS_PER_UNIT for a in AXES)
+        steps = (self._in_steps(self.reading(a)) for a in AXES)
         position = ",".join(f"{value - s:.3f}" for value, s in zip(steps, shift, strict=True))
         self._reports += 1
         offset = "|WCO:" + ",".join(f"{o:.3f}" for o in WORK_OFFSET) if self._reports % 10 == 1 else ""
@@ -148,7 +160,7 @@ class GrblEmulator(MovingDevice):
         self.halt()
         self._alarm |= lost
         self._held = self._dwelling = False
-        self._tool, self._feed, self._reports, self._started_at = 0, 0.0, 0, 0.0
+        self._tool, self._plane, self._feed, self._reports, self._started_at = 0, 17, 0.0, 0, 0.0
         unlock = "[MSG:'$H'|'$X' to unlock]\r\n" * self._alarm
         return ("ALARM:3\r\n" * lost + f"\r\n{self.GREETING}\r\n{unlock}").encode()
 
@@ -162,6 +174,10 @@ class GrblHalEmulator(GrblEmulator):
 
     def connected(self) -> bytes:
         return b""
+
+    def _tool_after(self, word: float) -> int:
+        """A T word waits for a tool change."""
+        return self._tool
 
     def execute(self, line: str) -> list[str]:
         if line and self._last_error and not line.startswith("$"):

@@ -1,4 +1,4 @@
-"""The original NanoVNA's shell."""
+"""The NanoVNA's shell, in the firmware of the H and H4, or in the original one before and after version 0.8."""
 
 import numpy as np
 
@@ -10,10 +10,13 @@ LONGEST_LINE = 47
 
 class NanoVnaEmulator(Device):
     END = b"\r"
+    firmware = "H"  # or "original", or "early"
+    base_hz = 4000
 
     def __init__(self, bay: Bay) -> None:
         super().__init__(bay)
-        self.bandwidth = 1000
+        self.bandwidth, self.divider = 1000, 3
+        self.is_calibrated, self.delay_ps, self.offset_db = True, 0.0, 0.0
         self._traces: Array = np.zeros((2, 101), complex)
 
     def handle(self, request: bytes) -> bytes:
@@ -33,11 +36,28 @@ class NanoVnaEmulator(Device):
             return self._scan(*numbers[:4])
         if command == "data":  # the stored sweep, without a new one
             return [f"{value.real:.9f} {value.imag:.9f}" for value in self._traces[numbers[0]]]
-        if command == "bandwidth" and numbers[0] in (1000, 300, 100, 30, 10):
-            self.bandwidth = numbers[0]
-        elif not (command in ("pause", "resume") or (command == "power" and -1 <= numbers[0] <= 3)):
+        if command == "bandwidth" and self.firmware != "early":
+            return self._divide(numbers) if self.firmware == "H" else self._choose_bandwidth(numbers)
+        if command == "cal":
+            return ["Es Er Et cal'ed " * self.is_calibrated]
+        if command == "edelay" or (command, self.firmware) == ("s21offset", "H"):
+            return [f"{self.delay_ps if command == 'edelay' else self.offset_db:.9f}"]
+        if not (command in ("pause", "resume") or (command == "power" and -1 <= numbers[0] <= 3)):
             raise ValueError(command)
         return []
+
+    def _choose_bandwidth(self, numbers: list[int]) -> list[str]:
+        if numbers[:1] not in ([1000], [300], [100], [30], [10]):
+            return ["usage: bandwidth {1000|300|100|30|10}"]
+        self.bandwidth = numbers[0]
+        return []
+
+    def _divide(self, numbers: list[int]) -> list[str]:
+        """One argument is a divider. Of two, the first is in hertz."""
+        if numbers:
+            self.divider = numbers[0] % 512 if len(numbers) == 1 else min(max(self.base_hz // numbers[0] - 1, 0), 511)
+        self.bandwidth = self.base_hz // (self.divider + 1)
+        return [f"bandwidth {self.divider} ({self.bandwidth}Hz)"]
 
     def _scan(self, start: int = 0, stop: int = 0, points: int = 101, mask: int = 0) -> list[str]:
         if not 0 < start <= stop < 2**32:
@@ -47,6 +67,7 @@ class NanoVnaEmulator(Device):
         freq_hz = start + (stop - start) * np.arange(points) // (points - 1)
         began, duration = self.clock.now(), points * (2 / self.bandwidth + 0.002)
         self._traces = self.world.traces(("S11", "S21"), freq_hz * 1.0, began, duration, 1)
+        self._traces[1] *= 10 ** (self.offset_db / 20) * np.exp(2e-12j * np.pi * freq_hz * self.delay_ps)
         self.clock.sleep(duration)
         columns = [[str(f) for f in freq_hz], self._run("data", "0"), self._run("data", "1")]
         return [" ".join(row) for row in zip(*(c for bit, c in enumerate(columns) if mask >> bit & 1), strict=True)]

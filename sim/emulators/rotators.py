@@ -15,11 +15,14 @@ class _Rotator(MovingDevice):
 class Gs232Emulator(_Rotator):
     END = b"\r"
     reply_format = "AZ={az:03d}  EL={el:03d}"
+    reply_end = b"\r\n"  # some copies of the GS-232 send CR alone
 
     def handle(self, request: bytes) -> bytes:
         command = request.decode("ascii", errors="replace").strip().upper()
         if command == "C2":
-            return self.reply_format.format(**{n: round(self.reading(n)) for n in ("az", "el")}).encode() + b"\r\n"
+            return (
+                self.reply_format.format(**{n: round(self.reading(n)) for n in ("az", "el")}).encode() + self.reply_end
+            )
         move = re.fullmatch(r"W(\d{3}) (\d{3})", command) or re.fullmatch(r"M(\d{3})()", command)
         if move and int(move[1]) <= 450 and int(move[2] or 0) <= 180:
             self.point(az=int(move[1]), el=int(move[2] or self.reading("el")))
