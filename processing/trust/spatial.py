@@ -28,6 +28,7 @@ WRONG_PLATES = 2.0  # of the noise with the listed plates, over that without
 TOO_SMALL = "[aut] radius is too small or off centre: {:.3g} m fits, and was used"
 TOO_LARGE = "[aut] radius is too large for so few samples: {:.3g} m explains them better, and was used"
 CLEARLY_SMALLER = 0.7  # of the radius, which halves the noise
+CLEARLY_BETTER = 3  # in power, for the room to be split off; a budget is about this uncertain
 QUIETER = 4  # a fall of the noise that is worth looking at the AUT again for
 OF_THE_ROOM = ("centres", "images", "none", "mode-filter")
 UNTREATED = {"none": "no correction explains clearly more than chance"}
@@ -147,7 +148,7 @@ def _or_split(contest: Contest, treatment: Treatment) -> Treatment:
         return treatment
     if not (other := split_off(scene.with_values(contest.corrected))) or not other.budget.terms:
         return treatment
-    if other.budget.power > budget.terms.get("noise", 0) + budget.terms.get("room", 0):
+    if CLEARLY_BETTER * other.budget.power > budget.terms.get("noise", 0) + budget.terms.get("room", 0):
         return treatment
     steps = {name: text for name, text in treatment.steps.items() if name not in OF_THE_ROOM}
     terms = {term: power for term, power in budget.terms.items() if term != "room"} | other.budget.terms

@@ -28,6 +28,7 @@ TERMS = {
     "imbalance_phase": "alignment",
     "cable_flex": "drift",
 }
+WIDENING = 0.5 / (1 - np.cos(np.radians(30)))  # half of a probe's pattern error is taken to be in its width
 # The share of an offset that moves the phase centre. On a plane, the probe beside its line does so too.
 ALONG_THE_SCAN = {"cylinder": 0.8, "plane": 0.5}
 
@@ -70,7 +71,9 @@ def perturbations(scene: Scene, signal: Array, reader: Callable[[], Reader]) -> 
             continue
         if key in motions:
             columns = np.column_stack([reader().slope(motion, size) for motion in motions[key]])
-        elif key == "probe_pattern":  # a squint, of that size 30° off the axis
+        elif key == "probe_pattern":  # a squint, of that size 30° off the axis, and a wider beam, which no fit shows
+            ahead = reader().slope(Motion(poses.rotation[:, :, 2]), WIDENING * size / scene.k)
+            yield TERMS[key], 1j * (ahead - np.vdot(signal, ahead) / np.vdot(signal, signal) * signal)[:, None]
             across = (Motion(poses.rotation[:, :, axis]) for axis in (0, 1))
             columns = np.column_stack([1j * reader().slope(motion, 2 * size / scene.k) for motion in across])
         elif key == "reflections":
