@@ -95,6 +95,39 @@ def test_the_wrong_driver_and_a_closed_port_are_named(emulated):
 
 
 @pytest.mark.parametrize(
+    ("firmware", "base_hz", "reached"),
+    [
+        ("H", 4000, [1000, 307, 10]),
+        ("H", 2000, [1000, 333, 10]),
+        ("original", 0, [1000, 300, 10]),
+        ("early", 0, [1000] * 3),
+    ],
+)
+def test_each_firmware_of_the_nanovna_gets_the_bandwidth_that_is_recorded(emulated, firmware, base_hz, reached):
+    receiver, server = analyser(emulated, "nanovna")
+    server.device.firmware, server.device.base_hz = firmware, base_hz
+    for wanted, expected_hz in zip((1000, 300, 10), reached, strict=True):
+        state = receiver.configure(Sweep(segments=SWEEPS["single"], if_bandwidth_hz=wanted))
+        assert state.settings["if_bandwidth_hz"] == server.device.bandwidth == expected_hz
+
+
+def test_what_the_nanovna_does_to_its_traces_is_recorded(emulated):
+    receiver, server = analyser(emulated, "nanovna")
+    server.device.is_calibrated, server.device.offset_db = False, 6
+    state = receiver.configure(ONE)
+    assert (state.settings["correction"], state.settings["s21_offset_db"]) == (False, 6)
+    assert "an offset of 6 dB" in state.warnings[0]
+
+
+def test_the_znb_averages_real_and_imaginary_parts(emulated):
+    receiver, server = analyser(emulated, "znb")
+    receiver.configure(Sweep(segments=SWEEPS["single"], averages=2))
+    values = iter([[1 + 0j], [1j]])
+    server.device.world.transmission = lambda *_: np.array(next(values, [0j]))
+    assert receiver.measure()[0] == pytest.approx(0.5 + 0.5j)
+
+
+@pytest.mark.parametrize(
     ("sweep", "message"),
     [
         (Sweep(segments=SWEEPS["single"], parameters=("S12",)), "only S11 and S21"),

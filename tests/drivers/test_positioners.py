@@ -35,6 +35,9 @@ def acquire(changes, path, prepare):
         (turntable(table="gs232"), "table", "reply_format", "+0{az:03d}+0{el:03d}"),
         (turntable(table="gs232"), "table", "reply_format", "AZ=0{az:03d}EL={el:03d}"),
         (turntable(table="gs232"), "table", "reply_format", "AZ={az:03d}"),
+        (turntable(table="gs232"), "table", "reply_format", "AZ={az} EL={el}"),
+        (turntable(table="gs232"), "table", "reply_end", b"\r"),
+        (turntable(table="grblhal"), "table", "alarm_state", "Alarm:11"),
         (arm("mycobot280"), "arm", "answers_moves", False),
     ],
 )
@@ -61,6 +64,36 @@ def test_three_controllers_with_scale_offset_and_one_way_approach_make_one_rig(t
     assert taken == pytest.approx(exact, abs=1e-6)
     taken, exact = acquire(scan("either"), tmp_path / "both-ways.h5", lambda _: None)
     assert np.abs(taken - exact).max() > 3e-3 * np.abs(exact).max()
+
+
+@needs_terminals
+def test_an_esp_whose_search_was_cut_short_is_not_taken_for_homed(emulated):
+    driver = emulated(turntable(table="esp301")).motion.controllers["table"]
+    driver.connect()
+    driver.link.write(b"2MO;2OR;2ST\r")
+    driver.connect()
+    assert not driver.is_referenced()
+    driver.home()
+    assert driver.is_referenced()
+
+
+def test_a_meca500_is_readied_after_a_dropped_connection_and_old_firmware_is_named(emulated):
+    bench = emulated(arm("meca500"))
+    driver = bench.motion.controllers["arm"]
+    for _ in range(2):
+        driver.connect()
+        assert not driver.is_referenced()
+        driver.home()
+        assert driver.is_referenced()
+    bench.emulators["arm"].device.firmware = "8.1.9"
+    with pytest.raises(InstrumentError, match=r"firmware v8\.1.*8\.4 or later"):
+        driver.connect()
+
+
+def test_a_mycobot_has_wider_tolerances_unless_they_are_given():
+    changes = arm("mycobot280")
+    changes["rig"] |= {"axes": {"x": {"tolerance": 0.001}}}
+    assert [axis.tolerance for axis in acq.plan(make_scan(**changes)).rig.axes[:4]] == [0.001, 0.006, 0.006, 2.5]
 
 
 def test_manual_axis_asks_once_for_each_change_and_conforms():
