@@ -1,8 +1,11 @@
 """Finding a driver by its name, an entry point, or an import path."""
 
+import hashlib
 import importlib
+import importlib.util
 import sys
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 ENTRY_POINTS = "echorange.drivers"
@@ -27,14 +30,40 @@ BUILT_IN = {
 }
 
 
+def is_installed(name: str) -> bool:
+    """As an entry point. This runs none of its code."""
+    from importlib.metadata import entry_points
+
+    return bool(entry_points(group=ENTRY_POINTS, name=name))
+
+
 def find_driver(name: str, folder: Path | None = None) -> Any:
-    """The class, or None if the name is unknown. `module:Class` is also sought in `folder`."""
+    """The class. For `module:Class`, a file of that name in `folder` comes before any installed module."""
     if ":" not in name and name not in BUILT_IN:
         from importlib.metadata import entry_points
 
-        return next((point.load() for point in entry_points(group=ENTRY_POINTS, name=name)), None)
-    module, _, attribute = BUILT_IN.get(name, name).partition(":")
-    if folder and name not in BUILT_IN and str(folder.resolve()) not in sys.path:
-        sys.path.append(str(folder.resolve()))
-        importlib.invalidate_caches()
-    return getattr(importlib.import_module(module.removesuffix(".py")), attribute)
+        return next(iter(entry_points(group=ENTRY_POINTS, name=name))).load()
+    module, _, attribute = BUILT_IN.get(name, name).rpartition(":")
+    module = module.removesuffix(".py")
+    if folder and name not in BUILT_IN:
+        if str(folder := folder.resolve()) not in sys.path:  # for packages, and what the file imports
+            sys.path.append(str(folder))
+            importlib.invalidate_caches()
+        if (path := folder / f"{module}.py").is_file():
+            return getattr(_module_at(path), attribute)
+    return getattr(importlib.import_module(module), attribute)
+
+
+def _module_at(path: Path) -> ModuleType:
+    """Under a name of its own, so that the file may be called drivers.py or serial.py."""
+    name = f"_echorange_driver_{hashlib.sha256(bytes(path) + path.read_bytes()).hexdigest()[:16]}"
+    if name not in sys.modules:
+        spec = importlib.util.spec_from_file_location(name, path)
+        assert spec and spec.loader
+        sys.modules[name] = importlib.util.module_from_spec(spec)
+        try:
+            spec.loader.exec_module(sys.modules[name])
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]

@@ -11,7 +11,7 @@ from processing.poses import Poses
 from processing.samples import Samples
 from processing.setup import Setup
 
-from ..planning.plan import Plan, plan
+from ..planning.plan import Plan, for_mode, plan
 from ..scanfile.scan import Scan
 from ..scanfile.setup import build_setup
 from ..store.run import Run, load_run
@@ -59,7 +59,7 @@ def new_session(
     force: bool = False,
     address: Address = LOOPBACK,
 ) -> AbstractContextManager[Session]:
-    check_setup(planned)
+    check_setup(planned := for_mode(planned, mode))
     return open_session(planned, assemble(planned, mode, speed=speed), path, force=force, address=address)
 
 
@@ -72,7 +72,7 @@ def resumed_session(
     force: bool = False,
     address: Address = LOOPBACK,
 ) -> AbstractContextManager[Session]:
-    mode, planned = earlier.header.mode, earlier.plan(addresses)
+    mode, planned = earlier.header.mode, for_mode(earlier.plan(addresses), earlier.header.mode)
     choose_mode(mode == "sim", mode == "emulate", speed)
     bench = assemble(planned, mode, speed=speed, first_point=earlier.first_missing, start_s=earlier.time_s)
     return open_session(planned, bench, path, force=force, address=address, earlier=earlier)

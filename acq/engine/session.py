@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from drivers.errors import InstrumentError
-from drivers.registry import BUILT_IN
 
 from ..errors import InputError, RunError
 from ..formats.text import check_writable
@@ -187,8 +186,8 @@ def _header(plan: Plan, bench: Bench, meter: Meter, identities: dict[str, str]) 
     for name, one in plan.hookup.instruments.items():
         if name in instruments and bench.mode != "sim":
             instruments[name] |= {"driver": one.driver, "address": one.section.address}
-            if folder and one.driver not in BUILT_IN and ":" in one.driver:
-                instruments[name]["driver_folder"] = str(folder.resolve())
+        if folder and ":" in one.driver:  # the simulator stands in for all controllers under one name
+            instruments[name if name in instruments else "motion"]["driver_folder"] = str(folder.resolve())
     return Header(
         software=f"echorange {version('echorange')}",
         started=datetime.now(UTC).isoformat(timespec="milliseconds"),

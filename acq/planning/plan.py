@@ -1,6 +1,6 @@
 """A plan is data: every sample of a scan, in order, checked before anything moves."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -100,7 +100,7 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
     sweep_s, passes = scan.file.sweep.to_sweep().expected_duration_s, _passes(scan, rig, stops)
     path, move_seconds = flown(rig, stops, passes, sweep_s)
     undersampled = spacing.undersampled if scan.grid.laps == 1 else []  # a survey is not after the pattern
-    warnings = [*undersampled, *_check_path(scan, rig, path), *_validity_warnings(scan, layout)]
+    warnings = [*hookup.warnings, *undersampled, *_check_path(scan, rig, path), *_validity_warnings(scan, layout)]
     warnings += layout.warnings + unmet_needs(scan, rig, stops) + hidden_echo_warnings(scan, rig, stops)
     warnings += mounting_warnings(scan, len(stops) * channels) + calibration_warnings(scan, rig, stops)
     park = parking_place(scan, rig, path[-1])
@@ -117,6 +117,12 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
         "valid_deg": {name: list(arc) if arc[0] <= arc[1] else None for name, arc in layout.valid_deg.items()},
     }
     return Plan(scan, rig, values, channel, seconds, hookup, passes, posture, verdict, tuple(warnings), park)
+
+
+def for_mode(planned: Plan, mode: str) -> Plan:
+    """Only real instruments need a lab's own drivers."""
+    scan = planned.scan
+    return replace(planned, hookup=hook_up(scan, axis_sections(scan), load=True)) if mode == "real" else planned
 
 
 def _passes(scan: Scan, rig: Rig, stops: Array) -> list[Pass]:

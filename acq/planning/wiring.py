@@ -5,7 +5,7 @@ from typing import Any
 
 from drivers.arms.arm import AXES, Arm, Mounting, from_zyx
 from drivers.positioners.group import Wiring
-from drivers.registry import BUILT_IN, find_driver
+from drivers.registry import BUILT_IN, find_driver, is_installed
 
 from ..errors import suggest
 from ..scanfile.instrument_sections import InstrumentSection, PlacementSection
@@ -20,7 +20,7 @@ _DUTIES = {ANALYSER: "measure", SWITCH: "select"}
 
 @dataclass(frozen=True, eq=False)
 class Assignment:
-    """`driver_class` is None for a simulated instrument."""
+    """`driver_class` is None for a simulated instrument, and for a lab's own driver that has not been loaded."""
 
     driver: str
     driver_class: Any
@@ -42,15 +42,24 @@ class Hookup:
     def arm(self) -> Assignment | None:
         return next((one for one in self.instruments.values() if one.is_arm), None)
 
+    @property
+    def warnings(self) -> list[str]:
+        loaded = [one.driver for one in self.instruments.values() if one.driver_class and one.driver not in BUILT_IN]
+        return [f"the Python of {driver} was run, since an arm's reach decides the plan" for driver in loaded]
+
     def axes_of(self, name: str) -> dict[str, Wiring]:
         return {axis: wiring for axis, wiring in self.axes.items() if wiring.controller == name}
 
 
-def hook_up(scan: Scan, axes: dict[str, RotaryAxis | LinearAxis]) -> Hookup:
+def hook_up(scan: Scan, axes: dict[str, RotaryAxis | LinearAxis], load: bool = False) -> Hookup:
+    """Only to `load` is a lab's own driver run, and checked. An arm's always is, since its reach decides the plan."""
     sections = dict(scan.file.instruments)
     for built_in in {section.controller for section in axes.values()} & {MANUAL, SIM}:
         sections.setdefault(built_in, InstrumentSection(driver=built_in))
-    instruments = {name: _assign(scan, name, section) for name, section in sections.items()}
+    instruments = {
+        name: _assign(scan, name, section, load or (tuple(axes) == AXES and name not in _DUTIES))
+        for name, section in sections.items()
+    }
     wiring = {axis: _wire(scan, axis, section, instruments) for axis, section in axes.items() if section.controller}
     for name, instrument in instruments.items():
         if instrument.is_arm:
@@ -69,18 +78,18 @@ def hook_up(scan: Scan, axes: dict[str, RotaryAxis | LinearAxis]) -> Hookup:
     return Hookup(instruments, wiring, by_hand)
 
 
-def _assign(scan: Scan, name: str, section: InstrumentSection) -> Assignment:
+def _assign(scan: Scan, name: str, section: InstrumentSection, load: bool) -> Assignment:
     key = ("instruments", name)
     driver = plain_word(section.driver) if plain_word(section.driver) in (*BUILT_IN, SIM) else section.driver
-    if driver == SIM:
+    if not (driver in (*BUILT_IN, SIM) or ":" in driver or is_installed(driver)):
+        raise scan.document.error((*key, "driver"), f"{driver!r} is not known; {suggest(driver, [*BUILT_IN, SIM])}")
+    if driver == SIM or not (load or driver in BUILT_IN):
         return Assignment(driver, None, section, {})
     try:
         found = find_driver(driver, scan.document.folder or scan.driver_folder)
     except Exception as error:
         problem = f"{driver} cannot be loaded ({type(error).__name__}: {error}); mend it, or put it beside this file"
         raise scan.document.error((*key, "driver"), problem) from None
-    if found is None:
-        raise scan.document.error((*key, "driver"), f"{driver!r} is not known; {suggest(driver, [*BUILT_IN, SIM])}")
     if not hasattr(found, _DUTIES.get(name, "start_move")):
         role = next((role for role, duty in _DUTIES.items() if hasattr(found, duty)), None)
         cure = f"call this table [instruments.{role}]" if role else "give this table another name"

@@ -8,11 +8,13 @@ import numpy as np
 import pytest
 
 import acq
+from acq.engine.resume import Progress
 from drivers.arms.arm import to_xyz
+from drivers.registry import find_driver
 from processing import process
 from tests.drivers.test_positioners import touches
 from tests.helpers import ROOT, SCANS, make_scan, simulate, write_scan
-from tests.ranges import instrument, needs_terminals, turntable
+from tests.ranges import arm, instrument, needs_terminals, turntable
 
 pytestmark = needs_terminals
 
@@ -48,7 +50,6 @@ def test_check_reports_every_problem_at_once(cli, tmp_path):
         (turntable(table_options={"home": "no"}), "instruments.table.home: 'no' will not do"),
         (turntable(table_options={"address": ""}), "instruments.table.address: missing"),
         (turntable(table="znb"), "call this table [instruments.analyser]"),
-        (turntable(table="absent_module:Driver"), "cannot be loaded (ModuleNotFoundError"),
         (turntable(axis={"controller": "tabel"}), "did you mean table?"),
         (turntable(axis={"channel": "Q"}), "rig.axes.azimuth.channel: give the axis's name on table: one of X, Y"),
         (
@@ -109,8 +110,35 @@ def test_the_docs_driver_conforms_by_import_path_and_by_entry_point(cli, tmp_pat
         scan = write_scan(tmp_path, **changes | {"sim": {"noise": -60}})
         assert cli("check", scan, "--conformance", "--json").json["instruments"]["table"] == "conforms"
 
-    monkeypatch.setattr(sys.modules["mylab"].Turntable, "start_move", lambda *_: None)
+    monkeypatch.setattr(find_driver("my-table"), "start_move", lambda *_: None)
     assert "is_moving turned false with the axes at" in cli("check", scan, "--conformance").err
+
+
+def test_a_driver_file_of_any_name_is_run_only_for_real_instruments(cli, tmp_path, served, monkeypatch):
+    source = (ROOT / "docs/instruments.md").read_text(encoding="utf-8").split("```python\n")[1].split("```")[0]
+    (tmp_path / "drivers.py").write_text(f"open('was-run', 'w').close()\n{source}")
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    changes = served[1]
+    changes["instruments"]["table"]["driver"] = "drivers:Turntable"
+    scan = write_scan(tmp_path, **changes)
+    assert cli("plan", scan).status == 0
+    acq.run(acq.load_scan(scan), "run.h5", sim=True)
+    assert not (tmp_path / "was-run").exists()
+    assert cli("check", scan, "--json").json["instruments"]["table"] == "our turntable"
+    assert (tmp_path / "was-run").exists()
+    outcome = cli("check", write_scan(tmp_path, **turntable(table="absent_module:Driver")))
+    assert (outcome.status, "cannot be loaded (ModuleNotFoundError" in outcome.err) == (2, True)
+
+
+def test_a_labs_own_arm_is_loaded_to_plan_and_found_again_after_a_rehearsal(tmp_path, monkeypatch):
+    (tmp_path / "my arm.py").write_text("from drivers.arms.meca500 import Meca500 as Ours\n")
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    changes = arm("meca500")
+    changes["instruments"]["arm"]["driver"] = "my arm.py:Ours"
+    run = acq.run(acq.load_scan(write_scan(tmp_path, **changes)), tmp_path / "run.h5", sim=True)
+    assert any("the Python of my arm.py:Ours was run" in event.text for event in run.events())
+    monkeypatch.setattr(sys, "path", [one for one in sys.path if one != str(tmp_path)])
+    assert Progress.of(tmp_path / "run.h5").plan().posture is not None
 
 
 def test_fit_arm(cli, tmp_path):
