@@ -18,6 +18,7 @@ from ..engine.assemble import assemble, choose_mode, schedule_faults, start_emul
 from ..engine.check import check, conform
 from ..engine.control import interrupt_once, stop_signals_handled
 from ..engine.run import check_setup
+from ..engine.trace import record
 from ..errors import InputError, RunError
 from ..formats.pose_columns import POSITION
 from ..formats.table import read_table
@@ -33,10 +34,10 @@ ARM_POSE = ("arm_x_mm", "arm_y_mm", "arm_z_mm", "arm_rx_deg", "arm_ry_deg", "arm
 LARGEST_MISS_M = 0.003
 
 
-def check_command(path: Path, mode: str, conformance: bool, as_json: bool) -> None:
+def check_command(path: Path, mode: str, conformance: bool, as_json: bool, trace: Path | None) -> None:
     planned = for_mode(plan(load_scan(path)), mode)
     check_setup(planned)
-    with closing(assemble(planned, mode)) as bench:
+    with closing(record(assemble(planned, mode), planned, "conformance" if conformance else "check", trace)) as bench:
         findings = (conform if conformance else check)(planned, bench)
         names = list(bench.instruments)
     if as_json:

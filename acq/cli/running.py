@@ -53,13 +53,20 @@ class Viewing:
 
 
 def run_command(
-    path: Path, out: Path, mode: str, viewing: Viewing, *, speed: float | None = None, force: bool = False
+    path: Path,
+    out: Path,
+    mode: str,
+    viewing: Viewing,
+    *,
+    speed: float | None = None,
+    force: bool = False,
+    trace: Path | None = None,
 ) -> None:
     planned = plan(load_scan(path))
     if not is_run(out):
         raise InputError(f"a run is an HDF5 file; end {out} in {RUN_SUFFIXES[0]}")
     _live_frequency(planned.scan, viewing.freq_hz)
-    _conduct(new_session(planned, out, mode, speed=speed, force=force, address=viewing.address), viewing)
+    _conduct(new_session(planned, out, mode, speed=speed, force=force, address=viewing.address, trace=trace), viewing)
 
 
 def resume_command(

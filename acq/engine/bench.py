@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 
 from drivers.clock import Clock
@@ -21,6 +22,7 @@ class Bench:
     switch: Switch | None
     clock: Clock
     emulators: Mapping[str, Server] = field(default_factory=dict)
+    to_close: ExitStack = field(default_factory=ExitStack)  # after the instruments
 
     @property
     def instruments(self) -> dict[str, Instrument]:
@@ -49,3 +51,4 @@ class Bench:
             instrument.close()
         for emulator in self.emulators.values():
             emulator.close()
+        self.to_close.close()

@@ -11,6 +11,7 @@ from processing.poses import Poses
 from processing.samples import Samples
 from processing.setup import Setup
 
+from ..errors import InputError
 from ..planning.plan import Plan, for_mode, plan
 from ..scanfile.scan import Scan
 from ..scanfile.setup import build_setup
@@ -19,6 +20,7 @@ from ..stream.publisher import LOOPBACK, Address
 from .assemble import assemble, choose_mode
 from .resume import Progress
 from .session import Session, open_session
+from .trace import record
 
 
 def check_setup(planned: Plan) -> None:
@@ -58,9 +60,14 @@ def new_session(
     speed: float | None = None,
     force: bool = False,
     address: Address = LOOPBACK,
+    trace: Path | None = None,
 ) -> AbstractContextManager[Session]:
     check_setup(planned := for_mode(planned, mode))
-    return open_session(planned, assemble(planned, mode, speed=speed), path, force=force, address=address)
+    if trace and trace.resolve() == path.resolve():
+        raise InputError(f"the run and --trace are both called {path}; give each its own name")
+    return open_session(
+        planned, record(assemble(planned, mode, speed=speed), planned, "run", trace), path, force=force, address=address
+    )
 
 
 def resumed_session(

@@ -2,6 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from contextlib import suppress
 
 from ..errors import CommunicationError
@@ -18,6 +19,7 @@ class Link(ABC):
     def __init__(self, name: str, address: str, timeout_s: float) -> None:
         self.name, self.address, self.timeout_s = name, address, timeout_s
         self.is_open = False
+        self.listener: Callable[[str, bytes], None] = lambda event, data: None  # is told all that happens
         self._buffer = bytearray()
 
     @abstractmethod
@@ -39,10 +41,12 @@ class Link(ABC):
         try:
             self._open()
         except unusable as error:
+            self.listener("failed", str(error).encode())
             self.is_open = True
             self.close()
             raise self.error(f"cannot be opened ({error}); check the address, the cable and the power") from None
         self.is_open = True
+        self.listener("opened", b"")
 
     def close(self) -> None:
         was_open, self.is_open = self.is_open, False
@@ -64,6 +68,7 @@ class Link(ABC):
             self._send(data)
         except self._failures as error:
             raise self._broken(error) from None
+        self.listener("sent", data)
 
     def read(self, count: int, timeout_s: float | None = None) -> bytes:
         deadline = time.monotonic() + (timeout_s or self.timeout_s)
@@ -121,6 +126,7 @@ class Link(ABC):
             data = self._receive(wanted, timeout_s)
         except self._failures as error:
             raise self._broken(error) from None
+        self.listener("received" if data else "silent", data)
         self._buffer += data
         return bool(data)
 
@@ -130,5 +136,6 @@ class Link(ABC):
         return data
 
     def _broken(self, error: Exception) -> CommunicationError:
+        self.listener("failed", str(error).encode())
         self.close()
         return self.error(f"lost its connection ({error})")

@@ -24,6 +24,7 @@ def _frequency(text: str) -> float:
 
 ScanPath = Annotated[Path, typer.Argument(metavar="SCAN", help="Scan file (TOML).")]
 RunPath = Annotated[Path, typer.Argument(metavar="RUN.h5", help="Run file.")]
+Trace = Annotated[Path | None, typer.Option(metavar="FILE", help="Record all that passes over the links.")]
 Sim = Annotated[bool, typer.Option("--sim", help="Use simulated instruments.")]
 Emulate = Annotated[bool, typer.Option("--emulate", help="Use the real drivers against emulators.")]
 Speed = Annotated[float | None, typer.Option(metavar="X", help="Run simulated time at X times real time.")]

@@ -19,6 +19,7 @@ from .flags import (
     ScanPath,
     Sim,
     Speed,
+    Trace,
 )
 
 app = typer.Typer()
@@ -58,13 +59,14 @@ def check(
     conformance: Annotated[
         bool, typer.Option("--conformance", help="Test each driver instead. This homes and moves the axes.")
     ] = False,
+    trace: Trace = None,
     as_json: Json = False,
 ) -> None:
     """Connect to every instrument, move nothing, and report all problems."""
     from ...engine.assemble import choose_mode
     from ..instruments import check_command
 
-    check_command(scan, choose_mode(sim, emulate, None), conformance, as_json)
+    check_command(scan, choose_mode(sim, emulate, None), conformance, as_json, trace)
 
 
 @app.command()
@@ -74,7 +76,11 @@ def run(
     sim: Sim = False,
     emulate: Emulate = False,
     speed: Speed = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace an existing run file.")] = False,
+    force: Annotated[
+        bool,
+        typer.Option("--force", help="Replace an existing run file, and trust a table that restarted to be at zero."),
+    ] = False,
+    trace: Trace = None,
     freq: Freq = None,
     live: Live = False,
     page_port: PagePort = 0,
@@ -88,7 +94,7 @@ def run(
     from ..running import Viewing, run_command
 
     viewing = Viewing.of_flags(freq, live, page_port, host, port, keys, as_json)
-    run_command(scan, out, choose_mode(sim, emulate, speed), viewing, speed=speed, force=force)
+    run_command(scan, out, choose_mode(sim, emulate, speed), viewing, speed=speed, force=force, trace=trace)
 
 
 @app.command()
