@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Array, decibels
 from ..echoes.listing import make_echo, ranked
-from ..fitting.algebra import drawn, energy
+from ..fitting.algebra import energy
 from ..fitting.treatment import SAME_OBJECT, Budget, Echo, RoomWaves, Treatment
 from ..rig.explanations import gather_reports
 from ..transforms.gauge import Gauge
@@ -21,13 +21,13 @@ UNSEEN = ("probe_twist", "phi_zero", "cable_flex", "reflections")  # the toleran
 
 
 def conclude(fit: BlindFit, patterns: Patterns | None) -> Treatment:
-    solution, covariance = patterns.refined(fit) if patterns else (fit.solution, None)
-    share, outcome = fit.echo_share(), fit.outcome(fit.noise, solution)
+    """The budget is that of this frequency alone. What `patterns` gain is noise, and the rest can be alike at all."""
+    share, outcome = fit.echo_share(), fit.outcome(fit.noise, patterns.refined(fit) if patterns else fit.solution)
     steps, rig = gather_reports((one.step, one.report(one.sizes, fit.doubts_of(one))) for one in fit.faults)
     source = f"{len(fit.layout.offsets)} mountings{' and the band' * bool(patterns)}"
     learnt = f"learnt the room's field from {source}; {TOGETHER.format(decibels(share**0.5))}"
     gauge = Gauge(outcome.far_field, fit.expansion)
-    budget = Budget() if gauge.is_blank else _budget(fit, gauge, share, covariance)
+    budget = Budget() if gauge.is_blank else _budget(fit, gauge, share)
     power = fit.sky.power * ~fit.sky.is_by_a_probe
     return Treatment(
         outcome=outcome,
@@ -39,15 +39,12 @@ def conclude(fit: BlindFit, patterns: Patterns | None) -> Treatment:
     )
 
 
-def _budget(fit: BlindFit, gauge: Gauge, share: float, refined: Array | None) -> Budget:
-    """`refined` is the solution's covariance, if the band has lowered that."""
+def _budget(fit: BlindFit, gauge: Gauge, share: float) -> Budget:
     rng, scene = np.random.default_rng(0), fit.scene
     noise, total = (
         float(gauge(fit.modes_of(fit.posterior.shared_errors(rng, DRAWS, given_fields))).mean())
         for given_fields in (True, False)
     )
-    if refined is not None:
-        noise, total = (one * min(float(gauge(drawn(refined, rng, DRAWS)).mean()) / total, 1) for one in (noise, total))
     room_term = max(total * _persistence(fit) - noise, 0) + DEEPEST * share
     left_out = float(gauge((fit.with_all_faults - fit.solution)[:, None])[0]) / 2  # as likely real as not
     terms = {"noise": noise, "room": room_term, "alignment": left_out}

@@ -24,6 +24,7 @@ class Mounted:
     def __init__(self) -> None:
         self._carried: Carried | None = None
         self._patterns: Patterns | None = None
+        self._left_out = 0.0  # the error from faults that did not show clearly in mid-band, and so are not carried
 
     def learn(self, freq_hz: Array, scene_at: Callable[[int], Scene]) -> None:
         """If the scan has a band. A frequency that is refused will say so itself."""
@@ -35,19 +36,23 @@ class Mounted:
             if len(rising) < FEWEST_FREQUENCIES:
                 return
             self._carried = (middle := BlindFit(scene_at(int(rising[len(rising) // 2])))).carried
+            self._left_out = conclude(middle, None).budget.terms.get("alignment", 0.0)
             if _helps(middle):
                 nodes = np.unique(rising[np.linspace(0, len(rising) - 1, NODES).round().astype(int)])
                 self._patterns = Patterns([Sighting.of(self._fit(scene_at(node))) for node in nodes.tolist()])
 
     def treat(self, scene: Scene) -> Treatment:
-        return conclude(self._fit(scene), self._patterns)
+        return self._concluded(self._fit(scene))
 
     def treat_if_it_helps(self, scene: Scene) -> Treatment | None:
         try:
             fit = self._fit(scene)
         except DataError:
             return None
-        return conclude(fit, self._patterns) if _helps(fit) else None
+        return self._concluded(fit) if _helps(fit) else None
+
+    def _concluded(self, fit: BlindFit) -> Treatment:
+        return conclude(fit, self._patterns).plus({"alignment": self._left_out})
 
     def _fit(self, scene: Scene) -> BlindFit:
         """Afresh, if something shows at this frequency that did not in mid-band."""
