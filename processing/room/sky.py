@@ -9,7 +9,7 @@ from ..waves.modes import Modes
 from .carrier import mode_values
 
 FLOOR = 0.03  # of the mean power; no direction of a furnished room is quite silent
-BLUR = 0.7  # of the spacing of directions
+BLUR = 0.7  # of the spacing of directions: enough to reach the next ones
 BESIDE = 6  # radians over the zone's degree: the main lobe with which the zone sees a probe
 
 
@@ -53,15 +53,15 @@ class Sky:
             field[own] = (self.power[chosen] * (values[:, own].conj() @ pull[own])) @ values[:, own]
         return field
 
-    def learn(self, pulls: list[Array], precisions: list[Array]) -> None:
+    def learn(self, pulls: list[Array], curvatures: list[Array]) -> None:
         """MacKay's update. For each state, the gradient of the log evidence in the field's mean, and its curvature."""
         found, expected = np.zeros((2, len(self.power)))
         for spin in (1, -1):
             own = self._spin == spin
             waves = np.asfortranarray(self._values[:, own].T)
-            for pull, precision in zip(pulls, precisions, strict=True):
+            for pull, curvature in zip(pulls, curvatures, strict=True):
                 found += np.abs(inner(waves, pull[own])) ** 2
-                expected += np.sum(waves.conj() * times(precision[np.ix_(own, own)], waves), axis=0).real
+                expected += np.sum(waves.conj() * times(curvature[np.ix_(own, own)], waves), axis=0).real
         self._hold(self.power * found / np.maximum(expected, 1e-300))
 
     def _hold(self, power: Array) -> None:
