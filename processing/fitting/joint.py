@@ -226,9 +226,10 @@ class JointModel:
     def sizes_in(self, block: Block, response: Response) -> Array:
         return block.mixing @ response.amplitudes[self._parts[self.blocks.index(block)]]
 
-    def unseen_modes(self, rng: np.random.Generator, count: int) -> Array:
-        """What the fit would miss of random antennas like this one, noise apart."""
-        modes = white(rng, self.basis.vectors.shape[0], count) * np.sqrt(self.aut_level)
+    def unseen_modes(self, rng: np.random.Generator, count: int, as_loud: bool = False) -> Array:
+        """What the fit would miss of random antennas like this one, noise apart, or of such as are no louder."""
+        loudest = float(energy(self.values) / self._strengths.sum()) if as_loud else np.inf
+        modes = white(rng, self.basis.vectors.shape[0], count) * np.sqrt(min(self.aut_level, loudest))
         weights = np.sqrt(self._strengths)[:, None] * (self.basis.vectors.T @ modes.conj()).conj()
         return modes - self.respond(self.basis.synthesise(weights)).modes
 

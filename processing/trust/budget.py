@@ -41,7 +41,9 @@ def draw_up(contest: Contest, far_field: FarField, blind_path_m: float = np.inf)
         terms[term] += float((weights * levels) @ np.isin(family, names))
 
     if not fit.is_on_aperture:
-        terms["aliasing" if far_field.is_whole else "truncation"] += float(gauge(model.unseen_modes(rng, DRAWS)).mean())
+        # On a cut, echoes in the faint modes raise the level of all, and those that it cannot see would count too much.
+        unseen = model.unseen_modes(rng, DRAWS, as_loud=far_field.cut is not None)
+        terms["aliasing" if far_field.is_whole else "truncation"] += float(gauge(unseen).mean())
     terms["aliasing"] += fit.aliased
     if far_field.cut:
         terms["truncation"] += error_of_a_cut(scene, far_field)

@@ -13,7 +13,8 @@ from ..transforms.gauge import Gauge
 from .contest import SIGNIFICANT, Contest
 
 LARGEST = 3.0  # typical sizes, for an error to be a likely twin
-STANDS_IN = 0.25  # share of the fitted errors, by their squared sizes, that it must make needless
+STANDS_IN = 0.4  # share of one fitted error, by its squared size, that it must make needless
+FURTHER = 1.4  # than just far enough, since other errors change with the twin
 SLIGHT = 0.05  # of the way to a twin; less is under 0.5 dB
 
 
@@ -32,7 +33,7 @@ class Hedge:
 
 
 def hedge(contest: Contest) -> Hedge | None:
-    """The least step toward a twin with which the pattern is no worse than untreated, should that be the true one."""
+    """About the least step toward a twin with which the pattern is no worse than untreated, should that be the true one."""
     model, best, farthest = contest.model, None, SLIGHT
     if not (twins := list(_twins(contest))):
         return None
@@ -42,7 +43,8 @@ def hedge(contest: Contest) -> Hedge | None:
     for twin, unseen, error in twins:
         treated, untreated = gauge(np.hstack([error, error + correction]))
         if (step := 1 - np.sqrt(untreated / (treated + 1e-300))) > farthest:
-            best, farthest = Hedge(twin, step * unseen, float((step**2 + (1 - step) ** 2) / 2 * treated)), step
+            farthest, step = step, min(FURTHER * step, 1)
+            best = Hedge(twin, step * unseen, float((step**2 + (1 - step) ** 2) / 2 * treated))
     if best:
         model.take(model.values - best.signal)
     return best
@@ -53,15 +55,17 @@ def _twins(contest: Contest) -> Iterator[tuple[Explanation, Array, Array]]:
     model, found = contest.model, [block for one, block in contest.taken.items() if not one.learns_its_size]
     if not found:
         return
-    sizes = np.concatenate([block.sizes for block in found])
+    # Each term counts alike, or a large one would hide the twin of a small one.
+    norms = np.concatenate([np.full(len(one.sizes), np.linalg.norm(one.sizes) + 1e-300) for one in found])
+    sizes = np.concatenate([block.sizes for block in found]) / norms
     noticed = SIGNIFICANT * model.noise * max(block.damping for block in found)
     for one, columns in contest.simple_errors.items():
         if one in contest.taken or columns.shape[1] > 1:
             continue
         response = model.respond(columns)
-        standing_in = np.concatenate([model.sizes_in(block, response)[:, 0] for block in found])
+        standing_in = np.concatenate([model.sizes_in(block, response)[:, 0] for block in found]) / norms
         size = np.vdot(standing_in, sizes) / (energy(standing_in) + 1e-300)
         size = size.real if one.freedom else size
-        is_likely = abs(size) < LARGEST and energy(size * standing_in) > STANDS_IN * energy(sizes)
+        is_likely = abs(size) < LARGEST and energy(size * standing_in) > STANDS_IN
         if is_likely and energy(model.residual - size * response.residual[:, 0]) < energy(model.residual) + noticed:
             yield one, size * response.direct[:, 0], size * response.modes

@@ -29,6 +29,10 @@ MORE_ROUNDS = 2  # for a room that only has to take in more samples
 DRAWS = 4
 DIFFUSE_PASSED, RAYS_PASSED = 0.5, 0.25  # of their errors' power, through the gate; fitted on 27 simulated scans
 FITTED = ("axis_zero", "axis_offset", "imbalance", "imbalance_phase", "reflections")  # of the tolerances
+SURE_DOWN_TO = 1e-3  # a squared error level; below it, errors that all frequencies share have been missed
+UNSURE = (
+    "from one sphere in a loud room, an estimate this low has been 14 dB too hopeful; give [grid] mountings to be sure"
+)
 TOGETHER = "its echoes are together at {:.0f} dB"
 
 
@@ -87,10 +91,9 @@ class LearntRoom:
         if blind_path_m > BLIND_ENOUGH_M:
             cure = f"sweep a wider band, as it is blind to {blind_path_m:.2g} m of extra path, or give [grid] mountings"
             return replace(treatment, budget=replace(budget, hides_echoes=True), warnings=(HIDDEN + cure,))
-        if (wall := self._wall) is None:
-            return treatment
-        warnings = (wall.warning,) * (wall.error > budget.power)
-        return replace(treatment, budget=budget.plus({"room": wall.error}), warnings=warnings)
+        warnings = (self._wall.warning,) if self._wall and self._wall.error > budget.power else ()
+        budget = budget.plus({"room": self._wall.error}) if self._wall else budget
+        return replace(treatment, budget=budget, warnings=warnings + (UNSURE,) * (budget.power < SURE_DOWN_TO))
 
     def _fitted(self, scene: Scene) -> Tone:
         room, tone = self._room, Tone(scene, self._layout)
