@@ -8,7 +8,6 @@ import numpy as np
 
 from .arrays import length
 from .directions import direction
-from .errors import DataError
 from .fitting.treater import Accumulator, Frequency, Rows, Spatial, Treater
 from .fitting.treatment import Budget, Treatment
 from .geometry.polarisation import Polarisation
@@ -18,11 +17,10 @@ from .patterns.metrics import Metrics, measure, metric_warnings
 from .poses import Poses
 from .presence import NO_ANTENNA, is_without_antenna
 from .result import FrequencyResult
-from .samples import Column, Readings, Samples, readings_of
+from .samples import Column, Samples, readings_of
 from .setup import OPTIONAL_PARTS, Setup
 from .transforms.dense import ModelCache
 
-FEWEST_SAMPLES = 4
 ONE_POLARISATION = {
     Polarisation.THETA: "only Eθ was measured, so Eφ is left empty",
     Polarisation.PHI: "only Eφ was measured, so Eθ is left empty",
@@ -70,7 +68,6 @@ class Job:
         """`ready` has already been given the samples."""
         one, study = column.at(self.places), self.study
         readings = readings_of(one, self._still_poses)
-        _check(readings)
         frequency = Frequency(column, one, readings, study.setup, study.transform, cache or ModelCache())
         treatment = ready.treatment() if ready else study.treater.treat(frequency)
         treatment = replace(treatment, warnings=(*treatment.warnings, *study.warnings))
@@ -92,14 +89,6 @@ class Job:
         """One object for all frequencies, so that they share what is found out about it."""
         places = self.places
         return None if places._in_flight else places.probe.seen_from(places.aut.position, places.aut.rotation)
-
-
-def _check(readings: Readings) -> None:
-    where = f"at {readings.freq_hz / 1e9:.6g} GHz"
-    if len(readings) < FEWEST_SAMPLES:
-        raise DataError(f"there are only {len(readings)} samples {where}, too few for a pattern; take more")
-    if not readings.values.any():
-        raise DataError(f"every sample {where} is zero; check the cables, the source power and the columns")
 
 
 def _without_antenna(treatment: Treatment) -> Treatment:

@@ -37,4 +37,7 @@ class Surveyed:
 
 
 def is_worth_surveying(some: Samples) -> bool:
-    return len(some.freq_hz) >= FEWEST_FREQUENCIES and not readings_at(some, 0).aut_moves
+    if len(some.freq_hz) < FEWEST_FREQUENCIES:
+        return False
+    fullest = readings_at(some, int(np.argmax(np.isfinite(some.values).sum(axis=0))))
+    return len(fullest) > 0 and not fullest.aut_moves

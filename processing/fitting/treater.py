@@ -8,12 +8,14 @@ from typing import Protocol
 import numpy as np
 
 from ..arrays import Array
+from ..errors import DataError
 from ..samples import Column, Readings, Samples, readings_of, without_values
 from ..setup import Setup
 from ..transforms.dense import ModelCache
 from .scene import Scene
 from .treatment import Treatment
 
+FEWEST_SAMPLES = 4
 MOST_VALUES_TO_LEARN_FROM = 2**20
 
 
@@ -51,6 +53,13 @@ class Frequency:
     setup: Setup
     transform: str
     cache: ModelCache
+
+    def __post_init__(self) -> None:
+        count, where = len(self.readings), f"at {self.readings.freq_hz / 1e9:.6g} GHz"
+        if count < FEWEST_SAMPLES:
+            raise DataError(f"there are only {count} samples {where}, too few for a pattern; take more")
+        if not self.readings.values.any():
+            raise DataError(f"every sample {where} is zero; check the cables, the source power and the columns")
 
     @cached_property
     def scene(self) -> Scene:

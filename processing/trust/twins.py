@@ -33,7 +33,7 @@ class Hedge:
 
 
 def hedge(contest: Contest) -> Hedge | None:
-    """About the least step toward a twin with which the pattern is no worse than untreated, should that be the true one."""
+    """A step toward a twin, such that the pattern is no worse than untreated if that is the true one."""
     model, best, farthest = contest.model, None, SLIGHT
     if not (twins := list(_twins(contest))):
         return None

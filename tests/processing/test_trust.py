@@ -142,6 +142,14 @@ def test_a_misalignment_does_not_make_a_hidden_drift_seem_known():
     assert result.frequencies[0].error_estimate_db == pytest.approx(true_error(scan, result), abs=4)
 
 
+@pytest.mark.parametrize(("column", "value"), [(0, np.nan), (2, np.nan), (2, 0)])
+def test_a_dead_frequency_does_not_spoil_the_survey_for_the_others(column, value):
+    scan = make_scan(rig={"kind": "gantry"}, grid={"step": 20}, sweep={"frequencies": [2.7e9, 2.9e9, 3e9, 3.1e9]})
+    samples, setup = simulate(scan)
+    samples.values[:, column] = value
+    assert true_error(scan, process(samples, setup, freq_hz=3.1e9)) < -60
+
+
 def test_the_wall_beside_a_still_antenna_is_sought_once_for_the_band(monkeypatch):
     wall = {"point": [0.9, 0, 0], "normal": [-1, 0, 0], "reflection": -0.4}
     sweep = {"frequencies": [2.7e9, 2.9e9, 3e9, 3.1e9]}
