@@ -31,6 +31,8 @@ RANDOM_TERMS = ("noise", "room", "gate", "aliasing", "truncation")  # those that
 AGREEMENT = 3  # in power; a budget is about this uncertain
 SURE = 0.003  # of the gate's error, over what it removes. It knows its error from ringing only to about 15 dB
 OVERDONE = 2.5  # of the gate's change over the room's; too low a figure only forgoes some gain
+OVERDONE_IF_HIDDEN = 6  # the same on one side of a sphere, where only a part of the room shows
+UNSEEN_RINGING = 0.25  # of the echoes that would pass a gate if the room were diffuse; fitted on 25 simulated ranges
 UNDECIDED = 0.25  # of their difference, where the gate may have cut ringing or removed a hidden echo
 BROAD, WIDEST_SPREAD = 10, 0.25  # a beam's peak over its mean, where that begins to show; it has gained 8 to 10 dB
 GOOD_ENOUGH = 1e-4  # a squared error level that learning the room seldom betters
@@ -119,14 +121,13 @@ class Auto(Treater):
         if not (_is_listed(scene) or (has_few and is_limited) or is_unsure):
             return None
         ungated = treat_spatially(scene, search=_is_listed(scene) or has_few, known=self._surveyed.known(column))
-        if ungated.budget.hides_echoes and not _is_listed(scene):
-            return None
-        apart = _apart(gated, ungated)
-        if is_unsure and not ungated.echoes and apart > OVERDONE * _own_error(ungated):
+        hides, apart = ungated.budget.hides_echoes and not _is_listed(scene), _apart(gated, ungated)
+        overdone = (np.inf if scene.plain.far_field.cut else OVERDONE_IF_HIDDEN) if hides else OVERDONE
+        if is_unsure and not ungated.echoes and apart > overdone * _own_error(ungated):
             # The gate moves the pattern further than any room that shows could have, so it cut the ringing.
             shows_room = _power_of(ungated, "room")
             return self._with_late_echoes(ungated.plus({"room": UNDECIDED * apart})) if shows_room else ungated
-        return self._with_late_echoes(ungated) if _wins(ungated, gated, apart) else None
+        return self._with_late_echoes(ungated) if not hides and _wins(ungated, gated, apart) else None
 
     def _ungated(self, scene: Scene, column: int) -> Treatment:
         return treat_spatially(scene, self._blind_path_m, known=self._surveyed.known(column))
@@ -140,8 +141,12 @@ class Auto(Treater):
             scene, self._blind_path_m, False, search, self._surveyed.known(column, is_gated=True)
         )
         removed = f"removed {10 * np.log10(gate.removed_share(column)):.0f} dB, and kept {gate.description}"
-        # A surface shows in its residual how much of the room passes the gate. A cut cannot.
-        passed = gate.passed_share(column) if scene.plain.far_field.cut else 0.0
+        # A surface shows in its residual how much of the room passes the gate. A cut cannot, and nor can an AUT that
+        # turns show the early echoes that pass for its ringing.
+        unseen = (
+            1.0 if scene.plain.far_field.cut else UNSEEN_RINGING * (scene.readings.aut_moves and len(gate.poles) > 0)
+        )
+        passed = unseen * gate.passed_share(column)
         treatment = treatment.plus({"gate": gate.pattern_error(column) * _spread(scene, gate), "room": passed})
         return replace(treatment.after({"gate": removed}), gate_s=gate.span_s)
 

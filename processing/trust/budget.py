@@ -12,7 +12,7 @@ from ..fitting.treatment import Budget
 from ..patterns.far_field import FarField
 from ..transforms.gauge import Gauge
 from .contest import Contest
-from .hiding import UNSEEN, hides_echoes
+from .hiding import BLIND_ENOUGH_M, UNSEEN, hides_echoes
 from .leftover import Leftover
 from .near_cut import error_of_a_cut
 from .rough import rough_terms
@@ -63,7 +63,9 @@ def draw_up(contest: Contest, far_field: FarField, blind_path_m: float = np.inf)
     )
     fitted = sum(float(energy(block.signal)) for block in model.blocks if contest.term_of(block) == "room")
     seen = fitted / float(energy(model.direct)) + float(weights[family == "room"].sum())
-    hides = hides_echoes(scene, left, levels, total, seen, blind_path_m)
+    # Before a plane, only the fringe shows of an echo that comes back through the aperture.
+    is_left = fit.is_on_aperture and contest.locator is not None and contest.locator.passed_over is not None
+    hides = (is_left and blind_path_m > BLIND_ENOUGH_M) or hides_echoes(scene, left, levels, total, seen, blind_path_m)
     for term, power in _if_mistaken(contest, gauge):
         terms[term] += power
     return Budget(dict(terms), not_included(scene, shows_imbalance), hides)
