@@ -104,6 +104,9 @@ class Auto(Treater):
         gated = self._gated(frequency.direct_scene, gate, column)
         if better := self._better_than(gated, scene, gate, column):
             return better
+        if len(gate.poles) and scene.readings.aut_moves and not scene.plain.far_field.cut:
+            # Early echoes that pass for ringing leave no residual. This is too unsure to choose a treatment by.
+            gated = gated.plus({"room": UNSEEN_RINGING * gate.passed_share(column)})
         unused = ("[room] is not used, as the gate removes those echoes better",) * _is_listed(scene)
         return self._with_late_echoes(replace(gated, warnings=gated.warnings + unused))
 
@@ -141,12 +144,8 @@ class Auto(Treater):
             scene, self._blind_path_m, False, search, self._surveyed.known(column, is_gated=True)
         )
         removed = f"removed {10 * np.log10(gate.removed_share(column)):.0f} dB, and kept {gate.description}"
-        # A surface shows in its residual how much of the room passes the gate. A cut cannot, and nor can an AUT that
-        # turns show the early echoes that pass for its ringing.
-        unseen = (
-            1.0 if scene.plain.far_field.cut else UNSEEN_RINGING * (scene.readings.aut_moves and len(gate.poles) > 0)
-        )
-        passed = unseen * gate.passed_share(column)
+        # A surface shows in its residual how much of the room passes the gate. A cut cannot.
+        passed = gate.passed_share(column) if scene.plain.far_field.cut else 0.0
         treatment = treatment.plus({"gate": gate.pattern_error(column) * _spread(scene, gate), "room": passed})
         return replace(treatment.after({"gate": removed}), gate_s=gate.span_s)
 
