@@ -70,7 +70,16 @@ def assemble(
         if mode == "real" and switch and not isinstance(switch, SimSwitch):
             switch = _Mirrored(switch, world(), {})
     motion = AxisGroup(made, plan.hookup.axes, fixed)
-    return Bench(mode=mode, receiver=receiver, motion=motion, switch=switch, clock=clock, emulators=emulators)
+    real = {one.section.address for one in plan.hookup.instruments.values() if mode == "real" and one.driver != SIM}
+    return Bench(
+        mode=mode,
+        receiver=receiver,
+        motion=motion,
+        switch=switch,
+        clock=clock,
+        emulators=emulators,
+        addresses=tuple(sorted(filter(None, real))),
+    )
 
 
 def require_instruments(plan: Plan) -> dict[str, float]:

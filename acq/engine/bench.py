@@ -11,6 +11,7 @@ from drivers.positioners.group import AxisGroup
 from drivers.protocols import Instrument, Receiver, Switch
 from sim.emulators.server import Server
 
+from .noted import sole_use
 from .recovery import Retrier
 
 
@@ -22,6 +23,7 @@ class Bench:
     switch: Switch | None
     clock: Clock
     emulators: Mapping[str, Server] = field(default_factory=dict)
+    addresses: tuple[str, ...] = ()  # of real instruments
     to_close: ExitStack = field(default_factory=ExitStack)  # after the instruments
 
     @property
@@ -34,6 +36,11 @@ class Bench:
 
     def connect(self, retries: int) -> tuple[dict[str, str], list[str]]:
         """All at once, so that every problem is known in one go. Gives identities and problems."""
+        try:
+            for address in self.addresses:  # first, since opening a port can restart a controller in mid-move
+                self.to_close.enter_context(sole_use(address))
+        except InstrumentError as error:
+            return {}, [str(error)]
 
         def connect_one(instrument: Instrument) -> str | InstrumentError:
             try:

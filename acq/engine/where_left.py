@@ -3,9 +3,7 @@
 A restart sets such a controller's count to zero wherever it stands, and it cannot know that this is wrong.
 """
 
-import hashlib
 import json
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,6 +13,7 @@ from drivers.protocols import Motion
 
 from ..planning.plan import Plan
 from .bench import Bench
+from .noted import note_path
 from .recovery import Retrier
 
 
@@ -59,14 +58,9 @@ def remembered(plan: Plan, bench: Bench) -> Iterator[None]:
 
 
 def _unhomed(plan: Plan, bench: Bench) -> Iterator[tuple[str, Motion, Path]]:
-    home = os.environ.get("XDG_STATE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".local" / "state"
     for name, controller in bench.motion.controllers.items() if bench.mode == "real" else ():
         if not controller.can_home and (address := plan.hookup.instruments[name].section.address):
-            yield (
-                name,
-                controller,
-                Path(home, "echorange", f"left-{hashlib.sha256(address.encode()).hexdigest()[:16]}.json"),
-            )
+            yield name, controller, note_path("left", address, "json")
 
 
 def _write(path: Path, position: dict[str, float] | None) -> None:

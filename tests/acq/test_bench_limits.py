@@ -83,3 +83,22 @@ def test_a_table_that_restarts_away_from_its_zero_is_refused(parks, tmp_path):
                 scan("second.h5")
             assert not (tmp_path / "second.h5").exists()
             assert scan("second.h5", force=True) != pytest.approx(first)
+
+
+def test_one_program_drives_an_instrument_at_a_time():
+    with closing(assemble(acq.plan(make_scan(**turntable())), "emulate")) as range_:
+        changes = turntable()
+        for name, emulator in range_.emulators.items():
+            changes["instruments"][name]["address"] = emulator.address
+        plan = acq.plan(make_scan(**changes))
+
+        def problems():
+            with closing(assemble(plan, "real", clock=range_.clock)) as second:
+                return second.connect(0)[1]
+
+        with closing(assemble(plan, "real", clock=range_.clock)) as first:
+            assert first.connect(0)[1] == []
+            (problem,) = problems()
+            assert "another echorange is driving" in problem
+            first.motion.position()
+        assert problems() == []
