@@ -7,6 +7,7 @@ from drivers.rigs.transforms import Array
 
 from ..scanfile.scan import Scan
 from .keep_out import KeepOut
+from .obstacles import Overrun, first_obstacle
 from .rig import axis_sections
 
 
@@ -16,15 +17,11 @@ def parking_place(scan: Scan, rig: Rig, last_stop: Array) -> Array | None:
     if not given:
         return None
     place = np.array([given.get(name, value) for name, value in zip(rig.names, last_stop, strict=True)])
-    waypoints = rig.waypoints(np.array([last_stop, place]))[0]
-    for axis, values in zip(rig.axes, waypoints.T, strict=True):
-        if axis.name in given and not axis.limits[0] - 1e-7 <= values.min() <= values.max() <= axis.limits[1] + 1e-7:
-            problem = f"the way there takes the axis over {values.min():.6g} to {values.max():.6g} {axis.unit}"
-            raise scan.document.error(("rig", "axes", axis.name, "park"), f"{problem}; keep it within the limits")
-    if (zone := KeepOut.of(scan)) and (intrusion := zone.first_intrusion(rig, waypoints)):
-        raise scan.document.error(
-            ("rig", "axes", next(iter(given)), "park"),
-            f"on its way from the last stop ({rig.describe(last_stop)}) the probe would come "
-            f"{intrusion[1] * 1e3:.3g} mm into the zone round the AUT; park it elsewhere",
-        )
+    obstacle = first_obstacle(rig, KeepOut.of(scan), np.array([last_stop, place]))
+    if isinstance(obstacle, Overrun):
+        problem = f"the way there takes the axis over {obstacle.span}; keep it within the limits"
+        raise scan.document.error(("rig", "axes", obstacle.axis.name, "park"), problem)
+    if obstacle:
+        problem = f"on its way from the last stop ({rig.describe(last_stop)}) {obstacle}; park it elsewhere"
+        raise scan.document.error(("rig", "axes", next(iter(given)), "park"), problem)
     return place

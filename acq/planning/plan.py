@@ -17,6 +17,7 @@ from .hidden_echoes import hidden_echo_warnings
 from .keep_out import KeepOut
 from .layout import Layout, Spacing
 from .mountings import mounting_warnings, offsets, on_each_mounting
+from .obstacles import Overrun, first_obstacle
 from .ordering import fastest_order
 from .parking import parking_place
 from .passes import Pass, find_passes, flown
@@ -138,26 +139,19 @@ def _passes(scan: Scan, rig: Rig, stops: Array) -> list[Pass]:
 
 
 def _check_path(scan: Scan, rig: Rig, stops: Array) -> list[str]:
-    waypoints, leads_to = rig.waypoints(stops)
-    for axis, column in zip(rig.axes, stops.T, strict=True):
-        # Any stop may have to be reached from the wrong side: at the start, on resuming, or as a reference.
-        low, high = column.min() - max(axis.overshoot, 0), column.max() - min(axis.overshoot, 0)
-        if axis.overshoot and not axis.limits[0] - 1e-7 <= low <= high <= axis.limits[1] + 1e-7:
-            problem = f"it takes the axis over {low:.6g} to {high:.6g} {axis.unit}, past its limits; leave it room"
-            raise scan.document.error(("rig", "axes", axis.name, "overshoot"), problem)
     zone = KeepOut.of(scan)
-    if zone is None:
-        return ["nothing guards the AUT against the probe; give [aut] radius or a [keep_out] zone"]
-    if intrusion := zone.first_intrusion(rig, waypoints):
-        stop, depth = int(leads_to[intrusion[0]]), intrusion[1]
-        where = "at" if zone.gap(rig, stops[stop]) < 0 else "on its way to"
+    obstacle = first_obstacle(rig, zone, stops, from_anywhere=True)  # as at the start, on resuming, or to a reference
+    if isinstance(obstacle, Overrun):
+        key = ("rig", "axes", obstacle.axis.name, "overshoot" if obstacle.axis.overshoot else "limits")
+        raise scan.document.error(key, f"it takes the axis over {obstacle.span}, past its limits; leave it room")
+    if obstacle:
         raise scan.document.error(
             ("keep_out",),
-            f"the probe would come {depth * 1e3:.3g} mm into the zone round the AUT {where} stop {stop + 1} "
-            f"({rig.describe(stops[stop])}); move the grid further out, or if the AUT is flat or long, "
+            f"{obstacle} {'at' if obstacle.is_at_stop else 'on its way to'} stop {obstacle.stop + 1} "
+            f"({rig.describe(stops[obstacle.stop])}); move the grid further out, or if the AUT is flat or long, "
             "give its box as [keep_out] size = [x, y, z]",
         )
-    return []
+    return [] if zone else ["nothing guards the AUT against the probe; give [aut] radius or a [keep_out] zone"]
 
 
 def _validity_warnings(scan: Scan, layout: Layout) -> list[str]:
