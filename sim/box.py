@@ -2,7 +2,8 @@
 
 Mirrored again and again in its surfaces, the box fills space, and a ray that bounces becomes a straight line to an
 image. For metal that is exact. For other materials, an image's moments are scaled by the Fresnel coefficients that
-the line from the AUT's centre meets. Each image still radiates an exact field, near terms and all, at the AUT.
+the line from the room's origin meets. Each image still radiates an exact field, near terms and all, at the AUT.
+A line from the AUT itself would make the room's field change as the AUT moves, which no real room's does.
 """
 
 from dataclasses import dataclass
@@ -37,12 +38,12 @@ class Box:
         """From each surface to the nearest point; negative if one lies beyond it."""
         return np.column_stack([points.min(axis=0) - self.corner, self.corner + self.size - points.max(axis=0)]).ravel()
 
-    def images(self, probe: Dipoles, poses: Array, centres: Array, to_aut: Array, bounces: int) -> Dipoles:
-        """Every image for each of the probe's poses, in the frame of an AUT whose centre is then at `centres`."""
+    def images(self, probe: Dipoles, poses: Array, to_aut: Array, bounces: int) -> Dipoles:
+        """Every image for each of the probe's poses, in the AUT's frame."""
         placed = probe.copies(poses)
         position, electric, magnetic = _images(
             placed.position - self.corner, placed.electric, placed.magnetic,
-            poses[:, :3, 3] - self.corner, centres - self.corner, np.array(to_aut[:, :3, :3], order="C"),
+            poses[:, :3, 3] - self.corner, -self.corner, np.array(to_aut[:, :3, :3], order="C"),
             to_aut[:, :3, 3] + to_aut[:, :3, :3] @ self.corner,
             cells(bounces), self.size, np.array(self.surfaces, complex),
         )  # fmt: skip
@@ -77,7 +78,7 @@ def reflection(permittivity: complex, echo: float, cosine: float) -> tuple[compl
 
 @njit(cache=True, nogil=True)
 def _images(
-    position: Array, electric: Array, magnetic: Array, origins: Array, centres: Array, rotation: Array, shift: Array,
+    position: Array, electric: Array, magnetic: Array, origins: Array, start: Array, rotation: Array, shift: Array,
     cells: Array, size: Array, surfaces: Array,
 ) -> tuple[Array, Array, Array]:  # fmt: skip
     dipoles = len(position) // len(origins)
@@ -95,12 +96,12 @@ def _images(
             for a in range(3):
                 odd = cell[a] % 2
                 sign, base = 1 - 2 * odd, (cell[a] + odd) * size[a]
-                ray[a] = base + sign * origins[pose, a] - centres[pose, a]
+                ray[a] = base + sign * origins[pose, a] - start[a]
                 for d in range(dipoles):
                     at[d, a] = base + sign * position[pose * dipoles + d, a]
                     p[d, a] = sign * handedness * electric[pose * dipoles + d, a]
                     m[d, a] = sign * magnetic[pose * dipoles + d, a]
-            _cross_surfaces(p, m, centres[pose], ray, cell, size, surfaces)
+            _cross_surfaces(p, m, start, ray, cell, size, surfaces)
             for d in range(dipoles):
                 for a in range(3):
                     out_at[row, a] = shift[pose, a]

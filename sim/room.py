@@ -97,8 +97,7 @@ class Room:
             poses = (to_images[:, 1:] @ probe[:, None]).reshape(-1, 4, 4)
             yield self._read(self.aut, self.probe.copies(poses, np.tile(gains[1:], count)), freq_hz, count)
         if self.box:
-            centre = aut[:, :3, :3] @ self.aut.position.mean(axis=0) + aut[:, :3, 3]
-            yield self._read(self.aut, self.box.images(self.probe, probe, centre, to_aut, self.bounces), freq_hz, count)
+            yield self._read(self.aut, self.box.images(self.probe, probe, to_aut, self.bounces), freq_hz, count)
         if self.echo_sources:
             yield self._read(self.echo_sources, self.probe.copies(probe), freq_hz, count)
         if self.clutter:

@@ -40,14 +40,15 @@ def test_concrete_has_its_loss_and_absorber_fails_toward_grazing():
 @pytest.mark.parametrize("kind", ["electric", "magnetic"])
 def test_each_surface_reflects_te_and_tm_by_fresnel(face, kind):
     brick, angle, height = surface("brick", 3e9, 0), 0.9, 300.0
-    box = Box(np.full(3, -1000.0), np.full(3, 2000.0), tuple(brick if i == face else OPEN for i in range(6)))
     normal = EYE[face // 2] * (1 if face % 2 else -1)
     along = (0.6 * np.roll(normal, 1) + 0.8 * np.roll(normal, 2)) * height * np.tan(angle)
     across = Dipoles.of([0, 0, 0], **{kind: np.cross(normal, along) / np.linalg.norm(along)})
-    room, above, path = Room(aut=across, probe=across, box=box), normal * (1000 - height), 2 * height / np.cos(angle)
+    surfaces = tuple(brick if i == face else OPEN for i in range(6))
+    box = Box(normal * (height - 1000) - 1000, np.full(3, 2000.0), surfaces)
+    room, path = Room(aut=across, probe=across, box=box), 2 * height / np.cos(angle)
     te, tm = fresnel(brick.permittivity, angle)
     expected = (te if kind == "electric" else -tm) * np.exp(-1j * K * path) / path  # magnetic probes read −ηH
-    assert echo(room, placed(above + along), placed(above - along))[0] == pytest.approx(expected, rel=1e-4)
+    assert echo(room, placed(2 * along), placed(0 * along))[0] == pytest.approx(expected, rel=1e-4)
 
 
 def test_a_metal_box_equals_exact_images_in_six_mirrors():
@@ -61,8 +62,8 @@ def test_a_metal_box_equals_exact_images_in_six_mirrors():
 
 def test_a_skew_ray_meets_two_surfaces_in_their_order():
     wall, floor = surface("glass", 3e9, 0), surface("wood", 3e9, 0)
-    box = Box(np.zeros(3), np.full(3, 2000.0), (wall, OPEN, OPEN, OPEN, floor, OPEN))
     start, end, p, q = np.array([100.0, 300, 500]), np.array([600.0, 900, 200]), X + 2 * Y - Z, X - Y + 3j * Z
+    box = Box(-start, np.full(3, 2000.0), (wall, OPEN, OPEN, OPEN, floor, OPEN))
     ray = end * [-1, 1, -1] - start
     path = np.linalg.norm(ray)
     ray /= path
@@ -74,7 +75,7 @@ def test_a_skew_ray_meets_two_surfaces_in_their_order():
         field = te * (field @ across) * across + tm * (field @ np.cross(across, ray)) * np.cross(across, onward)
         ray = onward
     pair = {"aut": Dipoles.of([0, 0, 0], p), "probe": Dipoles.of([0, 0, 0], q), "box": box}
-    once, twice = (echo(Room(**pair, bounces=bounces), placed(end), placed(start))[0] for bounces in (1, 2))
+    once, twice = (echo(Room(**pair, bounces=bounces), placed(end - start), np.eye(4))[0] for bounces in (1, 2))
     assert twice - once == pytest.approx(q @ field * np.exp(-1j * K * path) / path, rel=1e-3)
 
 
