@@ -12,6 +12,7 @@ import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
 from ..arrays import Array
+from ..fitting.algebra import energy
 from ..sampling import SPEED_OF_LIGHT
 from .delays import OVERSAMPLING, Delays
 from .ringing import delayed, find_poles, resonances
@@ -28,6 +29,7 @@ DIFFUSE_CELLS = 5  # a median over so many leaves out single echoes
 SPREAD = 0.3  # of the error level of such an error, over that of one with the AUT's own pattern, in power
 CLEAR_GAIN = 2.5  # of the power that the gate removes, over that of its own error
 RINGING_MISFIT = 0.03  # share of the ringing's power that its poles may miss
+TELLING = 0.1  # share of the power that must change with the pose, for that part to show the antenna well
 
 
 class Filter(NamedTuple):
@@ -53,9 +55,10 @@ class Gate:
         self.cells = (np.arange(count) - count // 2) * period / count
         self._in_a_cell = max(1, round(count / period))
 
+        # Leakage is the same at every pose, and must not pass for ringing, or it holds the gate open for echoes.
         traces = delays.traces[:, :: self._stride]
-        strengths, vectors = np.linalg.eigh(traces.T @ traces.conj() / len(traces))
-        self._root = (vectors * np.sqrt(np.maximum(strengths, 0)))[:, -len(traces) :]
+        whole, changing = _root_of(traces), _root_of(traces - traces.mean(axis=0))
+        self._root = changing if energy(changing).sum() > TELLING * energy(whole).sum() else whole
         extent = delays.aut_delay * delays.bandwidth
         direct = (self.cells >= -extent - EARLIEST) & (self.cells <= extent + LATEST)
         self.poles = np.zeros(0, complex)
@@ -67,6 +70,9 @@ class Gate:
         if len(self.poles):
             self.power, self._noise = self._learn()
         self.inside = self._own_cells(direct)
+        if self._root is not whole:
+            self._root = whole
+            self.power, self._noise = self._learn()
         self._filters: dict[int, Filter] = {}
 
     @property
@@ -248,3 +254,9 @@ class Gate:
                 break
             last = cell if smooth[cell] < smooth[last] else last
         return (np.arange(len(direct)) >= first) & (np.arange(len(direct)) <= last)
+
+
+def _root_of(traces: Array) -> Array:
+    """Times its adjoint, their covariance."""
+    strengths, vectors = np.linalg.eigh(traces.T @ traces.conj() / len(traces))
+    return (vectors * np.sqrt(np.maximum(strengths, 0)))[:, -len(traces) :]

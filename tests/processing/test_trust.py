@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 
 from benchmarks.trust import judge
 from processing import Plate, Poses, Samples, Scatterer, Tolerances, error_level, process
+from processing.band.cut_gate import gate_for
 from processing.echoes.centres import Locator
 from processing.jobs import Job, Study
 from processing.samples import Column
@@ -163,3 +164,20 @@ def test_the_wall_beside_a_still_antenna_is_sought_once_for_the_band(monkeypatch
     elsewhere = copy.deepcopy(study := Study(samples, setup, "auto", "auto"))
     middle = Column.of(samples.freq_hz, 2, samples.values[:, 2])
     assert len({Job(one, samples).solve(middle).error_estimate_db for one in (study, elsewhere)}) == 1
+
+
+def test_leakage_just_after_the_direct_path_does_not_hold_the_gate_open():
+    sweep = {"frequencies": None, "start": 2.5e9, "stop": 3.5e9, "points": 41}
+    sim = {"noise": -65, "cable_delay": 6e-9, "aut": {"preset": "random"}}
+    spans = []
+    for leak in ({}, {"leakage": -25, "leakage_delay": 12e-9}):
+        scan = make_scan(aut={"radius": 0.035}, sweep=sweep, grid={"distance": 0.94, "step": 20}, sim=sim | leak)
+        spans.append(gate_for(*simulate(scan)).span_s[1])
+    assert spans[1] < spans[0] + 0.6e-9
+
+
+@pytest.mark.slow
+def test_an_echo_from_the_probes_own_line_cannot_run_away_with_the_antenna():
+    verdict = judge(11455)
+    assert verdict.auto < verdict.none - 6
+    assert verdict.estimate == pytest.approx(verdict.auto, abs=6)
