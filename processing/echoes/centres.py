@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array, unit
 from ..directions import Z
 from ..errors import DataError
+from ..fitting.algebra import energy
 from ..fitting.images import images_in
 from ..fitting.joint import Block, JointModel, Trial
 from ..fitting.treatment import Survey
@@ -217,6 +218,15 @@ class Locator:
         self._refit()
         if centre.is_tied and self._follows_model:
             self.paths.solution = self.model.firm_solution
+
+    def drop_runaway(self) -> bool:
+        """An echo from the probe's own line passes for the AUT, and the two can grow against each other without end."""
+        for one in self.centres:
+            if one.is_tied and one.block and not one.is_given and energy(one.block.signal) > self._direct_energy:
+                self.drop(one)
+                self.seeks_tied = False
+                return True
+        return False
 
     def gain_at(self, centre: Centre, point: Array) -> float:
         columns = self.paths.columns(centre.kind, point)

@@ -78,7 +78,9 @@ def _if_mistaken(contest: Contest, gauge: Gauge) -> Iterator[tuple[str, float]]:
     def moved_by(signal: Array) -> float:
         return float(gauge(model.modes_for(signal[:, None]))[0])
 
-    exact = [block for one, block in contest.taken.items() if one.freedom and not contest.leftover().structured]
+    # A term that learns its size can swallow the model's error, and the residual then only seems white.
+    is_white = not (contest.leftover().structured or any(one.learns_its_size for one in contest.taken))
+    exact = [block for one, block in contest.taken.items() if one.freedom and is_white]
     guessed = [block for one, block in contest.taken.items() if one.is_guessed]
     for block in model.blocks:
         margin = contest.margins.get(block, np.inf) / (SURE if block in guessed else 1)

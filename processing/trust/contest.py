@@ -280,6 +280,14 @@ class Contest:
     def _excess(self, one: Explanation) -> float:
         return float(np.sqrt(np.mean(np.abs(self.taken[one].sizes) ** 2))) / one.largest
 
+    def _start_again(self) -> None:
+        """With the rig's terms, whose columns were made of an AUT that has gone astray."""
+        self.model.remove(*self.taken.values())
+        self.taken, self._bend = {}, 0.0
+        self.model.take(self.scene.readings.values)
+        self.model.refit()
+        self._enter_plain()
+
     def _settle(self) -> None:
         """The columns follow the solution, and errors are linear only at first, so go round until it holds."""
         model = self.model
@@ -301,6 +309,8 @@ class Contest:
             compounding = (np.prod(np.add(1, gains), axis=0) - 1) * signal - np.sum(gains, axis=0) * aligned
             model.take(self.scene.readings.values - self._bend - compounding)
             model.refit(3)
+            if self.locator and self.locator.drop_runaway():
+                return self._start_again()
             wildest = max(self.taken, key=self._excess, default=None)
             if wildest and (self._excess(wildest) > 1 or model.noise > 2 * noise):
                 self._offered = [one for one in self._offered if one is not wildest]
