@@ -10,7 +10,7 @@ from drivers.errors import InstrumentError
 from processing.errors import DataError
 
 from ..errors import InputError, RunError
-from .commands import scanning, solving
+from .commands import scanning, setting_up, solving
 from .console import note
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.add_typer(scanning.app)
+app.add_typer(setting_up.app)
 app.add_typer(solving.app)
 
 

@@ -1,6 +1,7 @@
 """Getting the rig to a stop by a safe way, and knowing that it is there."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..planning.keep_out import KeepOut
 from ..planning.plan import Plan
 from .bench import Bench
 from .recovery import Retrier
+from .set_zeros import stale_offsets
 
 POLL_S = 0.02
 PATIENCE_S = 5.0  # past its expected time, a move must show progress this often
@@ -24,8 +26,13 @@ class _OffTarget(InstrumentError):
 
 
 class Mover:
-    def __init__(self, plan: Plan, bench: Bench, retrier: Retrier) -> None:
-        self._plan, self._rig, self._retrier = plan, plan.rig, retrier
+    def __init__(
+        self, plan: Plan, bench: Bench, retrier: Retrier, operator: Callable[[Array], None] | None = None
+    ) -> None:
+        """An `operator` is shown each position on the way, and answers for the zeros, which may not be set yet."""
+        if operator is None and (stale := stale_offsets(plan, bench)):
+            raise InstrumentError("\n".join(stale.values()))
+        self._plan, self._rig, self._retrier, self._operator = plan, plan.rig, retrier, operator
         self._motion, self._clock = bench.motion, bench.clock
         self._zone = KeepOut.of(plan.scan)
         self._arm: Any = next((c for c in bench.motion.controllers.values() if hasattr(c, "can_follow")), None)
@@ -36,6 +43,13 @@ class Mover:
     def locate(self) -> None:
         """Start afresh from wherever the rig stands."""
         self.commanded = self.actual = self._retrier.attempt(self._confirmed_position, self._motion.resync)
+
+    def relocate(self) -> None:
+        """The same, but keep the last target if the rig is still there, so that small misses do not add up."""
+        target = self.commanded
+        self.locate()
+        if not self._misses(self.actual, target, self._tolerance).any():
+            self.commanded = target
 
     def _is_at(self, target: Array) -> bool:
         return bool(target.tolist() == self.commanded.tolist())
@@ -76,7 +90,7 @@ class Mover:
     def check_arm(self, first_point: int) -> None:
         """The planner found a posture that works. The arm must really be in one."""
         stops = np.vstack([self.commanded, self._plan.values[first_point:]])
-        if self._arm and self._is_clear(stops[1], ask_arm=False) and not self._arm_can_follow(stops):
+        if self._arm and self._is_clear(stops[1], ask_arm=False) and not self.arm_can_follow(stops):
             assert self._plan.posture is not None
             raise InstrumentError(
                 "from its present posture the arm would meet a joint limit or a singularity; jog its joints to "
@@ -88,6 +102,8 @@ class Mover:
         began, seen = self._clock.now(), None
         deadline = began + PATIENCE_S + expected_s
         while self._motion.is_moving():
+            if self._operator:
+                self._operator(self._position())
             if self._clock.now() > deadline:
                 before, seen = seen, self._position()
                 if np.array_equal(before, seen) or self._clock.now() > began + LONGEST_MOVE_S:  # type: ignore[arg-type]
@@ -124,7 +140,7 @@ class Mover:
 
         def move() -> None:
             self._motion.start_move(targets, self._speeds)
-            self._clock.sleep(expected_s)
+            self._clock.sleep(0 if self._operator else expected_s)
             self.wait(expected_s)
             if settle:
                 self._clock.sleep(settle_s)
@@ -166,10 +182,11 @@ class Mover:
         stops = np.array([self.commanded, target])
         if self._zone and self._zone.first_intrusion(self._rig, self._rig.waypoints(stops)[0]):
             return False
-        return not (self._arm and ask_arm) or self._arm_can_follow(stops)
+        return not ask_arm or self.arm_can_follow(stops)
 
-    def _arm_can_follow(self, stops: Array) -> bool:
-        return self._retrier.attempt(
+    def arm_can_follow(self, stops: Array) -> bool:
+        """From its present posture, at the first stop. True of a rig without an arm."""
+        return not self._arm or self._retrier.attempt(
             lambda: self._arm.can_follow(self._rig.waypoints(stops)[0][1:]), self._motion.resync
         )
 

@@ -4,11 +4,13 @@ from importlib.util import find_spec
 from pathlib import Path
 
 SCRIPTS = ("plotly.js", "plots.js", "page.js")
+FOLDER = Path(__file__).with_name("page")
 
 
-def asset(name: str) -> bytes:
+def asset(name: str, folder: Path = FOLDER) -> bytes:
+    """Another page's `folder` falls back on the live page's."""
     if name != "plotly.js":
-        return (Path(__file__).with_name("page") / name).read_bytes()
+        return ((folder if (folder / name).is_file() else FOLDER) / name).read_bytes()
     package = find_spec("plotly")
     assert package is not None
     assert package.origin is not None

@@ -1,0 +1,1 @@
+"""Setting a range up: what the terminal and the page of `echorange bench` both stand on."""
