@@ -30,7 +30,9 @@ USAGE = {
     "freq": ("F", "the frequency to show and to search at"),
     "probe": ("PORT", "the probe to read, of several"),
 }
-YES, NO, NEITHER = "yes", "no", "neither"
+YES, NO, NEITHER, AGAIN = "yes", "no", "neither", "again"
+SENSE_ANSWERS = "(no: it went the other way; neither: something else moved, or nothing)"
+LOOKING_UP_S = 1.0  # from the screen to the rig
 
 
 class Outcome(NamedTuple):
@@ -133,15 +135,16 @@ class Commands:
             raise InputError(f"{axis.name} needs room both ways, or a smaller step: {obstacle}")
         step = -step if axes.obstacle(ends[step]) else step
         motion = expected_motion(axes.rig, start, index, step)
-        self._operator.tell(f"Watch {axis.name}: {motion}")
-        axes.go(ends[step])
-        seen = self._operator.ask(
-            f"You should have seen this: {motion} Did you? (no: it went the other way; neither: something else)",
-            (YES, NO, NEITHER),
-        )
-        axes.look()
-        if not axes.obstacle(back := axes.beside(index, start[index])):
-            axes.go(back)
+        question = f"Was the last move like this? {motion[0].upper()}{motion[1:]} {SENSE_ANSWERS}"
+        self._operator.tell(f"Watch {axis.name} move by {amount(step, axis)}.")
+        seen = AGAIN
+        while seen == AGAIN:
+            axes.zeros.bench.clock.sleep(LOOKING_UP_S)
+            axes.go(axes.beside(index, start[index] + step))
+            seen = self._operator.ask(question, (YES, NO, NEITHER, AGAIN))
+            axes.look()
+            if seen == AGAIN or not axes.obstacle(axes.beside(index, start[index])):  # it may have begun out of bounds
+                axes.go(axes.beside(index, start[index]))
         lines, text = [], [f"the sense of {axis.name} is right"]
         if seen != YES and (reason := axes.zeros.why_no_count(axis.name)):
             text = [f"{axis.name} does not move as the scan file says: {reason}"]

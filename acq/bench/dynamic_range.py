@@ -143,9 +143,10 @@ def _in_words(found: dict[str, Any], is_unplugged: bool) -> str:
         lines.append("leakage: counted in the noise floor" if is_unplugged else "leakage: not measured")
     lines.append(f"at {_hertz(found['if_bandwidth_hz'])}, the scan takes {duration(found['duration_s'])}")
     if advised := found["advised"]:
+        verb = "keep" if advised["if_bandwidth_hz"] == found["if_bandwidth_hz"] else "set"
         lines.append(
-            f'for {found["wanted_db"]:g} dB, set [sweep] if_bandwidth = "{_hertz(advised["if_bandwidth_hz"])}": that '
-            f"gives {advised['range_db']:.1f} dB, and the scan takes {duration(advised['duration_s'])}"
+            f'for {found["wanted_db"]:g} dB, {verb} [sweep] if_bandwidth = "{_hertz(advised["if_bandwidth_hz"])}": '
+            f"that gives {advised['range_db']:.1f} dB, and the scan takes {duration(advised['duration_s'])}"
         )
     return "\n".join(lines + [f"warning: {warning}" for warning in found["warnings"]])
 

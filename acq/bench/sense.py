@@ -29,7 +29,7 @@ def expected_motion(rig: Rig, values: Array, index: int, step: float) -> str:
         words = f"seen from {seen_from}, the {body} turns {amount(abs(step), axis)} {turning}"
         if min(abs(dips := _dip(rig, values, way)), abs(_dip(rig, elsewhere, other_way))) > ALIGNED and body == "AUT":
             words += f", so that its side toward the probe goes {'down' if dips > 0 else 'up'}"
-    return f"{words}.{_frame(rig) if 'room' in words else ''}"
+    return f"{words}.{_frame(rig, words)}"
 
 
 def _motion(rig: Rig, values: Array, index: int, step: float) -> tuple[str, Array, dict[Side, Array]]:
@@ -58,8 +58,13 @@ def _dip(rig: Rig, values: Array, way: Array) -> float:
     return float(np.cross(way, rig.poses(values)[0][:3, 2])[2])
 
 
-def _frame(rig: Rig) -> str:
+def _frame(rig: Rig, words: str) -> str:
+    """Where the directions are that the words name."""
     probe, aut = rig.poses(np.array([float(name == "distance") for name in rig.names]))
+    if "own +z" in words and not rig.kind.is_arm:
+        return f" That side {'is on top' if aut[2, 2] > ALIGNED else 'faces the probe'} when every axis is at zero."
+    if "room" not in words:
+        return ""
     if probe[0, 3] - aut[0, 3] > 0:
         return " The room's +x points from the AUT to the probe, and +y is to the left of one who faces that way."
     return (

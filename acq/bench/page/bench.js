@@ -1,10 +1,10 @@
 // Shows the bench's status, and sends it the commands of the terminal. All text goes in through textContent.
 "use strict";
 
-const POLL_MS = 200, SILENCE_MS = 3000, LATEST_MS = 8000, PROFILE_DEPTH = 90;
+const POLL_MS = 200, SILENCE_MS = 3000, LATEST_MS = 8000, PROFILE_DEPTH = 100;
 const STEPS = { deg: 5, m: 10 };
 const byId = id => document.getElementById(id);
-const shown = { rows: null, question: null, entry: null, curves: "", sending: null, fading: 0 };
+const shown = { rows: null, question: null, entry: null, curves: "", sending: null, fading: 0, alarm: null, refusal: null };
 
 function element(tag, content, properties) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -23,17 +23,20 @@ async function call(route, options) {
   return data;
 }
 
+const showProblem = text => Object.assign(byId("problem"), { textContent: text ?? "", hidden: !text });
+
 function showLatest(kind, text) {
   Object.assign(byId("latest"), { textContent: text, className: kind, hidden: false });
   clearTimeout(shown.fading);
   shown.fading = setTimeout(() => byId("latest").hidden = true, LATEST_MS);
 }
 
-const post = (route, body) => call(route, { method: "POST", body }).catch(error => showLatest("error", error.message));
+const post = (route, body) => call(route, { method: "POST", body }).then(() => null, error => error.message).then(text => shown.refusal = text);
 const command = line => shown.sending ??= post("command", line).finally(() => shown.sending = null);
 
 function stop() {
-  const send = () => call("stop", { method: "POST" }).catch(() => showLatest("error", "The stop was not confirmed. USE THE EMERGENCY STOP"));
+  const alarm = text => showProblem(shown.alarm = text);  // it stays until a stop succeeds
+  const send = () => call("stop", { method: "POST" }).then(alarm, () => alarm("The stop was not confirmed. USE THE EMERGENCY STOP"));
   send();
   shown.sending?.then(send);  // a command on its way might arrive after the stop
 }
@@ -56,7 +59,7 @@ function axisRow(axis) {
   const limits = axis.limits ? axis.limits.map(limit => inUnit(axis, limit, 0)).join(" to ") : "no limits";
   const about = { fixed: "no controller", hand: `by hand, ${limits}`, motor: limits }[axis.drive];
   const controls = axis.drive === "fixed" ? [] : [
-    group(button("−", "less", () => jog("-")), step, button("+", "more", () => jog("+"))),
+    group(button("−", "less", () => jog("-")), step, unit === "mm" ? unit : "°", button("+", "more", () => jog("+"))),
     group(target, button("Go", "go", go)),
     group(button("Sense", "sense", () => command(`sense ${name}`)), ...axis.can_zero ? [button("Zero", "zero", zero)] : []),
   ];
@@ -112,7 +115,7 @@ function showReading(reading) {
 
 function showState(state, text, problem) {
   Object.assign(byId("state"), { textContent: text }).dataset.state = state;
-  Object.assign(byId("problem"), { textContent: problem ?? "", hidden: !problem });
+  showProblem(shown.alarm ?? problem ?? shown.refusal);
   for (const button of document.querySelectorAll("button.command")) button.disabled = state !== "ready";
 }
 
