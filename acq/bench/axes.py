@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -25,7 +24,7 @@ from .lanes import checkpoint
 from .zeros import Zeros
 
 SMALL_STEP = {"deg": 10.0, "m": 0.02}  # plain to see, and short enough to watch
-BRAKING_S = 30
+BRAKING_S, MOST_STOPS = 1.0, 20
 
 
 class Axes:
@@ -148,14 +147,13 @@ class Axes:
     def halt(self) -> list[str]:
         """Stop, and learn where. Gives what went wrong."""
         with self._stopping:
-            if failures := self._send_stop():
-                return failures
-            deadline = self._clock.now() + BRAKING_S
-            with suppress(InstrumentError):  # one that is in alarm has stopped, and says so when it is next used
-                while any(controller.is_moving() for controller in self.controllers.values()):
-                    if self._clock.now() > deadline:
-                        return ["the rig still moves"]
-                    self._clock.sleep(POLL_S)
+            for _ in range(MOST_STOPS):  # some controllers acknowledge nothing, so a stop may have been lost
+                if failures := self._send_stop():
+                    return failures
+                if self._comes_to_rest():
+                    break
+            else:
+                return ["the rig still moves"]
             try:
                 self.start_afresh()
                 self.zeros.note_at_rest()
@@ -171,16 +169,32 @@ class Axes:
             finally:
                 self._stopping.release()
 
+    def _comes_to_rest(self) -> bool:
+        deadline = self._clock.now() + BRAKING_S
+        for controller in self.controllers.values():
+            with suppress(InstrumentError):  # one that is in alarm has stopped, and says so when it is next used
+                while self._retrier.attempt(controller.is_moving, controller.resync):
+                    if self._clock.now() > deadline:
+                        return False
+                    self._clock.sleep(POLL_S)
+        return True
+
     def _send_stop(self) -> list[str]:
         """To all controllers at once, so that a dead one holds up no other."""
 
         def stop(name: str) -> str | None:
-            controller: Any = self.controllers[name]
-            with suppress(InstrumentError):
-                if name == self._homing and isinstance(getattr(controller.stop, "__self__", None), Grbl):
-                    controller.link.write(b"\x18")  # while it homes, it heeds nothing but a reset
+            controller = self.controllers[name]
+
+            def recover() -> None:
+                with suppress(InstrumentError):  # it may object to what half a stop has left
+                    controller.resync()
+
+            if isinstance(grbl := getattr(controller.stop, "__self__", None), Grbl):
+                with suppress(InstrumentError):
+                    # While it homes, it heeds only a reset. And its driver waits out a move whose hold was lost.
+                    grbl.link.fence(b"\x18", b"Grbl") if name == self._homing else grbl.link.write(b"!")
             try:
-                self._retrier.attempt(controller.stop, controller.resync)
+                self._retrier.attempt(controller.stop, recover)
             except InstrumentError as failure:
                 return f"{name} did not confirm that it has stopped ({failure})"
             return None

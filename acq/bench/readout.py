@@ -65,7 +65,7 @@ class Readout:
     @contextmanager
     def switched_off(self) -> Iterator[None]:
         def switch_off() -> None:
-            self._is_on = False
+            self._is_on, self.latest = False, None
             self._retry(self._bench.receiver.rf_off)
 
         self._is_held = True

@@ -122,7 +122,7 @@ class Station:
             if not (question := self.question) or question.number != number or question.reply.done():
                 raise InputError("that question is no longer open")
             if word not in question.choices:
-                raise InputError(f"{word!r} is no answer to this; give {' or '.join(question.choices)}")
+                raise InputError(f"{word!r} is no answer to this; choose from {', '.join(question.choices)}")
             self._enter("answer", f"{question.text} {word}")
             question.reply.set_result(word)
 

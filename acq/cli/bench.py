@@ -1,5 +1,6 @@
 """`bench`: the prompt, and the same commands from a pipe or from flags."""
 
+import os
 import shutil
 import signal
 import sys
@@ -8,6 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
+from select import select
 
 import numpy as np
 
@@ -153,19 +155,28 @@ class _Terminal:
                 if (question := station.question) and not question.reply.done():
                     show(None)
                     self._answer(question)
-                else:
-                    show(station.commands.where())
+                    continue
+                show(station.commands.where())
+                if not self._script and (typed := _typed_meanwhile()):
+                    self._interject(typed, show)
         try:
             return command.result()
         except Stopped:
             raise RunError(f"`{line}` was stopped from the page") from None
+
+    def _interject(self, typed: str, show: Callable[[str | None], None]) -> None:
+        """Lines typed ahead are dropped, since they would move the rig whatever came of this command."""
+        show(None)
+        if "stop" in typed.lower().split():
+            signal.raise_signal(signal.SIGINT)
+        note("that was ignored; wait for the command to end, or stop it with Ctrl-C")
 
     def _answer(self, question: Question) -> None:
         note(question.text)
         while self._station.question is question and not question.reply.done():
             word = self._next_line(f"{'/'.join(question.choices)}> ")
             if word is None or word in ("stop", "quit"):
-                raise RunError(self._station.stop() or f"that was not answered; give {' or '.join(question.choices)}")
+                raise RunError(self._station.stop() or f"that was not answered; give {'/'.join(question.choices)}")
             with ExitStack() if self._script else _reporting():
                 self._station.answer(question.number, {"y": "yes", "n": "no"}.get(word, word))
 
@@ -205,6 +216,15 @@ def _typed(prompt: str) -> str:
         return input(prompt)
     print(prompt, end="", file=sys.stderr, flush=True)  # results alone go to standard output
     return input()
+
+
+def _typed_meanwhile() -> str:
+    """A line, if one has been entered."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        return "stop" if msvcrt.kbhit() and msvcrt.getwch() else ""  # reading a line would block, so any key stops
+    return os.read(sys.stdin.fileno(), 4096).decode(errors="replace") if select([sys.stdin], [], [], 0)[0] else ""
 
 
 @contextmanager

@@ -72,6 +72,11 @@ def test_ctrl_c_stops_a_move_and_the_end_of_the_program_leaves_all_safe(tmp_path
         until(lambda: drive.moving)
         exchange("\x03", "stopped at azimuth.*bench> ")
         assert (drive.moving, emulators["analyser"].device.rf_on) == (False, True)
+        exchange("go azimuth 0\n", "")
+        until(lambda: drive.moving)
+        exchange("jog azimuth 1\n", "ignored")
+        exchange("stop\n", "stopped at azimuth.*bench> ")
+        assert not drive.moving
         exchange("watch\n", r"S21 -?[\d.]+ dB, S11 -[\d.]+ dB; azimuth")
         exchange("\x03", "bench> ")
         exchange("go azimuth 0\n", "")
@@ -102,7 +107,7 @@ def test_without_the_token_nothing_can_be_read_or_moved():
 
 @needs_chromium
 def test_the_page_moves_asks_and_stops_on_a_phone(tmp_path):
-    changes = turntable(axis={"speed": 2, "limits": [-180, 180]}, sweep=BAND, sim={"noise": -60})
+    changes = turntable(axis={"speed": 5, "limits": [-180, 180]}, sweep=BAND, sim={"noise": -60})
     scan = write_scan(tmp_path, **changes)
     scan.write_text(f"name = {json.dumps(NAME)}\n{scan.read_text()}")
     with serving(tmp_path, "bench", scan, "--sim", "--live", "--speed", 10) as (_, url), opened(url) as page:
@@ -118,7 +123,7 @@ def test_the_page_moves_asks_and_stops_on_a_phone(tmp_path):
         page.wait_for_selector("#log .error")
         assert NAME in page.inner_text("#log")
         page.click("#sense-azimuth")
-        assert "seen from above, the AUT turns 10°" in page.wait_for_selector("#asked").inner_text()
+        assert "Seen from above, the AUT turns 10°" in page.wait_for_selector("#asked").inner_text()
         assert page.evaluate("document.documentElement.scrollWidth") == 390
         page.click("#no")
         page.wait_for_selector("#log .result:has-text('scale = -1')")

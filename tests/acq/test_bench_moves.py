@@ -125,11 +125,28 @@ def deaf_while_homing(monkeypatch):
 @pytest.mark.parametrize("table", ["grbl", "esp301"])
 def test_stop_ends_a_homing_and_leaves_the_axis_untrusted(table, deaf_while_homing):
     changes = turntable(table=table, axis=SLOW | {"offset": 0})
-    with station_for("emulate", RunningClock(), **changes) as station:
+    with station_for("emulate", RunningClock(5), **changes) as station:
         assert assert_stops(station, begin(station, "home", "yes")) is None
         with pytest.raises(acq.InputError, match="has not been homed"):
             do(station, "jog azimuth 1")
     assert not station.bench.emulators["analyser"].device.rf_on
+
+
+@needs_terminals
+@pytest.mark.parametrize("table", ["grblhal", "esp301"])
+def test_a_stop_that_is_lost_on_the_wire_is_sent_again(table, monkeypatch):
+    with station_for("emulate", RunningClock(5), **turntable(table=table, axis=SLOW)) as station:
+        device, lost = station.bench.emulators["table"].device, []
+        handle = device.handle
+
+        def lose_one(request):
+            if request in (b"!", b"2ST") and not lost:
+                return lost.append(request) or b""
+            return handle(request)
+
+        monkeypatch.setattr(device, "handle", lose_one)
+        do(station, "home", "yes")
+        assert (assert_stops(station, station.start("go azimuth 0")) < -90, len(lost)) == (True, 1)
 
 
 def test_stop_gets_past_a_driver_that_blocks_in_its_own_code(monkeypatch):
