@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .directions import direction
 from .fitting.treater import Accumulator, Frequency, Rows, Spatial, Treater
 from .fitting.treatment import Budget, Treatment
 from .geometry.polarisation import Polarisation
+from .levels.method import Levels
 from .methods import METHODS, Method, load
 from .patterns.far_field import FarField
 from .patterns.metrics import Metrics, measure, metric_warnings
@@ -26,6 +27,10 @@ ONE_POLARISATION = {
     Polarisation.PHI: "only Eφ was measured, so Eθ is left empty",
     Polarisation.SINGLE: "only one polarisation was measured, so the pattern is the co-polar field alone",
 }
+
+
+class Scan(Rows, Protocol):
+    levels_only: bool
 
 
 def _method_for(name: str, setup: Setup, scan: Rows | None = None) -> Method:
@@ -45,9 +50,9 @@ def accumulator(setup: Setup, name: str, freq_hz: float) -> Accumulator | None:
 class Study:
     """What a method learns from the whole band, after which each frequency stands alone."""
 
-    def __init__(self, scan: Rows, setup: Setup, name: str, transform: str, **options: Any) -> None:
+    def __init__(self, scan: Scan, setup: Setup, name: str, transform: str, **options: Any) -> None:
         """`options` are for the method's `Treater`."""
-        method = _method_for(name, setup, scan)
+        method = Levels.method(name, transform) if scan.levels_only else _method_for(name, setup, scan)
         code, self.setup, self.transform = load(method.code), setup, transform
         self.treater: Treater = code(scan, setup, transform, **options) if isinstance(code, type) else Spatial(code)
         unread = [key for part, key in OPTIONAL_PARTS.items() if getattr(setup, part) and part not in method.reads]
@@ -76,6 +81,8 @@ class Job:
 
     def _judged(self, frequency: Frequency, treatment: Treatment) -> FrequencyResult:
         column = frequency.column
+        if isinstance(self.study.treater, Levels):
+            return _result(column, treatment, "cut" if treatment.outcome.far_field.cut else "spherical")
         if geometry := self.study.treater.geometry:
             return _result(column, treatment, geometry)
         scene = frequency.scene
@@ -106,7 +113,7 @@ def _result(column: Column, treatment: Treatment, geometry: str, untreated: FarF
     warnings = [*outcome.warnings, *treatment.warnings, *metric_warnings(metrics, traces)]
     if taken > used:
         warnings.append(f"{taken - used} of {taken} samples have no value and were left out")
-    if outcome.far_field.polarisation in ONE_POLARISATION:
+    if outcome.far_field.has_phase and outcome.far_field.polarisation in ONE_POLARISATION:
         warnings.append(ONE_POLARISATION[outcome.far_field.polarisation])
     if not metrics.valid_fraction and NO_ANTENNA not in warnings:
         warnings.append("no direction is valid: the scan is too small or too coarse for this antenna")

@@ -70,6 +70,7 @@ class FrequencyResult(Figures):
 class Summary:
     method: str
     frequencies: tuple[Figures, ...]
+    state: str | None = None  # of the antenna, if the samples name one
 
     @property
     def warnings(self) -> list[str]:
@@ -85,7 +86,8 @@ class Summary:
     def summary(self) -> dict[str, Any]:
         """What `echorange process --json` prints."""
         frequencies = [entry._as_json() for entry in self.frequencies]
-        return {"method": self.method, "warnings": self.warnings, "frequencies": frequencies}
+        named = {} if self.state is None else {"state": self.state}
+        return named | {"method": self.method, "warnings": self.warnings, "frequencies": frequencies}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

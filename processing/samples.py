@@ -15,6 +15,7 @@ from .poses import Poses
 from .sampling import wavenumber
 
 FREQUENCY_TOLERANCE = 1e-4
+NO_PHASE = "these samples are levels only, and this needs their phase; measure with a network analyser"
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,8 @@ class Samples:
     `values` is (samples, frequencies) with time factor exp(+jωt); NaN marks a missing value.
     Without `aut`, the AUT frame is the room frame. If the rig moved steadily during the sweeps, `probe` and
     `aut` hold at the first frequency, and `probe_end` and `aut_end` at the last.
+    With `levels_only`, no phase was measured, and `values` are the square roots of the received powers.
+    `state` names the antenna's beam state or port, if it has several. Samples of two states are never joined.
     """
 
     def __init__(
@@ -75,8 +78,10 @@ class Samples:
         channel: Array | None = None,
         seq: Array | None = None,
         time_s: Array | None = None,
+        levels_only: bool = False,
+        state: str | None = None,
     ) -> None:
-        count = len(probe)
+        count, self.levels_only, self.state = len(probe), levels_only, state
         self.freq_hz = np.atleast_1d(np.asarray(freq_hz, float))
         self.values = np.asarray(values, complex)
         self.probe = probe
@@ -100,6 +105,8 @@ class Samples:
     def concatenate(cls, parts: Sequence[Samples]) -> Samples:
         if any(not np.array_equal(part.freq_hz, parts[0].freq_hz) for part in parts):
             raise DataError("samples can be joined only if they share one list of frequencies")
+        for part in parts:
+            parts[0]._require_same_kind(part)
         moving = any(part._in_flight for part in parts)
         return cls(
             parts[0].freq_hz,
@@ -111,7 +118,15 @@ class Samples:
             channel=np.concatenate([part.channel for part in parts]),
             seq=np.concatenate([part.seq for part in parts]),
             time_s=np.concatenate([part.time_s for part in parts]),
+            levels_only=parts[0].levels_only,
+            state=parts[0].state,
         )
+
+    def _require_same_kind(self, other: Samples) -> None:
+        if self.state != other.state:
+            raise DataError(f"samples of the states {self.state!r} and {other.state!r} cannot be mixed; solve each alone")
+        if self.levels_only != other.levels_only:
+            raise DataError("samples with a phase and levels without one cannot be mixed; solve each kind alone")
 
     @property
     def _in_flight(self) -> bool:
@@ -131,10 +146,13 @@ class Samples:
             channel=self.channel[rows],
             seq=self.seq[rows],
             time_s=self.time_s[rows],
+            levels_only=self.levels_only,
+            state=self.state,
         )
 
     def __repr__(self) -> str:
-        return f"<Samples: {len(self)} traces of {len(self.freq_hz)} frequencies>"
+        marks = ", levels only" * self.levels_only + f", state {self.state!r}" * (self.state is not None)
+        return f"<Samples: {len(self)} traces of {len(self.freq_hz)} frequencies{marks}>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,6 +179,8 @@ class Column:
             channel=places.channel,
             seq=places.seq,
             time_s=places.time_s,
+            levels_only=places.levels_only,
+            state=places.state,
         )
 
 
@@ -175,6 +195,9 @@ def at_frequency(samples: Samples, column: int) -> Samples:
 
 
 def readings_at(samples: Samples, column: int) -> Readings:
+    """For a fit of complex values, which would take bare levels for a field of one phase."""
+    if samples.levels_only:
+        raise DataError(NO_PHASE)
     return readings_of(at_frequency(samples, column))
 
 

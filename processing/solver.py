@@ -27,7 +27,7 @@ def process(
     check_choices(method, transform)
     columns = chosen_columns(samples.freq_hz, freq_hz)
     entries = _solve(samples, Study(samples, setup, method, transform), columns, lambda _: (ModelCache(), None))
-    return Result(method=method, frequencies=tuple(entries))
+    return Result(method=method, frequencies=tuple(entries), state=samples.state)
 
 
 class IncrementalSolver:
@@ -58,6 +58,8 @@ class IncrementalSolver:
             self._ready = {c: accumulator(self._setup, self._method, float(samples.freq_hz[c])) for c in self._caches}
         elif not np.array_equal(samples.freq_hz, self._parts[0].freq_hz):
             raise DataError("these samples have other frequencies than the earlier ones; start a new solver")
+        else:
+            self._parts[0]._require_same_kind(samples)
         for column, cache in self._caches.items():
             if ready := self._ready[column]:
                 ready.add(samples, column)
@@ -75,7 +77,7 @@ class IncrementalSolver:
         """The study may be of fewer samples, if it is one of `Studies`."""
         samples, ready = self._samples(), self._ready if method == self._method else {}
         entries = _solve(samples, study, list(self._caches), lambda column: (self._caches[column], ready.get(column)))
-        return Result(method=method, frequencies=tuple(entries))
+        return Result(method=method, frequencies=tuple(entries), state=samples.state)
 
     def _samples(self) -> Samples:
         if not self._parts:

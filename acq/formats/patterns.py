@@ -28,6 +28,7 @@ FORMATS = {
     ".pln": "msi",
 }
 WRITE_ZEROS = (".cut", ".ffe", ".ffs", ".ffd")
+HOLD_LEVELS = (".csv", ".h5", ".msi", ".pln")
 
 
 def read_pattern(
@@ -38,7 +39,11 @@ def read_pattern(
 
 
 def parse_pattern(data: bytes, name: str) -> Pattern:
-    return with_frequencies(read_as_stored(data, name), name, None)
+    """Of an antenna whose field is to be modelled."""
+    pattern = with_frequencies(read_as_stored(data, name), name, None)
+    if pattern.levels is not None:
+        raise InputError(f"{name} has levels only, and a model of an antenna needs phase; give another pattern")
+    return pattern
 
 
 def read_as_stored(data: bytes, name: str, step_deg: float | None = None) -> Pattern:
@@ -73,6 +78,8 @@ def write_pattern(pattern: Pattern, path: str | PathLike[str], *, components: st
     """Gives warnings of what the format could not hold. `components` may also be circular or ludwig3, in a .cut."""
     path, suffix = Path(path), Path(path).suffix.lower()
     check_output(path)
+    if pattern.levels is not None:
+        check_holds_levels(path)
     if components == "theta-phi":
         _module(suffix).write(pattern, path)
     elif components not in (known := _module(".cut").COMPONENTS):
@@ -94,6 +101,11 @@ def check_output(path: Path, also: tuple[str, ...] = ()) -> None:
     check_writable(path)
     if path.suffix.lower() == ".h5" and path.exists() and not _module(".h5").holds_pattern(path):
         raise InputError(f"{path} exists and may be a run, which would be lost; choose another name")
+
+
+def check_holds_levels(path: Path) -> None:
+    if path.suffix.lower() in FORMATS.keys() - HOLD_LEVELS:
+        raise InputError(f"{path} would state a phase, and this is levels only; write {', '.join(HOLD_LEVELS)} instead")
 
 
 def _module(suffix: str) -> Any:

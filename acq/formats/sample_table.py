@@ -12,26 +12,30 @@ from processing.samples import Samples
 
 from ..errors import InputError
 from .pose_columns import LOOK, POL, POSITION, directions, probe_poses
-from .table import Array, Table, read_table, write_table
+from .table import LEVEL, Array, Table, as_level, holds_levels, read_table, write_table
 from .text import read_bytes
 
 AUT_POSITION = ("aut_x_m", "aut_y_m", "aut_z_m")
 AUT_QUATERNION = ("aut_qx", "aut_qy", "aut_qz", "aut_qw")
-REQUIRED = ("freq_hz", *POSITION, *POL, "re", "im")
+PLACE = ("freq_hz", *POSITION, *POL)
 OPTIONAL = (*LOOK, "aut_az_deg", *AUT_POSITION, *AUT_QUATERNION, "channel", "seq", "time_s")
 LOWEST_HZ = 1e3
 MOST_VALUES = 200_000_000
 
 
 def read_sample_table(path: Path) -> Samples:
-    table = read_table(read_bytes(path), str(path), REQUIRED, OPTIONAL)
+    is_levels = holds_levels(data := read_bytes(path), str(path), "re")
+    table = read_table(data, str(path), (*PLACE, LEVEL) if is_levels else (*PLACE, "re", "im"), OPTIONAL)
     row_hz = table.finite("freq_hz")[:, 0]
     table.require(row_hz >= LOWEST_HZ, "freq_hz is below 1 kHz; give it in hertz, not MHz or GHz")
     pol = directions(table, POL)
     assert pol is not None
     probe, aut = probe_poses(table, pol), _aut_poses(table)
     labels = {name: table.finite(name)[:, 0] for name in ("seq", "channel") if name in table}
-    return gather(str(path), row_hz, table.complex("re", "im"), probe, aut, labels, table.columns.get("time_s"))
+    values = table.amplitudes() if is_levels else table.complex("re", "im")
+    samples = gather(str(path), row_hz, values, probe, aut, labels, table.columns.get("time_s"))
+    samples.levels_only = is_levels
+    return samples
 
 
 def gather(
@@ -144,7 +148,7 @@ def _blocks(samples: Samples) -> Iterator[dict[str, Array]]:
         stop = min(start + per_block, len(samples))
         part = samples[start:stop]
         sample, column = np.divmod(np.arange(len(part) * frequencies), frequencies)
-        probe, aut = part.probe[sample], part.aut[sample]
+        probe, aut, values = part.probe[sample], part.aut[sample], part.values.ravel()
         if part._in_flight:
             share = column / max(frequencies - 1, 1)
             probe, aut = probe.toward(part.probe_end[sample], share), aut.toward(part.aut_end[sample], share)
@@ -159,6 +163,5 @@ def _blocks(samples: Samples) -> Iterator[dict[str, Array]]:
             "freq_hz": part.freq_hz[column],
             **{name: array[:, i] for names, array in groups.items() for i, name in enumerate(names)},
             **{name: getattr(part, name)[sample] for name in ("channel", "seq", "time_s")},
-            "re": part.values.real.ravel(),
-            "im": part.values.imag.ravel(),
+            **(as_level(values) if part.levels_only else {"re": values.real, "im": values.imag}),
         }

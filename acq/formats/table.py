@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, suggest
-from .text import decode, replacing
+from .text import HEAD_BYTES, decode, replacing
 
 Array = NDArray[Any]
 HEADER_WITHIN_LINES = 100
 DELIMITERS = ",;\t| "
 ROWS_PER_PASS = 50_000
+LEVEL = "level_db"  # stands for the complex columns of a table that has no phase
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
 _SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|VALUE!|REF!|NUM!|NAME\?)")
 _WORDS = {"true": 1.0, "false": 0.0}
@@ -52,6 +53,20 @@ class Table:
         parts = np.column_stack([self.columns[real], self.columns[imaginary]])
         parts[~np.isfinite(parts).all(axis=1)] = np.nan
         return parts.view(complex)[:, 0]
+
+    def amplitudes(self) -> Array:
+        self.require(~(self.columns[LEVEL] > 1000), f"{LEVEL} is beyond reason; give it in decibels")
+        return 10 ** (self.columns[LEVEL] / 20)
+
+
+def as_level(amplitudes: Array) -> dict[str, Array]:
+    return {LEVEL: 20 * np.log10(np.maximum(np.abs(amplitudes), 1e-20))}
+
+
+def holds_levels(data: bytes, name: str, complex_column: str) -> bool:
+    lines = decode(data[:HEAD_BYTES], name, is_cut_short=True).split("\n")[:HEADER_WITHIN_LINES]
+    headers = (_names(line[:100_000], one) for line in lines if "level" in line.lower() for one in DELIMITERS)
+    return any({LEVEL, "freq_hz"} <= {*header} and complex_column not in header for header in headers)
 
 
 def read_table(data: bytes, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:

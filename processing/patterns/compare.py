@@ -21,6 +21,7 @@ def error_level(pattern: Pattern, reference: Pattern) -> float:
     """Largest |s·E − E_ref| over the largest |E_ref|, in dB, with s one fitted complex factor.
 
     Directions and components that are valid in both patterns count, and the worst frequency is returned.
+    If either has levels only, the total levels are compared.
     """
     return max(row.error_db for row in compare(pattern, reference))
 
@@ -28,15 +29,15 @@ def error_level(pattern: Pattern, reference: Pattern) -> float:
 def compare(pattern: Pattern, reference: Pattern) -> list[Comparison]:
     thetas = _shared(pattern.theta_deg, reference.theta_deg)
     phis = _shared(pattern.phi_deg % 360, reference.phi_deg % 360)
-    rows = []
+    rows, by_level = [], pattern.levels is not None or reference.levels is not None
     for index, freq_hz in enumerate(pattern.freq_hz):
         match = int(np.argmin(np.abs(reference.freq_hz - freq_hz)))
         closest = index == np.argmin(np.abs(pattern.freq_hz - reference.freq_hz[match]))
         if not closest or abs(reference.freq_hz[match] - freq_hz) > FREQUENCY_TOLERANCE * freq_hz:
             continue
         ours, theirs = (
-            _fields(pattern, index, thetas[0], phis[0]),
-            _fields(reference, match, thetas[1], phis[1]),
+            _fields(pattern, index, thetas[0], phis[0], by_level),
+            _fields(reference, match, thetas[1], phis[1], by_level),
         )
         known = np.isfinite(ours) & np.isfinite(theirs)
         ours, theirs = np.where(known, ours, 0), np.where(known, theirs, 0)
@@ -64,6 +65,7 @@ def _shared(ours: Array, theirs: Array) -> tuple[Array, Array]:
     return np.intersect1d(ours.round(4), theirs.round(4), return_indices=True)[1:]
 
 
-def _fields(pattern: Pattern, index: int, thetas: Array, phis: Array) -> Array:
-    fields = np.stack([pattern.e_theta[index], pattern.e_phi[index]], axis=-1)
+def _fields(pattern: Pattern, index: int, thetas: Array, phis: Array, by_level: bool) -> Array:
+    one = pattern._select(np.array([index]))
+    fields = np.stack([one.magnitude[0]] if by_level else [one.e_theta[0], one.e_phi[0]], axis=-1)
     return np.where(pattern.valid[index, ..., None], fields, np.nan)[np.ix_(thetas, phis)]

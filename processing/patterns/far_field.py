@@ -7,19 +7,22 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import roots_legendre
 
-from ..arrays import Array, dot
+from ..arrays import Array, dot, length
 from ..directions import angles, direction, tangents
 from ..geometry.cut import Cut
 from ..geometry.polarisation import Polarisation
 from .compare import level_of_difference
-from .pattern import Pattern, angle_grid
+from .pattern import Pattern, angle_grid, of_levels
 
 _gauss = lru_cache(maxsize=16)(roots_legendre)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FarField:
-    """`vectors` and `supported` take unit vectors (n, 3) in the AUT frame."""
+    """`vectors` and `supported` take unit vectors (n, 3) in the AUT frame.
+
+    Unless it `has_phase`, only the length of `vectors` means anything.
+    """
 
     freq_hz: float
     vectors: Callable[[Array], Array]
@@ -27,6 +30,7 @@ class FarField:
     order: int  # sets how fast the magnitude can vary with angle
     polarisation: Polarisation = Polarisation.BOTH
     cut: Cut | None = None
+    has_phase: bool = True
 
     def grid(self, step_deg: float) -> tuple[Array, Array]:
         full = angle_grid(step_deg)
@@ -52,7 +56,7 @@ class FarField:
 
     def measured(self, vectors: Array, directions: Array) -> Array:
         """Without the component that the scan did not measure."""
-        if self.polarisation not in (Polarisation.THETA, Polarisation.PHI):
+        if not self.has_phase or self.polarisation not in (Polarisation.THETA, Polarisation.PHI):
             return vectors
         tangent = tangents(*angles(directions))[self.polarisation is Polarisation.PHI]
         return dot(vectors, tangent)[:, None] * tangent
@@ -74,10 +78,13 @@ class FarField:
         theta, phi = np.radians(theta_deg)[:, None], np.radians(phi_deg)
         directions = direction(theta, phi)
         vectors = self.vectors(directions.reshape(-1, 3)).reshape(directions.shape)
+        valid = self.supported(directions.reshape(-1, 3)).reshape(directions.shape[:2])
+        if not self.has_phase:
+            level = np.where(valid, length(vectors), np.nan)
+            return of_levels(np.array([self.freq_hz]), theta_deg, phi_deg, level[None])
         e_theta, e_phi = (dot(vectors, tangent) for tangent in tangents(theta, phi))
         if self.polarisation is Polarisation.THETA:
             e_phi[:] = complex(np.nan, np.nan)
         if self.polarisation is Polarisation.PHI:
             e_theta[:] = complex(np.nan, np.nan)
-        valid = self.supported(directions.reshape(-1, 3)).reshape(e_theta.shape)
         return Pattern(np.array([self.freq_hz]), theta_deg, phi_deg, e_theta[None], e_phi[None], valid[None])

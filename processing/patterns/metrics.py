@@ -76,8 +76,9 @@ def measure(
     major, minor = _ellipse(field)
     axial_ratio_db = min(decibels(float(length(major) / max(length(minor), 1e-300))), HIGHEST_AXIAL_RATIO_DB)
     circular = axial_ratio_db < CIRCULAR_BELOW_DB
+    has_ellipse = both and far_field.has_phase
 
-    traces = _traces(far_field, peak, None if circular else unit(major))
+    traces = _traces(far_field, peak, None if circular or not far_field.has_phase else unit(major))
     error = None if error_db is None else 10 ** (error_db / 20)
     planes = tuple(_plane_metrics(trace, error) for trace in traces)
     lobed = [plane for plane in planes if plane.sidelobe_db is not None]
@@ -94,6 +95,7 @@ def measure(
         uncertainty = float(np.hypot(uncertainty or 0, directivity_error_db(directivity, error)))
     co_polar = unit(unit(major) + 1j * unit(minor)) if circular else unit(major)
     theta, phi = np.degrees(angles(peak))
+    half_power = directions[power >= power.max() / 2]
     return Metrics(
         directivity_dbi=directivity,
         directivity_uncertainty_db=uncertainty,
@@ -103,8 +105,8 @@ def measure(
         planes=planes,
         sidelobe_db=highest.sidelobe_db if highest else None,
         sidelobe_uncertainty_db=highest.sidelobe_uncertainty_db if highest else None,
-        cross_polar_db=_cross_polar(far_field, peak, co_polar, directions[power >= power.max() / 2]) if both else None,
-        axial_ratio_db=axial_ratio_db if both else None,
+        cross_polar_db=_cross_polar(far_field, peak, co_polar, half_power) if has_ellipse else None,
+        axial_ratio_db=axial_ratio_db if has_ellipse else None,
         valid_fraction=round(float(weights @ valid), 6),
     ), traces
 

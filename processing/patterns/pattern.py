@@ -22,6 +22,7 @@ class Pattern:
 
     `e_theta`, `e_phi` and `valid` are shaped (frequency, θ, φ). A component that was not measured is NaN,
     and `valid` is False where the scan does not support the value. If `is_gain`, |E|² is gain.
+    A pattern that was measured without phase has neither component, but only `levels`: |E|, in the same shape.
     """
 
     freq_hz: Array
@@ -31,20 +32,20 @@ class Pattern:
     e_phi: Array
     valid: Array
     is_gain: bool = False
+    levels: Array | None = None
 
     def __post_init__(self) -> None:
         shape = (len(self.freq_hz), len(self.theta_deg), len(self.phi_deg))
-        if {self.e_theta.shape, self.e_phi.shape, self.valid.shape} != {shape}:
-            raise DataError(f"e_theta, e_phi and valid must be shaped (frequency, theta, phi) = {shape}")
+        if {self.e_theta.shape, self.e_phi.shape, self.valid.shape, getattr(self.levels, "shape", shape)} != {shape}:
+            raise DataError(f"e_theta, e_phi, valid and any levels must be shaped (frequency, theta, phi) = {shape}")
 
     def at(self, freq_hz: float) -> Pattern:
         """The pattern at one of its frequencies."""
         return self._select(np.array([frequency_index(self.freq_hz, freq_hz)]))
 
     def _select(self, keep: Array) -> Pattern:
-        return replace(
-            self, freq_hz=self.freq_hz[keep], e_theta=self.e_theta[keep], e_phi=self.e_phi[keep], valid=self.valid[keep]
-        )
+        arrays = {name: getattr(self, name) for name in ("freq_hz", "e_theta", "e_phi", "valid", "levels")}
+        return replace(self, **{name: array[keep] for name, array in arrays.items() if array is not None})
 
     def _mean_power(self, index: int) -> float | None:
         """Over the sphere; None unless the pattern holds all of it."""
@@ -61,14 +62,23 @@ class Pattern:
     @property
     def magnitude(self) -> Array:
         """Length of the field vector, over the components that were measured."""
+        if self.levels is not None:
+            return np.nan_to_num(self.levels)
         return np.hypot(np.abs(np.nan_to_num(self.e_theta)), np.abs(np.nan_to_num(self.e_phi)))
 
     def __repr__(self) -> str:
         return "<Pattern: {} frequencies, {} θ by {} φ>".format(*self.valid.shape)
 
 
+def of_levels(freq_hz: Array, theta_deg: Array, phi_deg: Array, levels: Array, is_gain: bool = False) -> Pattern:
+    """`levels` are NaN where they are not valid."""
+    unknown = np.broadcast_to(complex(np.nan, np.nan), levels.shape)
+    return Pattern(freq_hz, theta_deg, phi_deg, unknown, unknown, np.isfinite(levels), is_gain, levels)
+
+
 def stack(patterns: Sequence[Pattern]) -> Pattern:
     """Join patterns on one grid along frequency."""
+    levels = [p.levels for p in patterns if p.levels is not None]
     return Pattern(
         np.concatenate([p.freq_hz for p in patterns]),
         patterns[0].theta_deg,
@@ -76,6 +86,7 @@ def stack(patterns: Sequence[Pattern]) -> Pattern:
         np.concatenate([p.e_theta for p in patterns]),
         np.concatenate([p.e_phi for p in patterns]),
         np.concatenate([p.valid for p in patterns]),
+        levels=np.concatenate(levels) if levels else None,
     )
 
 

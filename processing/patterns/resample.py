@@ -4,7 +4,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from ..arrays import Array
-from .pattern import Pattern, angle_grid, check_size
+from .pattern import Pattern, angle_grid, check_size, of_levels
 
 SAME_DEG = 1e-6
 
@@ -16,9 +16,12 @@ def resample(pattern: Pattern, step_deg: float) -> Pattern:
     phi = phi if len(pattern.phi_deg) > 2 and np.diff(pattern.phi_deg).min() < 45 else pattern.phi_deg
     check_size(len(pattern.freq_hz), theta, phi)
     components = []
-    for component in (pattern.e_theta, pattern.e_phi):
+    # Power is smooth through a null, where the level has a corner.
+    for component in (pattern.e_theta, pattern.e_phi) if pattern.levels is None else (pattern.levels**2,):
         values = _along_last_axis(np.where(pattern.valid, component, np.nan), pattern.phi_deg, phi, turns=True)
         components.append(_along_last_axis(values.swapaxes(1, 2), pattern.theta_deg, theta, turns=False).swapaxes(1, 2))
+    if pattern.levels is not None:
+        return of_levels(pattern.freq_hz, theta, phi, np.sqrt(np.maximum(components[0].real, 0)), pattern.is_gain)
     valid = np.isfinite(components[0]) | np.isfinite(components[1])
     return Pattern(pattern.freq_hz, theta, phi, components[0], components[1], valid, pattern.is_gain)
 

@@ -10,6 +10,8 @@ from .pattern import Pattern
 
 def resolved_order(pattern: Pattern) -> int:
     """The highest degree that a pattern over the whole sphere resolves."""
+    if pattern.levels is not None:
+        raise DataError("spherical modes need a pattern with phase, and this one has levels only; give another")
     whole = len(pattern.theta_deg) > 3 and len(pattern.phi_deg) > 3
     if whole:
         theta_gap = np.diff(np.r_[-pattern.theta_deg[0], pattern.theta_deg, 360 - pattern.theta_deg[-1]]).max()

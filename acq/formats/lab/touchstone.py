@@ -60,6 +60,8 @@ def read_folder(folder: Path, section: TableSection) -> dict[str, Column]:
 
 def write_folder(samples: Samples, folder: Path) -> None:
     """The signal goes into S21. A setup.toml beside the files holds what their names do not."""
+    if samples.levels_only:
+        raise InputError("Touchstone files would state a phase, and this is levels only; write a .csv instead")
     check_writable(folder / "setup.toml" if folder.is_dir() else folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} is not an empty folder; choose another name")

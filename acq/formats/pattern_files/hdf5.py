@@ -6,14 +6,16 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from processing.patterns.pattern import MOST_VALUES, Pattern
+from processing.patterns.pattern import MOST_VALUES, Pattern, of_levels
 
 from ...errors import InputError
 from ..table import Array
 from ..text import replacing
 
-FORMAT, VERSION = "echorange pattern", 1
-ARRAYS = {"freq_hz": float, "theta_deg": float, "phi_deg": float, "e_theta": complex, "e_phi": complex, "valid": bool}
+FORMAT, VERSION = "echorange pattern", 2
+AXES = {"freq_hz": float, "theta_deg": float, "phi_deg": float}
+FIELDS = AXES | {"e_theta": complex, "e_phi": complex, "valid": bool}  # all that version 1 has
+LEVELS = AXES | {"levels": float}
 
 
 def holds_pattern(path: Path) -> bool:
@@ -31,16 +33,18 @@ def read(data: bytes, name: str) -> Pattern:
                 raise InputError(f"{name} holds no pattern; if it is a run, turn it into one with `echorange process`")
             if file.attrs["format_version"] > VERSION:
                 raise InputError(f"{name} is from a later version; upgrade echorange to open it")
-            if any(file[key].size > MOST_VALUES for key in ARRAYS):
+            kinds, make = (LEVELS, of_levels) if "levels" in file else (FIELDS, Pattern)
+            if any(file[key].size > MOST_VALUES for key in kinds):
                 raise InputError(f"{name} claims more than {MOST_VALUES:,} values; write fewer frequencies to it")
-            arrays: dict[str, Array] = {key: np.asarray(file[key][()], kind) for key, kind in ARRAYS.items()}
-            return Pattern(**arrays, is_gain=bool(file.attrs["is_gain"]))
+            arrays: dict[str, Array] = {key: np.asarray(file[key][()], kind) for key, kind in kinds.items()}
+            return make(**arrays, is_gain=bool(file.attrs["is_gain"]))
     except (OSError, KeyError, TypeError, OverflowError, RuntimeError):
         raise InputError(f"{name} is not a whole pattern file; if it is a copy, copy it again") from None
 
 
 def write(pattern: Pattern, path: Path) -> None:
     with replacing(path) as scratch, h5py.File(scratch, "w") as file:
-        file.attrs.update(format=FORMAT, format_version=VERSION, is_gain=pattern.is_gain)
-        for key in ARRAYS:
+        version, kinds = (1, FIELDS) if pattern.levels is None else (VERSION, LEVELS)
+        file.attrs.update(format=FORMAT, format_version=version, is_gain=pattern.is_gain)
+        for key in kinds:
             file.create_dataset(key, data=getattr(pattern, key), fletcher32=True)

@@ -1,0 +1,1 @@
+"""Far fields from levels alone, whichever receiver or file gave them."""

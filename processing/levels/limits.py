@@ -1,0 +1,64 @@
+"""What a scan without phase must be like. The planner asks too, so this needs only NumPy."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Array, dot, length, unit
+from ..poses import Poses
+from ..sampling import SPEED_OF_LIGHT
+
+NEEDS_PHASE = (
+    "levels only: the room's echoes stay in the pattern, since echo removal needs phase, as do near-field "
+    "transforms, the error estimate, axial ratio, cross-polar level and the E and H planes"
+)
+MOST_ASKEW_DEG = 10  # the probe's own pattern cannot be taken out
+DAMPING = 1e-3
+MOST_MISSED = 0.04  # of a linear polarisation's power; as by two that are 2° from a right angle
+
+
+def widest_step(ka: float) -> float:
+    """In radians. Power varies twice as fast with angle as the field does."""
+    return math.pi / (2 * ka + 3)
+
+
+def good_step(ka: float) -> float:
+    return math.pi / (3 * ka + 9)
+
+
+def why_unusable(name: str) -> str | None:
+    """Of an echo method."""
+    return None if name in ("auto", "none") else f"the {name} method needs phase, and this is levels only; use auto"
+
+
+def why_near(poses: Poses, center: Array, radius: float | None, freq_hz: float) -> str | None:
+    """Why the levels at these poses of the probe, in the AUT frame, are not the far field's."""
+    outward, wavelength = poses.position - center, SPEED_OF_LIGHT / freq_hz
+    nearest, far = float(length(outward).min()), max(8 * (radius or 0) ** 2 / wavelength, wavelength)
+    if nearest < 0.999 * far:
+        tighter = ", give a tighter [aut] radius" * (far > wavelength)
+        return (
+            f"a near field cannot be transformed without phase, and this is levels only: the probe comes within "
+            f"{nearest:.3g} m, and at {freq_hz / 1e9:.6g} GHz the far field begins at {far:.3g} m; "
+            f"scan a cut or a sphere further out{tighter}, or use a network analyser"
+        )
+    askew = math.degrees(math.acos(np.clip(-dot(poses.look, unit(outward)).max(), -1, 1)))
+    if askew > MOST_ASKEW_DEG:
+        return (
+            f"the probe looks up to {askew:.0f}° past the AUT, as in a near-field scan, which cannot be corrected "
+            "without phase, and this is levels only; scan a cut or a sphere about the AUT, or use a network analyser"
+        )
+    return None
+
+
+def total_weights(angle: Array, place: Array) -> tuple[Array, Array]:
+    """The weights that sum powers, read at polarisations of `angle`, to each place's total; and where they do.
+
+    A reading is (I + Q cos 2χ + U sin 2χ) / 2, so it takes two at right angles, or any three, to give I.
+    """
+    rows, count = np.column_stack([np.ones(len(angle)), np.cos(2 * angle), np.sin(2 * angle)]), np.bincount(place)
+    moments = np.zeros((len(count), 3, 3))
+    np.add.at(moments, place, rows[:, :, None] * rows[:, None] / count[place, None, None])
+    mix = np.linalg.inv(moments + DAMPING * np.eye(3))[:, 0]
+    passed = np.einsum("pij,pj->pi", moments, mix)
+    return 2 * dot(rows, mix[place]) / (count * passed[:, 0])[place], length(passed[:, 1:]) < MOST_MISSED

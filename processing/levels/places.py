@@ -1,0 +1,94 @@
+"""The distinct directions of a scan, and how its samples sum to the power in each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.spatial import ConvexHull, KDTree, QhullError
+
+from ..arrays import Array, dot, length, unit
+from ..directions import angles, tangents
+from ..errors import DataError
+from ..geometry.cut import Cut, find_cut
+from ..geometry.polarisation import Polarisation, find_polarisation
+from ..poses import Poses, remembered
+from ..setup import Vector
+from .limits import total_weights
+
+# In steps: samples this close share a direction; and directions this close, as round a pole, tell nothing new.
+SAME, CROWDED = 0.15, 0.4
+FEWEST_ON_A_CUT, FEWEST_ON_A_SPHERE = 4, 12
+FEWEST_PAIRED = 0.1  # of the directions. A pole has every polarisation even in a scan of one
+TOO_FEW = "the levels lie in too few directions for a cut or a sphere; take more"
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """`summing` takes the samples' powers to those in the `directions`. `step` is in radians, along any `cut`."""
+
+    directions: Array
+    summing: csr_array
+    step: float
+    cut: Cut | None
+    polarisation: Polarisation
+    unpaired: int  # directions that were left out for want of a polarisation
+
+
+@remembered
+def find_places(poses: Poses, center: Vector) -> Places:
+    cut, outward = find_cut(poses), poses.position - center
+    directions = cut.directions(cut.angle_along(outward)) if cut else unit(outward)
+    step = _step_along(cut.angle_along(directions)) if cut else _step_over(directions)
+    spacing = step * (np.sin(cut.opening) if cut else 1)
+    seed = _leaders(directions, SAME * spacing)
+    first, place = np.unique(seed, return_inverse=True)
+    along, across = tangents(*angles(directions[seed]))
+    angle, count = np.arctan2(dot(poses.pol, across), dot(poses.pol, along)), np.bincount(place)
+
+    weights, usable = total_weights(angle, place)
+    polarisation = Polarisation.BOTH
+    if usable.sum() <= max(2, FEWEST_PAIRED * len(first)):
+        polarisation, weights = find_polarisation(poses), 1 / count[place]
+        usable = np.bincount(place, np.abs(np.sin(angle - angle[seed])) > 0.2) == 0
+        if polarisation is Polarisation.BOTH or usable.mean() < 0.5:
+            raise DataError(
+                "without phase, two polarisations can be summed only if they are at right angles and were measured "
+                "in the same directions; measure them so, or give one alone"
+            )
+    middles = unit(np.column_stack([np.bincount(place, part) for part in directions.T]))
+    kept = np.flatnonzero(usable)
+    kept = kept[np.unique(_leaders(middles[kept], CROWDED * spacing))]
+    if len(kept) < (FEWEST_ON_A_CUT if cut else FEWEST_ON_A_SPHERE):
+        raise DataError(TOO_FEW)
+    # Times r², as the far field is r·E.
+    summing = csr_array((weights * length(outward) ** 2, (place, np.arange(len(place)))))[kept]
+    unpaired = int(np.sum(~usable)) if polarisation is Polarisation.BOTH else 0
+    return Places(middles[kept], summing, step, cut, polarisation, unpaired)
+
+
+def _step_along(angle: Array) -> float:
+    """The median gap by length, without the widest, which may be all that the cut leaves out."""
+    gaps = np.sort(np.diff(ordered := np.sort(angle), append=ordered[0] + 2 * np.pi))[:-1]
+    if gaps.sum() < 1e-3:
+        raise DataError(TOO_FEW)
+    gaps = gaps[gaps <= 4 * np.median(gaps[gaps > 0.02 * gaps.mean()][-len(gaps) // 8 :])]
+    return float(gaps[np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)])
+
+
+def _step_over(directions: Array) -> float:
+    """From the empty circles between samples, which the hull's faces cut off. Few of those lie in a hole."""
+    try:
+        heights = -ConvexHull(np.unique(directions.round(6), axis=0)).equations[:, 3]
+    except QhullError:
+        raise DataError(TOO_FEW) from None
+    return float(np.sqrt(2) * np.quantile(np.arccos(np.clip(heights, -1, 1)), 0.75))
+
+
+def _leaders(directions: Array, reach: float) -> Array:
+    """For each, one within `reach` that stands for it. No two of those are within reach of each other."""
+    tree, leader = KDTree(directions), np.full(len(directions), -1)
+    for index, one in enumerate(directions):
+        if leader[index] < 0:
+            near = np.array(tree.query_ball_point(one, reach))
+            leader[near[leader[near] < 0]] = index
+    return leader
