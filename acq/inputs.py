@@ -23,6 +23,7 @@ from .scanfile.document import Document
 from .scanfile.setup import build_setup, read_setup_sections
 from .scanfile.setup_sections import SetupFile
 from .scanfile.table_section import TableSection
+from .states import state_index
 from .store.run import load_run
 
 RUN_SUFFIXES = (".h5", ".hdf5")
@@ -33,9 +34,15 @@ def is_run(path: Path) -> bool:
     return path.suffix.lower() in RUN_SUFFIXES
 
 
-def load_samples(path: str | PathLike[str], *, setup: str | PathLike[str] | None = None) -> Samples:
+def load_samples(
+    path: str | PathLike[str], *, setup: str | PathLike[str] | None = None, state: str | None = None
+) -> Samples:
     """From a run, a table, an array file or a folder of Touchstone files. `setup` is a file with a [table]."""
-    return read_samples(Path(path), Path(setup) if setup else None)[0]
+    return read_samples(Path(path), Path(setup) if setup else None, state)[0]
+
+
+def states_in(path: Path) -> tuple[str, ...]:
+    return load_run(path).states if is_run(path) else ()
 
 
 def setup_for(path: Path, given: Path | None) -> Path | None:
@@ -44,16 +51,22 @@ def setup_for(path: Path, given: Path | None) -> Path | None:
     return own if given is None and own.is_file() else given
 
 
-def read_samples(path: Path, setup: Path | None) -> tuple[Samples, list[str]]:
+def read_samples(path: Path, setup: Path | None, state: str | None = None) -> tuple[Samples, list[str]]:
     """With warnings of what was assumed, left out or repeated."""
     if is_run(path):
         run = load_run(path)
-        return run.samples(), run.warnings() + unused_by_run(setup)
+        return run.samples(state=state), run.warnings() + unused_by_run(setup)
+    state_index((), state, path)
     setup = setup_for(path, setup)
     sections = _sections(setup)
     samples, notes = _read_foreign(path, sections.table)
     by_run = setup is not None and is_run(setup) and any(load_setup(setup).aut_center)
-    if not (by_run or "center" in sections.aut.model_fields_set or "origin" in sections.table.model_fields_set):
+    if not (
+        by_run
+        or samples.levels_only
+        or "center" in sections.aut.model_fields_set
+        or "origin" in sections.table.model_fields_set
+    ):
         samples, found = centred(samples)
         notes += found
     poses = samples.probe.seen_from(samples.aut.position, samples.aut.rotation)

@@ -124,7 +124,9 @@ class Samples:
 
     def _require_same_kind(self, other: Samples) -> None:
         if self.state != other.state:
-            raise DataError(f"samples of the states {self.state!r} and {other.state!r} cannot be mixed; solve each alone")
+            raise DataError(
+                f"samples of the states {self.state!r} and {other.state!r} cannot be mixed; solve each alone"
+            )
         if self.levels_only != other.levels_only:
             raise DataError("samples with a phase and levels without one cannot be mixed; solve each kind alone")
 

@@ -1,8 +1,9 @@
 """Simulated instruments, behind the protocols of the real ones."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from drivers.errors import InstrumentError
+from drivers.states import State
 from drivers.sweep import Sweep, SweepState
 
 from .dipoles import Array
@@ -25,7 +26,13 @@ class _Simulated:
 
 
 class SimReceiver(_Simulated):
+    """With `levels_only`, it reads the root of the power in milliwatts, as a spectrum analyser's driver does."""
+
     _sweep: Sweep | None = None
+
+    def __init__(self, world: World, levels_only: bool = False) -> None:
+        super().__init__(world)
+        self.levels_only = levels_only
 
     def configure(self, sweep: Sweep) -> SweepState:
         self._sweep, self._freq_hz = sweep, sweep.freq_hz
@@ -33,7 +40,7 @@ class SimReceiver(_Simulated):
             "if_bandwidth_hz": sweep.if_bandwidth_hz,
             "power_dbm": sweep.power_dbm,
             "averages": sweep.averages,
-        }
+        } | ({"levels_only": True} if self.levels_only else {})
         return SweepState(freq_hz=self._freq_hz, duration_s=sweep.expected_duration_s, settings=settings)
 
     def measure(self) -> Array:
@@ -43,7 +50,7 @@ class SimReceiver(_Simulated):
         began, duration = clock.now(), sweep.expected_duration_s
         traces = self._world.traces(sweep.parameters, self._freq_hz, began, duration, sweep.averages)
         clock.sleep(began + duration - clock.now())
-        return traces
+        return abs(traces) * 10 ** ((sweep.power_dbm or 0) / 20) + 0j if self.levels_only else traces
 
     def rf_off(self) -> None:
         self._sweep = None
@@ -82,3 +89,13 @@ class SimMotion(_Simulated):
 class SimSwitch(_Simulated):
     def select(self, port: int) -> None:
         self._world.port = port
+
+
+class SimStates(_Simulated):
+    def __init__(self, world: World, states: Sequence[State], settle_s: float) -> None:
+        super().__init__(world)
+        self._states, self._settle_s = states, settle_s
+
+    def set_state(self, state: State) -> None:
+        self._world.state = self._states.index(state)
+        self._world.clock.sleep(self._settle_s)

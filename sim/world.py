@@ -1,7 +1,8 @@
 """The state of a simulated range: where its axes really are, and what its analyser would read."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -73,15 +74,39 @@ class Drive:
         return self._clock.now() < self.arrival
 
 
+class AutState(NamedTuple):
+    """What changes with the antenna's state."""
+
+    room: Room
+    response: Callable[[Array], Array]
+    match: Callable[[Array], Array]
+
+
 class World:
     def __init__(
-        self, room: Room, rig: Rig, start: Array, imperfections: Imperfections, clock: Clock, seed: Sequence[int]
+        self,
+        states: Sequence[AutState],
+        rig: Rig,
+        start: Array,
+        imperfections: Imperfections,
+        clock: Clock,
+        seed: Sequence[int],
     ) -> None:
-        self.room, self.rig, self.imperfections, self.clock = room, rig, imperfections, clock
+        self._states, self.rig, self.imperfections, self.clock = states, rig, imperfections, clock
+        self.state = 0
         self.drives = {a.name: Drive(clock, float(v), a.acceleration) for a, v in zip(rig.axes, start, strict=True)}
         self._true_rig = imperfections.misalignment.applied(rig) if imperfections.misalignment else rig
         self.port = rig.channels[0].port
         self._noise, self._motion = np.random.default_rng(seed).spawn(2)
+
+    @property
+    def state(self) -> int:
+        return self._state
+
+    @state.setter
+    def state(self, index: int) -> None:
+        self._state, (self.room, response, match) = index, self._states[index]
+        self.imperfections = replace(self.imperfections, response=response, match=match)
 
     def move(self, name: str, target: float, speed: float, delay: float = 0.0) -> None:
         errors, drive = self.imperfections, self.drives[name]

@@ -61,8 +61,8 @@ def write_scan(folder, **changes):
 
 
 def simulate(scan, disturb=None):
-    """The samples and setup that a run would give, without the engine and its file."""
-    planned = plan(scan)
+    """The samples and setup that a run would give, without the engine and its file. Of any states, the first."""
+    planned = plan(scan).of_one_state()
     world, freq_hz = build_world(planned, SimClock()), scan.file.sweep.to_sweep().freq_hz
     errors, rng = world.imperfections, np.random.default_rng(scan.file.sim.seed)
     spread = [errors.position_error_m if axis.unit == "m" else errors.angle_error_deg for axis in planned.rig.axes]
@@ -76,4 +76,7 @@ def simulate(scan, disturb=None):
 
 def true_error(scan, result, step=3):
     pattern = result.pattern(step)
-    return error_level(pattern, sample_truth(scan, pattern.freq_hz, pattern.theta_deg, pattern.phi_deg))
+    return error_level(
+        pattern,
+        sample_truth(scan, pattern.freq_hz, pattern.theta_deg, pattern.phi_deg, state=next(iter(scan.states), None)),
+    )

@@ -13,6 +13,7 @@ from processing.setup import Setup
 
 from ..errors import RunError
 from ..inputs import is_run, load_setup, read_samples, setup_for, unused_by_run
+from ..states import state_called
 from ..store.records import Array
 from ..store.run import load_run
 
@@ -20,22 +21,21 @@ MOST_BYTES_IN_MEMORY = 2**27
 
 
 class Source:
-    """`warnings` are those of the input itself. Indexing with ascending rows gives them over the whole band."""
+    """Of one state. `warnings` are the input's own. Indexing with ascending rows gives them over the whole band."""
 
-    def __init__(self, path: Path, setup_path: Path | None) -> None:
+    def __init__(self, path: Path, setup_path: Path | None, state: str | None = None) -> None:
         self.path, self.run = path, load_run(path) if is_run(path) else None
+        self.state = state_called(self.run.states if self.run else (), state, path)
         setup_path = setup_for(path, setup_path)
         setup = load_setup(setup_path) if setup_path else self.run.setup() if self.run else None
         if self.run:
-            self.freq_hz, self.warnings, self._seqs = (
-                self.run.freq_hz,
-                self.run.warnings() + unused_by_run(setup_path),
-                self.run._latest(),
-            )
+            self.freq_hz, self.levels_only = self.run.freq_hz, self.run._header.levels_only
+            self.warnings, self._seqs = self.run.warnings() + unused_by_run(setup_path), self.run._latest(state)
         else:
             self._samples, self.warnings = read_samples(path, setup_path)
-            self.freq_hz, self._seqs = self._samples.freq_hz, self._samples.seq
-        if setup is None:
+            self.freq_hz, self.levels_only = self._samples.freq_hz, self._samples.levels_only
+            self._seqs = self._samples.seq
+        if setup is None and not self.levels_only:
             self.warnings.append("no setup was given, so the probe is taken for an ideal dipole; add --setup FILE")
         self.setup = setup or Setup()
 
@@ -43,10 +43,12 @@ class Source:
         return len(self._seqs)
 
     def __getitem__(self, rows: Array) -> Samples:
-        return Samples.concatenate(list(self.run._blocks(self._seqs[rows]))) if self.run else self._samples[rows]
+        if self.run is None:
+            return self._samples[rows]
+        return Samples.concatenate(list(self.run._blocks(self._seqs[rows], self.state)))
 
     def blocks(self) -> Iterator[Samples]:
-        return self.run._blocks(self._seqs) if self.run else iter([self._samples])
+        return self.run._blocks(self._seqs, self.state) if self.run else iter([self._samples])
 
 
 class Columns:

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import cloudpickle
 
@@ -22,6 +23,13 @@ from .tasks import Answer, Task
 
 TASKS_FOR_A_CORE = 6  # enough to even out their times; more would repeat the study of the geometry
 MOST_VALUES_IN_A_TASK = 2**22
+
+
+class Input(NamedTuple):
+    """Each state of a run is solved as an input of its own."""
+
+    path: Path
+    state: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +54,7 @@ class Solved:
 
 @dataclass(eq=False)
 class _Underway:
-    path: Path
+    input: Input
     method: str
     loaded: tuple[Source, Columns] | None = None
     answers: Answer = field(default_factory=list)
@@ -57,24 +65,25 @@ class _Underway:
             return self.error
         assert self.loaded is not None
         patterns = [pattern for _, pattern in self.answers if pattern]
-        result = Summary(method=self.method, frequencies=tuple(entry for entry, _ in self.answers))
+        entries = tuple(entry for entry, _ in self.answers)
+        result = Summary(method=self.method, frequencies=entries, state=self.loaded[0].state)
         return Solved(*self.loaded, result, stack(patterns) if patterns else None)
 
 
 def solve_all(
-    paths: Sequence[Path], request: Request, pool: Pool, on_progress: Callable[[int, int, int], None]
-) -> Generator[tuple[Path, Solved | InputError | DataError], None, None]:
+    inputs: Sequence[Input], request: Request, pool: Pool, on_progress: Callable[[int, int, int], None]
+) -> Generator[tuple[Input, Solved | InputError | DataError], None, None]:
     """Each input in turn, with what is wrong with it if it cannot be solved. A `Solved` holds until the next.
 
     `on_progress` is told the input's place, and how many of how many frequencies are done.
     """
     threads_before, pending = thread_count(), deque[tuple[_Underway, Callable[[], Answer] | None]]()
 
-    def collect(keep: int) -> Iterator[tuple[Path, Solved | InputError | DataError]]:
+    def collect(keep: int) -> Iterator[tuple[Input, Solved | InputError | DataError]]:
         while len(pending) > keep:
             one, answer = pending.popleft()
             if answer is None:
-                yield one.path, one.outcome()
+                yield one.input, one.outcome()
                 if one.loaded:
                     one.loaded[1].close()
                 continue
@@ -84,12 +93,11 @@ def solve_all(
                 one.error = one.error or error
                 continue
             assert one.loaded is not None
-            on_progress(paths.index(one.path), len(one.answers), len(one.loaded[1].indices))
+            on_progress(inputs.index(one.input), len(one.answers), len(one.loaded[1].indices))
 
     try:
-        for path in paths:
-            one = _Underway(path, request.method)
-            for task in _tasks(one, request, pool, len(paths)):
+        for one in (_Underway(each, request.method) for each in inputs):
+            for task in _tasks(one, request, pool, len(inputs)):
                 pending.append((one, pool.submit(task)))
                 yield from collect(keep=3 * pool.size)
             pending.append((one, None))
@@ -100,7 +108,7 @@ def solve_all(
 
 def _tasks(one: _Underway, request: Request, pool: Pool, inputs: int) -> Iterator[Task]:
     try:
-        source = Source(one.path, request.setup_path)
+        source = Source(one.input.path, request.setup_path, one.input.state)
         indices = chosen_columns(source.freq_hz, request.freq_hz)
         # The last bits of a result depend on the number of threads, so the study uses as many as the tasks.
         use_threads(threads := pool.threads_for(inputs * len(indices)))

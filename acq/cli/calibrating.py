@@ -10,6 +10,7 @@ from processing.calibrated.zone import calibrate
 from processing.errors import DataError
 from processing.poses import Poses
 from processing.room.calibration import calibrate_blind
+from processing.samples import NO_PHASE
 
 from ..errors import InputError
 from ..formats.calibrations import write_calibration
@@ -23,12 +24,16 @@ from ..scanfile.setup_sections import CalibrationSection
 from .console import note, show_warnings
 
 
-def calibrate_command(path: Path, antenna: Path | None, out: Path, setup_path: Path | None, force: bool) -> None:
+def calibrate_command(
+    path: Path, antenna: Path | None, out: Path, setup_path: Path | None, state: str | None, force: bool
+) -> None:
     _check_output(out, force)
     setup = load_setup(setup_path or path) if setup_path or is_run(path) else None
     if setup is None or setup.aut_radius is None:
         raise InputError("the zone is as large as the calibration antenna's reach; give --setup with its [aut] radius")
-    samples = load_samples(path, setup=setup_path)
+    samples = load_samples(path, setup=setup_path, state=state)
+    if samples.levels_only:
+        raise InputError(f"{path}: {NO_PHASE}")
     if antenna:
         zone = calibrate(samples, read_pattern(antenna), setup.aut_radius + float(np.linalg.norm(setup.aut_center)))
     else:
@@ -47,7 +52,7 @@ def calibrate_command(path: Path, antenna: Path | None, out: Path, setup_path: P
 
 def filter_command(path: Path, out: Path, disc: bool, noise_db: float, force: bool) -> None:
     _check_output(out, force)
-    planned = plan(load_scan(path))
+    planned = plan(load_scan(path)).of_one_state()
     scan, poses = planned.scan, planned.rig.probe_in_aut_frame(planned.values, planned.channel)
     setup = build_setup(scan.file.model_copy(update={"calibration": CalibrationSection()}), scan.document)
     freq_hz = scan.file.sweep.to_sweep().freq_hz

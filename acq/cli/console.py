@@ -55,8 +55,24 @@ def peak_direction(entry: dict[str, Any]) -> str:
 
 
 def show_result(summary: dict[str, Any]) -> None:
+    """Of one pattern, or of each of its `states` that has one. A warning that several share is given once."""
+    parts, states_of = summary.get("states", [summary]), dict[str, list[str]]()
+    parts = [part for part in parts if "error" not in part]
+    for part in parts:
+        if part["frequencies"]:
+            _show_figures(part)
+        for text in part["warnings"]:
+            states_of.setdefault(text, []).append(repr(part.get("state")))
+    sys.stdout.flush()
+    show_warnings(
+        [text if len(names) >= len(parts) else f"{text} (in {', '.join(names)})" for text, names in states_of.items()]
+    )
+
+
+def _show_figures(summary: dict[str, Any]) -> None:
     entries = summary["frequencies"]
     first = entries[0]
+    print(f"state {summary['state']!r}: " if "state" in summary else "", end="")
     print("{geometry} scan, {samples} samples, {transform} transform".format(**first) + f", method {summary['method']}")
     stride = 1 + (len(entries) - 1) // MOST_ROWS
     header = ["GHz", "directivity", "peak θ, φ", "beamwidths", "sidelobe", "cross-polar", "axial ratio", "error"]
@@ -71,8 +87,8 @@ def show_result(summary: dict[str, Any]) -> None:
         *describe_budget(middle),
     ):
         print(f"  {line}")
-    sys.stdout.flush()
-    show_warnings(summary["warnings"])
+    if summary.get("true_error_db") is not None:
+        print(f"error level against the simulator's truth: {summary['true_error_db']:.1f} dB")
 
 
 def _result_row(entry: dict[str, Any]) -> list[str]:
@@ -91,7 +107,8 @@ def key_figures(summary: dict[str, Any] | None) -> str:
     """Of a result so far, to follow a count of samples."""
     if not summary or (entry := summary["frequencies"][0])["peak_theta_deg"] is None:
         return ""
-    parts = [f"{entry['valid_fraction']:.0%} valid", f"peak {peak_direction(entry)}"]
+    parts = [f"state {summary['state']!r}"] if "state" in summary else []
+    parts += [f"{entry['valid_fraction']:.0%} valid", f"peak {peak_direction(entry)}"]
     if entry["error_estimate_db"] is not None:
         parts.append(f"error {entry['error_estimate_db']:.0f} dB")
     return "; " + ", ".join(parts + [describe_echo(echo) for echo in (entry["echoes"] or ())[:1]])

@@ -1,5 +1,6 @@
 """`convert`, `compare` and `truth`."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -13,42 +14,59 @@ from ..formats.lab.touchstone import write_folder
 from ..formats.pattern_files.hdf5 import holds_pattern
 from ..formats.patterns import FORMATS, check_output, read_as_stored, read_pattern, with_frequencies, write_pattern
 from ..formats.sample_table import write_sample_table
+from ..formats.table import LEVEL
 from ..formats.text import check_writable, read_bytes, read_head
-from ..inputs import is_run, read_samples
+from ..inputs import is_run, read_samples, states_in
 from ..scanfile.scan import load_scan, parse_scan
+from ..states import chosen_states, named_for
 from ..store.run import load_run
 from .console import note, show_json, show_table, show_warnings
 from .processing import refuse_overwriting
 
 
 def convert_command(
-    path: Path, out: Path, freq_hz: list[float], step_deg: float | None, components: str, setup: Path | None
+    path: Path,
+    out: Path,
+    freq_hz: list[float],
+    step_deg: float | None,
+    components: str,
+    setup: Path | None,
+    state: str | None,
 ) -> None:
     refuse_overwriting(path, out)
     if _holds_pattern(path):
+        chosen_states((), state, path)
         check_output(out)
         pattern = read_pattern(path, freq_hz=freq_hz or None, step_deg=step_deg)
         show_warnings(write_pattern(pattern, out, components=components))
-    else:
-        if out.suffix.lower() not in (".csv", "") or step_deg is not None or len(freq_hz) > 1:
-            raise InputError(
-                "samples convert to a sample table (.csv) or a folder of Touchstone files, with no --step and at "
-                "most one --freq; for a pattern use `process`"
-            )
+        note(f"wrote {out}")
+        return
+    if out.suffix.lower() not in (".csv", "") or step_deg is not None or len(freq_hz) > 1:
+        raise InputError(
+            "samples convert to a sample table (.csv) or a folder of Touchstone files, with no --step and at "
+            "most one --freq; for a pattern use `process`"
+        )
+    for name, target in _by_state(states_in(path), state, path, out).items():
         if out.suffix:
-            check_writable(out)
-        samples, warnings = read_samples(path, setup)
+            check_writable(target)
+        samples, warnings = read_samples(path, setup, name)
         samples = at_frequency(samples, frequency_index(samples.freq_hz, freq_hz[0])) if freq_hz else samples
-        (write_sample_table if out.suffix else write_folder)(samples, out)
-        show_warnings(warnings)
-    note(f"wrote {out}")
+        (write_sample_table if out.suffix else write_folder)(samples, target)
+        note(f"wrote {target}")
+    show_warnings(warnings)
+
+
+def _by_state(names: Sequence[str], wanted: str | None, path: Path, out: Path) -> dict[str | None, Path]:
+    states = chosen_states(names, wanted, path)
+    return {state: named_for(out, state, len(states) > 1) for state in states}
 
 
 def _holds_pattern(path: Path) -> bool:
     if is_run(path):
         return holds_pattern(path)
     if path.suffix.lower() == ".csv":
-        return "etheta" in read_head(path).lower()
+        head = read_head(path).lower()
+        return "etheta" in head or f"theta_deg,phi_deg,{LEVEL},valid" in head
     return path.suffix.lower() in FORMATS
 
 
@@ -61,6 +79,8 @@ def compare_command(path: Path, reference: Path, freq_hz: list[float], as_json: 
         for name, one in stored.items()
     ]
     rows = compare(patterns[0], patterns[-1])
+    if any(one.levels is not None for one in patterns):
+        note("only the total levels are compared, since a pattern has no phase")
     if as_json:
         show_json({"error_db": max(row.error_db for row in rows), "frequencies": [asdict(row) for row in rows]})
     else:
@@ -68,10 +88,11 @@ def compare_command(path: Path, reference: Path, freq_hz: list[float], as_json: 
         show_table(["GHz", "error level", "directions"], cells)
 
 
-def truth_command(path: Path, out: Path, freq_hz: float | None, step_deg: float, probe: bool) -> None:
+def truth_command(
+    path: Path, out: Path, freq_hz: float | None, step_deg: float, probe: bool, state: str | None
+) -> None:
     from ..simulation import true_pattern
 
-    check_output(out)
     if is_run(path):
         header = load_run(path)._header
         if header.mode == "real":
@@ -79,5 +100,7 @@ def truth_command(path: Path, out: Path, freq_hz: float | None, step_deg: float,
         scan = parse_scan(header.scan)
     else:
         scan = load_scan(path)
-    write_pattern(true_pattern(scan, freq_hz=freq_hz, step_deg=step_deg, probe=probe), out)
-    note(f"wrote {out}")
+    for name, target in _by_state(() if probe else scan.states, state, path, out).items():
+        check_output(target)
+        write_pattern(true_pattern(scan, freq_hz=freq_hz, step_deg=step_deg, probe=probe, state=name), target)
+        note(f"wrote {target}")

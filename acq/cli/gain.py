@@ -6,16 +6,16 @@ import numpy as np
 
 from processing.gain import Curve, gain_figures, link_of_scan, link_of_sweep, three_antennas
 
-from ..batch.spreading import Request
+from ..batch.spreading import Input, Request
 from ..errors import InputError, suggest
 from ..formats.gain_files import read_cable, read_curve, read_match, read_system, write_system
 from ..formats.lab.touchstone import is_touchstone, read_touchstone
 from ..formats.table import write_table
 from ..formats.text import check_writable
-from ..inputs import is_run
+from ..inputs import is_run, states_in
 from ..scanfile.units import LENGTH
 from .console import figure, note, show_json, show_table, show_warnings
-from .processing import refuse_overwriting, solve_input
+from .processing import refuse_overwriting, solve_for_gain
 
 # For each method: how many inputs it takes, the flags that it needs, and those that it may have.
 METHODS = {
@@ -36,12 +36,16 @@ def gain_command(
     setup: Path | None,
     method: str,
     freq_hz: float | None,
+    state: str | None,
     as_json: bool,
 ) -> None:
     if out:
         _check_table(out, [path, calibration])
-    system, matched = read_system(calibration), read_match(match, path if is_run(path) else None) if match else None
-    result, warnings = solve_input(path, Request(setup_path=setup, method=method, freq_hz=freq_hz))
+    system, matched = (
+        read_system(calibration),
+        read_match(match, path if is_run(path) else None, state) if match else None,
+    )
+    result, warnings = solve_for_gain(Input(path, state), Request(setup_path=setup, method=method, freq_hz=freq_hz))
     figures = gain_figures(result, system, matched)
     if np.any(np.fmax(figures["radiation_efficiency"], figures["total_efficiency"]) > LOSSLESS):
         warnings.append("an efficiency is above 100 %, so the calibration does not hold for this scan; make it again")
@@ -50,7 +54,9 @@ def gain_command(
         for i in range(len(figures["freq_hz"]))
     ]
     if as_json:
-        show_json({"warnings": warnings, "frequencies": rows})
+        show_json(
+            ({} if result.state is None else {"state": result.state}) | {"warnings": warnings, "frequencies": rows}
+        )
     else:
         header = ["GHz", "realised gain", "gain", "directivity", "radiation efficiency", "total efficiency", "gain ±"]
         show_table(header, [_cells(*row.values()) for row in rows])
@@ -71,7 +77,13 @@ def _cells(freq_hz: float | None, *values: float | None) -> list[str]:
 
 
 def gain_calibration_command(
-    method: str, inputs: list[Path], out: Path, flags: dict[str, str], setup: Path | None, force: bool
+    method: str,
+    inputs: list[Path],
+    out: Path,
+    flags: dict[str, str],
+    setup: Path | None,
+    state: str | None,
+    force: bool,
 ) -> None:
     """`flags` holds those of known, match, cable and distance that were given."""
     if method not in METHODS:
@@ -83,8 +95,13 @@ def gain_calibration_command(
     _check_table(out, inputs)
     if out.exists() and not force:
         raise InputError(f"{out} already exists; choose another name, or add --force to replace it")
-    known = _known_gain(flags, inputs[0] if inputs and is_run(inputs[0]) else None) if "known" in flags else None
-    links = [_link(path, flags.get("distance"), setup) for path in inputs]
+    known = _known_gain(flags, inputs[0] if inputs and is_run(inputs[0]) else None, state) if "known" in flags else None
+    with_states = [path for path in inputs if states_in(path)]
+    if state is not None and not with_states:
+        raise InputError("none of these measurements has states; leave out --state")
+    links = [
+        _link(Input(path, state if path in with_states else None), flags.get("distance"), setup) for path in inputs
+    ]
     if method == "three-antenna":
         freq_hz = links[0].freq_hz
         cable = read_cable(flags["cable"], freq_hz)
@@ -100,7 +117,7 @@ def gain_calibration_command(
     note(f"wrote {out}; it holds for this probe, these cables and this calibration of the analyser")
 
 
-def _known_gain(flags: dict[str, str], run: Path | None) -> Curve:
+def _known_gain(flags: dict[str, str], run: Path | None, state: str | None) -> Curve:
     """Realised."""
     known, column = read_curve(Path(flags["known"]), KNOWN_COLUMNS)
     if "match" not in flags:
@@ -109,16 +126,16 @@ def _known_gain(flags: dict[str, str], run: Path | None) -> Curve:
         return known
     if column != "gain_dbi":
         raise InputError(f"the realised gain in {known.name} already allows for mismatch; leave out --match")
-    match = read_match(flags["match"], run)
+    match = read_match(flags["match"], run, state)
     freq_hz = np.union1d(match.freq_hz, known.freq_hz)
     low, high = max(match.freq_hz[0], known.freq_hz[0]), min(match.freq_hz[-1], known.freq_hz[-1])
     freq_hz = freq_hz[(freq_hz >= low) & (freq_hz <= high)] if low <= high else known.freq_hz
     return Curve(known.name, freq_hz, known.at(freq_hz) + match.at(freq_hz))
 
 
-def _link(path: Path, distance: str | None, setup: Path | None) -> Curve:
-    if not is_touchstone(path):
-        result, warnings = solve_input(path, Request(setup_path=setup))
+def _link(one: Input, distance: str | None, setup: Path | None) -> Curve:
+    if not is_touchstone(path := one.path):
+        result, warnings = solve_for_gain(one, Request(setup_path=setup))
         show_warnings([f"{path}: {text}" for text in warnings])
         return link_of_scan(str(path), result)
     try:

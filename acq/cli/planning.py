@@ -59,7 +59,10 @@ def _show_plan(summary: dict[str, Any]) -> None:
     print(f"{summary['grid']} grid, {summary['rig']} rig")
     print(
         f"{summary['samples']} samples of {summary['frequencies']} frequencies, about {duration(summary['duration_s'])}"
+        f" and {max(summary['size_bytes'] / 1e6, 0.1):,.1f} MB"
     )
+    if summary["states"]:
+        print(f"{len(summary['states'])} states at each stop: {', '.join(map(repr, summary['states']))}")
     print(
         "{:.6g} to {:.6g} GHz".format(*(f / 1e9 for f in summary["band_hz"])),
         *(f"at {d:g} m" for d in summary["distances_m"]),

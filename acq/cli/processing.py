@@ -1,7 +1,7 @@
 """`process`."""
 
-from collections.abc import Generator
-from contextlib import ExitStack, closing
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, cast
@@ -19,12 +19,15 @@ from processing.result import FrequencyResult, Result, Summary
 from ..batch.cluster import ClusterPool
 from ..batch.local import LocalPool, affordable_jobs
 from ..batch.pool import Pool
-from ..batch.spreading import Request, Solved, solve_all
+from ..batch.source import Source
+from ..batch.spreading import Input, Request, Solved, solve_all
 from ..errors import InputError
 from ..figures.saving import PICTURE_SUFFIXES
 from ..formats.gain_files import read_system
 from ..formats.patterns import check_output, write_pattern
+from ..inputs import states_in
 from ..live.report import REPORT_SUFFIX, drawn_places, write_report
+from ..states import chosen_states, named_for
 from .console import note, show_json, show_result
 from .progress import progress
 
@@ -44,21 +47,29 @@ class Workers:
         return ClusterPool(self.scheduler, note)
 
 
-def solve_input(path: Path, request: Request) -> tuple[Summary, list[str]]:
+def solve_for_gain(one: Input, request: Request) -> tuple[Summary, list[str]]:
     """With the warnings of both input and result."""
-    with closing(_solving([path], request, Workers())) as outcomes:
+    with closing(_solving([one], request, Workers())) as outcomes:
         _, solved = next(outcomes)
         if not isinstance(solved, Solved):
             raise solved
+        _require_ratios(solved.source)
         return solved.result, solved.source.warnings + solved.result.warnings
 
 
 def process_command(
-    paths: list[Path], outputs: list[Path], request: Request, workers: Workers, *, gain: Path | None, as_json: bool
+    paths: list[Path],
+    outputs: list[Path],
+    request: Request,
+    workers: Workers,
+    *,
+    state: str | None,
+    gain: Path | None,
+    as_json: bool,
 ) -> None:
-    """An input that cannot be solved does not keep the others from it."""
+    """An input or a state that cannot be solved does not keep the others from it."""
     angle_grid(cast(float, request.step_deg))
-    targets, system = _targets(paths, outputs), read_system(gain) if gain else None
+    targets, system = _targets(paths, state, outputs), read_system(gain) if gain else None
     suffixes = {out.suffix.lower() for out in outputs}
 
     def drawn(count: int) -> list[int]:
@@ -67,36 +78,48 @@ def process_command(
 
     is_sampled = bool(suffixes - {*PICTURE_SUFFIXES, REPORT_SUFFIX})
     request = replace(request, drawn=drawn, step_deg=request.step_deg if is_sampled else None)
-    runs: list[dict[str, Any]] = []
-    with closing(_solving(paths, request, workers)) as outcomes:
-        for path, solved in outcomes:
+    runs, parts, failed = list[dict[str, Any]](), list[dict[str, Any]](), list[str]()
+    last_of = {one.path: one for one in targets}
+    with closing(_solving(list(targets), request, workers)) as outcomes:
+        for one, solved in outcomes:
+            is_one_of_all = one.state is not None and state is None
             try:
                 if not isinstance(solved, Solved):
                     raise solved
-                summary = _write(solved, targets[path], system)
+                parts.append(_write(solved, targets[one], system))
+                for out in targets[one]:
+                    note(f"wrote {out}")
             except (InputError, DataError) as error:
-                if len(paths) == 1:
+                if len(targets) == 1:
                     raise
-                note(f"error: {path}: {error}")
-                runs.append({"input": str(path), "error": str(error)})
-                continue
-            runs.append({"input": str(path)} | summary if len(paths) > 1 else summary)
-            if not as_json:
-                print(f"{path}: " * (len(paths) > 1), end="")
-                show_result(summary)
-            for out in targets[path]:
-                note(f"wrote {out}")
+                failed.append(f"{one.path}" + f" in state {one.state!r}" * is_one_of_all)
+                note(f"error: {failed[-1]}: {error}")
+                parts.append(({"state": one.state} if is_one_of_all else {}) | {"error": str(error)})
+            if one == last_of[one.path]:
+                summary, parts = {"states": parts} if is_one_of_all else parts[0], []
+                runs.append({"input": str(one.path)} | summary if len(paths) > 1 else summary)
+                if not as_json and "error" not in summary:
+                    print(f"{one.path}: " * (len(paths) > 1), end="")
+                    show_result(summary)
     if as_json:
         show_json({"runs": runs} if len(paths) > 1 else runs[0])
-    if failed := [run["input"] for run in runs if "error" in run]:
-        raise InputError(f"{len(failed)} of {len(paths)} inputs gave no pattern: {', '.join(failed)}; the rest did")
+    if failed:
+        rest = "; the rest did" * (len(failed) < len(targets))
+        raise InputError(f"{len(failed)} of {len(targets)} inputs gave no pattern: {', '.join(failed)}{rest}")
 
 
-def _targets(paths: list[Path], outputs: list[Path]) -> dict[Path, list[Path]]:
-    targets = {path: [Path(str(out).replace(NAME, path.resolve().stem)) for out in outputs] for path in paths}
-    if len(targets) < len(paths):
+def _targets(paths: list[Path], wanted: str | None, outputs: list[Path]) -> dict[Input, list[Path]]:
+    if len({*paths}) < len(paths):
         raise InputError("an input is given twice; name each once")
-    if len({out for outs in targets.values() for out in outs}) < len(paths) * len({*outputs}):
+    targets = {}
+    for path in paths:
+        states: Sequence[str | None] = [wanted]
+        with suppress(InputError):  # which solving it will meet again, and report in its turn
+            states = chosen_states(states_in(path), wanted, path)
+        for state in states:
+            named = (named_for(out, state, len(states) > 1) for out in outputs)
+            targets[Input(path, state)] = [Path(str(out).replace(NAME, path.resolve().stem)) for out in named]
+    if len({out for outs in targets.values() for out in outs}) < len(targets) * len({*outputs}):
         raise InputError(
             f"these inputs would be written to the same file; put {NAME} in each -o, as in -o {NAME}.cut, "
             "and give inputs whose names differ"
@@ -109,19 +132,19 @@ def _targets(paths: list[Path], outputs: list[Path]) -> dict[Path, list[Path]]:
 
 
 def _solving(
-    paths: list[Path], request: Request, workers: Workers
-) -> Generator[tuple[Path, Solved | InputError | DataError], None, None]:
+    inputs: list[Input], request: Request, workers: Workers
+) -> Generator[tuple[Input, Solved | InputError | DataError], None, None]:
     check_choices(request.method, request.transform)
     with closing(workers.pool()) as pool, ExitStack() as bar:
         advances = {}
 
         def show(place: int, done: int, count: int) -> None:
             if place not in advances:
-                label = "solving" if len(paths) == 1 else f"solving {place + 1} of {len(paths)}"
+                label = "solving" if len(inputs) == 1 else f"solving {place + 1} of {len(inputs)}"
                 advances[place] = bar.enter_context(progress(label, np.ones(count), transient=True))
             advances[place](done)
 
-        with closing(solve_all(paths, request, pool, show)) as outcomes:
+        with closing(solve_all(inputs, request, pool, show)) as outcomes:
             for outcome in outcomes:
                 bar.close()
                 yield outcome
@@ -130,12 +153,14 @@ def _solving(
 def _write(solved: Solved, outputs: list[Path], system: Curve | None) -> dict[str, Any]:
     source, columns, result, summary = solved.source, solved.columns, solved.result, solved.result.summary()
     summary["warnings"] = source.warnings + summary["warnings"]
+    if system:
+        _require_ratios(source)
     for out in outputs:
         if out.suffix.lower() in PICTURE_SUFFIXES:
             from ..figures.pattern import plot
 
             middle = cast(FrequencyResult, result.frequencies[len(result.frequencies) // 2])
-            plot(Result(method=result.method, frequencies=(middle,)), out)
+            plot(Result(method=result.method, frequencies=(middle,), state=result.state), out)
         elif out.suffix.lower() == REPORT_SUFFIX:
             near_fields = (columns[place].at(columns.places) for place in drawn_places(len(result.frequencies)))
             some = source[fair_share(source)]
@@ -144,6 +169,14 @@ def _write(solved: Solved, outputs: list[Path], system: Curve | None) -> dict[st
             assert solved.pattern is not None
             summary["warnings"] += write_pattern(as_gain(solved.pattern, system) if system else solved.pattern, out)
     return summary
+
+
+def _require_ratios(source: Source) -> None:
+    if source.levels_only:
+        raise InputError(
+            f"{source.path} holds received levels only, and a gain calibration is for a network analyser's S21; "
+            "measure with one, or do without gain"
+        )
 
 
 def refuse_overwriting(source: Path, out: Path) -> None:

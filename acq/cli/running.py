@@ -19,8 +19,9 @@ from ..engine.session import Session
 from ..errors import InputError, RunError
 from ..formats.patterns import read_pattern
 from ..inputs import RUN_SUFFIXES, is_run
-from ..live.worker_process import Orders, WorkerProcess
-from ..planning.plan import plan
+from ..live.worker_process import Orders, WorkerProcess, unsolved
+from ..planning.levels import polarisations
+from ..planning.plan import Plan, plan
 from ..scanfile.scan import Scan, load_scan
 from ..simulation import sample_truth
 from ..store.run import load_run
@@ -62,7 +63,7 @@ def run_command(
     force: bool = False,
     trace: Path | None = None,
 ) -> None:
-    planned = plan(load_scan(path))
+    planned = plan(load_scan(path), _real=mode == "real")
     if not is_run(out):
         raise InputError(f"a run is an HDF5 file; end {out} in {RUN_SUFFIXES[0]}")
     _live_frequency(planned.scan, viewing.freq_hz)
@@ -160,33 +161,31 @@ def _acquire(session: Session, worker: WorkerProcess) -> None:
 
 
 def _conclude(session: Session, worker: WorkerProcess, orders: Orders, as_json: bool) -> None:
+    """The samples are what cannot be had again, and they are safe whatever has become of the patterns."""
+    run = load_run(session.path)
     try:
-        summary = worker.wait_for("final")
+        parts = worker.wait_for("final")
     except RunError as error:
-        # The samples are what cannot be had again, and they are safe.
-        summary = {"method": None, "warnings": [f"no pattern: {error}"], "frequencies": []}
-    run, solved = load_run(session.path), bool(summary["frequencies"])
-    summary["warnings"] = run.warnings() + summary["warnings"]
-    summary |= {"run": orders.run, "pattern": orders.pattern if solved else None}
-    if session.bench.mode != "real" and solved:
-        summary["true_error_db"] = _true_error(session.plan.scan, Path(orders.pattern))
+        parts = [unsolved(state, error) for state in run.states or [None]]
+    warnings, written = run.warnings(), [orders.run]
+    for part in parts:
+        written += filter(None, [part["pattern"], part.pop("report", None)])
+        part["warnings"] = warnings + part["warnings"]
+        if session.bench.mode != "real" and part["pattern"]:
+            part["true_error_db"] = _true_error(session.plan, part.get("state"), Path(part["pattern"]))
     for event in run.events():
         if event.kind == "target":
             note(f"target met: {event.text}")
-    if as_json:
-        show_json(summary)
-    elif solved:
-        show_result(summary)
-        if summary.get("true_error_db") is not None:
-            print(f"error level against the simulator's truth: {summary['true_error_db']:.1f} dB", flush=True)
-    else:
-        show_warnings(summary["warnings"])
-    note("wrote " + ", ".join(filter(None, [orders.run, *([orders.pattern, orders.report] if solved else [])])))
+    (show_json if as_json else show_result)(({"states": parts} if run.states else parts[0]) | {"run": orders.run})
+    note(f"wrote {', '.join(written)}")
 
 
-def _true_error(scan: Scan, pattern_path: Path) -> float | None:
-    pattern = read_pattern(pattern_path)
+def _true_error(planned: Plan, state: str | None, pattern_path: Path) -> float | None:
+    pattern, scan = read_pattern(pattern_path), planned.scan
+    if planned.levels_only and len(polarisations(scan)) == 1:
+        return None  # the truth's level is that of both
     try:
-        return error_level(pattern, sample_truth(scan, pattern.freq_hz, pattern.theta_deg, pattern.phi_deg))
+        truth = sample_truth(scan, pattern.freq_hz, pattern.theta_deg, pattern.phi_deg, state=state)
+        return error_level(pattern, truth)
     except DataError:
         return None

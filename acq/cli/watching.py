@@ -13,7 +13,8 @@ from ..errors import InputError, RunError, suggest
 from ..inputs import is_run
 from ..live.monitor import Monitor
 from ..live.replay import Replay
-from ..live.server import PageServer
+from ..live.state_choice import PageServerWithStates
+from ..live.worker_process import unsolved
 from ..store.run import load_run
 from ..store.writer import is_claimed
 from ..stream.keys import Keys, write_keys
@@ -53,11 +54,16 @@ def watch_command(
         )
         if page_port is not None:
             running = path if path and is_claimed(path) else None
-            note(f"page: {stack.enter_context(closing(PageServer(monitor, host, page_port, running))).url}")
+            server = stack.enter_context(closing(PageServerWithStates(monitor, host, page_port, running)))
+            note(f"page: {server.url}")
         with suppress(KeyboardInterrupt):
             try:
                 monitor.follow()
-                show_result(monitor.finish(load_run(path) if path else None)[0].summary())
+                outcomes = monitor.finish_all(load_run(path) if path else None)
+                parts = [
+                    unsolved(state, one) if isinstance(one, DataError) else one[0].summary() for state, one in outcomes
+                ]
+                show_result({"states": parts})
             except (RunError, DataError) as error:
                 if page_port is None:
                     raise

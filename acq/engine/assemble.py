@@ -10,16 +10,19 @@ import numpy as np
 from drivers.clock import Clock, WallClock
 from drivers.driver import DriverConfig, ask_on_terminal
 from drivers.positioners.group import AxisGroup, Wiring
+from drivers.states import State, set_state
 from sim.clock import SimClock
+from sim.emulators import states as state_emulators
 from sim.emulators.catalogue import EMULATORS, serve
 from sim.emulators.device import Bay, EmulatedAxis
 from sim.emulators.server import Server
-from sim.instruments import SimMotion, SimReceiver, SimSwitch
+from sim.instruments import SimMotion, SimReceiver, SimStates, SimSwitch
 from sim.world import World
 
 from ..errors import InputError
 from ..planning.plan import Plan
-from ..planning.wiring import ANALYSER, SIM, SWITCH
+from ..planning.states import settle_s, states_of
+from ..planning.wiring import ANALYSER, SIM, STATES, SWITCH
 from ..simulation import build_world
 from .bench import Bench
 
@@ -48,9 +51,11 @@ def assemble(
     world = cache(lambda: build_world(plan, clock, first_point))
     if mode == "sim":
         wiring = {name: Wiring(controller="motion", channel=name) for name in plan.rig.names}
-        switch: Any = SimSwitch(world()) if len(plan.rig.channels) > 1 else None
+        receiver = _simulated(plan, ANALYSER, world())
+        switch = _simulated(plan, SWITCH, world()) if len(plan.rig.channels) > 1 else None
+        states = _simulated(plan, STATES, world()) if plan.scan.states else None
         motion = AxisGroup({"motion": SimMotion(world())}, wiring, {})
-        return Bench(mode=mode, receiver=SimReceiver(world()), motion=motion, switch=switch, clock=clock)
+        return Bench(mode=mode, receiver=receiver, motion=motion, switch=switch, states=states, clock=clock)
 
     fixed = require_instruments(plan)
     with ExitStack() as on_failure:
@@ -62,13 +67,15 @@ def assemble(
             for name in plan.hookup.instruments
         }
         on_failure.pop_all()
-    receiver, switch = made.pop(ANALYSER), made.pop(SWITCH, None)
+    receiver, switch, states = made.pop(ANALYSER), made.pop(SWITCH, None), made.pop(STATES, None)
     if isinstance(receiver, SimReceiver):  # a simulated room must learn what real instruments do
         for name, controller in made.items():
             if mode == "real" and not isinstance(controller, SimMotion):
                 made[name] = _Mirrored(controller, world(), plan.hookup.axes_of(name))
         if mode == "real" and switch and not isinstance(switch, SimSwitch):
             switch = _Mirrored(switch, world(), {})
+        if mode == "real" and states and not isinstance(states, SimStates):
+            states = _MirroredStates(states, _simulated(plan, STATES, world()))
     motion = AxisGroup(made, plan.hookup.axes, fixed)
     real = {one.section.address for one in plan.hookup.instruments.values() if mode == "real" and one.driver != SIM}
     return Bench(
@@ -76,6 +83,7 @@ def assemble(
         receiver=receiver,
         motion=motion,
         switch=switch,
+        states=states,
         clock=clock,
         emulators=emulators,
         addresses=tuple(sorted(filter(None, real))),
@@ -89,6 +97,10 @@ def require_instruments(plan: Plan) -> dict[str, float]:
         raise error(("instruments", ANALYSER), "missing; name the analyser's driver and address, or add --sim")
     if len(plan.rig.channels) > 1 and SWITCH not in hookup.instruments:
         raise error(("instruments", SWITCH), "missing; several probes need a switch")
+    if plan.scan.states and STATES not in hookup.instruments:
+        raise error(("instruments", STATES), "missing; name the driver and address that set the states, or add --sim")
+    if plan.scan.states and hookup.instruments[STATES].driver == SIM != hookup.instruments[ANALYSER].driver:
+        raise error(("instruments", STATES, "driver"), "a real antenna would stay in one state; name a real driver")
     fixed = {}
     for name, values in zip(plan.rig.names, plan.values.T, strict=True):
         if name not in hookup.axes:
@@ -106,14 +118,20 @@ def start_emulators(plan: Plan, world: World, stack: ExitStack) -> dict[str, Ser
     emulators = {}
     world.room.signal(np.ones(1), *plan.rig.poses(plan.values[0], 0))  # compile now, not within a driver's time-out
     for name, one in plan.hookup.instruments.items():
-        if one.driver in EMULATORS:
-            axes = {
-                w.channel: EmulatedAxis(world, axis, w.scale, w.offset) for axis, w in plan.hookup.axes_of(name).items()
-            }
-            bay = Bay(world=world, axes=axes, options=one.options, posture=plan.posture)
-            emulators[name] = serve(one.driver, bay, 1.3 * one.section.timeout, plan.scan.file.sim.seed)
-            stack.callback(emulators[name].close)
+        bay = Bay(world=world, axes=_emulated_axes(plan, name, world), options=one.options, posture=plan.posture)
+        late_s, seed = 1.3 * one.section.timeout, plan.scan.file.sim.seed
+        if name == STATES and one.driver in state_emulators.EMULATORS:
+            emulators[name] = state_emulators.serve(one.driver, bay, states_of(plan.scan), late_s, seed)
+        elif one.driver in EMULATORS:
+            emulators[name] = serve(one.driver, bay, late_s, seed)
+        else:
+            continue
+        stack.callback(emulators[name].close)
     return emulators
+
+
+def _emulated_axes(plan: Plan, name: str, world: World) -> dict[str, EmulatedAxis]:
+    return {w.channel: EmulatedAxis(world, axis, w.scale, w.offset) for axis, w in plan.hookup.axes_of(name).items()}
 
 
 def schedule_faults(plan: Plan, emulators: Mapping[str, Server]) -> None:
@@ -153,15 +171,21 @@ def _instrument(
     clock: Clock,
     point: int,
 ) -> Any:
-    one, axes = plan.hookup.instruments[name], plan.hookup.axes_of(name)
+    one = plan.hookup.instruments[name]
     if name in emulators:
         return one.driver_class(driver_config(plan, name, clock, emulators[name].address, point))
     if mode == "real" and one.driver != SIM:
         return one.driver_class(driver_config(plan, name, clock, point=point, ask=ask_on_terminal))
     # In a rehearsal the simulator also stands in for the operator, and for drivers that have no emulator.
-    if name in (ANALYSER, SWITCH):
-        return SimReceiver(world()) if name == ANALYSER else SimSwitch(world())
-    return SimMotion(world(), {w.channel: EmulatedAxis(world(), axis, w.scale, w.offset) for axis, w in axes.items()})
+    return _simulated(plan, name, world())
+
+
+def _simulated(plan: Plan, name: str, world: World) -> Any:
+    if name == ANALYSER:
+        return SimReceiver(world, plan.levels_only)
+    if name == STATES:
+        return SimStates(world, states_of(plan.scan), settle_s(plan.scan, plan.hookup))
+    return SimSwitch(world) if name == SWITCH else SimMotion(world, _emulated_axes(plan, name, world))
 
 
 class _Mirrored:
@@ -191,3 +215,17 @@ class _Mirrored:
     def select(self, port: int) -> None:
         self._instrument.select(port)
         self._world.port = port
+
+
+class _MirroredStates:
+    """Real changes of state, which the simulated antenna follows."""
+
+    def __init__(self, instrument: Any, simulated: SimStates) -> None:
+        self._instrument, self._simulated = instrument, simulated
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._instrument, name)
+
+    def set_state(self, state: State) -> None:
+        set_state(self._instrument, state)
+        self._simulated.set_state(state)

@@ -22,6 +22,7 @@ class Bench:
     motion: AxisGroup
     switch: Switch | None
     clock: Clock
+    states: Instrument | None = None  # sets those of the antenna
     emulators: Mapping[str, Server] = field(default_factory=dict)
     addresses: tuple[str, ...] = ()  # of real instruments
     to_close: ExitStack = field(default_factory=ExitStack)  # after the instruments
@@ -32,6 +33,7 @@ class Bench:
             "analyser": self.receiver,
             **self.motion.controllers,
             **({"switch": self.switch} if self.switch else {}),
+            **({"states": self.states} if self.states else {}),
         }
 
     def connect(self, retries: int) -> tuple[dict[str, str], list[str]]:

@@ -1,18 +1,25 @@
 """Asking every instrument whether it is ready for a scan."""
 
+from contextlib import closing
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from drivers.conformance import check_motion, check_receiver, check_switch
 from drivers.errors import InstrumentError
+from drivers.protocols import Instrument
+from drivers.states import check_state, set_state
 
 from ..planning.plan import Plan
+from ..planning.states import states_of
 from . import where_left
 from .bench import Bench
+from .meter import Meter, check_levels
 from .mover import Mover
 from .recovery import Retrier
 from .shortfalls import shortfalls
+
+DISTINCT = 3  # times what a second trace in the same state differs by
 
 
 @dataclass
@@ -23,10 +30,13 @@ class Findings:
 
 
 def check(plan: Plan, bench: Bench) -> Findings:
-    """Moves nothing. The analyser is set up, takes one trace, and is left with its source off."""
+    """Moves nothing. The analyser is set up, takes one trace, or two in each state, and is left with its source off."""
     identities, problems = bench.connect(retries=0)
     findings = Findings(identities, list(plan.warnings), problems)
-    for step, needs in ((_check_analyser, ["analyser"]), (_check_rig, list(bench.motion.controllers))):
+    steps = [(_check_analyser, ["analyser"]), (_check_rig, list(bench.motion.controllers))]
+    if bench.states:
+        steps.append((_check_states, [name for name in bench.instruments if name not in bench.motion.controllers]))
+    for step, needs in steps:
         try:
             if all(name in identities for name in needs):
                 step(plan, bench, findings)
@@ -38,6 +48,7 @@ def check(plan: Plan, bench: Bench) -> Findings:
 def _check_analyser(plan: Plan, bench: Bench, findings: Findings) -> None:
     try:
         state = bench.receiver.configure(plan.scan.file.sweep.to_sweep())
+        check_levels(plan, state)
         level = np.abs(bench.receiver.measure()[0]).max()
     finally:
         bench.receiver.resync()
@@ -50,6 +61,23 @@ def _check_analyser(plan: Plan, bench: Bench, findings: Findings) -> None:
         findings.notes.append("the analyser's correction is off")
     if plan.passes and not state.is_timed:
         findings.problems.append("the analyser does not report its sweep time, which a continuous scan needs")
+
+
+def _check_states(plan: Plan, bench: Bench, findings: Findings) -> None:
+    names = plan.scan.states
+    try:
+        meter = Meter(plan, bench, Retrier(0))
+        first, second = np.array([[meter.measure(point).values[0] for point in range(len(names))] for _ in range(2)])
+    finally:
+        bench.receiver.resync()
+        bench.receiver.rf_off()
+    levels = 20 * np.log10(np.abs(first).max(axis=1) + 1e-20)
+    listed = ", ".join(f"{name!r} {level:.1f} dB" for name, level in zip(names, levels, strict=True))
+    findings.notes.append(f"the states peak here at: {listed}")
+    if len(names) > 1 and np.abs(first - first[0]).max() <= DISTINCT * np.abs(second - first).max():
+        findings.notes.append(
+            "all states read alike here; unless they should, the antenna does not follow its commands"
+        )
 
 
 def _check_rig(plan: Plan, bench: Bench, findings: Findings) -> None:
@@ -72,13 +100,15 @@ def conform(plan: Plan, bench: Bench) -> Findings:
     results = {"analyser": check_receiver(bench.receiver, plan.scan.file.sweep.to_sweep())}
     if bench.switch:
         results["switch"] = check_switch(bench.switch, [channel.port for channel in rig.channels])
+    if bench.states:
+        results["states"] = _conform_states(plan, bench.states)
     for name, controller in bench.motion.controllers.items():
         own = {rig.names.index(axis): w for axis, w in bench.motion.wiring.items() if w.controller == name}
         results[name] = check_motion(
             controller,
             [
                 {w.channel: w.to_controller(stop[i]) for i, w in own.items()}
-                for stop in plan.values[:: len(rig.channels)][:3].tolist()
+                for stop in plan.values[:: plan.per_stop][:3].tolist()
             ],
             speeds={w.channel: abs(w.scale) * rig.axes[i].speed for i, w in own.items()},
             tolerance={w.channel: abs(w.scale) * rig.axes[i].tolerance + 1e-9 for i, w in own.items()},
@@ -88,3 +118,17 @@ def conform(plan: Plan, bench: Bench) -> Findings:
         findings.identities[name] = "does not conform" if problems else "conforms"
         findings.problems += [f"{name}: {problem}" for problem in problems]
     return findings
+
+
+def _conform_states(plan: Plan, instrument: Instrument) -> list[str]:
+    try:
+        with closing(instrument):
+            instrument.connect()
+            for state in states_of(plan.scan):
+                set_state(instrument, state)
+                check_state(instrument, state)
+            instrument.resync()
+            set_state(instrument, state)
+    except Exception as error:  # a lab's own driver may raise anything
+        return [f"it raised {type(error).__name__}: {error}"]
+    return []

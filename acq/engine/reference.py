@@ -81,7 +81,7 @@ class Reference:
         self._visited_at = self._clock.now()
 
     def _candidates(self, next_point: int) -> list[int]:
-        """The planned points nearest to `toward`, or else to each half-axis, in two polarisations."""
+        """The planned points nearest to `toward`, or else to each half-axis, in two polarisations and every state."""
         assert self._section is not None
         plan = self._plan
         points = np.flatnonzero(np.all((plan.values == plan.values[next_point])[:, self._by_hand], axis=1))
@@ -95,7 +95,8 @@ class Reference:
             across = int(np.argmax(nearness - np.abs(poses[:, :3, 0] @ poses[best, :3, 0])))
             if self._section.toward or nearness[best] > 1:
                 chosen |= {int(points[best]), int(points[across])}
-        return sorted(chosen) or [next_point]
+        count = plan.scan.state_count
+        return sorted({point - point % count + state for point in chosen or [next_point] for state in range(count)})
 
     def _last_reference(self, path: Path) -> Array | None:
         rows = np.concatenate([block[-1:] for block in read_rows(path, "references")])

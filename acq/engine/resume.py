@@ -67,18 +67,21 @@ class Progress:
             if name not in instruments:
                 raise InputError(f"--address: this run has no instrument {name!r}; {suggest(name, instruments)}")
             instruments[name] = instruments[name].model_copy(update={"address": address})
-        folders = [one["driver_folder"] for one in self.header.instruments.values() if "driver_folder" in one]
+        header = self.header
         scan = replace(
             scan,
             file=scan.file.model_copy(update={"instruments": instruments}),
-            driver_folder=Path(folders[0]) if folders else None,
+            driver_folder=Path(header.driver_folder) if header.driver_folder else None,
         )
-        return plan(scan, _stops=self.header.planned_axes[self.header.planned_channel == 0])
+        stops = header.planned_axes[(header.planned_channel == 0) & (header.planned_state == 0)]
+        return plan(scan, _stops=stops, _real=header.mode == "real")
 
 
 def check_same_instruments(before: Header, now: Header, force: bool) -> None:
     if len(before.freq_hz) != len(now.freq_hz) or not np.allclose(before.freq_hz, now.freq_hz, rtol=1e-9):
         raise InstrumentError("the analyser no longer gives this run's frequencies; use the one that it began with")
+    if before.levels_only != now.levels_only:
+        raise InstrumentError("a run cannot hold both levels alone and phase; use the analyser that it began with")
     for name, old in before.instruments.items():
         for key, value in old.items():
             new = now.instruments.get(name, {}).get(key)

@@ -12,7 +12,7 @@ from processing.samples import Samples
 from processing.setup import Setup
 
 from ..errors import InputError
-from ..planning.plan import Plan, for_mode, plan
+from ..planning.plan import Plan, plan
 from ..scanfile.scan import Scan
 from ..scanfile.setup import build_setup
 from ..store.run import Run, load_run
@@ -62,7 +62,7 @@ def new_session(
     address: Address = LOOPBACK,
     trace: Path | None = None,
 ) -> AbstractContextManager[Session]:
-    check_setup(planned := for_mode(planned, mode))
+    check_setup(planned)
     if trace and trace.resolve() == path.resolve():
         raise InputError(f"the run and --trace are both called {path}; give each its own name")
     return open_session(
@@ -79,7 +79,7 @@ def resumed_session(
     force: bool = False,
     address: Address = LOOPBACK,
 ) -> AbstractContextManager[Session]:
-    mode, planned = earlier.header.mode, for_mode(earlier.plan(addresses), earlier.header.mode)
+    mode, planned = earlier.header.mode, earlier.plan(addresses)
     choose_mode(mode == "sim", mode == "emulate", speed)
     bench = assemble(planned, mode, speed=speed, first_point=earlier.first_missing, start_s=earlier.time_s)
     return open_session(planned, bench, path, force=force, address=address, earlier=earlier)
@@ -95,7 +95,8 @@ def run(
     force: bool = False,
 ) -> Run:
     """Acquire a scan into a new run file."""
-    with new_session(plan(scan), Path(path), choose_mode(sim, emulate, speed), speed=speed, force=force) as session:
+    mode = choose_mode(sim, emulate, speed)
+    with new_session(plan(scan, _real=mode == "real"), Path(path), mode, speed=speed, force=force) as session:
         session.acquire()
     return load_run(path)
 

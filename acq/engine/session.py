@@ -181,13 +181,14 @@ def open_session(
 
 def _header(plan: Plan, bench: Bench, meter: Meter, identities: dict[str, str]) -> Header:
     instruments: dict[str, Any] = {name: {"identity": identity} for name, identity in identities.items()}
-    instruments["analyser"] |= meter.state.settings
-    folder = plan.scan.document.folder
+    instruments["analyser"] |= meter.state.settings | ({"levels_only": True} if plan.levels_only else {})
     for name, one in plan.hookup.instruments.items():
         if name in instruments and bench.mode != "sim":
             instruments[name] |= {"driver": one.driver, "address": one.section.address}
-        if folder and ":" in one.driver:  # the simulator stands in for all controllers under one name
-            instruments[name if name in instruments else "motion"]["driver_folder"] = str(folder.resolve())
+    folder, has_own_drivers = (
+        plan.scan.document.folder,
+        any(":" in one.driver for one in plan.hookup.instruments.values()),
+    )
     return Header(
         software=f"echorange {version('echorange')}",
         started=datetime.now(UTC).isoformat(timespec="milliseconds"),
@@ -200,4 +201,6 @@ def _header(plan: Plan, bench: Bench, meter: Meter, identities: dict[str, str]) 
         axis_units=tuple(axis.unit for axis in plan.rig.axes),
         planned_axes=plan.values,
         planned_channel=plan.channel,
+        states=plan.scan.states,
+        driver_folder=str(folder.resolve()) if folder and has_own_drivers else "",
     )

@@ -1,13 +1,15 @@
 """Ending a scan as soon as it is accurate enough."""
 
 import math
-from functools import cache
+from functools import cache, lru_cache
+from itertools import product
 from pathlib import Path
 
 from processing.errors import DataError
 
 from ..planning.plan import Plan
 from ..planning.stages import stage_ends
+from ..states import chosen_states
 from ..store.run import load_run
 from .recorder import Recorder
 
@@ -19,13 +21,12 @@ class Target:
 
     def __init__(self, plan: Plan, recorder: Recorder, path: Path) -> None:
         self._plan, self._recorder, self._path = plan, recorder, path
-        channels = len(plan.rig.channels)
-        ends = stage_ends(len(plan) // channels)[:-1] if plan.scan.grid.target_error is not None else []
-        self._checks = {end * channels for end in ends}
-        self._valid_before: dict[float, float] = {}
+        ends = stage_ends(len(plan) // plan.per_stop)[:-1] if plan.scan.grid.target_error is not None else []
+        self._checks = {end * plan.per_stop for end in ends}
+        self._valid_before: dict[tuple[str | None, float], float] = {}
 
     def is_met(self, points: int) -> bool:
-        """`points` have been taken. The top, the bottom and the middle of the band must all pass."""
+        """`points` have been taken. The top, the bottom and the middle of the band must pass, in every state."""
         if points not in self._checks or points != self._recorder.taken:
             return False
         from processing.solver import process
@@ -33,14 +34,16 @@ class Target:
         run, target, worst = load_run(self._path), self._plan.scan.grid.target_error, -400.0
         hides = False
         assert target is not None
-        samples, setup = cache(run.samples), cache(run.setup)
-        for freq_hz in dict.fromkeys(run.freq_hz[[-1, 0, len(run.freq_hz) // 2]].tolist()):
+        samples, setup = lru_cache(1)(run.samples), cache(run.setup)
+        frequencies = dict.fromkeys(run.freq_hz[[-1, 0, len(run.freq_hz) // 2]].tolist())
+        for state, freq_hz in product(chosen_states(run.states, None, run.path), frequencies):
             try:
-                (entry,) = process(samples(), setup(), method=self._plan.scan.method, freq_hz=freq_hz).frequencies
+                result = process(samples(state=state), setup(), method=self._plan.scan.method, freq_hz=freq_hz)
             except (DataError, MemoryError):
                 return False
-            valid, before = entry.metrics.valid_fraction, self._valid_before.get(freq_hz, 0.0)
-            self._valid_before[freq_hz] = valid
+            (entry,) = result.frequencies
+            valid, before = entry.metrics.valid_fraction, self._valid_before.get((state, freq_hz), 0.0)
+            self._valid_before[state, freq_hz] = valid
             # The estimate speaks only of the valid directions, so those must be all that the scan will give.
             whole = valid > 0.999 or 0 < valid <= STILL_GROWING * before
             # An echo that this scan would hide stays hidden however long it goes on, so the other terms decide.

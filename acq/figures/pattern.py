@@ -21,7 +21,7 @@ def plot(result: Result, path: str | PathLike[str] | None = None, *, freq_hz: fl
     """Draw one frequency (default: the middle one), and save it if a path is given."""
     entry = result.frequencies[len(result.frequencies) // 2] if freq_hz is None else result.at(freq_hz)
     figure = Figure(figsize=(11, 8), layout="constrained")
-    figure.suptitle(_title(entry), parse_math=False)
+    figure.suptitle(_title(entry, result.state), parse_math=False)
     traces = entry._traces
     if entry._far_field.cut and traces:
         figure.set_size_inches(11, 5)
@@ -40,14 +40,14 @@ def plot(result: Result, path: str | PathLike[str] | None = None, *, freq_hz: fl
     return figure
 
 
-def _title(entry: FrequencyResult) -> str:
+def _title(entry: FrequencyResult, state: str | None) -> str:
     metrics = entry.metrics
     parts = [f"{entry.freq_hz / 1e9:.6g} GHz", f"{entry.geometry} scan of {entry.samples} samples"]
     if metrics.directivity_dbi is not None:
         parts.append(f"directivity {metrics.directivity_dbi:.2f} dBi")
     if metrics.peak_theta_deg is not None:
         parts.append(f"peak at θ = {metrics.peak_theta_deg:.1f}°, φ = {round(metrics.peak_phi_deg or 0, 1) % 360:.1f}°")
-    steps = [f"method {' + '.join(entry.steps)}"]
+    steps = [f"state {state}"] * (state is not None) + [f"method {' + '.join(entry.steps)}"]
     if entry.error_estimate_db is not None:
         steps.append(f"error about {entry.error_estimate_db:.0f} dB")
     if entry.echoes is not None:

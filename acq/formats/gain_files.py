@@ -8,7 +8,7 @@ import numpy as np
 from processing.gain import Curve, mismatch
 
 from ..errors import InputError
-from ..store.run import load_run, read_rows
+from ..store.run import load_run
 from .lab.columns import UNITS
 from .lab.touchstone import is_touchstone, read_touchstone
 from .table import Array, read_table, write_table
@@ -37,7 +37,7 @@ def write_system(system: Curve, path: Path) -> None:
     write_table(path, iter([{"freq_hz": system.freq_hz, SYSTEM: system.db}]))
 
 
-def read_match(source: str, run: Path | None) -> Curve:
+def read_match(source: str, run: Path | None, state: str | None = None) -> Curve:
     """From the S11 of a Touchstone file, or from a parameter that the run holds."""
     if not re.fullmatch(r"[sS](\d)\1", source):
         return _rising(mismatch(source, *read_touchstone(Path(source), "S11")))
@@ -45,7 +45,7 @@ def read_match(source: str, run: Path | None) -> Curve:
     if run is None or header is None or source.upper() not in header.parameters:
         raise InputError(f"the input holds no {source}; add it to [sweep] parameters, or give a Touchstone file")
     index = header.parameters.index(source.upper())
-    reflection = np.concatenate([rows["trace"][:, index] for rows in read_rows(run, "samples")]).mean(axis=0)
+    reflection = np.concatenate([rows["trace"][:, index] for rows in load_run(run)._rows(state)]).mean(axis=0)
     return _rising(mismatch(source, header.freq_hz, reflection))
 
 

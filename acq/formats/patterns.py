@@ -78,8 +78,8 @@ def write_pattern(pattern: Pattern, path: str | PathLike[str], *, components: st
     """Gives warnings of what the format could not hold. `components` may also be circular or ludwig3, in a .cut."""
     path, suffix = Path(path), Path(path).suffix.lower()
     check_output(path)
-    if pattern.levels is not None:
-        check_holds_levels(path)
+    if pattern.levels is not None and suffix not in HOLD_LEVELS:
+        raise InputError(f"{path} would state a phase, and this is levels only; write {', '.join(HOLD_LEVELS)} instead")
     if components == "theta-phi":
         _module(suffix).write(pattern, path)
     elif components not in (known := _module(".cut").COMPONENTS):
@@ -101,11 +101,6 @@ def check_output(path: Path, also: tuple[str, ...] = ()) -> None:
     check_writable(path)
     if path.suffix.lower() == ".h5" and path.exists() and not _module(".h5").holds_pattern(path):
         raise InputError(f"{path} exists and may be a run, which would be lost; choose another name")
-
-
-def check_holds_levels(path: Path) -> None:
-    if path.suffix.lower() in FORMATS.keys() - HOLD_LEVELS:
-        raise InputError(f"{path} would state a phase, and this is levels only; write {', '.join(HOLD_LEVELS)} instead")
 
 
 def _module(suffix: str) -> Any:

@@ -27,13 +27,16 @@ class EarlyMetrics:
         """Why it should show no metric."""
         valid, before = entry.metrics.valid_fraction, self._valid.setdefault(entry.freq_hz, [])
         earlier = next((share for count, share in reversed(before) if count <= SINCE * entry.samples), 0.0)
-        before.append((entry.samples, valid))
+        field = entry._far_field
+        # Levels are valid afresh as their second polarisation comes in.
+        before.append((entry.samples, valid * (field.has_phase or field.polarisation is Polarisation.BOTH)))
         error_db = _error_db(entry)
-        if error_db is None or error_db > WORST_ERROR_DB or not valid:
+        is_close = error_db is not None and error_db <= WORST_ERROR_DB
+        if not valid or not (is_close if field.has_phase else not _is_undersampled(entry)):
             return UNDETERMINED
         if has_every_point:
             return None
-        if entry._far_field.polarisation is not Polarisation.BOTH:
+        if field.polarisation is not Polarisation.BOTH:
             return ONE_POLARISATION
         return None if valid > WHOLE or valid <= STEADY * earlier else GROWING
 
@@ -56,9 +59,13 @@ def without_faint_levels(entry: FrequencyResult) -> FrequencyResult:
     return replace(entry, metrics=metrics)
 
 
+def _is_undersampled(entry: FrequencyResult) -> bool:
+    return any(text.startswith(("undersampled", NONE_TO_SPARE)) for text in entry.warnings)
+
+
 def _error_db(entry: FrequencyResult) -> float | None:
     """Apart from echoes that the scan would hide however long it went on. Without a budget, the residual."""
-    if any(text.startswith(("undersampled", NONE_TO_SPARE)) for text in entry.warnings):
+    if _is_undersampled(entry):
         return None
     terms = [10 ** (level / 10) for level in (entry.error_budget or {}).values() if level is not None]
     return decibels(sum(terms) ** 0.5) if terms else entry.residual_db

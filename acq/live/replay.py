@@ -23,6 +23,7 @@ class Replay:
         self._run, self._speed = load_run(path), speed
         self.freq_hz, self.setup, self.about = self._run.freq_hz, self._run.setup(), self._run._header.about()
         self.planned = len(self._run._header.planned_channel)
+        self.states, self.levels_only = self._run.states, self._run._header.levels_only
         self.events: list[Event] = []
 
     def rows(self) -> Iterator[Array]:

@@ -45,6 +45,7 @@ def write_report(
         "about": about
         | {
             "name": about["name"] or source.name,
+            "states": [] if result.state is None else [result.state],
             "freq_hz": [entry.freq_hz for entry in drawn],
             "setup": _setup_in_words(setup) | {"processed by": f"echorange {version('echorange')}"},
         },

@@ -55,7 +55,7 @@ class Solving:
         self._solver: IncrementalSolver | None = None
         self._fed: Array = np.zeros(0, int)
         self._solved, self._independent = (column, 0), 0
-        self._studies_aside = may_learn_a_room(setup, method, history.freq_hz)
+        self._studies_aside = may_learn_a_room(setup, method, history.freq_hz) and not history.levels_only
         self._studying: Studying | None = None
         self._studied = Studied()
         self._complete: Samples | None = None
@@ -67,8 +67,6 @@ class Solving:
     def finish(self, column: int, corrected: Samples | None = None) -> Solved:
         """The result for all the samples, or for `corrected` ones that replace them."""
         with self._lock:
-            if corrected is None and not self._history.received:
-                raise DataError("no sample was taken")
             self._stop_studying()
             if self._studied.study and self._solved[1] < self._history.received:
                 self._try_solving()  # the final result is some time away

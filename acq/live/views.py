@@ -14,7 +14,7 @@ from processing.patterns.far_field import FarField
 from processing.patterns.pattern import angle_grid
 from processing.patterns.to_modes import to_modes
 from processing.result import FrequencyResult
-from processing.samples import Samples, readings_at
+from processing.samples import Samples, at_frequency, readings_of
 from processing.setup import Setup
 from processing.waves.modes import Modes
 
@@ -55,12 +55,14 @@ def solution_view(entry: FrequencyResult, samples: Samples, setup: Setup) -> dic
     peak = max((float(trace.magnitude[trace.valid].max(initial=0)) for trace in entry._traces), default=0) or 1.0
     return {
         "summary": summary,
+        "state": samples.state,
+        "levels_only": samples.levels_only,
         "warnings": list(entry.warnings),
         "echoes": entry.echoes and [asdict(echo) | {"text": describe_echo(asdict(echo))} for echo in entry.echoes],
         "cuts": _cuts(entry, peak),
         "surface": None if entry._far_field.cut else _surface(fields, peak),
-        "modes": _spectrum(fields) if entry.metrics.valid_fraction else None,
-        "delays": _delays(samples, setup, entry._gate_s),
+        "modes": _spectrum(fields) if entry.metrics.valid_fraction and not samples.levels_only else None,
+        "delays": None if samples.levels_only else _delays(samples, setup, entry._gate_s),
         "room": _room(samples, setup),
         "waves": waves_view(entry, samples),
     }
@@ -68,7 +70,7 @@ def solution_view(entry: FrequencyResult, samples: Samples, setup: Setup) -> dic
 
 def near_field_view(samples: Samples) -> dict[str, Any]:
     """The first frequency's level over the scanned surface, for each polarisation, in at most so many cells."""
-    readings = readings_at(samples, 0)
+    readings = readings_of(at_frequency(samples, 0))
     position, pol = readings.poses.position, readings.poses.rotation[:, :, 0]
     theta, phi = angles(position / np.maximum(length(position), 1e-12)[:, None])
     look, azimuth = readings.poses.rotation[:, :, 2], np.degrees(phi).round(3) % 360

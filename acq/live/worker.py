@@ -13,17 +13,19 @@ from pathlib import Path
 from typing import Any
 
 from processing.errors import DataError
-from processing.samples import at_frequency, frequency_index
+from processing.result import Result
+from processing.samples import Samples, at_frequency, frequency_index
 
 from ..errors import InputError, RunError
 from ..formats.patterns import write_pattern
-from ..store.run import load_run
+from ..states import named_for
+from ..store.run import Run, load_run
 from ..stream.keys import Keys
 from ..stream.subscriber import Subscriber
 from .monitor import Monitor
 from .report import write_report
-from .server import PageServer
-from .worker_process import Orders
+from .state_choice import PageServerWithStates
+from .worker_process import Orders, unsolved
 
 PATTERN_STEP_DEG = 2.0
 _speaking = threading.Lock()
@@ -40,15 +42,27 @@ def follow(orders: Orders) -> None:
         on_result=lambda result: _say(interim=result.summary()),
     )
     if orders.page_port is not None:
-        _say(page=PageServer(monitor, orders.host, orders.page_port, Path(orders.run)).url)
+        _say(page=PageServerWithStates(monitor, orders.host, orders.page_port, Path(orders.run)).url)
     monitor.follow()
     run = load_run(orders.run)
-    result, samples = monitor.finish(run)
-    write_pattern(result.pattern(PATTERN_STEP_DEG), orders.pattern)
-    if orders.report:
+    _say(final=[_written(orders, run, state, outcome) for state, outcome in monitor.finish_all(run)])
+
+
+def _written(
+    orders: Orders, run: Run, state: str | None, outcome: tuple[Result, Samples] | DataError
+) -> dict[str, Any]:
+    if isinstance(outcome, DataError):
+        return unsolved(state, outcome)
+    result, samples = outcome
+    pattern, report = (
+        name and (name if state is None else str(named_for(Path(name), state, len(run.states) > 1)))
+        for name in (orders.pattern, orders.report or "")
+    )
+    write_pattern(result.pattern(PATTERN_STEP_DEG), pattern)
+    if report:
         near_field = at_frequency(samples, frequency_index(samples.freq_hz, result.frequencies[0].freq_hz))
-        write_report(Path(orders.report), result, samples, [near_field], stream.setup, run.path, run, run.warnings())
-    _say(final=result.summary())
+        write_report(Path(report), result, samples, [near_field], run.setup(), run.path, run, run.warnings())
+    return result.summary() | {"pattern": pattern, "report": report}
 
 
 def _say(**fields: Any) -> None:

@@ -28,6 +28,12 @@ class Orders:
     page_port: int | None  # None for no page, and 0 for any port
 
 
+def unsolved(state: str | None, error: Exception) -> dict[str, Any]:
+    """What stands for a state's summary."""
+    named = {} if state is None else {"state": state}
+    return named | {"method": None, "warnings": [f"no pattern: {error}"], "frequencies": [], "pattern": None}
+
+
 class WorkerProcess:
     def __init__(self, orders: Orders, on_alert: Callable[[Alert], None]) -> None:
         self.heard: dict[str, Any] = {}
@@ -47,7 +53,7 @@ class WorkerProcess:
         self._listener.start()
 
     def wait_for(self, key: str) -> Any:
-        """Its "page" address, or the summary of its "final" result."""
+        """Its "page" address, or the "final" summaries, one for each state."""
         with self._news:
             self._news.wait_for(lambda: key in self.heard or "error" in self.heard)
         if key not in self.heard:

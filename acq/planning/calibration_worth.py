@@ -95,6 +95,7 @@ class CalibrationWorth:
 
 def _states_and_mountings(planned: Plan) -> tuple[Array, list[tuple[Array, Array]]]:
     """The probe's rotation in each state; and for each mounting its offset and the AUT's turns, which all share."""
+    planned = planned.of_one_state()
     probe, aut = planned.rig.poses(planned.values, planned.channel)
     first, state = distinct_rows(probe.reshape(-1, 16).round(6) + 0.0)
     aut = aut[state == 0]

@@ -40,6 +40,8 @@ class Expectation:
 def why_unknown(planned: Plan, room: RoomKind) -> str | None:
     """Why nothing can be said of this scan."""
     scan, grid, file = planned.scan, planned.scan.grid, planned.scan.file
+    if planned.levels_only:
+        return "no echo can be taken out of levels without phase"
     if file.calibration.zone or file.calibration.filter:
         return "the stored calibration decides, and not the room"
     if not isinstance(grid, SphericalGrid | CutGrid) or not probe_stands_still(scan, planned.rig, planned.values):
@@ -69,7 +71,7 @@ def expectation(planned: Plan, room: RoomKind) -> Expectation:
     plain += TWICE_DB * is_twice
     offered = [Expectation(plain, room.spread_db, "none")]
 
-    if offsets(scan) and not mounting_warnings(scan, len(planned)):
+    if offsets(scan) and not mounting_warnings(scan, len(planned) // scan.state_count):
         is_faint = room.level_db(scan, distance) < FAINT_ROOM_DB + SPREAD_DB
         level = (
             (FAINT_DB, FAINT_SPREAD_DB)

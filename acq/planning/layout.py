@@ -8,6 +8,7 @@ import numpy as np
 
 from drivers.rigs.kinds import Goal
 from drivers.rigs.transforms import Array
+from processing.levels.limits import good_step, widest_step
 from processing.sampling import SPEED_OF_LIGHT, angular_step, essential_order, recommended_order, wavenumber
 
 from ..scanfile.scan import Scan
@@ -31,8 +32,8 @@ class Layout:
 class Spacing:
     """Chooses steps that are not given, judges those that are, and keeps the verdict."""
 
-    def __init__(self, scan: Scan, room_reach: float | None = None) -> None:
-        self._scan, self.room_reach = scan, room_reach
+    def __init__(self, scan: Scan, room_reach: float | None = None, levels_only: bool = False) -> None:
+        self._scan, self.room_reach, self._levels_only = scan, room_reach, levels_only
         self._top_hz = float(scan.file.sweep.to_sweep().freq_hz[-1])
         self.k = wavenumber(self._top_hz)
         self.undersampled: list[str] = []
@@ -45,13 +46,16 @@ class Spacing:
                 raise self._scan.document.error(("grid", key), "missing; give it, or give [aut] radius to derive it")
             self.checked = False
             return given
+        order = max(recommended_order(self.k * reach), math.ceil(self.k * (self.room_reach or 0)) + 3)
+        good, widest = math.degrees(angular_step(order)), math.degrees(angular_step(essential_order(self.k * reach)))
+        if self._levels_only:  # which do not depend on where the AUT stands
+            ka = self.k * (self._scan.file.aut.radius or reach)
+            good, widest = math.degrees(good_step(ka)), math.degrees(widest_step(ka))
         if given is None:
-            order = max(recommended_order(self.k * reach), math.ceil(self.k * (self.room_reach or 0)) + 3)
             # An even number of steps per half turn puts samples on both poles and both principal planes.
-            return 90 / math.ceil(90 / math.degrees(angular_step(order)))
-        widest = math.degrees(angular_step(essential_order(self.k * reach)))
+            return 90 / math.ceil(90 / good)
         self._judge(given, widest, f"{given:.3g}°", f"{widest:.3g}°")
-        if self.room_reach and given <= widest:
+        if self.room_reach and given <= widest and not self._levels_only:
             for_room = math.degrees(angular_step(math.ceil(self.k * self.room_reach)))
             self._judge(given, for_room, f"{given:.3g}°", f"the {for_room:.3g}° that the room's echoes need")
         return given

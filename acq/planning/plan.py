@@ -9,6 +9,7 @@ from drivers.rigs.rig import Rig
 from drivers.rigs.transforms import Array
 
 from ..scanfile.scan import Scan
+from ..store.records import run_bytes
 from .arm_reach import starting_posture
 from .calibration import calibration_warnings
 from .echo_needs import room_reach, unmet_needs
@@ -16,6 +17,7 @@ from .grids import lay_out
 from .hidden_echoes import hidden_echo_warnings
 from .keep_out import KeepOut
 from .layout import Layout, Spacing
+from .levels import check_keys, is_levels_only, level_warnings
 from .mountings import mounting_warnings, offsets, on_each_mounting
 from .obstacles import Overrun, first_obstacle
 from .ordering import fastest_order
@@ -24,12 +26,16 @@ from .passes import Pass, find_passes, flown
 from .reach import axis_values
 from .rig import axis_sections, build_rig, rig_name
 from .stages import coarse_to_fine
+from .states import settle_s, state_warnings
 from .wiring import Hookup, hook_up
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """Sample i is taken on `channel[i]` with the axes at `values[i]`, and should take `seconds[i]`."""
+    """Sample i is taken on `channel[i]` with the axes at `values[i]`, and should take `seconds[i]`.
+
+    At each stop the channels take turns, and on each channel the antenna's states do.
+    """
 
     scan: Scan
     rig: Rig
@@ -49,9 +55,22 @@ class Plan:
     def __repr__(self) -> str:
         return f"<Plan: {len(self)} samples in {self.seconds.sum():.0f} s>"
 
+    @property
+    def per_stop(self) -> int:
+        return len(self.rig.channels) * self.scan.state_count
+
+    @property
+    def levels_only(self) -> bool:
+        return is_levels_only(self.scan, self.hookup)
+
+    def of_one_state(self) -> "Plan":
+        """With only the first state's samples, whose poses the others repeat."""
+        rows = slice(None, None, self.scan.state_count)
+        return replace(self, values=self.values[rows], channel=self.channel[rows], seconds=self.seconds[rows])
+
     def summary(self) -> dict[str, Any]:
         """What `echorange plan --json` prints."""
-        change = np.abs(np.diff(self.values, axis=0))
+        change, sweep = np.abs(np.diff(self.values, axis=0)), self.scan.file.sweep.to_sweep()
         axes = {
             axis.name: {
                 "unit": axis.unit,
@@ -66,12 +85,15 @@ class Plan:
             "grid": self.scan.grid.kind,
             "rig": rig_name(self.scan),
             "samples": len(self),
-            "frequencies": len(self.scan.file.sweep.to_sweep().freq_hz),
-            "band_hz": self.scan.file.sweep.to_sweep().freq_hz[[0, -1]].tolist(),
+            "frequencies": len(sweep.freq_hz),
+            "band_hz": sweep.freq_hz[[0, -1]].tolist(),
             "distances_m": list(getattr(self.scan.grid, "distance", ())),
             "mountings_m": list(offsets(self.scan)),
             "channels": len(self.rig.channels),
+            "states": list(self.scan.states),
+            "levels_only": self.levels_only,
             "duration_s": float(self.seconds.sum()),
+            "size_bytes": run_bytes(len(self), len(axes), len(sweep.parameters), len(sweep.freq_hz)),
             "axes": axes,
             "continuous": bool(self.passes),
             "arm_joints_deg": None if self.posture is None else self.posture.round(1).tolist(),
@@ -80,13 +102,17 @@ class Plan:
         }
 
 
-def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
+def plan(scan: Scan, *, _stops: Array | None = None, _real: bool = False) -> Plan:
     """Lay out, order and check a scan. Raises InputError if the rig cannot do it safely."""
-    hookup = hook_up(scan, axis_sections(scan))
+    hookup = hook_up(scan, axis_sections(scan), load=_real)  # only real instruments need a lab's own drivers
+    of_states = state_warnings(scan, hookup)
+    if levels_only := is_levels_only(scan, hookup):
+        check_keys(scan)
     rig = build_rig(scan, hookup.by_hand, hookup.arm.driver_class.TOLERANCES if hookup.arm else None)
-    spacing = Spacing(scan, room_reach(scan, rig))
+    spacing = Spacing(scan, room_reach(scan, rig), levels_only)
     layout, channels = lay_out(scan, spacing), len(rig.channels)
-    spacing.check_count(len(layout.goal.pose) * channels * (len(offsets(scan)) or 1))
+    per_stop = channels * scan.state_count
+    spacing.check_count(len(layout.goal.pose) * per_stop * (len(offsets(scan)) or 1))
     stops = _stops
     if stops is None:
         stops = axis_values(scan, rig, layout.goal)
@@ -102,15 +128,19 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
     path, move_seconds = flown(rig, stops, passes, sweep_s)
     undersampled = spacing.undersampled if scan.grid.laps == 1 else []  # a survey is not after the pattern
     warnings = [*hookup.warnings, *undersampled, *_check_path(scan, rig, path), *_validity_warnings(scan, layout)]
-    warnings += layout.warnings + unmet_needs(scan, rig, stops) + hidden_echo_warnings(scan, rig, stops)
+    warnings += layout.warnings + of_states
+    if levels_only:
+        warnings += level_warnings(scan, rig, stops)
+    else:
+        warnings += unmet_needs(scan, rig, stops) + hidden_echo_warnings(scan, rig, stops)
     warnings += mounting_warnings(scan, len(stops) * channels) + calibration_warnings(scan, rig, stops)
     park = parking_place(scan, rig, path[-1])
     visited = stops if park is None else np.vstack([stops, park])
     posture = starting_posture(scan, rig, hookup.arm, visited) if hookup.arm else None
 
-    values, channel = stops.repeat(channels, axis=0), np.tile(np.arange(channels), len(stops))
-    seconds = np.full(len(values), sweep_s)
-    seconds[::channels] += move_seconds
+    values, channel = stops.repeat(per_stop, axis=0), np.tile(np.arange(channels).repeat(scan.state_count), len(stops))
+    seconds = np.full(len(values), sweep_s + settle_s(scan, hookup))
+    seconds[::per_stop] += move_seconds
     verdict = {
         "sampling": "undersampled" if spacing.undersampled else "sufficient" if spacing.checked else "unchecked",
         **layout.report,
@@ -121,9 +151,9 @@ def plan(scan: Scan, *, _stops: Array | None = None) -> Plan:
 
 
 def for_mode(planned: Plan, mode: str) -> Plan:
-    """Only real instruments need a lab's own drivers."""
-    scan = planned.scan
-    return replace(planned, hookup=hook_up(scan, axis_sections(scan), load=True)) if mode == "real" else planned
+    """For a plan that was made before the mode was known. A lab's own drivers, once loaded, may change it."""
+    is_whole = mode != "real" or all(one.is_loaded for one in planned.hookup.instruments.values())
+    return planned if is_whole else plan(planned.scan, _real=True)
 
 
 def _passes(scan: Scan, rig: Rig, stops: Array) -> list[Pass]:

@@ -6,6 +6,7 @@ from typing import Any
 from drivers.arms.arm import AXES, Arm, Mounting, from_zyx
 from drivers.positioners.group import Wiring
 from drivers.registry import BUILT_IN, find_driver, is_installed
+from drivers.states import DRIVERS as STATE_DRIVERS
 
 from ..errors import suggest
 from ..scanfile.instrument_sections import InstrumentSection, PlacementSection
@@ -14,8 +15,9 @@ from ..scanfile.scan import Scan
 from ..scanfile.section import plain_word
 
 SIM, MANUAL = "sim", "manual"
-ANALYSER, SWITCH = "analyser", "switch"
-_DUTIES = {ANALYSER: "measure", SWITCH: "select"}
+ANALYSER, SWITCH, STATES = "analyser", "switch", "states"
+OURS = (*BUILT_IN, *STATE_DRIVERS)
+_DUTIES = {ANALYSER: ("measure",), SWITCH: ("select",), STATES: ("set_state", "select")}  # any one method will do
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +33,20 @@ class Assignment:
     def is_arm(self) -> bool:
         return self.driver_class is not None and issubclass(self.driver_class, Arm)
 
+    @property
+    def is_loaded(self) -> bool:
+        return self.driver_class is not None or self.driver == SIM
+
+    def option(self, key: str) -> Any:
+        return (self.section.model_extra or {}).get(key, getattr(self.driver_class, "OPTIONS", {}).get(key))
+
 
 @dataclass(frozen=True, eq=False)
 class Hookup:
     instruments: dict[str, Assignment]
     axes: dict[str, Wiring]
     by_hand: frozenset[str]
+    is_for_real: bool  # and so with every driver loaded
 
     @property
     def arm(self) -> Assignment | None:
@@ -44,8 +54,9 @@ class Hookup:
 
     @property
     def warnings(self) -> list[str]:
-        loaded = [one.driver for one in self.instruments.values() if one.driver_class and one.driver not in BUILT_IN]
-        return [f"the Python of {driver} was run, since an arm's reach decides the plan" for driver in loaded]
+        loaded = [one.driver for one in self.instruments.values() if one.driver_class and one.driver not in OURS]
+        said = () if self.is_for_real else loaded
+        return [f"the Python of {driver} was run, since an arm's reach decides the plan" for driver in said]
 
     def axes_of(self, name: str) -> dict[str, Wiring]:
         return {axis: wiring for axis, wiring in self.axes.items() if wiring.controller == name}
@@ -75,26 +86,27 @@ def hook_up(scan: Scan, axes: dict[str, RotaryAxis | LinearAxis], load: bool = F
         if (other := seen.setdefault((one.controller, one.channel), axis)) != axis:
             raise scan.document.error(("rig", "axes", axis, "channel"), f"{other} has it already; give each its own")
     by_hand = frozenset(axis for axis, one in wiring.items() if instruments[one.controller].driver == MANUAL)
-    return Hookup(instruments, wiring, by_hand)
+    return Hookup(instruments, wiring, by_hand, load)
 
 
 def _assign(scan: Scan, name: str, section: InstrumentSection, load: bool) -> Assignment:
     key = ("instruments", name)
-    driver = plain_word(section.driver) if plain_word(section.driver) in (*BUILT_IN, SIM) else section.driver
-    if not (driver in (*BUILT_IN, SIM) or ":" in driver or is_installed(driver)):
-        raise scan.document.error((*key, "driver"), f"{driver!r} is not known; {suggest(driver, [*BUILT_IN, SIM])}")
-    if driver == SIM or not (load or driver in BUILT_IN):
+    driver = plain_word(section.driver) if plain_word(section.driver) in (*OURS, SIM) else section.driver
+    if not (driver in (*OURS, SIM) or ":" in driver or is_installed(driver)):
+        raise scan.document.error((*key, "driver"), f"{driver!r} is not known; {suggest(driver, [*OURS, SIM])}")
+    if driver == SIM or not (load or driver in OURS):
         return Assignment(driver, None, section, {})
     try:
-        found = find_driver(driver, scan.document.folder or scan.driver_folder)
+        folder = None if driver in OURS else scan.document.folder or scan.driver_folder
+        found = find_driver(STATE_DRIVERS.get(driver, driver), folder)
     except Exception as error:
         problem = f"{driver} cannot be loaded ({type(error).__name__}: {error}); mend it, or put it beside this file"
         raise scan.document.error((*key, "driver"), problem) from None
-    if not hasattr(found, _DUTIES.get(name, "start_move")):
-        role = next((role for role, duty in _DUTIES.items() if hasattr(found, duty)), None)
+    if not any(hasattr(found, duty) for duty in _DUTIES.get(name, ("start_move",))):
+        role = next((role for role, duties in _DUTIES.items() if hasattr(found, duties[0])), None)
         cure = f"call this table [instruments.{role}]" if role else "give this table another name"
         raise scan.document.error(key, f"{driver} cannot do the job that this name stands for; {cure}")
-    if driver in BUILT_IN and driver != MANUAL and not section.address:
+    if driver in OURS and driver != MANUAL and not section.address:
         raise scan.document.error((*key, "address"), "missing; give its VISA resource, serial port or host")
 
     defaults, options = getattr(found, "OPTIONS", {}), dict(section.model_extra or {})

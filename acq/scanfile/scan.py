@@ -17,6 +17,7 @@ from .rig_sections import ROBOT_POSITIONER, KeepOutSection, RigSection
 from .section import plain_word
 from .setup_sections import SetupFile
 from .sim_sections import SimSection
+from .state_sections import StateSection, check_distinct
 from .sweep_section import SweepSection
 
 BY_THE_POL_AXIS = {"imbalance", "imbalance_phase", "distance_error"}  # of [sim]
@@ -31,6 +32,7 @@ class ScanFile(SetupFile):
     rig: RigSection = RigSection.model_construct()
     keep_out: KeepOutSection = KeepOutSection.model_construct()
     instruments: dict[str, InstrumentSection] = Field(default_factory=dict)
+    states: tuple[StateSection, ...] = ()
     echoes: EchoSection | None = None
     drift: DriftSection | None = None
     recovery: RecoverySection = RecoverySection.model_construct()
@@ -50,6 +52,15 @@ class Scan:
     def method(self) -> str:
         return self.file.echoes.method if self.file.echoes else "auto"
 
+    @property
+    def states(self) -> tuple[str, ...]:
+        return tuple(state.name for state in self.file.states)
+
+    @property
+    def state_count(self) -> int:
+        """An antenna without named states is still in one."""
+        return len(self.file.states) or 1
+
 
 def load_scan(path: str | PathLike[str]) -> Scan:
     return parse_scan(Document.read(Path(path)))
@@ -61,6 +72,10 @@ def parse_scan(document: Document, changes: Changes | None = None) -> Scan:
     for name, keys in (changes or {}).items():
         tables[name] = {key: value for key, value in (tables.get(name, {}) | keys).items() if value is not None}
     file = document.validate(ScanFile, tables)
+    check_distinct(file.states, document)
+    for name in sorted(file.sim.states.keys() - (known := [state.name.lower() for state in file.states])):
+        cure = suggest(name, known) if known else "list them under [[states]]"
+        raise document.error(("sim", "states", name), f"there is no such state; {cure}")
     for key in sorted(file.sim.model_fields_set & BY_THE_POL_AXIS) if file.rig.kind == ROBOT_POSITIONER else ():
         raise document.error(
             ("sim", key), f"it goes with the probe's pol axis, and a {ROBOT_POSITIONER} has none; remove it"

@@ -83,6 +83,7 @@ class SimAutSection(AntennaSection):
     boresight: Direction | None = None
     polarisation: Direction | None = None
     position: Point | None = None
+    steer: tuple[Angle, Angle] | None = None  # θ and φ in the AUT frame
 
 
 class ScattererSection(Section):
@@ -134,6 +135,7 @@ class FaultSection(Section):
 class SimSection(Section):
     seed: Annotated[int, Field(ge=0)] = 0
     aut: SimAutSection = SimAutSection.model_construct()
+    states: dict[str, SimAutSection] = Field(default_factory=dict)  # what differs from `aut`, by name in lower case
     probe: AntennaSection | None = None
     echoes: tuple[DipoleSection, ...] = ()
     scatterers: tuple[ScattererSection, ...] = ()

@@ -43,6 +43,7 @@ class SweepSection(Section):
     power: Power | None = None
     averages: Annotated[int, Field(ge=1, le=1000)] = 1
     trigger_delay: Duration = 0.0
+    levels_only: bool = False
 
     @model_validator(mode="after")
     def _one_rising_list(self) -> Self:

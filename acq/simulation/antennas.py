@@ -1,9 +1,11 @@
 """The simulated AUT and probe."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from drivers.rigs.transforms import placed
-from processing.directions import frame_about
+from processing.directions import direction, frame_about
 from processing.errors import DataError
 from processing.probes.measured import PatternProbe
 from sim import antennas
@@ -15,24 +17,47 @@ from ..formats.patterns import parse_pattern
 from ..scanfile.document import Key
 from ..scanfile.grid_sections import CutGrid
 from ..scanfile.scan import Scan
-from ..scanfile.sim_sections import AntennaSection, DipoleSection
+from ..scanfile.sim_sections import AntennaSection, DipoleSection, SimAutSection
 from .levels import amplitude, middle_hz
 
 LARGEST_WAVELENGTHS = 60
+FAN_DEG = 25.0  # to either side, for states that [sim.states] leaves out
+OF_ANY_ANTENNA = {"boresight", "polarisation", "position", "efficiency"}
 
 
-def true_aut(scan: Scan) -> Antenna:
+def true_aut(scan: Scan, state: int = 0) -> Antenna:
     """Presets are aimed at the scan: along +x and upright for scans round the z axis, and otherwise along +z."""
-    section = scan.file.sim.aut
+    section, key = _aut_in(scan, state)
     about_z = scan.grid.kind in ("cylindrical", "plates") or (isinstance(scan.grid, CutGrid) and scan.grid.phi is None)
     sideways = about_z and not section.dipoles and not section.pattern
     boresight = np.array(section.boresight or ((1.0, 0, 0) if sideways else (0, 0, 1.0)))
     polarisation = np.array(section.polarisation or ((0, 0, 1.0) if abs(boresight[2]) < 0.7 else (1.0, 0, 0)))
     if abs(boresight @ polarisation) > 0.99:
-        raise scan.document.error(("sim", "aut", "polarisation"), "lies along the boresight; turn it across")
+        raise scan.document.error((*key, "polarisation"), "lies along the boresight; turn it across")
     pose = placed(section.position or scan.file.aut.center, frame_about(boresight, polarisation))
-    antenna = _antenna(scan, section, scan.file.aut.radius, ("sim", "aut"))
-    return antenna._replace(dipoles=antenna.dipoles.moved(pose))
+    antenna = _antenna(scan, section, scan.file.aut.radius, key)
+    dipoles, beam = antenna.dipoles.moved(pose), boresight
+    if section.steer:
+        beam = direction(*np.radians(section.steer))
+    elif len(scan.states) > 1 and key == ("sim", "aut"):
+        angle = np.radians(np.linspace(-FAN_DEG, FAN_DEG, len(scan.states))[state])
+        beam = pose[:3, :3] @ [0, np.sin(angle), np.cos(angle)]
+    delay = (dipoles.position - pose[:3, 3]) @ (beam - boresight)
+    return antenna._replace(dipoles=replace(dipoles, lag=dipoles.lag + delay))
+
+
+def _aut_in(scan: Scan, state: int) -> tuple[SimAutSection, Key]:
+    """A state that describes another antenna keeps only the place of the common one."""
+    common, name = scan.file.sim.aut, scan.states[state].lower() if scan.states else ""
+    if (own := scan.file.sim.states.get(name)) is None:
+        return common, ("sim", "aut")
+    kept = OF_ANY_ANTENNA if own.preset or own.dipoles or own.pattern else common.model_fields_set
+    inherited = {key: getattr(common, key) for key in kept - own.model_fields_set}
+    return own.model_copy(update=inherited), ("sim", "states", name)
+
+
+def efficiency_of(scan: Scan, state: int) -> float | None:
+    return _aut_in(scan, state)[0].efficiency
 
 
 def true_probe(scan: Scan) -> Antenna:

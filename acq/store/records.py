@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,6 +48,11 @@ def sample_dtype(axes: int, parameters: int, frequencies: int) -> np.dtype[Any]:
     )
 
 
+def run_bytes(samples: int, axes: int, parameters: int, frequencies: int) -> int:
+    """Of a run file's samples and their plan, which is nearly all of it."""
+    return samples * (sample_dtype(axes, parameters, frequencies).itemsize + REAL.itemsize * (axes + 2))
+
+
 def pack_sample(
     seq: int,
     point: int,
@@ -90,8 +96,19 @@ def intact(rows: Array) -> Array:
     )
 
 
-def to_samples(rows: Array, freq_hz: Array) -> Samples:
-    """The first parameter of each row, as copies that do not keep `rows` alive."""
+def state_of(points: Array, states: Sequence[str]) -> Array:
+    """The states take turns through the plan."""
+    return points % (len(states) or 1)
+
+
+def by_state(rows: Array, states: Sequence[str]) -> list[tuple[str | None, Array]]:
+    """The rows of each state that has any."""
+    which = state_of(rows["point"], states)
+    return [(states[i], rows[which == i]) for i in np.unique(which)] if states else [(None, rows)] * bool(len(rows))
+
+
+def to_samples(rows: Array, freq_hz: Array, levels_only: bool = False, state: str | None = None) -> Samples:
+    """The first parameter of each row, as copies that do not keep `rows` alive. They are all of one `state`."""
 
     def poses(name: str) -> Poses:
         return Poses(rows[name][:, :, 3].copy(), rows[name][:, :, :3].copy())
@@ -107,6 +124,8 @@ def to_samples(rows: Array, freq_hz: Array) -> Samples:
         channel=rows["channel"].copy(),
         seq=rows["seq"].copy(),
         time_s=rows["time_s"].copy(),
+        levels_only=levels_only,
+        state=state,
     )
 
 

@@ -16,8 +16,9 @@ from processing.setup import Setup
 
 from ..errors import InputError
 from ..scanfile.setup import build_setup, read_setup_sections
+from ..states import state_called, state_index
 from .header import Header
-from .records import Array, Event, intact, latest, to_events, to_samples
+from .records import Array, Event, intact, latest, state_of, to_events, to_samples
 
 ABRUPT_DRIFT = 0.2
 BLOCK_BYTES = 32 * 2**20
@@ -39,26 +40,40 @@ class Run:
         """Identities and read-back settings."""
         return self._header.instruments
 
+    @property
+    def states(self) -> tuple[str, ...]:
+        """The names of the antenna's states, if the scan lists any."""
+        return self._header.states
+
     def setup(self) -> Setup:
         return build_setup(read_setup_sections(self._header.scan), self._header.scan)
 
-    def samples(self, freq_hz: float | None = None, *, correct_drift: bool = True) -> Samples:
-        """Every sample whose checksum holds, at one frequency or all. Of a point taken again, the latest."""
-        blocks = self._blocks(self._latest(), correct_drift)
+    def samples(self, freq_hz: float | None = None, *, correct_drift: bool = True, state: str | None = None) -> Samples:
+        """Every sample whose checksum holds, at one frequency or all. Of a point taken again, the latest.
+
+        If the run has several states, `state` must name one.
+        """
+        blocks = self._blocks(self._latest(state), state, correct_drift)
         if freq_hz is not None:
             blocks = (at_frequency(block, frequency_index(self.freq_hz, freq_hz)) for block in blocks)
         return Samples.concatenate(list(blocks))
 
-    def _latest(self) -> Array:
+    def _rows(self, state: str | None) -> Iterator[Array]:
+        index = state_index(self.states, state, self.path)
+        return (_where(rows, state_of(rows["point"], self.states) == index) for rows in read_rows(self.path, "samples"))
+
+    def _latest(self, state: str | None) -> Array:
         """The sequence numbers of those samples, as the file now stands."""
-        points, seqs = np.hstack([np.array([rows["point"], rows["seq"]]) for rows in read_rows(self.path, "samples")])
+        points, seqs = np.hstack([np.array([rows["point"], rows["seq"]]) for rows in self._rows(state)])
         return seqs[latest(points)]
 
-    def _blocks(self, seqs: Array, correct_drift: bool = True) -> Iterator[Samples]:
+    def _blocks(self, seqs: Array, state: str | None, correct_drift: bool = True) -> Iterator[Samples]:
         drift, is_wanted = self._drift() if correct_drift else None, np.zeros(seqs.max(initial=0) + 2, bool)
         is_wanted[seqs] = True
-        for rows in read_rows(self.path, "samples"):
-            block = to_samples(rows := _where(rows, is_wanted.take(rows["seq"], mode="clip")), self.freq_hz)
+        name = state_called(self.states, state, self.path)
+        for rows in self._rows(state):
+            rows = _where(rows, is_wanted.take(rows["seq"], mode="clip"))
+            block = to_samples(rows, self.freq_hz, self._header.levels_only, name)
             if drift:
                 block.values /= drift.gain(rows["time_s"], rows["sitting"])
             yield block

@@ -12,7 +12,7 @@ from ..scanfile.setup import read_setup_sections
 from ..store.records import to_events
 from ..store.writer import RunWriter
 from .keys import Keys, require_keys
-from .messages import BadMessage, decode, encode, whole_number
+from .messages import NEWEST, VERSION, BadMessage, decode, encode, whole_number
 
 QUEUED_BYTES = 32 * 2**20  # per subscriber; beyond it samples are dropped, to be fetched later
 BURST_S, BURST_BYTES = 0.005, 2**18
@@ -67,9 +67,11 @@ class Publisher:
         self._broadcast.bind(f"tcp://{self.address.host}:*")
         # Only the setup goes out, never the scan's text: solvers must not see [sim].
         setup = read_setup_sections(header.scan)
+        self._version = NEWEST if header.states or header.levels_only else VERSION
         self._hello = encode(
             "hello",
             [header.scan.attached[name] for name in setup.file_names],
+            version=self._version,
             port=int(self._broadcast.getsockopt_string(zmq.LAST_ENDPOINT).rpartition(":")[2]),
             # A subscriber of an earlier release refuses a section that it does not know.
             setup=setup.model_dump(exclude={"table"} if setup.tolerances.model_fields_set else {"table", "tolerances"}),
@@ -122,9 +124,12 @@ class Publisher:
     def _reply(self, frames: list[bytes]) -> list[bytes]:
         if sum(map(len, frames)) > LARGEST_REQUEST:
             raise BadMessage(f"a request may have {LARGEST_REQUEST} bytes at most")
-        request = {"first_event": 0} | decode(frames)[0]
+        request = {"first_event": 0, "newest": VERSION} | decode(frames)[0]
         if request["kind"] == "hello":
-            return self._hello
+            if whole_number(request, "newest") >= self._version:
+                return self._hello
+            text = f"this scan has states or no phase; upgrade echorange, or allow for that and send newest = {NEWEST}"
+            return encode("error", version=self._version, text=text)
         return self._samples_from(whole_number(request, "start"), whole_number(request, "first_event"))
 
     def _serve(self) -> None:

@@ -14,9 +14,9 @@ from ..errors import InputError, RunError
 from ..scanfile.document import Document
 from ..scanfile.setup import build_setup
 from ..scanfile.setup_sections import SetupFile
-from ..store.records import Array, Event, intact, sample_dtype, to_samples
+from ..store.records import Array, Event, by_state, intact, sample_dtype, to_samples
 from .keys import Keys, require_keys
-from .messages import decode, encode, whole_number
+from .messages import NEWEST, decode, encode, whole_number
 
 IDLE_MS = 250
 MOST_PER_BATCH = 2000
@@ -24,7 +24,10 @@ LARGEST_FRAME = 2**29  # a calibration file may be this large
 
 
 class Subscriber:
-    """Iterating gives batches of Samples from the first to the last. `setup` is the scan's, without [sim]."""
+    """Iterating gives batches of Samples from the first to the last. `setup` is the scan's, without [sim].
+
+    Each batch is of one state.
+    """
 
     def __init__(self, endpoint: str, *, keys: Keys | None = None, timeout_s: float = 30.0) -> None:
         require_keys(endpoint.removeprefix("tcp://").rpartition(":")[0], keys)
@@ -46,9 +49,11 @@ class Subscriber:
         self._requests = self._socket(zmq.DEALER)
         try:
             self._requests.connect(self._endpoint)
-            hello, frames = decode(self._ask(encode("hello")))
+            hello, frames = decode(self._ask(encode("hello", newest=NEWEST)), NEWEST)
             self.freq_hz: Array = np.array(hello["freq_hz"], float)
             self.about: dict[str, Any] = dict(hello["about"])
+            self.states = tuple(map(str, self.about.get("states", ())))
+            self.levels_only = bool(self.about.get("levels_only"))
             self.planned = whole_number(hello, "planned")
             self._dtype = sample_dtype(len(hello["axes"]), len(hello["parameters"]), len(self.freq_hz))
             document = Document(self._endpoint, "")
@@ -71,7 +76,8 @@ class Subscriber:
         return self._finished and self.behind <= 0
 
     def __iter__(self) -> Iterator[Samples]:
-        return (to_samples(rows, self.freq_hz) for rows in self.rows() if len(rows))
+        batches = (batch for rows in self.rows() for batch in by_state(rows, self.states))
+        return (to_samples(rows, self.freq_hz, self.levels_only, state) for state, rows in batches)
 
     def rows(self) -> Iterator[Array]:
         """As they are stored. There is a batch several times a second, which may be empty."""

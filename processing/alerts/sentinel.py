@@ -27,6 +27,7 @@ class Sentinel:
     def __init__(self, setup: Setup | None, freq_hz: float, planned: int) -> None:
         self._predictor = Predictor.of(setup, freq_hz) if setup else None
         self._window = int(np.clip(planned // WINDOWS, 12, 256))
+        self._earlier_start = 0  # of the window before
         self._waiting: list[Samples] = []
         self._dropouts: defaultdict[int, Dropout] = defaultdict(Dropout)
         self._levels: list[float] = []
@@ -47,7 +48,9 @@ class Sentinel:
         return self._judge(self._waiting.pop()) if self._waiting else []
 
     def _judge(self, window: Samples) -> list[Alert]:
-        return self._lost_signal(window) or self._against_the_model(window)
+        alerts = self._lost_signal(window) or self._against_the_model(window)
+        self._earlier_start = int(window.seq[0])
+        return alerts
 
     def _lost_signal(self, window: Samples) -> list[Alert]:
         poses, lost = window.probe.seen_from(window.aut.position, window.aut.rotation), []
@@ -86,7 +89,7 @@ class Sentinel:
             f"by sample {last + 1}, the samples stopped fitting the earlier ones: something has entered the room "
             "or moved, or the signal has changed"
         )
-        return [*alerts, Alert("room", text, (max(0, first - self._window), last))]
+        return [*alerts, Alert("room", text, (self._earlier_start, last))]
 
     def _usual_level(self, exposure: float) -> float:
         """The highest so far, or that of a loud room, if the samples so far could have hidden it.

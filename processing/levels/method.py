@@ -20,6 +20,7 @@ from .limits import NEEDS_PHASE, why_near, why_unusable, widest_step
 from .places import Places, find_places
 
 OFF_THE_POLES = 1.5  # steps, within which one polarisation alone depends on φ too much to be interpolated
+STEEPEST = 0.3  # of the peak's power, one step from it, if the beam is two steps wide
 OFF_THE_CUT_DEG = 0.5
 FAINTEST = 1e-12  # of the highest power, for a null through which a spline dips below zero
 
@@ -38,7 +39,7 @@ class Levels(Treater):
         readings, setup = frequency.readings, self.setup
         if reason := why_near(readings.poses, np.array(setup.aut_center), setup.aut_radius, readings.freq_hz):
             raise DataError(reason)
-        places = find_places(readings.poses, tuple(setup.aut_center))
+        places = find_places(readings.poses, *setup.aut_center)
         power = np.maximum(places.summing @ np.abs(readings.values) ** 2, 0)
         if places.cut:
             interpolated, supported = along_cut(places, places.cut, power)
@@ -54,8 +55,10 @@ class Levels(Treater):
             has_phase=False,
         )
         distance = float(np.linalg.norm(readings.poses.position, axis=1).min())
-        warnings = (NEEDS_PHASE, *_warnings(places, setup, readings.k, distance))
-        summed = "both polarisations summed in power" if places.polarisation is Polarisation.BOTH else "one polarisation"
+        warnings = (NEEDS_PHASE, *_warnings(places, power, setup, readings.k, distance))
+        summed = (
+            "both polarisations summed in power" if places.polarisation is Polarisation.BOTH else "one polarisation"
+        )
         return Treatment(
             outcome=Outcome(far_field=far_field, transform="levels", warnings=warnings),
             steps={"levels": f"{summed}, interpolated between {len(power)} directions"},
@@ -73,14 +76,20 @@ def _covered(places: Places) -> OfDirections:
     return lambda directions: coverage(directions) & (np.abs(directions[:, 2]) < np.cos(OFF_THE_POLES * places.step))
 
 
-def _warnings(places: Places, setup: Setup, k: float, distance: float) -> list[str]:
+def _warnings(places: Places, power: Array, setup: Setup, k: float, distance: float) -> list[str]:
     warnings, cut = [], places.cut
+    sine = np.sin(cut.opening) if cut else 1
+    by_the_peak = places.directions @ places.directions[np.argmax(power)] > np.cos(1.2 * sine * places.step)
     if setup.aut_radius is None:
-        warnings.append("without [aut] radius, it cannot be checked that the step is fine enough and the field is far")
-    elif places.step > 1.05 * (widest := widest_step(k * setup.aut_radius * (np.sin(cut.opening) if cut else 1))):
+        warnings.append("without [aut] radius, it cannot be checked that the field is far and that no lobe is missed")
+    if setup.aut_radius and places.step > 1.05 * (widest := widest_step(k * setup.aut_radius * sine)):
         warnings.append(
             f"undersampled: the levels of an antenna of radius {setup.aut_radius:g} m need a step of at most "
             f"{np.degrees(widest):.3g}°, not {np.degrees(places.step):.3g}°"
+        )
+    elif power[by_the_peak].min() < STEEPEST * power.max():
+        warnings.append(
+            f"undersampled: the beam is hardly two steps of {np.degrees(places.step):.3g}° wide; scan finer"
         )
     if places.polarisation is not Polarisation.BOTH:
         warnings.append("only one polarisation was measured, so the pattern is the level of that one alone")

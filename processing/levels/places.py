@@ -12,12 +12,12 @@ from ..errors import DataError
 from ..geometry.cut import Cut, find_cut
 from ..geometry.polarisation import Polarisation, find_polarisation
 from ..poses import Poses, remembered
-from ..setup import Vector
 from .limits import total_weights
 
 # In steps: samples this close share a direction; and directions this close, as round a pole, tell nothing new.
 SAME, CROWDED = 0.15, 0.4
 FEWEST_ON_A_CUT, FEWEST_ON_A_SPHERE = 4, 12
+WIDEST_STEP_DEG = 32
 FEWEST_PAIRED = 0.1  # of the directions. A pole has every polarisation even in a scan of one
 TOO_FEW = "the levels lie in too few directions for a cut or a sphere; take more"
 
@@ -35,7 +35,7 @@ class Places:
 
 
 @remembered
-def find_places(poses: Poses, center: Vector) -> Places:
+def find_places(poses: Poses, *center: float) -> Places:
     cut, outward = find_cut(poses), poses.position - center
     directions = cut.directions(cut.angle_along(outward)) if cut else unit(outward)
     step = _step_along(cut.angle_along(directions)) if cut else _step_over(directions)
@@ -71,17 +71,24 @@ def _step_along(angle: Array) -> float:
     gaps = np.sort(np.diff(ordered := np.sort(angle), append=ordered[0] + 2 * np.pi))[:-1]
     if gaps.sum() < 1e-3:
         raise DataError(TOO_FEW)
-    gaps = gaps[gaps <= 4 * np.median(gaps[gaps > 0.02 * gaps.mean()][-len(gaps) // 8 :])]
+    gaps = gaps[gaps <= 4 * np.quantile(gaps[gaps > 0.02 * gaps.mean()], 0.9)]  # nor repeats, nor further holes
     return float(gaps[np.searchsorted(np.cumsum(gaps), gaps.sum() / 2)])
 
 
 def _step_over(directions: Array) -> float:
-    """From the empty circles between samples, which the hull's faces cut off. Few of those lie in a hole."""
+    """From the empty circles between samples, which the hull's faces cut off. The few large ones are holes."""
     try:
         heights = -ConvexHull(np.unique(directions.round(6), axis=0)).equations[:, 3]
     except QhullError:
         raise DataError(TOO_FEW) from None
-    return float(np.sqrt(2) * np.quantile(np.arccos(np.clip(heights, -1, 1)), 0.75))
+    radii = np.arccos(np.clip(heights, -1, 1))
+    step = float(np.sqrt(2) * np.quantile(radii[radii <= 3 * np.median(radii)], 0.75))
+    if np.degrees(step) > WIDEST_STEP_DEG:
+        raise DataError(
+            f"the levels lie up to {np.degrees(step):.0f}° apart, too far for a sphere; "
+            "scan in steps of 30° or less, or if these are several cuts, give each alone"
+        )
+    return step
 
 
 def _leaders(directions: Array, reach: float) -> Array:

@@ -22,6 +22,7 @@ SHIPPED = {
     "robot": -45,
     "continuous": -50,
     "robot-mountings": -42,
+    "states": -45,
     "mountings": -42,  # −45 to −48 dB, by the draw of the noise
 }
 

@@ -16,7 +16,7 @@ import acq
 import processing
 from acq.batch import cluster, local, source
 from acq.batch.pool import run_packed
-from acq.batch.spreading import Request, solve_all
+from acq.batch.spreading import Input, Request, solve_all
 from acq.store import run as stored
 from processing.fitting import treater
 from tests.helpers import make_scan, simulate
@@ -34,7 +34,7 @@ def run(tmp_path_factory):
 
 def solved(run, pool, on_progress=lambda *_: None):
     with closing(pool):
-        ((_, one),) = solve_all([run.path], Request(method="gate", step_deg=10), pool, on_progress)
+        ((_, one),) = solve_all([Input(run.path)], Request(method="gate", step_deg=10), pool, on_progress)
     return one.result.summary(), one.pattern.e_theta.tobytes(), one.pattern.e_phi.tobytes()
 
 

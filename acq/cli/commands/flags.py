@@ -42,6 +42,7 @@ Freqs = Annotated[
         "--freq", parser=_frequency, metavar="F", help="Picks a frequency, or names one that a file lacks; may repeat."
     ),
 ]
+State = Annotated[str | None, typer.Option(metavar="NAME", help="One state of the antenna, if the run has several.")]
 SetupPath = Annotated[Path | None, typer.Option(metavar="FILE", help="Setup or scan file; replaces a run's own.")]
 Step = Annotated[float, typer.Option(metavar="DEG", help="Step of the pattern's grid.")]
 Out = Annotated[Path, typer.Option("-o", "--output", help="File to write; its extension picks the format.")]

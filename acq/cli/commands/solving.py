@@ -13,6 +13,7 @@ from .flags import (
     Out,
     ScanPath,
     SetupPath,
+    State,
     Step,
 )
 
@@ -30,7 +31,7 @@ def process(
             "-o",
             "--output",
             help="Pattern (.csv, .cut, .sph, …), report (.html) or picture (.png, .svg, .pdf); may repeat. "
-            "{name} stands for the input's name.",
+            "{name} stands for the input's name, and {state} for the state's.",
         ),
     ] = None,
     setup: SetupPath = None,
@@ -39,6 +40,7 @@ def process(
         str, typer.Option(metavar="NAME", help="auto, spherical, rings, least-squares, planar, cylindrical or cut.")
     ] = "auto",
     freq: Freq = None,
+    state: State = None,
     step: Step = 2.0,
     gain: Annotated[Path | None, typer.Option(metavar="FILE", help="Gain calibration to scale patterns by.")] = None,
     jobs: Annotated[
@@ -54,7 +56,7 @@ def process(
     from ..processing import Workers, process_command
 
     request = Request(setup_path=setup, method=method, transform=transform, freq_hz=freq, step_deg=step)
-    process_command(sources, out or [], request, Workers(jobs, scheduler), gain=gain, as_json=as_json)
+    process_command(sources, out or [], request, Workers(jobs, scheduler), state=state, gain=gain, as_json=as_json)
 
 
 @app.command()
@@ -66,12 +68,13 @@ def calibrate(
         typer.Option(metavar="PATTERN", help="Its true pattern, in the AUT frame. Not needed with several mountings."),
     ] = None,
     setup: SetupPath = None,
+    state: State = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
 ) -> None:
     """Find the field in the test zone, for later scans to be corrected by."""
     from ..calibrating import calibrate_command
 
-    calibrate_command(source, antenna, out, setup, force)
+    calibrate_command(source, antenna, out, setup, state, force)
 
 
 @app.command("filter")
@@ -97,12 +100,15 @@ def gain(
     setup: SetupPath = None,
     method: Method = "auto",
     freq: Freq = None,
+    state: State = None,
     as_json: Json = False,
 ) -> None:
     """Give gain, realised gain and efficiency over frequency."""
     from ..gain import gain_command
 
-    gain_command(source, calibration, match, out, setup=setup, method=method, freq_hz=freq, as_json=as_json)
+    gain_command(
+        source, calibration, match, out, setup=setup, method=method, freq_hz=freq, state=state, as_json=as_json
+    )
 
 
 @app.command()
@@ -115,6 +121,7 @@ def gain_calibration(
     cable: Annotated[str | None, typer.Option(metavar="DB|FILE", help="Loss of the cables, or their S21.")] = None,
     distance: Annotated[str | None, typer.Option(metavar="R", help="Between the antennas of a sweep.")] = None,
     setup: SetupPath = None,
+    state: State = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an existing file.")] = False,
 ) -> None:
     """Find what turns this range's samples into gain."""
@@ -122,7 +129,7 @@ def gain_calibration(
 
     flags = {"known": known, "match": match, "cable": cable, "distance": distance}
     given = {name: value for name, value in flags.items() if value is not None}
-    gain_calibration_command(method, inputs or [], out, given, setup, force)
+    gain_calibration_command(method, inputs or [], out, given, setup, state, force)
 
 
 @app.command()
@@ -133,11 +140,12 @@ def convert(
     step: Annotated[float | None, typer.Option(metavar="DEG", help="Interpolate the pattern to this step.")] = None,
     components: Annotated[str, typer.Option(metavar="NAME", help="theta-phi, ludwig3 or circular.")] = "theta-phi",
     setup: SetupPath = None,
+    state: State = None,
 ) -> None:
     """Convert a pattern to a pattern, or samples to a table or a Touchstone folder."""
     from ..files import convert_command
 
-    convert_command(source, out, freq or [], step, components, setup)
+    convert_command(source, out, freq or [], step, components, setup, state)
 
 
 @app.command()
@@ -160,8 +168,9 @@ def truth(
     freq: Freq = None,
     step: Step = 2.0,
     probe: Annotated[bool, typer.Option("--probe", help="The simulated probe's pattern, not the AUT's.")] = False,
+    state: State = None,
 ) -> None:
     """Write the true far field of a simulated antenna."""
     from ..files import truth_command
 
-    truth_command(source, out, freq, step, probe)
+    truth_command(source, out, freq, step, probe, state)

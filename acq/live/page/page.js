@@ -57,6 +57,8 @@ function showAbout(about) {
   byId("notes").textContent = about.notes || "None";
   byId("controls").hidden = !about.controls;
   byId("frequency").replaceChildren(...about.freq_hz.map(hz => element("option", gigahertz(hz))));
+  byId("antenna-state").replaceChildren(...(about.states ?? []).map(name => element("option", name)));
+  byId("antenna-state-label").hidden = !about.states?.length;
   const facts = { mode: about.mode, started: about.started, "measured by": about.software, ...about.sections, ...about.setup };
   fillTable("setup", Object.entries(facts).filter(([, value]) => value != null));
   fillTable("instruments", Object.entries(about.instruments));
@@ -93,8 +95,11 @@ function showStatus(status) {
   byId("stop").disabled = !running;
   byId("again").hidden = !(running && shown.about.controls && status.alerts.some(({ kind }) => kind === "room" || kind === "signal"));
   if (document.activeElement !== byId("frequency")) byId("frequency").selectedIndex = status.column;
-  const solved = shown.solution?.summary.freq_hz, wanted = shown.about.freq_hz[status.column];
-  showProblem(status.problem || (solved && solved !== wanted ? `Solving ${gigahertz(wanted)}; the plots still show ${gigahertz(solved)}` : ""));
+  if (document.activeElement !== byId("antenna-state")) byId("antenna-state").selectedIndex = status.antenna_state;
+  const named = (hz, name) => name == null ? gigahertz(hz) : `state ${name} at ${gigahertz(hz)}`;
+  const solved = shown.solution && named(shown.solution.summary.freq_hz, shown.solution.state);
+  const wanted = named(shown.about.freq_hz[status.column], shown.about.states?.[status.antenna_state]);
+  showProblem(solved && solved !== wanted ? `${status.problem || `Solving ${wanted}`}; the plots still show ${solved}` : status.problem);
   showAlerts();
 }
 
@@ -170,9 +175,12 @@ async function follow() {
   for (;; await new Promise(resolve => setTimeout(resolve, POLL_MS))) {
     try {
       if (!shown.about) showAbout(await call("about"));
-      const status = await call("status"), field = `${status.received} ${status.column}`;
+      const status = await call("status"), field = `${status.received} ${status.column} ${status.antenna_state}`;
       showStatus(status);
-      if (status.solution !== solution) showSolution(await call("solution"));
+      if (status.solution !== solution) {
+        showSolution(await call("solution"));
+        showStatus(status);  // which names the solution that is shown
+      }
       solution = status.solution;
       const isWanted = shown.view === "samples" || status.state !== "scanning";  // the server may soon be gone
       if (isWanted && field !== nearField && Date.now() - nearFieldAt > NEAR_FIELD_MS) {
@@ -200,6 +208,7 @@ for (const action of ["pause", "continue", "again"]) byId(action).onclick = () =
 byId("stop").onclick = () => confirm("Stop the scan? It can be resumed from the command line.") && post("stop");
 byId("untreated").onchange = drawView;
 byId("frequency").onchange = ({ target }) => report ? showReported(target.selectedIndex) : post(`frequency/${target.selectedIndex}`);
+byId("antenna-state").onchange = ({ target }) => post(`state/${target.selectedIndex}`);
 
 document.body.classList.toggle("report", Boolean(report));
 choose("overview");

@@ -133,9 +133,9 @@ function drawRoom(solution) {
   return draw("room", traces, layout);
 }
 
-function drawConvergence({ convergence }) {
+function drawConvergence({ convergence, levels_only }) {
   const known = (convergence ?? []).filter(point => point.error_db !== null);
-  if (!known.length) return blank("convergence", "No estimate yet");
+  if (!known.length) return blank("convergence", levels_only ? "An estimate needs phase" : "No estimate yet");
   const trace = line(known.map(point => point.samples), known.map(point => point.error_db), "estimate", { mode: "lines+markers" });
   return draw("convergence", [trace], { xaxis: axis("samples", { rangemode: "tozero" }), yaxis: axis("dB", { rangemode: "tozero" }) });
 }
@@ -165,8 +165,8 @@ function drawMap({ surface }, wanted) {
   return draw("map", [heatmap(surface.phi, surface.theta, surface[wanted] ?? surface.corrected, -50)], layout);
 }
 
-function drawModes({ modes }) {
-  if (!modes) return blank("modes", "No direction is valid yet");
+function drawModes({ modes, levels_only }) {
+  if (!modes) return blank("modes", levels_only ? "Modes need phase" : "No direction is valid yet");
   const traces = ["untreated", "corrected"].filter(name => modes[name]).map(name => line(modes.index, modes[name], name));
   return draw("modes", traces, { showlegend: traces.length > 1, xaxis: axis(modes.label), yaxis: axis("share of power (dB)", { range: [-100, 0] }) });
 }
@@ -186,8 +186,8 @@ function drawNearField(field) {
   return draw("near-field", traces, { ...layout, plot_bgcolor: isLine ? "#fff" : GREY });
 }
 
-function drawDelays({ delays }) {
-  if (!delays) return blank("delays", "Delays need a sweep of 12 frequencies or more");
+function drawDelays({ delays, levels_only }) {
+  if (!delays) return blank("delays", levels_only ? "Delays need phase" : "Delays need a sweep of 12 frequencies or more");
   const shapes = (delays.gate_ns ?? []).map(x => ({
     type: "line", yref: "paper", x0: x, x1: x, y0: 0, y1: 1, line: { color: "#fff", width: 1.5, dash: "dash" },
   }));

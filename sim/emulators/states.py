@@ -1,0 +1,100 @@
+"""Instruments that set the antenna's state. They know the commands and ports that the scan lists."""
+
+import os
+from collections.abc import Sequence
+from typing import ClassVar
+
+from drivers.errors import InstrumentError
+from drivers.states import ENDINGS, State
+
+from .device import Bay, Device
+from .scpi import ScpiDevice
+from .server import Server
+from .switch import SwitchEmulator
+from .tcp import TcpServer
+
+
+class _Stateful(Device):
+    """With "reset", it falls back to the first state once it has confirmed the next, as after a power cut."""
+
+    FAULTS: ClassVar[tuple[str, ...]] = ("reset",)
+
+    def __init__(self, bay: Bay, states: Sequence[State]) -> None:
+        super().__init__(bay)
+        self.states, self._heard = states, tuple[str, ...]()
+
+    def obeys(self, command: str) -> bool:
+        """A state of several commands is reached with the last of them."""
+        if not any(command in state.commands for state in self.states):
+            return False
+        self._heard = (*self._heard, command)[-max(len(state.commands) for state in self.states) :]
+        reached = [state for state in self.states if self._heard[-len(state.commands) :] == state.commands]
+        if reached:
+            self.world.state = self.states.index(max(reached, key=lambda state: len(state.commands)))
+        return True
+
+    def told(self, reply: str) -> str:
+        if self.world.state and self.strikes("reset"):
+            self.world.state = 0
+        return reply
+
+
+class ScpiCommandsEmulator(_Stateful, ScpiDevice):
+    IDENTITY = "echorange,Emulated beamformer,0,1.0"
+
+    def handle(self, request: bytes) -> bytes:
+        text = request.decode("ascii", errors="replace")
+        if text == self.options.get("query"):
+            return f"{self.told(self.states[self.world.state].reply or '')}\n".encode()
+        return super().handle(b"*OPC?" if self.obeys(text.removesuffix(";*OPC?")) else request)
+
+
+class SerialCommandsEmulator(_Stateful):
+    def next_request(self, buffer: bytearray) -> bytes | None:
+        buffer[:] = buffer.replace(self._ending, self.END)
+        return super().next_request(buffer)
+
+    def handle(self, request: bytes) -> bytes:
+        text = request.decode("ascii", errors="replace")
+        if text == self.options.get("query"):
+            reply = self.told(self.states[self.world.state].reply or "")
+        else:
+            reply = self.options.get("acknowledge", "OK") if self.obeys(text) else "ERROR"
+        return reply.encode() + self._ending if reply else b""
+
+    @property
+    def _ending(self) -> bytes:
+        return ENDINGS[self.options.get("ending", "lf")]
+
+
+class PortsEmulator(_Stateful, SwitchEmulator):
+    """The switch between the source and the antenna's ports."""
+
+    def close_port(self, port: int) -> None:
+        self.world.state = [state.port for state in self.states].index(port)
+
+    def is_closed(self, port: int) -> str:
+        return self.told(str(int(self.states[self.world.state].port == port)))
+
+
+EMULATORS: dict[str, type[_Stateful]] = {
+    "scpi-command": ScpiCommandsEmulator,
+    "serial-command": SerialCommandsEmulator,
+    "scpi-switch": PortsEmulator,
+}
+
+
+def serve(driver: str, bay: Bay, states: Sequence[State], late_s: float, seed: int = 0) -> Server:
+    device = EMULATORS[driver](bay, states)
+    server: Server
+    if isinstance(device, ScpiDevice):
+        server = TcpServer(device, late_s, seed)
+        server.address = f"TCPIP::127.0.0.1::{server.port}::SOCKET"
+    elif os.name != "posix":
+        raise InstrumentError(f"emulating {driver} needs pseudo-terminals, which Windows lacks; use --sim")
+    else:
+        from .terminal import TerminalServer
+
+        server = TerminalServer(device, late_s, seed)
+    server.start()
+    return server
