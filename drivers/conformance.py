@@ -24,7 +24,10 @@ def check_receiver(receiver: Receiver, sweep: Sweep) -> list[str]:
         kept, second = np.copy(first), receiver.measure()
         if np.shape(first) != (len(sweep.parameters), len(state.freq_hz)) or not np.iscomplexobj(first):
             yield "measure must return complex values shaped (parameters, frequencies)"
-        if np.array_equal(kept, second):
+        if state.settings.get("levels_only"):  # such a receiver may well give the same rounded level twice
+            if np.imag(first).any() or (np.real(first) < 0).any():
+                yield "a receiver of levels only must return values that are real and not negative"
+        elif np.array_equal(kept, second):
             yield "two traces are equal to the last digit, so measure is not taking a fresh sweep"
         receiver.resync()
         receiver.configure(sweep)

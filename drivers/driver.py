@@ -65,6 +65,9 @@ class Driver:
     def fault(self, problem: str) -> InstrumentError:
         return InstrumentError(f"{self.config.name} {problem}")
 
+    def unsuited(self, identity: str) -> InstrumentError:
+        return self.fault(f"calls itself {identity!r}, which this driver does not suit; check driver and address")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Ability:

@@ -16,8 +16,17 @@ BUILT_IN = {
     "znb": "drivers.vna.scpi:Znb",
     "zna": "drivers.vna.scpi:Znb",
     "nanovna": "drivers.vna.nanovna:NanoVna",
+    "nanovna-v2": "drivers.vna.nanovna_v2:NanoVnaV2",
+    "librevna": "drivers.vna.librevna:LibreVna",
+    "fieldfox": "drivers.vna.fieldfox:FieldFox",
+    "hp8753": "drivers.vna.hp8753:Hp8753",
+    "hp8720": "drivers.vna.hp8753:Hp8753",
+    "tinysa": "drivers.levels.tinysa:TinySa",
+    "scpi-spectrum": "drivers.levels.spectrum:SpectrumAnalyser",
     "grbl": "drivers.positioners.grbl:Grbl",
     "grblhal": "drivers.positioners.grbl:Grbl",
+    "marlin": "drivers.positioners.marlin:Marlin",
+    "emcenter": "drivers.positioners.emcenter:EmCenter",
     "esp300": "drivers.positioners.esp:Esp",
     "esp301": "drivers.positioners.esp:Esp",
     "gs232": "drivers.positioners.rotators:Gs232",
@@ -32,17 +41,13 @@ BUILT_IN = {
 
 def is_installed(name: str) -> bool:
     """As an entry point. This runs none of its code."""
-    from importlib.metadata import entry_points
-
-    return bool(entry_points(group=ENTRY_POINTS, name=name))
+    return _entry_point(name) is not None
 
 
 def find_driver(name: str, folder: Path | None = None) -> Any:
     """The class. For `module:Class`, a file of that name in `folder` comes before any installed module."""
     if ":" not in name and name not in BUILT_IN:
-        from importlib.metadata import entry_points
-
-        return next(iter(entry_points(group=ENTRY_POINTS, name=name))).load()
+        return _entry_point(name).load()
     module, _, attribute = BUILT_IN.get(name, name).rpartition(":")
     module = module.removesuffix(".py")
     if folder and name not in BUILT_IN:
@@ -52,6 +57,12 @@ def find_driver(name: str, folder: Path | None = None) -> Any:
         if (path := folder / f"{module}.py").is_file():
             return getattr(_module_at(path), attribute)
     return getattr(importlib.import_module(module), attribute)
+
+
+def _entry_point(name: str) -> Any:
+    from importlib.metadata import entry_points
+
+    return next(iter(entry_points(group=ENTRY_POINTS, name=name)), None)
 
 
 def _module_at(path: Path) -> ModuleType:

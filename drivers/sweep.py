@@ -1,5 +1,7 @@
 """What an analyser is asked to measure at each point, and what it says it will do."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -60,6 +62,34 @@ def check_frequencies(name: str, wanted: NDArray[np.float64], found: NDArray[np.
             f"{name} set {len(found)} points from {found[0] / 1e9:.9g} to {found[-1] / 1e9:.9g} GHz instead of "
             f"{len(wanted)} from {wanted[0] / 1e9:.9g} to {wanted[-1] / 1e9:.9g}; keep [sweep] within its range"
         )
+
+
+def check_settings(name: str, sweep: Sweep, found: Mapping[str, Any], was_corrected: bool = False) -> list[str]:
+    """Refuses a power or an averaging count that was clamped. Gives warnings of what only may matter."""
+    for key, asked in (("power_dbm", sweep.power_dbm), ("averages", sweep.averages)):
+        if asked is not None and (found[key] is None or abs(found[key] - asked) > 0.05):
+            shown = "no level" if found[key] is None else f"{found[key]:g}"
+            raise InstrumentError(f"{name} set {key} to {shown} instead of {asked:g}; keep [sweep] within its range")
+    warnings = []
+    if not math.isclose(found["if_bandwidth_hz"], sweep.if_bandwidth_hz, rel_tol=1e-3):
+        warnings.append(f"{name} rounded the IF bandwidth to {found['if_bandwidth_hz']:g} Hz")
+    if was_corrected and not found["correction"]:
+        warnings.append(f"{name} switched its correction off: the calibration does not cover this sweep")
+    return warnings
+
+
+def check_tuned(name: str, wanted_hz: float, found_hz: float, cure: str = "keep [sweep] within its range") -> None:
+    if abs(found_hz - wanted_hz) > 1:
+        raise InstrumentError(f"{name} tuned to {found_hz / 1e9:.9g} GHz instead of {wanted_hz / 1e9:.9g}; {cure}")
+
+
+def even_segment(name: str, sweep: Sweep) -> Segment:
+    """For an analyser that has no lists."""
+    freq_hz = sweep.freq_hz
+    segment = Segment(float(freq_hz[0]), float(freq_hz[-1]), len(freq_hz))
+    if not np.allclose(np.linspace(*segment), freq_hz, rtol=1e-9):
+        raise InstrumentError(f"{name} sweeps only in even steps; give [sweep] a start, a stop and points")
+    return segment
 
 
 def checked_trace(trace: NDArray[np.complex128], shape: tuple[int, int]) -> NDArray[np.complex128]:

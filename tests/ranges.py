@@ -9,8 +9,22 @@ needs_terminals = pytest.mark.skipif(os.name != "posix", reason="the emulators n
 TIMEOUT = 0.5
 CUT = {"kind": "cut", "distance": 5, "step": 20, "polarisations": [0]}
 TINY = {"aut": {"radius": 0.02}, "sweep": {"frequencies": [2e9, 2.1e9, 2.5e9]}}
-ANALYSERS = ["pna", "ena", "cmt", "znb", "nanovna"]
-POSITIONERS = {"grbl": "X", "grblhal": "Y", "esp301": "2", "gs232": "az", "rotctld": "az"}
+EVEN = {"frequencies": [2e9, 2.25e9, 2.5e9]}
+QUICK = {"frequencies": [2e9, 2.5e9], "if_bandwidth": 3e4}
+SCPI_ANALYSERS = ["pna", "ena", "cmt", "znb"]
+WITHOUT_LISTS = ["fieldfox", "librevna"]
+ANALYSERS = [*SCPI_ANALYSERS, *WITHOUT_LISTS, "hp8753", "nanovna", "nanovna-v2"]
+# With their options. Nothing listens at this generator's address: an emulated run must not try it.
+LEVEL_RECEIVERS = {"tinysa": {}, "scpi-spectrum": {"generator": "unused"}}
+POSITIONERS = {
+    "grbl": "X",
+    "grblhal": "Y",
+    "esp301": "2",
+    "gs232": "az",
+    "rotctld": "az",
+    "marlin": "X",
+    "emcenter": "2B",
+}
 ARM_PLANE = {
     "kind": "planar",
     "distance": 0.05,
@@ -35,10 +49,15 @@ def turntable(analyser="pna", table="grbl", axis=None, table_options=None, **cha
     wired = {"controller": "table", "channel": POSITIONERS.get(table, "X"), "offset": 180, **(axis or {})}
     return (
         TINY
+        | ({"sweep": EVEN} if analyser in WITHOUT_LISTS else {})
+        | ({"sweep": QUICK} if analyser in LEVEL_RECEIVERS else {})
         | {
             "grid": CUT,
             "rig": {"kind": "turntable", "axes": {"azimuth": wired}},
-            "instruments": {"analyser": instrument(analyser), "table": instrument(table, **table_options or {})},
+            "instruments": {
+                "analyser": instrument(analyser, **LEVEL_RECEIVERS.get(analyser, {})),
+                "table": instrument(table, **table_options or {}),
+            },
         }
         | changes
     )
@@ -61,7 +80,7 @@ def switched():
 
 # For each driver: its range, and its name in that range.
 RANGES = (
-    {name: (turntable(analyser=name), "analyser") for name in ANALYSERS}
+    {name: (turntable(analyser=name), "analyser") for name in (*ANALYSERS, *LEVEL_RECEIVERS)}
     | {name: (turntable(table=name), "table") for name in POSITIONERS}
     | {name: (arm(name), "arm") for name in ARMS}
     | {"scpi-switch": (switched(), "switch")}

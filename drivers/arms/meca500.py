@@ -1,6 +1,7 @@
 """Mecademic Meca500. Messages are [code][text] ending in NUL, and events come between the replies."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,18 @@ ACTIVATED, HOMED, ERROR_RESET, NO_ERROR, STATUS, RESUMED, CLEARED = 2000, 2002, 
 JOINTS, POSE, CONNECTED, IN_USE, CHECKPOINT, DISCARDED = 2210, 2211, 3000, 3001, 3030, 3040
 HOMING_S = 30
 OLDEST = (8, 4)  # firmware with the real-time queries
+
+
+class _Status(NamedTuple):
+    activated: bool
+    homed: bool
+    simulating: bool
+    in_error: bool
+    paused: bool
+
+    @property
+    def is_ready(self) -> bool:
+        return self.activated and self.homed and not self.in_error
 
 
 class Meca500(Arm):
@@ -37,16 +50,16 @@ class Meca500(Arm):
 
     def is_referenced(self) -> bool:
         """A client that went away leaves it paused, perhaps with a move still queued."""
-        activated, homed, _, in_error, paused = self._status()[:5]
-        return bool(activated and homed and not (in_error or paused))
+        status = self._status()
+        return status.is_ready and not status.paused
 
     def home(self) -> None:
-        activated, homed, _, in_error = self._status()[:4]
-        if in_error:
+        status = self._status()
+        if status.in_error:
             self._ask("ResetError", ERROR_RESET, NO_ERROR)
-        if not activated:
+        if not status.activated:
             self._ask("ActivateRobot", ACTIVATED, timeout_s=HOMING_S)
-        if not homed:
+        if not status.homed:
             self._ask("Home", HOMED, timeout_s=HOMING_S)
         self.stop()
 
@@ -68,8 +81,8 @@ class Meca500(Arm):
         self._status()
 
     def is_moving(self) -> bool:
-        _, _, _, in_error, paused = self._status()[:5]
-        if in_error or (paused and self._awaiting):
+        status = self._status()
+        if status.in_error or (status.paused and self._awaiting):
             raise self.fault("is in error or paused; clear the cause and resume")
         return self._awaiting
 
@@ -77,13 +90,12 @@ class Meca500(Arm):
         self._awaiting = False
         self.link.write(b"ClearMotion\0")
         self.link.drain()
-        activated, homed, _, in_error = self._status()[:4]
-        if activated and homed and not in_error:
+        if self._status().is_ready:
             self._ask("ClearMotion", CLEARED)
             self._ask("ResumeMotion", RESUMED)  # clearing also pauses
 
-    def _status(self) -> Array:
-        return self._numbers(self._ask("GetStatusRobot", STATUS), 7)
+    def _status(self) -> _Status:
+        return _Status(*map(bool, self._numbers(self._ask("GetStatusRobot", STATUS), 7)[:5]))
 
     def _numbers(self, text: str, count: int) -> Array:
         if text.count(",") != count - 1:

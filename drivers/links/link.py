@@ -1,14 +1,17 @@
 """What all links share: buffering, time-outs and one kind of error."""
 
+import re
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
+from typing import TypeVar
 
 from ..errors import CommunicationError
 
 LONGEST_LINE = 2**20
 QUIET_S = 0.05
+Reply = TypeVar("Reply")
 
 
 class Link(ABC):
@@ -87,6 +90,19 @@ class Link(ABC):
 
     def read_line(self, timeout_s: float | None = None) -> str:
         return self.read_until(b"\n", timeout_s).decode("ascii", errors="replace").strip()
+
+    def read_any_line(self) -> str:
+        """The next that is not empty, whether it ends in CR, LF or both."""
+        deadline = time.monotonic() + self.timeout_s
+        while not (line := re.match(rb"\s*\S[^\r\n]*[\r\n]", self._buffer)):
+            self._fill(None, deadline)
+        return self._take(line.end()).decode("ascii", errors="replace").strip()
+
+    def agreed(self, ask: Callable[[], Reply]) -> Reply:
+        """Asks twice. Text has no length or checksum, so a lost digit shows only against a second copy."""
+        if (reply := ask()) != ask():
+            raise self.error(f"gave two different answers to one question, the first {repr(reply)[:80]}")
+        return reply
 
     def drain(self, quiet_s: float = QUIET_S) -> bytes:
         """Remove and return everything that arrives until the line has been quiet for a while."""

@@ -84,10 +84,7 @@ class Esp(MotionDriver):
         self.resync()
 
     def _setting(self, query: str) -> float:
-        """A lost digit would pass for another value, so it is read twice."""
-        if (reply := self._query(query, NUMBER)) != self._query(query, NUMBER):
-            raise self.link.garbled(reply)
-        return float(reply)
+        return float(self.link.agreed(lambda: self._query(query, NUMBER)))
 
     def _set(self, command: str) -> None:
         self.link.write(command.encode() + b"\r")

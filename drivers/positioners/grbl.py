@@ -121,11 +121,11 @@ class Grbl(MotionDriver):
                 self._command(MARKER)
 
     def _settings(self) -> dict[int, float]:
-        """Those that are numbers. A lost digit would pass for another speed, so they are read twice."""
-        lines = self._command("$$")
+        """Those that are numbers."""
+        lines = self.link.agreed(lambda: self._command("$$"))
         found = (re.fullmatch(r"\$(\d+)=(-?\d+\.?\d*)", line) for line in lines)
         settings = {int(match[1]): float(match[2]) for match in found if match}
-        if not {13, 22} <= settings.keys() or self._command("$$") != lines:
+        if not {13, 22} <= settings.keys():
             raise self.link.garbled(lines[:1])
         return settings
 

@@ -95,10 +95,7 @@ class Gs232(Rotator):
     def _ask_position(self) -> str:
         if b"?>" not in self.link.drain(0):  # what is there before asking is not the answer
             self._write("C2")
-            # Some end with CR alone. An LF after it goes with the next reply.
-            while not (reply := self.link.read_until(b"\r").decode("ascii", errors="replace").strip()):
-                pass
-            if not reply.startswith("?>"):
+            if not (reply := self.link.read_any_line()).startswith("?>"):
                 return reply
         raise self.fault("rejected a command; check the axes' limits and offsets")
 

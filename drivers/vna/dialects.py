@@ -10,20 +10,24 @@ from ..sweep import Segment
 class Dialect:
     maker: str  # pattern for the reply to *IDN?
     hold: tuple[str, ...]
-    catalogue: str | None  # lists named traces; without it, traces are numbered
+    traces: str  # asked, it lists their names, or counts them if they are numbered
+    count_traces: bool = False
     define: str
     select: str
     bandwidth: str
     cw_type: str | None  # without it, one frequency is two points at zero span
-    segments: Callable[[tuple[Segment, ...]], list[str]]
+    segments: Callable[[tuple[Segment, ...]], list[str]] | None  # without it, there are no types of sweep
     text_format: str
-    binary_format: str
+    binary_format: tuple[str, ...]  # little-endian doubles
     prepare_averages: tuple[str, ...]
-    trigger: Callable[[int], list[str]]
+    trigger: Callable[[int], list[list[str]]]  # of the averages: messages, each of which is waited for
     data: str
     frequencies: str
     sweep_time: str | None = "SENS1:SWE:TIME?"
+    point_s: float = 0.0  # besides the IF filter's time, where there is no sweep time to ask for
     binary_on_a_socket: bool = True
+    sense: str = "SENS1"
+    power: str = "SOUR1:POW"
 
 
 def _pna_segments(segments: tuple[Segment, ...]) -> list[str]:
@@ -47,32 +51,33 @@ def _znb_segments(segments: tuple[Segment, ...]) -> list[str]:
 PNA = Dialect(
     maker=r"Keysight|Agilent|Hewlett",
     hold=("TRIG:SOUR IMM", "SENS1:SWE:MODE HOLD"),
-    catalogue="CALC1:PAR:CAT:EXT?",
+    traces="CALC1:PAR:CAT:EXT",
     define="CALC1:PAR:EXT 'echorange_{p}',{p}",
     select="CALC1:PAR:SEL 'echorange_{p}'",
     bandwidth="SENS1:BWID",
     cw_type="CW",
     segments=_pna_segments,
     text_format="FORM ASC,0",
-    binary_format="FORM REAL,64",
+    binary_format=("FORM:BORD SWAP", "FORM REAL,64"),
     prepare_averages=("SENS1:AVER:MODE SWE", "SENS1:SWE:GRO:COUN {averages}"),
-    trigger=lambda averages: ["SENS1:SWE:MODE GRO" if averages > 1 else "SENS1:SWE:MODE SING"],
+    trigger=lambda averages: [["SENS1:SWE:MODE GRO" if averages > 1 else "SENS1:SWE:MODE SING"]],
     data="CALC1:DATA? SDATA",
     frequencies="CALC1:X?",
 )
 ENA = Dialect(
     maker=r"Keysight|Agilent",
     hold=("TRIG:SOUR BUS", "INIT1:CONT ON"),
-    catalogue=None,
+    traces="CALC1:PAR:COUN",
+    count_traces=True,
     define="CALC1:PAR{n}:DEF {p}",
     select="CALC1:PAR{n}:SEL",
     bandwidth="SENS1:BWID",
     cw_type=None,
     segments=_ena_segments,
     text_format="FORM:DATA ASC",
-    binary_format="FORM:DATA REAL",
+    binary_format=("FORM:BORD SWAP", "FORM:DATA REAL"),
     prepare_averages=("TRIG:AVER ON",),
-    trigger=lambda averages: ["TRIG:SING"],  # *OPC? waits for this, but not for INIT or *TRG
+    trigger=lambda averages: [["TRIG:SING"]],  # *OPC? waits for this, but not for INIT or *TRG
     data="CALC1:SEL:DATA:SDAT?",
     frequencies="SENS1:FREQ:DATA?",
 )
@@ -80,16 +85,37 @@ CMT = replace(ENA, maker=r"CMT|Copper|Planar", sweep_time=None, binary_on_a_sock
 ZNB = Dialect(
     maker=r"Rohde",
     hold=("INIT1:CONT OFF", "SENS1:SWE:COUN 1"),
-    catalogue="CALC1:PAR:CAT?",
+    traces="CALC1:PAR:CAT",
     define="CALC1:PAR:SDEF 'echorange_{p}','{p}'",
     select="CALC1:PAR:SEL 'echorange_{p}'",
     bandwidth="SENS1:BAND",
     cw_type="POIN",
     segments=_znb_segments,
     text_format="FORM ASC",
-    binary_format="FORM REAL,64",
+    binary_format=("FORM:BORD SWAP", "FORM REAL,64"),
     prepare_averages=("SENS1:AVER:MODE RED",),  # or it may average magnitude and phase
-    trigger=lambda averages: ["INIT1:IMM", "*WAI"] * averages,
+    trigger=lambda averages: [["INIT1:IMM", "*WAI"] * averages],
     data="CALC1:DATA? SDAT",
     frequencies="CALC1:DATA:STIM?",
+)
+FIELDFOX = Dialect(
+    maker=r"(Keysight|Agilent).*,\s*N99\d\d",
+    sense="SENS",
+    power="SOUR:POW",
+    hold=("INIT:CONT 0",),
+    traces="CALC:PAR:COUN",
+    count_traces=True,
+    define="CALC:PAR{n}:DEF {p}",
+    select="CALC:PAR{n}:SEL",
+    bandwidth="SENS:BWID",
+    cw_type=None,
+    segments=None,
+    text_format="FORM ASC,0",
+    binary_format=("FORM REAL,64",),
+    prepare_averages=(),
+    trigger=lambda averages: [["INIT:IMM"]] * averages,
+    data="CALC:DATA:SDATA?",
+    frequencies="SENS:FREQ:DATA?",
+    sweep_time=None,
+    point_s=0.001,
 )

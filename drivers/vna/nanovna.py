@@ -8,11 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..driver import Driver
-from ..links.link import Link
-from ..links.serial_link import SerialLink
+from ..shell import ShellDriver
 from ..sweep import Sweep, SweepState, check_frequencies
 
-PROMPT = b"ch> "
 MOST_POINTS = 101
 BANDWIDTHS = (10, 30, 100, 300, 1000)
 LARGEST_DIVIDER = 511
@@ -26,31 +24,29 @@ PARAMETERS = ("S11", "S21")
 SETTLING_S = 0.003  # per point
 
 
-class NanoVna(Driver):
+def check_request(analyser: Driver, sweep: Sweep, lowest_hz: float, highest_hz: float) -> None:
+    """What no kind of NanoVNA can do, and none would refuse."""
+    if not set(sweep.parameters) <= set(PARAMETERS):
+        raise analyser.fault("measures only S11 and S21; change [sweep] parameters")
+    if sweep.power_dbm is not None:
+        raise analyser.fault("has no power in dBm; remove [sweep] power, and set its drive (0 to 3) instead")
+    if sweep.freq_hz[0] < lowest_hz or sweep.freq_hz[-1] > highest_hz:
+        raise analyser.fault(
+            f"works from {lowest_hz / 1e3:g} kHz to {highest_hz / 1e9:g} GHz; keep [sweep] within that"
+        )
+
+
+class NanoVna(ShellDriver):
     OPTIONS: ClassVar[Mapping[str, Any]] = {"drive": -1}
 
-    def make_link(self) -> Link:
-        return SerialLink(self.config.name, self.config.address, self.config.timeout_s, baud=115200)
-
     def identify(self) -> str:
-        self.link.fence(b"\rversion\r", b"version\r\n")
-        return f"NanoVNA {' '.join(self._command('version'))}"
-
-    def resync(self) -> None:
-        if not self.link.is_open:
-            self.link.open()
-        self.identify()
+        return f"NanoVNA {self.version()}"
 
     def configure(self, sweep: Sweep) -> SweepState:
         wanted = sweep.freq_hz
-        if not set(sweep.parameters) <= set(PARAMETERS):
-            raise self.fault("measures only S11 and S21; change [sweep] parameters")
-        if sweep.power_dbm is not None:
-            raise self.fault("has no power in dBm; remove [sweep] power, and set its drive (0 to 3) instead")
-        if wanted[0] < RANGE_HZ[0] or wanted[-1] > RANGE_HZ[1]:
-            raise self.fault("works from 10 kHz to 2.7 GHz; keep [sweep] within that")
+        check_request(self, sweep, *RANGE_HZ)
         bandwidth, applied = self._set_bandwidth(sweep.if_bandwidth_hz), self._applied()
-        self._set(f"power {self.options['drive']}")
+        self.set(f"power {self.options['drive']}")
 
         self._sweep, self._point_s = sweep, 2 / bandwidth + SETTLING_S
         self._scans = [
@@ -81,15 +77,15 @@ class NanoVna(Driver):
 
     def rf_off(self) -> None:
         """The firmware cannot switch the source off; pausing leaves it on one frequency."""
-        self._command("pause")
+        self.command("pause")
 
     def _set_bandwidth(self, wanted_hz: float) -> int:
         """The narrowest that is at least as wide. Asked alone, the command tells which kind of firmware this is."""
-        reply = " ".join(self._command("bandwidth"))
+        reply = " ".join(self.command("bandwidth"))
         if reply == "bandwidth?":
             return BANDWIDTHS[-1]
         if reply.startswith("usage"):
-            self._set(f"bandwidth {(chosen := next((b for b in BANDWIDTHS if b >= wanted_hz), BANDWIDTHS[-1]))}")
+            self.set(f"bandwidth {(chosen := next((b for b in BANDWIDTHS if b >= wanted_hz), BANDWIDTHS[-1]))}")
             return chosen
         widest = self._divide(0)
         divider = int(np.clip(widest // wanted_hz - 1, 0, LARGEST_DIVIDER))
@@ -98,22 +94,18 @@ class NanoVna(Driver):
         return reached
 
     def _divide(self, divider: int) -> int:
-        reply = " ".join(self._command(f"bandwidth {divider}"))
+        reply = " ".join(self.command(f"bandwidth {divider}"))
         if not (match := re.fullmatch(rf"bandwidth {divider} \((\d+)Hz\)", reply)):
             raise self.link.garbled(reply)
         return int(match[1])
 
     def _applied(self) -> dict[str, Any]:
         """What it does to each trace before giving it out. Not every firmware has each of these."""
-        applied: dict[str, Any] = {"correction": "cal'ed" in " ".join(self._command("cal"))}
+        applied: dict[str, Any] = {"correction": "cal'ed" in " ".join(self.command("cal"))}
         for key, (command, _) in ADJUSTMENTS.items():
-            if (reply := " ".join(self._command(command))) != f"{command}?":
+            if (reply := " ".join(self.command(command))) != f"{command}?":
                 applied[key] = self.link.number(reply)
         return applied
-
-    def _set(self, command: str) -> None:
-        if reply := self._command(command):
-            raise self.fault(f"refused {command!r} with {reply[0]!r}; check its drive option and its firmware")
 
     def _scan(self, wanted: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.complex128]]:
         points = max(len(wanted), 2)
@@ -131,14 +123,7 @@ class NanoVna(Driver):
         return table[:, 0], np.array(traces)
 
     def _table(self, command: str, columns: int, rows: int, timeout_s: float | None = None) -> NDArray[np.float64]:
-        lines = [line.split() for line in self._command(command, timeout_s)[:rows]]
+        lines = [line.split() for line in self.command(command, timeout_s)[:rows]]
         if len(lines) < rows or any(len(line) != columns for line in lines):
             raise self.link.garbled(lines[:1])
         return np.array([[self.link.number(cell) for cell in line] for line in lines])
-
-    def _command(self, command: str, timeout_s: float | None = None) -> list[str]:
-        self.link.write(command.encode() + b"\r")
-        lines = self.link.read_until(PROMPT, timeout_s).decode("ascii", errors="replace").splitlines()
-        if lines[:1] != [command]:
-            raise self.link.garbled(lines[:1])
-        return lines[1:]

@@ -1,7 +1,6 @@
 """What SCPI analysers have in common: settings that clamp silently, and sweeps that overlap later commands."""
 
-from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -18,7 +17,8 @@ class AnalyserEmulator(ScpiDevice):
 
     FAULTS = ("overload", "preset")
     RANGE_HZ: ClassVar[tuple[float, float]]
-    FEWEST_POINTS = 1
+    POWER_DBM = (-60, 10)
+    FEWEST_POINTS, MOST_POINTS, MOST_AVERAGES = 1, 100_001, 999
     SWAPPED = False
 
     def __init__(self, bay: Bay) -> None:
@@ -33,9 +33,11 @@ class AnalyserEmulator(ScpiDevice):
         }
         self.setting("SENS:FREQ:STAR", "start", self._set_start)
         self.setting("SENS:FREQ:STOP", "stop", self._set_stop)
-        self.setting("SENS:SWE:POIN", "points", lambda text: int(np.clip(float(text), self.FEWEST_POINTS, 100_001)))
-        self.setting("SOUR:POW", "power", lambda text: float(np.clip(float(text), -60, 10)))
-        self.setting("SENS:AVER:COUN", "averages", lambda text: int(np.clip(float(text), 1, 999)))
+        self.setting(
+            "SENS:SWE:POIN", "points", lambda text: int(np.clip(float(text), self.FEWEST_POINTS, self.MOST_POINTS))
+        )
+        self.setting("SOUR:POW", "power", lambda text: float(np.clip(float(text), *self.POWER_DBM)))
+        self.setting("SENS:AVER:COUN", "averages", lambda text: int(np.clip(float(text), 1, self.MOST_AVERAGES)))
         self.setting("OUTP", "rf_on", boolean)
         self.setting("SENS:CORR:STAT", "corrected", boolean)
         for header in ("SENS:AVER", "SENS:AVER:STAT"):
@@ -51,13 +53,8 @@ class AnalyserEmulator(ScpiDevice):
         self._queued: list[float] = []  # when each triggered sweep starts
         self._history: list[dict[str, Array]] = []
 
-    def setting(self, header: str, attribute: str, parse: Callable[[str], Any]) -> None:
-        def show(*_: object) -> str:
-            value = getattr(self, attribute)
-            return value if isinstance(value, str) else f"{value:+.11E}" if isinstance(value, float) else f"{value:d}"
-
-        self.commands[header] = lambda arguments, _: setattr(self, attribute, parse(arguments[0]))
-        self.commands[f"{header}?"] = show
+    def set_format(self, arguments: list[str], _: int) -> None:
+        self.bits = int(choice(arguments[1], "32", "64")) if choice(arguments[0], "ASC", "REAL") == "REAL" else 0
 
     def in_range(self, text: str) -> float:
         return float(np.clip(float(text), *self.RANGE_HZ))

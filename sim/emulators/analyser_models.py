@@ -25,16 +25,13 @@ class _NamedTraces(AnalyserEmulator):
             "SENS:SWE:TIME?": lambda *_: f"{self.sweep_s:+.11E}",
             "CALC:PAR:DEL": lambda a, _: self._delete(a[0]),
             "CALC:DATA?": lambda a, _: choice(a[0], "SDAT") and self.data(),
-            "FORM": self._format,
-            "FORM:DATA": self._format,
+            "FORM": self.set_format,
+            "FORM:DATA": self.set_format,
             "FORM?": lambda *_: f"REAL,+{self.bits}" if self.bits else "ASC,+0",
         }
 
     def catalogue(self, *_: object) -> str:
         return '"' + ",".join(f"{name},{parameter}" for name, parameter in self.traces.items()) + '"'
-
-    def _format(self, arguments: list[str], _: int) -> None:
-        self.bits = int(choice(arguments[1], "32", "64")) if choice(arguments[0], "ASC", "REAL") == "REAL" else 0
 
     def _existing(self, name: str) -> str:
         if name not in self.traces:
@@ -100,7 +97,29 @@ class PnaEmulator(_NamedTraces):
         self.segments = [[self.in_range(a), self.in_range(b), int(points)] for on, points, a, b in rows if boolean(on)]
 
 
-class EnaEmulator(AnalyserEmulator):
+class NumberedTraces(AnalyserEmulator):
+    MOST_TRACES = 16
+
+    def __init__(self, bay: Bay) -> None:
+        super().__init__(bay)
+        self.commands |= {
+            "CALC:PAR:COUN": lambda a, _: self._count(min(max(int(a[0]), 1), self.MOST_TRACES)),
+            "CALC:PAR:COUN?": lambda *_: f"+{len(self.traces)}",
+            "CALC:PAR:DEF": lambda a, n: self.traces.update({self._trace(n): _parameter(a[0])}),
+            "CALC:PAR:DEF?": lambda _, n: self.traces[self._trace(n)],
+            "CALC:PAR:SEL": lambda _, n: setattr(self, "selected", self._trace(n)),
+        }
+
+    def _count(self, count: int) -> None:
+        self.traces = {f"Trc{n}": self.traces.get(f"Trc{n}", "S11") for n in range(1, count + 1)}
+
+    def _trace(self, number: int) -> str:
+        if f"Trc{number}" not in self.traces:
+            raise ScpiError('+50,"Specified trace does not exist"')
+        return f"Trc{number}"
+
+
+class EnaEmulator(NumberedTraces):
     IDENTITY = "Agilent Technologies,E5071C,EMULATED,B.13.10"
     RANGE_HZ = (3e5, 20e9)
     FEWEST_POINTS = 2
@@ -115,10 +134,6 @@ class EnaEmulator(AnalyserEmulator):
         self.setting("TRIG:AVER", "trigger_averages", boolean)
         self.commands |= {
             "SENS:SWE:TIME?": lambda *_: f"{self.sweep_s:+.11E}",
-            "CALC:PAR:COUN": lambda a, _: self._count(min(max(int(a[0]), 1), 16)),
-            "CALC:PAR:COUN?": lambda *_: f"+{len(self.traces)}",
-            "CALC:PAR:DEF": lambda a, n: self.traces.update({self._trace(n): _parameter(a[0])}),
-            "CALC:PAR:SEL": lambda _, n: setattr(self, "selected", self._trace(n)),
             "CALC:SEL:DATA:SDAT?": self.data,
             "SENS:FREQ:DATA?": self.stimulus,
             "SENS:SEGM:DATA": self._segment_table,
@@ -140,14 +155,6 @@ class EnaEmulator(AnalyserEmulator):
             raise ScpiError('-211,"Trigger ignored"')
         self._awaited = awaited
         self.trigger(self.averages if self.averaging and self.trigger_averages else 1)
-
-    def _count(self, count: int) -> None:
-        self.traces = {f"Trc{n}": self.traces.get(f"Trc{n}", "S11") for n in range(1, count + 1)}
-
-    def _trace(self, number: int) -> str:
-        if f"Trc{number}" not in self.traces:
-            raise ScpiError('+50,"Specified trace does not exist"')
-        return f"Trc{number}"
 
     def _segment_table(self, arguments: list[str], _: int) -> None:
         if self.bits or arguments[:6] != list("500000") or len(arguments) != 7 + 3 * int(arguments[6]):

@@ -115,6 +115,16 @@ class MovingDevice(Device):
         for axis in self.axes.values():
             axis.stop()
 
+    def forget_zeros(self) -> None:
+        self.halt()
+        for axis in self.axes.values():
+            axis.forget_zero()
+
+    def place_at_zero(self) -> None:
+        """As its user does before starting a controller that has no switches."""
+        for axis in self.axes.values():
+            self.world.drives[axis.name].place(-axis.offset / axis.scale)
+
     def reading(self, channel: str) -> float:
         return self.axes[channel].position if channel in self.axes else 0.0
 

@@ -23,8 +23,7 @@ class EspEmulator(MovingDevice):
     def __init__(self, bay: Bay) -> None:
         super().__init__(bay)
         if not self.options.get("home", True):
-            for axis in self.axes.values():
-                self.world.drives[axis.name].place(-axis.offset / axis.scale)
+            self.place_at_zero()
         self._power_up()
 
     def handle(self, request: bytes) -> bytes:
@@ -85,9 +84,7 @@ class EspEmulator(MovingDevice):
             self.run({channel: round(number, 4)}, self._speeds)
 
     def _power_up(self) -> None:
-        self.halt()
-        for axis in self.axes.values():
-            axis.forget_zero()
+        self.forget_zeros()
         self._powered: set[str] = set()
         self._errors: list[int] = []
         self._speeds = {channel: axis.top_speed / 2 for channel, axis in self.axes.items()}

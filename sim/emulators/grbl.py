@@ -26,9 +26,8 @@ class GrblEmulator(MovingDevice):
         super().__init__(bay)
         self.homing = self.options.get("home", True)
         self.reports_work_position = False
-        if not self.homing:  # without switches, the user starts it at zero
-            for axis in self.axes.values():
-                self.world.drives[axis.name].place(-axis.offset / axis.scale)
+        if not self.homing:
+            self.place_at_zero()
         self._power_up()
 
     def connected(self) -> bytes:
@@ -149,9 +148,7 @@ class GrblEmulator(MovingDevice):
         return f"<{state}|{'W' if self.reports_work_position else 'M'}Pos:{position}|FS:0,0{offset}>"
 
     def _power_up(self) -> bytes:
-        self.halt()
-        for axis in self.axes.values():
-            axis.forget_zero()
+        self.forget_zeros()
         self._alarm = self.homing
         return self._soft_reset()
 

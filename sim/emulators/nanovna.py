@@ -3,13 +3,11 @@
 import numpy as np
 
 from ..dipoles import Array
-from .device import Bay, Device
+from .device import Bay
+from .shell import ShellDevice
 
-LONGEST_LINE = 47
 
-
-class NanoVnaEmulator(Device):
-    END = b"\r"
+class NanoVnaEmulator(ShellDevice):
     firmware = "H"  # or "original", or "early"
     base_hz = 4000
 
@@ -19,16 +17,7 @@ class NanoVnaEmulator(Device):
         self.is_calibrated, self.delay_ps, self.offset_db = True, 0.0, 0.0
         self._traces: Array = np.zeros((2, 101), complex)
 
-    def handle(self, request: bytes) -> bytes:
-        line = request.decode("ascii", errors="replace").strip("\n")[:LONGEST_LINE]
-        try:
-            reply = self._run(*line.split()) if line.strip() else []
-        except (ValueError, IndexError):
-            self.rejected.append(request)
-            reply = [f"{line.split()[0]}?"]
-        return "".join(f"{text}\r\n" for text in (line, *reply)).encode(errors="replace") + b"ch> "
-
-    def _run(self, command: str, *arguments: str) -> list[str]:
+    def run(self, command: str, *arguments: str) -> list[str]:
         numbers = [int(argument) for argument in arguments]
         if command == "version":
             return ["0.8.0-emulated"]
@@ -69,5 +58,5 @@ class NanoVnaEmulator(Device):
         self._traces = self.world.traces(("S11", "S21"), freq_hz * 1.0, began, duration, 1)
         self._traces[1] *= 10 ** (self.offset_db / 20) * np.exp(2e-12j * np.pi * freq_hz * self.delay_ps)
         self.clock.sleep(duration)
-        columns = [[str(f) for f in freq_hz], self._run("data", "0"), self._run("data", "1")]
+        columns = [[str(f) for f in freq_hz], self.run("data", "0"), self.run("data", "1")]
         return [" ".join(row) for row in zip(*(c for bit, c in enumerate(columns) if mask >> bit & 1), strict=True)]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from typing import Any
 
 from .device import Bay, Device
 
@@ -25,6 +26,11 @@ def boolean(word: str) -> bool:
     return word.upper() in ("ON", "1")
 
 
+def quantity(text: str) -> float:
+    """In hertz or dBm, which it may say."""
+    return float(re.sub(r"(?i)\s*(HZ|DBM)$", "", text))
+
+
 def choice(word: str, *choices: str) -> str:
     if short_form(word) not in choices:
         raise ScpiError('-224,"Illegal parameter value"')
@@ -37,6 +43,8 @@ def _split(text: str, separator: str) -> list[str]:
 
 class ScpiDevice(Device):
     IDENTITY = ""
+    OPTIONAL_ROOT = ""  # a first node that may be left out
+    COMPLETE = "+1"
 
     def __init__(self, bay: Bay) -> None:
         super().__init__(bay)
@@ -48,6 +56,14 @@ class ScpiDevice(Device):
             "*OPC?": self._operation_complete,
             "SYST:ERR?": lambda *_: self.errors.pop(0) if self.errors else '+0,"No error"',
         }
+
+    def setting(self, header: str, attribute: str, parse: Callable[[str], Any]) -> None:
+        def show(*_: object) -> str:
+            value = getattr(self, attribute)
+            return value if isinstance(value, str) else f"{value:+.11E}" if isinstance(value, float) else f"{value:d}"
+
+        self.commands[header] = lambda arguments, _: setattr(self, attribute, parse(arguments[0]))
+        self.commands[f"{header}?"] = show
 
     def finish(self) -> None:
         """Wait for whatever *OPC? waits for."""
@@ -61,6 +77,7 @@ class ScpiDevice(Device):
                 path = header[: header.rfind(":") + 1]
             nodes = [re.fullmatch(r"(.*?)(\d*)", node, re.DOTALL) for node in header.removesuffix("?").split(":")]
             key = ":".join(short_form(node[1]) for node in nodes if node) + "?" * header.endswith("?")
+            key = key if key in self.commands else f"{self.OPTIONAL_ROOT}:{key}"
             suffix = next((int(node[2][:9]) for node in reversed(nodes) if node and node[2]), 1)
             try:
                 if key not in self.commands:
@@ -77,4 +94,4 @@ class ScpiDevice(Device):
 
     def _operation_complete(self, *_: object) -> str:
         self.finish()
-        return "+1"
+        return self.COMPLETE

@@ -25,6 +25,7 @@ class Server(ABC):
     def __init__(self, device: Device, late_s: float, seed: int = 0) -> None:
         self.device, self.late_s = device, late_s
         self.requests = 0
+        self.companion: Server | None = None  # a second instrument that the same driver talks to
         self._due: list[tuple[int, str]] = []
         self._armed: list[str] = []
         self._buffer = bytearray()
@@ -67,6 +68,8 @@ class Server(ABC):
         if self._thread.is_alive():
             self._thread.join()
         self._release()
+        if self.companion:
+            self.companion.close()
 
     def _greet(self) -> None:
         self._buffer.clear()

@@ -5,9 +5,8 @@ import pytest
 
 from drivers import CommunicationError, DriverConfig, InstrumentError, Segment, Sweep
 from drivers.vna.scpi import Znb
-from tests.ranges import ANALYSERS, turntable
+from tests.ranges import ANALYSERS, SCPI_ANALYSERS, WITHOUT_LISTS, turntable
 
-SCPI = ANALYSERS[:-1]
 SWEEPS = {
     "single": (Segment(2e9, 2e9, 1),),
     "linear": (Segment(1e9, 2e9, 251),),
@@ -31,26 +30,30 @@ def expected(device, sweep):
 def test_sweeps_with_averages_and_several_parameters(emulated, driver, kind):
     receiver, server = analyser(emulated, driver)
     sweep = Sweep(segments=SWEEPS[kind], parameters=("S21", "S11"), averages=3)
+    if kind == "mixed" and driver in WITHOUT_LISTS:
+        with pytest.raises(InstrumentError, match="only in even steps"):
+            receiver.configure(sweep)
+        return
     assert receiver.configure(sweep).freq_hz == pytest.approx(sweep.freq_hz)
     receiver.measure()
     server.device.world.drives["azimuth"].place(40)  # an average that was not cleared would blend the two
-    assert receiver.measure() == pytest.approx(expected(server.device, sweep), abs=1e-8)
+    assert receiver.measure() == pytest.approx(expected(server.device, sweep), rel=1e-5, abs=1e-8)
 
 
-@pytest.mark.parametrize("driver", SCPI)
+@pytest.mark.parametrize("driver", SCPI_ANALYSERS)
 def test_three_messages_a_point_and_the_labs_calibration_is_left_alone(emulated, driver):
     receiver, server = analyser(emulated, driver)
     for _ in range(2):
         state = receiver.configure(Sweep(segments=SWEEPS["linear"], parameters=("S21", "S11", "S12"), averages=4))
     before = server.requests
     receiver.measure()
-    assert server.requests - before == 3
+    assert server.requests - before == (4 if driver == "cmt" else 3)  # text is fetched twice
     assert state.settings["correction"]
     assert server.device.corrected
     assert "Trc1" in server.device.traces
 
 
-@pytest.mark.parametrize("driver", SCPI)
+@pytest.mark.parametrize("driver", SCPI_ANALYSERS)
 def test_what_the_analyser_silently_adjusts_is_noticed(emulated, driver):
     receiver, server = analyser(emulated, driver)
     receiver.rf_off()

@@ -13,19 +13,18 @@ from drivers.registry import BUILT_IN
 from sim.emulators.catalogue import EMULATORS
 from sim.emulators.server import LINK_FAULTS
 from tests.helpers import make_scan
-from tests.ranges import ARMS, POSITIONERS, RANGES, needs_terminals
+from tests.ranges import ARMS, LEVEL_RECEIVERS, POSITIONERS, RANGES, needs_terminals
 
 pytestmark = needs_terminals
-# What the coarsest number on the wire leaves of the samples: 0.1 mm for the myCobot.
-RESOLUTION = {"mycobot280": 1e-2}
+# What the coarsest number on the wire leaves of the samples: 0.1 mm for the myCobot, 1/32 dB for the tinySA.
+RESOLUTION = {"mycobot280": 1e-2, "tinysa": 2e-3}
 
 
 def assert_same_as_simulated(scan, path, driver):
     emulated, simulated = acq.load_samples(path), acq.run(scan, path.with_name("sim.h5"), sim=True).samples()
     assert np.array_equal(emulated.seq, simulated.seq)
-    assert (
-        np.abs(emulated.values - simulated.values).max() < RESOLUTION.get(driver, 1e-4) * np.abs(simulated.values).max()
-    )
+    exact = np.abs(simulated.values) if driver in LEVEL_RECEIVERS else simulated.values
+    assert np.abs(emulated.values - exact).max() < RESOLUTION.get(driver, 1e-4) * np.abs(exact).max()
     assert emulated.probe.position == pytest.approx(simulated.probe.position, abs=1e-4)
     assert emulated.probe.rotation == pytest.approx(simulated.probe.rotation, abs=1e-3)
     assert emulated.aut.rotation == pytest.approx(simulated.aut.rotation, abs=1e-4)

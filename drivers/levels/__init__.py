@@ -1,0 +1,1 @@
+"""Receivers that measure power and no phase."""

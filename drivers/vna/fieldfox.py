@@ -1,0 +1,46 @@
+"""A Keysight FieldFox, in its network analyser mode."""
+
+import re
+
+from ..sweep import Sweep, SweepState
+from .dialects import FIELDFOX
+from .scpi import ScpiAnalyser
+
+CHANGING_MODE_S = 30
+
+
+class FieldFox(ScpiAnalyser):
+    dialect = FIELDFOX
+
+    def configure(self, sweep: Sweep) -> SweepState:
+        if re.search("[34]", "".join(sweep.parameters)):
+            raise self.fault("has only two ports; change [sweep] parameters")
+        if not self._is_in_network_mode():
+            self.complete('INST "NA"', CHANGING_MODE_S)
+            self.check_errors("choosing its NA mode")
+        return super().configure(sweep)
+
+    def rf_off(self) -> None:
+        """No switch for its source is known; this only holds its sweep."""
+        if self._is_in_network_mode():
+            self.set_confirmed("INIT:CONT 0")
+
+    def _is_in_network_mode(self) -> bool:
+        return self.link.agreed(lambda: self.query("INST?")).strip('"') == "NA"
+
+    def _source_on(self) -> None:
+        """It is on whenever it sweeps. But one that sweeps freely ignores a trigger, and gives an older trace."""
+        self.set_confirmed("INIT:CONT 0")
+
+    def _set_averages(self, averages: int) -> None:
+        self.set(f"SENS:AVER:COUN {averages}")
+        if averages > 1:
+            self.set("SENS:AVER:MODE SWE")
+
+    def _read_averages(self) -> int:
+        return int(self.query_number("SENS:AVER:COUN?"))
+
+    def _read_power(self) -> float | None:
+        """Set to High or Low, it is not levelled, and the figure that it gives does not apply."""
+        is_levelled = self.link.agreed(lambda: self.query("SOUR:POW:ALC?")).startswith("MAN")
+        return super()._read_power() if is_levelled else None
