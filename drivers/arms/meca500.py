@@ -95,7 +95,10 @@ class Meca500(Arm):
             self._ask("ResumeMotion", RESUMED)  # clearing also pauses
 
     def _status(self) -> _Status:
-        return _Status(*map(bool, self._numbers(self._ask("GetStatusRobot", STATUS), 7)[:5]))
+        status = _Status(*map(bool, self._numbers(self._ask("GetStatusRobot", STATUS), 7)[:5]))
+        if status.simulating:
+            raise self.fault("is in simulation mode, where it reports moves and makes none; switch that off in it")
+        return status
 
     def _numbers(self, text: str, count: int) -> Array:
         if text.count(",") != count - 1:

@@ -12,7 +12,7 @@ from ..scpi import VisaDriver
 MM_PER_CM = 10
 STARTING_S = 2.0  # a motor may be said to be at rest until it has started
 NEAR = 0.15  # degrees or centimetres
-SEAM_DEG = 1.0  # a continuous table this near to a whole turn from its target has only crossed zero
+LAST_DEG, SEAM_DEG = 359.5, 359.75  # a continuous table's highest target, and above what it is just short of zero
 MOST_BETWEEN_DEG = 5.0  # of motion from one reply to the next
 REFUSALS = {
     "2": "the target is above its limit; widen that on the EMCenter, or change the axis's limits or offset",
@@ -96,9 +96,9 @@ class EmCenter(MotionDriver, VisaDriver):
 
     def _direction(self, channel: str, target: float) -> str:
         """Left to itself, a continuous table takes the shorter way, which no one has checked, and winds its cable."""
-        if not 0 <= target < 360:
+        if not 0 <= target <= LAST_DEG:
             raise self.fault(
-                f"cannot go to {target:g}° at {channel}; give that axis an offset, and limits within a turn"
+                f"cannot go to {target:g}° at {channel}; keep that axis, with its offset, to 0…{LAST_DEG}°"
             )
         if abs((here := self._read(channel)) - self._read(channel)) > MOST_BETWEEN_DEG:
             raise self.link.garbled(here)
@@ -106,9 +106,7 @@ class EmCenter(MotionDriver, VisaDriver):
 
     def _read(self, channel: str) -> float:
         reading = float(self._ask(f"{channel}CP?", r"[-+]?\d+(\.\d+)? ?(DEGREES|CM)?").rstrip("DEGRSCM"))
-        if channel in self._continuous and abs(away := reading - self._targets.get(channel, 0)) > 360 - SEAM_DEG:
-            return reading - 360 * round(away / 360)
-        return reading
+        return reading - 360 * (channel in self._continuous and reading > SEAM_DEG)
 
     def _check(self, channel: str, heeded: int = -1) -> None:
         if bits := int(self._ask(f"{channel}ERR?", r"\d+")) & heeded:

@@ -1,4 +1,8 @@
-"""Newport ESP300 and ESP301. Set commands are silent, so each is followed by a look at the error queue."""
+"""Newport ESP300 and ESP301. Set commands are silent, so each is followed by a look at the error queue.
+
+A power cycle zeroes the counts, and leaves no sign of that once someone has switched the motors on again. So when
+zero is established, each axis's low jog speed is set to a marker, which a power cycle clears.
+"""
 
 import math
 import re
@@ -11,6 +15,7 @@ from ..links.serial_link import SerialLink
 
 UNITS = {"2": "mm", "7": "deg"}
 HOMING_S = 600
+MARKER = 0.0731  # of the top speed: a share that nobody would choose
 NUMBER = r"[+-]?\d+(\.\d+)?"
 
 
@@ -18,7 +23,7 @@ class Esp(MotionDriver):
     OPTIONS: ClassVar[Mapping[str, Any]] = {"baud": 19200, "rts_cts": False, "home": True}
     CHANNELS = ("1", "2", "3")
     keeps_speed = True
-    _has_homed = False
+    _has_homed = _was_marked = False
 
     def make_link(self) -> Link:
         config, options = self.config, self.options
@@ -27,7 +32,7 @@ class Esp(MotionDriver):
         )
 
     def identify(self) -> str:
-        self.can_home, self._has_homed = self.options["home"], False
+        self.can_home, self._has_homed, self._was_marked = self.options["home"], False, False
         self.resync()
         for _ in range(10):  # the depth of its queue; these errors are not ours
             if self._query("TE?", r"\d+") == "0":
@@ -40,20 +45,22 @@ class Esp(MotionDriver):
             axis: Ability(speed=self._setting(f"{axis}VU?"), acceleration=self._setting(f"{axis}AC?"))
             for axis in self.config.channels
         }
-        return self._query("VE?", r"ESP[ -~]+")
+        self._was_marked = self._is_marked()
+        return self.link.agreed(lambda: self._query("VE?", r"ESP[ -~]+"))
 
     def resync(self) -> None:
-        if not self.link.is_open:
-            self.link.open()
-        self.link.fence(b"VE?\r", b"ESP")
+        self._fence()
+        if self._was_marked and not self._is_marked():
+            self._has_homed = self._was_marked = False
+            raise self.fault("was reset and has lost its position; resume to home it again")
 
     def is_referenced(self) -> bool:
         """Motors are off after a power cycle and after a following error. But they are on after half a search too."""
         is_powered = all(self._query(f"{axis}MO?", "[01]") == "1" for axis in self.config.channels)
-        return is_powered and (self._has_homed or not self.can_home)
+        return is_powered and self._was_marked and (self._has_homed or not self.can_home)
 
     def home(self) -> None:
-        self._has_homed = False
+        self._has_homed = self._was_marked = False
         for axis in self.config.channels:
             self._set(f"{axis}MO")
             if self.can_home:
@@ -63,7 +70,10 @@ class Esp(MotionDriver):
                     if self.clock.now() > deadline:
                         raise self.fault(f"cannot find the home of axis {axis}; look for a stall")
                     self.clock.sleep(0.2)
-        self._has_homed = True
+            self._set(f"{axis}JW{self._marker(axis):.3f}")
+        if not self._is_marked():
+            raise self.link.error("did not keep the jog speed that it was given")
+        self._has_homed = self._was_marked = True
 
     def start_move(self, targets: Mapping[str, float], speeds: Mapping[str, float]) -> None:
         self._set(
@@ -81,7 +91,18 @@ class Esp(MotionDriver):
 
     def stop(self) -> None:
         self.link.write(";".join(f"{axis}ST" for axis in self.config.channels).encode() + b"\r")
-        self.resync()
+        self._fence()
+
+    def _fence(self) -> None:
+        if not self.link.is_open:
+            self.link.open()
+        self.link.fence(b"VE?\r", b"ESP")
+
+    def _marker(self, axis: str) -> float:
+        return max(round(MARKER * (self.abilities[axis].speed or 0), 3), 0.001)
+
+    def _is_marked(self) -> bool:
+        return all(abs(self._setting(f"{axis}JW?") - self._marker(axis)) < 5e-4 for axis in self.config.channels)
 
     def _setting(self, query: str) -> float:
         return float(self.link.agreed(lambda: self._query(query, NUMBER)))

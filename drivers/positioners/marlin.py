@@ -23,6 +23,7 @@ QUICK_STOP_S = 3.0  # it drops all moves for a second, and may do so twice
 LONGEST_MOVE_S = 600
 STILL_S = 0.5
 SHOWN_TO = 0.005  # it shows two decimals
+HALTED = "has halted, as it does without its thermistors; see its screen for the cause, and reset it"
 _REPORT = re.compile(r"((?:[A-Z]:-?\d+\.\d\d+ ?)+) ?Count((?: ?[A-Z]: ?-?\d+)+)")
 
 
@@ -152,7 +153,10 @@ class Marlin(MotionDriver):
         return positions
 
     def _report(self) -> _Report:
-        lines = self._command("M114")
+        """M114 gives even the steps as planned. G92, here for the extruder alone, gives those that have been made."""
+        lines = self._command("G92 E0")
+        if not any("Count" in line for line in lines):  # in a few builds it says nothing
+            lines = self._command("M114")
         if not (match := next(filter(None, map(_REPORT.fullmatch, lines)), None)):
             raise self.link.garbled(lines)
         return _Report(_words(match[1]), _words(match[2]))
@@ -184,13 +188,15 @@ class Marlin(MotionDriver):
             token = f"echorange-{self._fences}."
             self.link.write(f"\nM118 {token}\n".encode())
             try:
-                while token not in self.link.read_line(max(self.link.timeout_s, silence_s)):
-                    pass
+                while token not in (line := self.link.read_line(max(self.link.timeout_s, silence_s))):
+                    if "kill()" in line:
+                        raise self.fault(HALTED)
                 break
             except CommunicationError:  # it may still be starting
                 if not (tries_left and self.link.is_open):
                     raise
-        self.link.drain()
+        if b"kill()" in self.link.drain():
+            raise self.fault(HALTED)
         self._send(-9, "M105")  # which it must refuse
         reply = self.link.read_until(b"ok").decode("ascii", errors="replace")
         self.link.read_line()

@@ -10,6 +10,7 @@ from ..sweep import Segment
 class Dialect:
     maker: str  # pattern for the reply to *IDN?
     hold: tuple[str, ...]
+    whole_sweeps: str  # without this setting a trigger may renew one point, or none, and the trace be old
     traces: str  # asked, it lists their names, or counts them if they are numbered
     count_traces: bool = False
     define: str
@@ -32,7 +33,7 @@ class Dialect:
 
 def _pna_segments(segments: tuple[Segment, ...]) -> list[str]:
     table = ",".join(f"1,{s.points},{s.start_hz:.15g},{s.stop_hz:.15g}" for s in segments)
-    return [f"SENS1:SEGM:LIST SSTOP,{len(segments)},{table}"]
+    return [f"SENS1:SEGM:LIST SSTOP,{len(segments)},{table}", "SENS1:SEGM:POW:CONT OFF", "SENS1:SEGM:BWID:CONT OFF"]
 
 
 def _ena_segments(segments: tuple[Segment, ...]) -> list[str]:
@@ -51,6 +52,7 @@ def _znb_segments(segments: tuple[Segment, ...]) -> list[str]:
 PNA = Dialect(
     maker=r"Keysight|Agilent|Hewlett",
     hold=("TRIG:SOUR IMM", "SENS1:SWE:MODE HOLD"),
+    whole_sweeps="SENS1:SWE:TRIG:MODE CHAN",
     traces="CALC1:PAR:CAT:EXT",
     define="CALC1:PAR:EXT 'echorange_{p}',{p}",
     select="CALC1:PAR:SEL 'echorange_{p}'",
@@ -59,7 +61,7 @@ PNA = Dialect(
     segments=_pna_segments,
     text_format="FORM ASC,0",
     binary_format=("FORM:BORD SWAP", "FORM REAL,64"),
-    prepare_averages=("SENS1:AVER:MODE SWE", "SENS1:SWE:GRO:COUN {averages}"),
+    prepare_averages=("SENS1:AVER:MODE SWEEP", "SENS1:SWE:GRO:COUN {averages}"),
     trigger=lambda averages: [["SENS1:SWE:MODE GRO" if averages > 1 else "SENS1:SWE:MODE SING"]],
     data="CALC1:DATA? SDATA",
     frequencies="CALC1:X?",
@@ -67,6 +69,7 @@ PNA = Dialect(
 ENA = Dialect(
     maker=r"Keysight|Agilent",
     hold=("TRIG:SOUR BUS", "INIT1:CONT ON"),
+    whole_sweeps="TRIG:POIN 0",
     traces="CALC1:PAR:COUN",
     count_traces=True,
     define="CALC1:PAR{n}:DEF {p}",
@@ -85,6 +88,7 @@ CMT = replace(ENA, maker=r"CMT|Copper|Planar", sweep_time=None, binary_on_a_sock
 ZNB = Dialect(
     maker=r"Rohde",
     hold=("INIT1:CONT OFF", "SENS1:SWE:COUN 1"),
+    whole_sweeps="TRIG1:SOUR IMM",
     traces="CALC1:PAR:CAT",
     define="CALC1:PAR:SDEF 'echorange_{p}','{p}'",
     select="CALC1:PAR:SEL 'echorange_{p}'",
@@ -102,7 +106,8 @@ FIELDFOX = Dialect(
     maker=r"(Keysight|Agilent).*,\s*N99\d\d",
     sense="SENS",
     power="SOUR:POW",
-    hold=("INIT:CONT 0",),
+    hold=(),
+    whole_sweeps="INIT:CONT 0",
     traces="CALC:PAR:COUN",
     count_traces=True,
     define="CALC:PAR{n}:DEF {p}",

@@ -29,8 +29,7 @@ class FieldFox(ScpiAnalyser):
         return self.link.agreed(lambda: self.query("INST?")).strip('"') == "NA"
 
     def _source_on(self) -> None:
-        """It is on whenever it sweeps. But one that sweeps freely ignores a trigger, and gives an older trace."""
-        self.set_confirmed("INIT:CONT 0")
+        """It is on whenever it sweeps."""
 
     def _set_averages(self, averages: int) -> None:
         self.set(f"SENS:AVER:COUN {averages}")

@@ -124,6 +124,8 @@ class NanoVna(ShellDriver):
 
     def _table(self, command: str, columns: int, rows: int, timeout_s: float | None = None) -> NDArray[np.float64]:
         lines = [line.split() for line in self.command(command, timeout_s)[:rows]]
+        if lines and lines[0][:2] == ["usage:", "scan"]:
+            raise self.fault("cannot give out a scan; update its firmware to 0.7.1 or later")
         if len(lines) < rows or any(len(line) != columns for line in lines):
             raise self.link.garbled(lines[:1])
         return np.array([[self.link.number(cell) for cell in line] for line in lines])

@@ -26,6 +26,7 @@ class ScpiAnalyser(ScpiDriver):
         was_corrected = bool(self.query_number(f"{dialect.sense}:CORR:STAT?"))
         for command in (*dialect.hold, dialect.text_format):
             self.set(command)
+        self.set_confirmed(dialect.whole_sweeps)
         self._define_traces(sweep)
         for command in (*sweep_commands, f"{dialect.bandwidth} {sweep.if_bandwidth_hz:.15g}"):
             self.set(command)
@@ -144,6 +145,11 @@ class Pna(ScpiAnalyser):
 
 class Ena(ScpiAnalyser):
     dialect = ENA
+
+    def identify(self) -> str:
+        identity = super().identify()
+        self.dialect = PNA if re.search(r",\s*E508\d", identity) else ENA  # these are ENAs only in name
+        return identity
 
 
 class CopperMountain(ScpiAnalyser):

@@ -73,6 +73,11 @@ class AnalyserEmulator(ScpiDevice):
         return self.sweep_type in ("CW", "POIN")
 
     @property
+    def takes_whole_sweeps(self) -> bool:
+        """If not, a trigger renews one point or none, and the trace stays as it was."""
+        return True
+
+    @property
     def sweep_s(self) -> float:
         return len(self.freq_hz) / self.bandwidth
 
@@ -83,6 +88,7 @@ class AnalyserEmulator(ScpiDevice):
 
     def trigger(self, sweeps: int = 1) -> None:
         self._collect()
+        sweeps *= self.takes_whole_sweeps
         first = max([self.clock.now(), *(began + self.sweep_s + RETRACE_S for began in self._queued)])
         self._queued += [first + i * (self.sweep_s + RETRACE_S) for i in range(sweeps)]
         if self.strikes("overload"):

@@ -50,6 +50,10 @@ class PnaEmulator(_NamedTraces):
     def __init__(self, bay: Bay) -> None:
         super().__init__(bay)
         self.groups, self.source, self.average_mode = 1, "IMM", "SWE"
+        self.trigger_mode, self.segments_have_own_power, self.segments_have_own_bandwidth = "CHAN", False, False
+        self.setting("SENS:SWE:TRIG:MODE", "trigger_mode", lambda word: choice(word, "CHAN", "SWE", "POIN"))
+        self.setting("SENS:SEGM:POW:CONT", "segments_have_own_power", boolean)
+        self.setting("SENS:SEGM:BWID:CONT", "segments_have_own_bandwidth", boolean)
         self.setting("SENS:BWID", "bandwidth", self.rounded_bandwidth)
         self.setting("SENS:SWE:TYPE", "sweep_type", self._sweep_type)
         self.setting("SENS:SWE:GRO:COUN", "groups", lambda text: min(max(int(text), 1), 10_000))
@@ -70,6 +74,10 @@ class PnaEmulator(_NamedTraces):
             "DISP:WIND:CAT?": lambda *_: '"1"',
             "DISP:WIND:TRAC:FEED": lambda a, _: self._existing(a[0]) and None,
         }
+
+    @property
+    def takes_whole_sweeps(self) -> bool:
+        return self.trigger_mode != "POIN"
 
     def _define(self, arguments: list[str], _: int) -> None:
         if arguments[0] in self.traces:
@@ -131,6 +139,8 @@ class EnaEmulator(NumberedTraces):
         self.setting("SENS:SWE:TYPE", "sweep_type", lambda word: choice(word, "LIN", "SEGM"))
         self.setting("TRIG:SOUR", "source", self._source)
         self.setting("INIT:CONT", "armed", boolean)
+        self.point_trigger = False
+        self.setting("TRIG:POIN", "point_trigger", boolean)
         self.setting("TRIG:AVER", "trigger_averages", boolean)
         self.commands |= {
             "SENS:SWE:TIME?": lambda *_: f"{self.sweep_s:+.11E}",
@@ -141,6 +151,10 @@ class EnaEmulator(NumberedTraces):
             "TRIG:SING": lambda *_: self._bus_trigger(awaited=True),
             "*TRG": lambda *_: self._bus_trigger(awaited=False),
         }
+
+    @property
+    def takes_whole_sweeps(self) -> bool:
+        return not self.point_trigger
 
     def finish(self) -> None:
         if self._awaited:
@@ -182,6 +196,8 @@ class ZnbEmulator(_NamedTraces):
     def __init__(self, bay: Bay) -> None:
         super().__init__(bay)
         self.sweeps, self.average_mode = 1, "AUTO"
+        self.source = "IMM"
+        self.setting("TRIG:SOUR", "source", lambda word: choice(word, "IMM", "EXT", "MAN"))
         self.setting("SENS:AVER:MODE", "average_mode", lambda word: choice(word, "AUTO", "FLAT", "RED", "MOV"))
         self.setting("SENS:BAND", "bandwidth", self.rounded_bandwidth)
         self.setting("SENS:SWE:TYPE", "sweep_type", lambda word: choice(word, "LIN", "POIN", "SEGM"))
@@ -200,6 +216,10 @@ class ZnbEmulator(_NamedTraces):
             "SENS:SEGM:FREQ:STOP": lambda a, k: self.segments[k - 1].__setitem__(1, self.in_range(a[0])),
             "SENS:SEGM:SWE:POIN": lambda a, k: self.segments[k - 1].__setitem__(2, int(a[0])),
         }
+
+    @property
+    def takes_whole_sweeps(self) -> bool:
+        return self.source == "IMM"
 
     def averaged(self, sweeps: list[Array]) -> Array:
         """FLAT averages magnitude and phase, and so does AUTO for a trace that shows decibels."""

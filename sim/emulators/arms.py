@@ -105,6 +105,7 @@ class MyCobotEmulator(_ArmEmulator):
 class DobotEmulator(_ArmEmulator):
     MODEL = DOBOT_MAGICIAN
     _queued = _executed = _alarms = 0
+    _is_running = False  # the queue
 
     def next_request(self, buffer: bytearray) -> bytes | None:
         return _take_frame(buffer, b"\xaa\xaa", 4)
@@ -122,7 +123,7 @@ class DobotEmulator(_ArmEmulator):
         return bytes([0xAA, 0xAA, len(payload), *payload, -sum(payload) % 256])
 
     def _run(self, identifier: int, control: int, parameters: bytes) -> bytes | None:
-        if not self.moving and not self._alarms:
+        if self._is_running and not self.moving and not self._alarms:
             self._executed = self._queued
         if identifier == 10:
             return struct.pack("<8f", *to_zyx(self.flange)[[0, 1, 2, 5]], *self.joints)
@@ -133,16 +134,19 @@ class DobotEmulator(_ArmEmulator):
         if identifier == 84 and len(parameters) == 17:
             _, x, y, z, r = struct.unpack("<B4f", parameters)
             self._queued += 1
-            if self._alarms or not self.move_to(from_zyx([x, y, z, 180, 0, r])):
+            if self._alarms or (self._is_running and not self.move_to(from_zyx([x, y, z, 180, 0, r]))):
                 self._alarms |= 1 << 0x12  # an unreachable target locks the arm
             return struct.pack("<Q", self._queued)
         if identifier == 20:
             self._alarms = 0
-        elif identifier == 242:
-            self.halt()
-        elif identifier not in (81, 240, 241, 245):
+        elif identifier in (240, 241, 242):
+            self._is_running = identifier == 240
+            if identifier == 242:
+                self.halt()
+        elif identifier not in (80, 81, 82, 83, 245):
             return None
-        return b""
+        self._queued += control >> 1  # whatever is queued is answered with its place
+        return struct.pack("<Q", self._queued) * (control >> 1)
 
 
 class Meca500Emulator(_ArmEmulator):
@@ -151,6 +155,7 @@ class Meca500Emulator(_ArmEmulator):
     _active = _homed = _in_error = _paused = False
     _checkpoint: str | None = None
     firmware = "9.3.0"
+    is_simulating = False  # it would then report every move, and make none
 
     def connected(self) -> bytes:
         """Losing the client before was a safety stop."""
@@ -178,7 +183,14 @@ class Meca500Emulator(_ArmEmulator):
             code, numbers = (2211, to_xyz(self.flange)) if name == "GetRtCartPos" else (2210, self.joints)
             return {code: ",".join([str(int(self.clock.now() * 1e6)), *(f"{number:.4f}" for number in numbers)])}
         if name == "GetStatusRobot":
-            flags = (self._active, self._homed, False, self._in_error, self._paused, not self.moving, not self.moving)
+            flags = (
+                self._active,
+                self._homed,
+                self.is_simulating,
+                self._in_error,
+                self._paused,
+                *[not self.moving] * 2,
+            )
             return {2007: ",".join(str(int(flag)) for flag in flags)}
         if name == "ResetError":
             was_in_error, self._in_error = self._in_error, False

@@ -15,7 +15,7 @@ TEXTS = {
 
 
 class EspEmulator(MovingDevice):
-    """It powers up with its motors off and its counts at zero. Errors wait in a queue, unsaid."""
+    """It powers up with its motors off, its counts at zero and its settings gone. Errors wait in a queue, unsaid."""
 
     END = b"\r"
     FAULTS = (*MovingDevice.FAULTS, "reset")
@@ -30,9 +30,8 @@ class EspEmulator(MovingDevice):
         if self.strikes("reset"):
             self._power_up()
             return b""
-        replies = [
-            self._run(command.strip()) for command in request.decode("ascii", errors="replace").upper().split(";")
-        ]
+        commands = request.decode("ascii", errors="replace").upper().replace(" ", "").split(";")
+        replies = [self._run(command.strip()) for command in commands if command.strip()]
         return "".join(f"{reply}\r\n" for reply in replies if reply is not None).encode()
 
     def _run(self, command: str) -> str | None:
@@ -43,14 +42,17 @@ class EspEmulator(MovingDevice):
             text = TEXTS[code if code < 100 else 100 + code % 100]
             return str(code) if command == "TE?" else f"{code}, {int(self.clock.now())}, {text}"
         match = re.fullmatch(
-            r"(\d)(MO\??|MF|MD\?|TP|VU\?|AC\?|SN\?|OR|ST|(?:VA|PA)(?=[-+\d]))([-+]?\d+\.?\d*)?", command
+            r"0?(\d)(MO\??|MF|MD\??|TP\??|VU\?|AC\?|SN\?|JW\?|OR|ST|WS|(?:VA|PA|JW)(?=[-+\d]))([-+]?\d+\.?\d*)?",
+            command,
         )
         if not match or match[1] not in self.axes:
             self._errors.append(9 if match else 6)
             self.rejected.append(command.encode(errors="replace"))
             return None
         channel, name, axis = match[1], match[2], self.axes[match[1]]
+        name = {"MD": "MD?", "TP?": "TP"}.get(name, name)
         answers = {
+            "JW?": f"{self.jog_speeds[channel]:.5f}",
             "MO?": int(channel in self._powered),
             "MD?": int(not (axis.moving or self.stalled)),
             "TP": f"{axis.position:.4f}",
@@ -70,6 +72,10 @@ class EspEmulator(MovingDevice):
             self._errors.append(100 * int(channel) + 10)
         elif name == "VA":
             self._speeds[channel] = number
+        elif name == "JW":
+            self.jog_speeds[channel] = number
+        elif name == "WS":
+            self.wait()
         elif name == "ST":
             self.stalled = False
             self.axes[channel].stop()
@@ -87,4 +93,5 @@ class EspEmulator(MovingDevice):
         self.forget_zeros()
         self._powered: set[str] = set()
         self._errors: list[int] = []
+        self.jog_speeds = {channel: axis.top_speed / 10 for channel, axis in self.axes.items()}
         self._speeds = {channel: axis.top_speed / 2 for channel, axis in self.axes.items()}

@@ -13,7 +13,7 @@ QUICK_STOP_S = 1.0
 
 
 class MarlinEmulator(MovingDevice):
-    """`ok` means that a move is queued, and M114 tells where it will end. Only its counts tell where the axes are."""
+    """`ok` means that a move is queued, and M114 tells where it will end, even in steps. G92 tells the real steps."""
 
     FAULTS = ("alarm", "reset")
     restarts_on_opening = False  # as boards with an 8-bit processor do
@@ -101,8 +101,8 @@ class MarlinEmulator(MovingDevice):
         return [*replies, "ok"]
 
     def _report(self, code: str, text: str) -> list[str]:
-        if code == "M114":
-            return [self._position(self._planned)]
+        if code == "M114" or (code == "G92" and not set(text) & set(AXES)):
+            return [self._position(counted=code == "G92")]
         if code == "M118":
             return [text]
         if code == "M115":
@@ -123,10 +123,12 @@ class MarlinEmulator(MovingDevice):
         self.rejected.append(f"{code} {text}".encode(errors="replace"))
         return [f'echo:Unknown command: "{code}"']
 
-    def _position(self, planned: dict[str, float]) -> str:
-        x, y, z = (round(self.reading(name) * self.steps_per_unit) for name in AXES)
+    def _position(self, counted: bool) -> str:
+        x, y, z = (
+            round((self.reading(name) if counted else self._planned[name]) * self.steps_per_unit) for name in AXES
+        )
         counts = f"A:{x + y} B:{x - y} Z:{z}" if self.is_core_xy else f"X:{x} Y:{y} Z:{z}"
-        shown = " ".join(f"{name}:{planned[name] + self.work_offset:.2f}" for name in AXES)
+        shown = " ".join(f"{name}:{self._planned[name] + self.work_offset:.2f}" for name in AXES)
         return f"{shown} E:0.00 Count {counts}"
 
     def _move(self, words: dict[str, float]) -> list[str]:
@@ -153,7 +155,7 @@ class MarlinEmulator(MovingDevice):
             if name in self.axes:
                 self.axes[name].go_home()
         self.is_levelling = True
-        return [self._position(self._planned)]
+        return [self._position(counted=False)]
 
     def _quick_stop(self) -> None:
         self.halt()

@@ -1,4 +1,4 @@
-"""The NanoVNA's shell, in the firmware of the H and H4, or in the original one before and after version 0.8."""
+"""The NanoVNA's shell, in the firmware of the H and H4, or in the original one at three of its ages."""
 
 import numpy as np
 
@@ -7,8 +7,12 @@ from .device import Bay
 from .shell import ShellDevice
 
 
+def _pairs(trace: Array) -> list[str]:
+    return [f"{value.real:.9f} {value.imag:.9f}" for value in trace]
+
+
 class NanoVnaEmulator(ShellDevice):
-    firmware = "H"  # or "original", or "early"
+    firmware = "H"  # or "original"; "early", before 0.8; or "oldest", before 0.7.1
     base_hz = 4000
 
     def __init__(self, bay: Bay) -> None:
@@ -22,10 +26,13 @@ class NanoVnaEmulator(ShellDevice):
         if command == "version":
             return ["0.8.0-emulated"]
         if command == "scan":
+            if self.firmware == "oldest" and len(numbers) > 3:
+                return ["usage: scan {start(Hz)} {stop(Hz)} [points]"]
             return self._scan(*numbers[:4])
-        if command == "data":  # the stored sweep, without a new one
-            return [f"{value.real:.9f} {value.imag:.9f}" for value in self._traces[numbers[0]]]
-        if command == "bandwidth" and self.firmware != "early":
+        if command == "data":  # the stored sweep, without a new one. The original pads it to its own screen's points
+            trace = self._traces[numbers[0]]
+            return _pairs(trace if self.firmware == "H" else np.pad(trace, (0, 101 - len(trace))))
+        if command == "bandwidth" and self.firmware in ("H", "original"):
             return self._divide(numbers) if self.firmware == "H" else self._choose_bandwidth(numbers)
         if command == "cal":
             return ["Es Er Et cal'ed " * self.is_calibrated]
@@ -51,12 +58,12 @@ class NanoVnaEmulator(ShellDevice):
     def _scan(self, start: int = 0, stop: int = 0, points: int = 101, mask: int = 0) -> list[str]:
         if not 0 < start <= stop < 2**32:
             return ["frequency range is invalid"]
-        if not 1 < points <= 101:
+        if not 0 < points <= 101:
             return ["sweep points exceeds range 101"]
-        freq_hz = start + (stop - start) * np.arange(points) // (points - 1)
+        freq_hz = start + (stop - start) * np.arange(points) // max(points - 1, 1)
         began, duration = self.clock.now(), points * (2 / self.bandwidth + 0.002)
         self._traces = self.world.traces(("S11", "S21"), freq_hz * 1.0, began, duration, 1)
         self._traces[1] *= 10 ** (self.offset_db / 20) * np.exp(2e-12j * np.pi * freq_hz * self.delay_ps)
         self.clock.sleep(duration)
-        columns = [[str(f) for f in freq_hz], self.run("data", "0"), self.run("data", "1")]
+        columns = [[str(f) for f in freq_hz], *map(_pairs, self._traces)]
         return [" ".join(row) for row in zip(*(c for bit, c in enumerate(columns) if mask >> bit & 1), strict=True)]

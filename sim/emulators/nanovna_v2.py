@@ -46,6 +46,8 @@ class NanoVnaV2Emulator(Device):
         while self._unparsed and len(self._unparsed) > (count := ARGUMENT_BYTES.get(self._unparsed[0], 2)):
             reply += self._run(self._unparsed[0], bytes(self._unparsed[1 : count + 1]))
             del self._unparsed[: count + 1]
+        if not self._fifo and not reply:  # what it will put there before it is next asked
+            self._sweep(0)
         self._seen_at = self.clock.now()
         return reply
 
@@ -74,12 +76,14 @@ class NanoVnaV2Emulator(Device):
     def _read_fifo(self, count: int) -> bytes:
         records = [self._fifo.popleft() for _ in range(min(count, len(self._fifo)))]
         if fresh := count - len(records):
-            duration = fresh * POINT_S * max(self.registers[0x40], 1)
-            self._traces = self.world.traces(("S11", "S21"), self._freq_hz, self.clock.now(), duration, 1)
-            if self.registers[0xF3:0xF5] <= b"\1\1":  # in early firmware the first point has not settled
-                self._traces[1, 0] *= 0.5
-            self.clock.sleep(duration)
+            self._sweep(fresh * POINT_S * max(self.registers[0x40], 1))
         return b"".join(records + [self._next_record() for _ in range(fresh)])
+
+    def _sweep(self, duration: float) -> None:
+        self._traces = self.world.traces(("S11", "S21"), self._freq_hz, self.clock.now(), duration, 1)
+        if self.registers[0xF3:0xF5] <= b"\1\1":  # in early firmware the first point has not settled
+            self._traces[1, 0] *= 0.5
+        self.clock.sleep(duration)
 
     def _next_record(self) -> bytes:
         waves = np.clip(self._traces[:, self._index].copy().view(float) * REFERENCE, -(2**31), 2**31 - 1)

@@ -16,6 +16,7 @@ class Gs232Emulator(_Rotator):
     END = b"\r"
     reply_format = "AZ={az:03d}  EL={el:03d}"
     reply_end = b"\r\n"  # some copies of the GS-232 send CR alone
+    acknowledgement = b""  # some answer every other command with a CR
 
     def handle(self, request: bytes) -> bytes:
         command = request.decode("ascii", errors="replace").strip().upper()
@@ -31,7 +32,7 @@ class Gs232Emulator(_Rotator):
         elif not re.fullmatch(r"X[1-4]|", command):
             self.rejected.append(request)
             return b"?>\r\n"
-        return b""
+        return self.acknowledgement
 
 
 class RotctldEmulator(_Rotator):

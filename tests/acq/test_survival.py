@@ -167,6 +167,7 @@ def test_retries_are_bounded(tmp_path):
 
 @needs_terminals
 def test_a_short_campaign_of_kills_and_faults(tmp_path):
-    tally = campaign(tmp_path, blows=12, seed=1)
+    tally, by_driver = campaign(tmp_path, blows=12, seed=1)
     assert (tally["lost"], tally["wrong"], tally["gaps"], tally["duplicates"]) == (0, 0, 0, 0)
     assert min(tally["kills"], tally["faults"]) >= 3
+    assert by_driver["pna"]["faults"] + by_driver["grbl"]["faults"] == tally["faults"]

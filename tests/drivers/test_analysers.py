@@ -1,10 +1,11 @@
 import socket
+from contextlib import closing
 
 import numpy as np
 import pytest
 
 from drivers import CommunicationError, DriverConfig, InstrumentError, Segment, Sweep
-from drivers.vna.scpi import Znb
+from drivers.vna.scpi import Ena, Znb
 from tests.ranges import ANALYSERS, SCPI_ANALYSERS, WITHOUT_LISTS, turntable
 
 SWEEPS = {
@@ -77,6 +78,50 @@ def test_a_late_reply_is_not_taken_for_the_next_answer(emulated, driver):
     server.device.world.drives["azimuth"].place(40)
     receiver.resync()
     assert receiver.measure() == pytest.approx(expected(server.device, ONE), abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("driver", "attribute", "value"),
+    [("pna", "trigger_mode", "POIN"), ("ena", "point_trigger", True), ("znb", "source", "EXT")],
+)
+def test_a_trigger_that_the_lab_left_set_up_for_its_own_positioner(emulated, driver, attribute, value):
+    receiver, server = analyser(emulated, driver)
+    setattr(server.device, attribute, value)
+    receiver.configure(ONE)
+    assert receiver.measure() == pytest.approx(expected(server.device, ONE))
+
+
+def test_a_pnas_segments_have_the_power_and_the_bandwidth_that_are_recorded(emulated):
+    receiver, server = analyser(emulated, "pna")
+    server.device.segments_have_own_power = server.device.segments_have_own_bandwidth = True
+    receiver.configure(Sweep(segments=SWEEPS["mixed"]))
+    assert not (server.device.segments_have_own_power or server.device.segments_have_own_bandwidth)
+
+
+def test_an_e5080_is_sold_as_an_ena_and_speaks_as_a_pna(emulated):
+    server = emulated(turntable(table="rotctld")).emulators["analyser"]
+    server.device.IDENTITY = "Keysight Technologies,E5080B,EMULATED,A.15.00.00"
+    with closing(Ena(DriverConfig(address=server.address))) as receiver:
+        receiver.connect()
+        receiver.configure(ONE)
+        assert receiver.measure() == pytest.approx(expected(server.device, ONE))
+
+
+@pytest.mark.parametrize("lost", [b"CALC1:PAR1:DEF S21", b"OUTP 1"])
+def test_a_lost_setting_that_would_give_another_trace_is_noticed(emulated, lost):
+    receiver, server = analyser(emulated, "ena")
+    receiver.rf_off()
+    handle = server.device.handle
+    server.device.handle = lambda request: b"" if request == lost else handle(request)
+    with pytest.raises(CommunicationError, match=lost.decode()):
+        receiver.configure(ONE)
+
+
+def test_a_nanovna_that_is_too_old_is_named(emulated):
+    receiver, server = analyser(emulated, "nanovna")
+    server.device.firmware = "oldest"
+    with pytest.raises(InstrumentError, match=r"0\.7\.1 or later"):
+        receiver.configure(ONE)
 
 
 def test_line_feeds_inside_a_block(emulated):

@@ -101,3 +101,32 @@ def test_scikit_rfs_pna_client_against_our_emulator(emulated):
     client._resource.close()
     assert network.s[:, 0, 0] == pytest.approx(server.device.world.transmission(network.f, 1e9, 0))
     assert server.device.rejected == []
+
+
+def test_scikit_rfs_fieldfox_client_against_our_emulator(emulated):
+    skrf = pytest.importorskip("skrf")
+    from skrf.vi.vna.keysight import FieldFox
+
+    server = emulated(turntable(analyser="fieldfox", table="rotctld")).emulators["analyser"]
+    server.device.set_mode("NA")
+    client = FieldFox(server.address)
+    client.frequency = skrf.Frequency(2, 3, 21, "GHz")
+    client.query_format = skrf.vi.vna.ValuesFormat.BINARY_64
+    network = client.get_snp_network()
+    client._resource.close()
+    assert network.s[:, 1, 0] == pytest.approx(server.device.world.transmission(network.f, 1e9, 0))
+    assert server.device.rejected == []
+
+
+@needs_terminals
+def test_scikit_rfs_nanovna_v2_client_against_our_emulator(emulated):
+    skrf = pytest.importorskip("skrf")
+    from skrf.vi.vna.nanovna import NanoVNAv2
+
+    server = emulated(turntable(analyser="nanovna-v2", table="rotctld")).emulators["analyser"]
+    client = NanoVNAv2(f"ASRL{server.address}::INSTR")
+    client.frequency = skrf.Frequency(2, 3, 401, "GHz")
+    network = client.get_s11_s21()[1]
+    client._resource.close()
+    assert network.s[:, 0, 0] == pytest.approx(server.device.world.transmission(network.f, 1e9, 0), abs=2e-9)
+    assert server.device.rejected == []

@@ -37,6 +37,7 @@ def acquire(changes, path, prepare):
         (turntable(table="gs232"), "table", "reply_format", "AZ={az:03d}"),
         (turntable(table="gs232"), "table", "reply_format", "AZ={az} EL={el}"),
         (turntable(table="gs232"), "table", "reply_end", b"\r"),
+        (turntable(table="gs232"), "table", "acknowledgement", b"\r"),
         (turntable(table="grblhal"), "table", "alarm_state", "Alarm:11"),
         (arm("mycobot280"), "arm", "answers_moves", False),
     ],
@@ -75,6 +76,31 @@ def test_an_esp_whose_search_was_cut_short_is_not_taken_for_homed(emulated):
     assert not driver.is_referenced()
     driver.home()
     assert driver.is_referenced()
+
+
+@needs_terminals
+def test_an_esp_that_was_restarted_and_powered_by_hand_is_not_taken_for_referenced(emulated):
+    bench = emulated(turntable(table="esp301", table_options={"home": False}))
+    driver = bench.motion.controllers["table"]
+    driver.connect()
+    driver.home()
+    driver.connect()
+    assert driver.is_referenced()
+    bench.emulators["table"].inject("reset")
+    driver.link.write(b"VE?\r2MO\r")
+    with pytest.raises(InstrumentError, match="was reset"):
+        driver.resync()
+    driver.connect()
+    assert not driver.is_referenced()
+
+
+def test_a_meca500_that_only_simulates_its_moves_is_refused(emulated):
+    bench = emulated(arm("meca500"))
+    bench.emulators["arm"].device.is_simulating = True
+    driver = bench.motion.controllers["arm"]
+    driver.connect()
+    with pytest.raises(InstrumentError, match="simulation mode"):
+        driver.is_referenced()
 
 
 def test_a_meca500_is_readied_after_a_dropped_connection_and_old_firmware_is_named(emulated):
