@@ -42,9 +42,12 @@ class _Commands(Driver):
         for command in state.commands:
             self.carry_out(command)
         self.clock.sleep(self.options["settle_s"])
-        self.check_state(state)
+        self._ask_for(state)
 
     def check_state(self, state: State) -> None:
+        self._ask_for(state)
+
+    def _ask_for(self, state: State) -> None:
         if (query := self.options["query"]) and not self._agrees(reply := self.query(query), state.reply or ""):
             raise self.link.error(f"answered {reply[:40]!r} to {query}, and state {state.name!r} has {state.reply!r}")
 
@@ -92,6 +95,12 @@ class SerialCommands(_Commands):
         """It has no command for that. Waiting for silence lets a board restart, and a late reply pass."""
         self.link.drain(self.link.timeout_s)
         return "a serial port"
+
+    def check_state(self, state: State) -> None:
+        """What it says unasked may be its greeting after a restart, or could pass for the next acknowledgement."""
+        super().check_state(state)
+        if not self.options["query"] and (unasked := self.link.drain(0.001).strip()) and self.options["acknowledge"]:
+            raise self.link.garbled(unasked)
 
     def carry_out(self, command: str) -> None:
         if not (expected := self.options["acknowledge"]):

@@ -66,7 +66,7 @@ def _holds_pattern(path: Path) -> bool:
         return holds_pattern(path)
     if path.suffix.lower() == ".csv":
         head = read_head(path).lower()
-        return "etheta" in head or f"theta_deg,phi_deg,{LEVEL},valid" in head
+        return "etheta" in head or all(column in head for column in ("theta_deg", LEVEL, "valid"))
     return path.suffix.lower() in FORMATS
 
 

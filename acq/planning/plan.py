@@ -130,7 +130,7 @@ def plan(scan: Scan, *, _stops: Array | None = None, _real: bool = False) -> Pla
     warnings = [*hookup.warnings, *undersampled, *_check_path(scan, rig, path), *_validity_warnings(scan, layout)]
     warnings += layout.warnings + of_states
     if levels_only:
-        warnings += level_warnings(scan, rig, stops)
+        warnings += level_warnings(scan, rig, stops, layout.steps)
     else:
         warnings += unmet_needs(scan, rig, stops) + hidden_echo_warnings(scan, rig, stops)
     warnings += mounting_warnings(scan, len(stops) * channels) + calibration_warnings(scan, rig, stops)

@@ -13,6 +13,7 @@ NEEDS_PHASE = (
     "transforms, the error estimate, axial ratio, cross-polar level and the E and H planes"
 )
 MOST_ASKEW_DEG = 10  # the probe's own pattern cannot be taken out
+COARSEST_DEG = 30  # step of a sphere
 DAMPING = 1e-3
 MOST_MISSED = 0.04  # of a linear polarisation's power; as by two that are 2° from a right angle
 
@@ -31,11 +32,11 @@ def why_unusable(name: str) -> str | None:
     return None if name in ("auto", "none") else f"the {name} method needs phase, and this is levels only; use auto"
 
 
-def why_near(poses: Poses, center: Array, radius: float | None, freq_hz: float) -> str | None:
+def why_near(poses: Poses, center: Array, radius: float | None, freq_hz: float, slack: float = 1.001) -> str | None:
     """Why the levels at these poses of the probe, in the AUT frame, are not the far field's."""
     outward, wavelength = poses.position - center, SPEED_OF_LIGHT / freq_hz
     nearest, far = float(length(outward).min()), max(8 * (radius or 0) ** 2 / wavelength, wavelength)
-    if nearest < 0.999 * far:
+    if slack * nearest < far:
         tighter = ", give a tighter [aut] radius" * (far > wavelength)
         return (
             f"a near field cannot be transformed without phase, and this is levels only: the probe comes within "
@@ -43,7 +44,7 @@ def why_near(poses: Poses, center: Array, radius: float | None, freq_hz: float) 
             f"scan a cut or a sphere further out{tighter}, or use a network analyser"
         )
     askew = math.degrees(math.acos(np.clip(-dot(poses.look, unit(outward)).max(), -1, 1)))
-    if askew > MOST_ASKEW_DEG:
+    if askew > slack * MOST_ASKEW_DEG:
         return (
             f"the probe looks up to {askew:.0f}° past the AUT, as in a near-field scan, which cannot be corrected "
             "without phase, and this is levels only; scan a cut or a sphere about the AUT, or use a network analyser"

@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..arrays import Array, dot
 from ..directions import angles, tangents
@@ -20,6 +21,8 @@ from .limits import NEEDS_PHASE, why_near, why_unusable, widest_step
 from .places import Places, find_places
 
 OFF_THE_POLES = 1.5  # steps, within which one polarisation alone depends on φ too much to be interpolated
+SLACK = 1.05  # so that no scan that was planned is refused for the poses that were read back
+LEAST_RELATED = 0.3  # correlation of the levels in neighbouring directions
 STEEPEST = 0.3  # of the peak's power, one step from it, if the beam is two steps wide
 OFF_THE_CUT_DEG = 0.5
 FAINTEST = 1e-12  # of the highest power, for a null through which a spline dips below zero
@@ -37,7 +40,7 @@ class Levels(Treater):
 
     def treat(self, frequency: Frequency) -> Treatment:
         readings, setup = frequency.readings, self.setup
-        if reason := why_near(readings.poses, np.array(setup.aut_center), setup.aut_radius, readings.freq_hz):
+        if reason := why_near(readings.poses, np.array(setup.aut_center), setup.aut_radius, readings.freq_hz, SLACK):
             raise DataError(reason)
         places = find_places(readings.poses, *setup.aut_center)
         power = np.maximum(places.summing @ np.abs(readings.values) ** 2, 0)
@@ -76,6 +79,11 @@ def _covered(places: Places) -> OfDirections:
     return lambda directions: coverage(directions) & (np.abs(directions[:, 2]) < np.cos(OFF_THE_POLES * places.step))
 
 
+def _is_like_noise(places: Places, level: Array) -> bool:
+    neighbour = KDTree(places.directions).query(places.directions, [2])[1][:, 0]
+    return bool(np.mean((level - level[neighbour]) ** 2) >= 2 * (1 - LEAST_RELATED) * level.var())
+
+
 def _warnings(places: Places, power: Array, setup: Setup, k: float, distance: float) -> list[str]:
     warnings, cut = [], places.cut
     sine = np.sin(cut.opening) if cut else 1
@@ -90,6 +98,11 @@ def _warnings(places: Places, power: Array, setup: Setup, k: float, distance: fl
     elif power[by_the_peak].min() < STEEPEST * power.max():
         warnings.append(
             f"undersampled: the beam is hardly two steps of {np.degrees(places.step):.3g}° wide; scan finer"
+        )
+    if _is_like_noise(places, np.sqrt(power)):
+        warnings.append(
+            "neighbouring levels are hardly related: unless the pattern is uniform or undersampled, "
+            "the receiver heard only its noise; check the source and the cables"
         )
     if places.polarisation is not Polarisation.BOTH:
         warnings.append("only one polarisation was measured, so the pattern is the level of that one alone")

@@ -12,12 +12,11 @@ from ..errors import DataError
 from ..geometry.cut import Cut, find_cut
 from ..geometry.polarisation import Polarisation, find_polarisation
 from ..poses import Poses, remembered
-from .limits import total_weights
+from .limits import COARSEST_DEG, total_weights
 
 # In steps: samples this close share a direction; and directions this close, as round a pole, tell nothing new.
 SAME, CROWDED = 0.15, 0.4
 FEWEST_ON_A_CUT, FEWEST_ON_A_SPHERE = 4, 12
-WIDEST_STEP_DEG = 32
 FEWEST_PAIRED = 0.1  # of the directions. A pole has every polarisation even in a scan of one
 TOO_FEW = "the levels lie in too few directions for a cut or a sphere; take more"
 
@@ -83,10 +82,10 @@ def _step_over(directions: Array) -> float:
         raise DataError(TOO_FEW) from None
     radii = np.arccos(np.clip(heights, -1, 1))
     step = float(np.sqrt(2) * np.quantile(radii[radii <= 3 * np.median(radii)], 0.75))
-    if np.degrees(step) > WIDEST_STEP_DEG:
+    if np.degrees(step) > 1.2 * COARSEST_DEG:
         raise DataError(
             f"the levels lie up to {np.degrees(step):.0f}° apart, too far for a sphere; "
-            "scan in steps of 30° or less, or if these are several cuts, give each alone"
+            f"scan in steps of {COARSEST_DEG}° or less, or if these are several cuts, give each alone"
         )
     return step
 

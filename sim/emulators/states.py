@@ -33,9 +33,13 @@ class _Stateful(Device):
             self.world.state = self.states.index(max(reached, key=lambda state: len(state.commands)))
         return True
 
-    def told(self, reply: str) -> str:
-        if self.world.state and self.strikes("reset"):
+    def restarts(self) -> bool:
+        if is_due := self.world.state > 0 and self.strikes("reset"):
             self.world.state = 0
+        return is_due
+
+    def told(self, reply: str) -> str:
+        self.restarts()
         return reply
 
 
@@ -60,6 +64,8 @@ class SerialCommandsEmulator(_Stateful):
             reply = self.told(self.states[self.world.state].reply or "")
         else:
             reply = self.options.get("acknowledge", "OK") if self.obeys(text) else "ERROR"
+            if not self.options.get("query") and self.restarts():
+                reply += self._ending.decode() + "ready"
         return reply.encode() + self._ending if reply else b""
 
     @property

@@ -197,9 +197,10 @@ def test_a_target_waits_for_every_state(tmp_path):
     ],
 )
 def test_no_fault_of_the_instrument_files_a_sample_under_the_wrong_state(tmp_path, driver, states, options):
-    can_tell = driver == "scpi-switch" or "query" in options
-    kinds = [*LINK_FAULTS, *["reset"] * 2 * can_tell]
-    faults = [{"instrument": "states", "kind": kind, "after": 3 + 5 * i} for i, kind in enumerate(kinds)]
+    can_tell = driver != "scpi-command" or "query" in options
+    kinds = [*["reset"] * can_tell, *LINK_FAULTS]
+    apart = 5 if (driver, "query" in options) == ("serial-command", False) else 12  # requests
+    faults = [{"instrument": "states", "kind": kind, "after": 3 + apart * i} for i, kind in enumerate(kinds)]
     scan = scan_of(states, **wired(driver, **options), sim={"faults": faults})
     plan = acq.plan(scan)
     with open_session(plan, bench := assemble(plan, "emulate"), tmp_path / "run.h5") as session:

@@ -121,6 +121,12 @@ def test_a_coarse_step_is_warned_of():
     assert "hardly two steps" in solved(levels(lambda outward: beam(outward, n=200), grid(10)), Setup()).warnings[2]
 
 
+def test_a_receiver_that_hears_only_its_noise_is_warned_of():
+    samples = levels(beam, grid(15))
+    samples.values[:] = np.random.default_rng(0).rayleigh(size=samples.values.shape)
+    assert "heard only its noise" in solved(samples).warnings[-1]
+
+
 def test_what_needs_phase_is_refused():
     samples = levels(beam, grid(20))
     x, y = np.mgrid[-3:3:20j, -3:3:20j].reshape(2, -1)
