@@ -24,6 +24,7 @@ from .lanes import checkpoint
 from .zeros import Zeros
 
 SMALL_STEP = {"deg": 10.0, "m": 0.02}  # plain to see, and short enough to watch
+CANNOT_BRAKE = ("marlin",)  # drivers whose stop may lose steps
 BRAKING_S, MOST_STOPS = 1.0, 20
 
 
@@ -127,9 +128,9 @@ class Axes:
             confirm(f"{self._homing_risk(name)} Is the way clear?")
         checkpoint()
         self._homing = name
-        self.zeros.half_homed.add(name)
+        self.zeros.shaken.add(name)
         self._retrier.attempt(controller.home, controller.resync)
-        self.zeros.half_homed.discard(name)
+        self.zeros.shaken.discard(name)
         self._homing = None
         self.start_afresh()
 
@@ -207,7 +208,13 @@ class Axes:
     def _move(self, target: Array, names: list[str]) -> None:
         checkpoint()
         self.zeros.note_moving(names)
-        self._mover.go(target)
+        drivers = {name: one.driver for name, one in self.zeros.plan.hookup.instruments.items()}
+        at_risk = {one for name in names if (one := self.controller_of(name)) and drivers.get(one) in CANNOT_BRAKE}
+        try:
+            self._mover.go(target)
+        except BaseException:
+            self.zeros.shaken |= at_risk
+            raise
         self.values = self._mover.actual
         self.zeros.note_at_rest()
 

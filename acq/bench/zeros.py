@@ -24,7 +24,7 @@ class Zeros:
 
     def __init__(self, plan: Plan, bench: Bench, retrier: Retrier) -> None:
         self.plan, self.bench, self._retrier = plan, bench, retrier
-        self.half_homed: set[str] = set()  # controllers, which may not know it themselves
+        self.shaken: set[str] = set()  # controllers that were cut short, and may not know that they lost their zero
         self._editor = ScanEditor(plan.scan.document)
         self._fixed = {
             name: float(value)
@@ -42,14 +42,14 @@ class Zeros:
     def doubts(self) -> dict[str, str]:
         """For each axis whose position is not known, why not and what to do."""
         controllers, doubts = self.bench.motion.controllers, stale_offsets(self.plan, self.bench)
-        lost = {name for name in controllers if name in self.half_homed or not self._is_referenced(name)}
+        lost = {name for name in controllers if not self._is_referenced(name)}
         for axis, wiring in self.bench.motion.wiring.items():
             if (name := wiring.controller) not in lost:
                 continue
             if axis in self.plan.hookup.by_hand:
                 doubts[axis] = f"{axis} has not been set by hand yet; use `home`"
             elif controllers[name].can_home:
-                doubts[axis] = f"{name} has not been homed; use `home`"
+                doubts[axis] = f"{name} needs homing; use `home`"
             elif axis in self._pending:
                 doubts[axis] = f"{name} needs the zeros of all its axes; use `zero` on the others"
             else:
@@ -125,11 +125,12 @@ class Zeros:
 
     def _is_referenced(self, name: str) -> bool:
         controller = self.bench.motion.controllers[name]
-        return self._retrier.attempt(controller.is_referenced, controller.resync)
+        return name not in self.shaken and self._retrier.attempt(controller.is_referenced, controller.resync)
 
     def _declare_referenced(self, name: str) -> None:
         controller = self.bench.motion.controllers[name]
         self._retrier.attempt(controller.home, controller.resync)  # it cannot home, so nothing moves
+        self.shaken.discard(name)
 
 
 def _changed(wiring: Wiring, sign: int, shift: float) -> Wiring:

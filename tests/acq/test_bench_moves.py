@@ -127,7 +127,7 @@ def test_stop_ends_a_homing_and_leaves_the_axis_untrusted(table, deaf_while_homi
     changes = turntable(table=table, axis=SLOW | {"offset": 0})
     with station_for("emulate", RunningClock(5), **changes) as station:
         assert assert_stops(station, begin(station, "home", "yes")) is None
-        with pytest.raises(acq.InputError, match="has not been homed"):
+        with pytest.raises(acq.InputError, match="needs homing"):
             do(station, "jog azimuth 1")
     assert not station.bench.emulators["analyser"].device.rf_on
 

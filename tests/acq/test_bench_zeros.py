@@ -79,7 +79,7 @@ def test_a_wrong_sign_and_a_wrong_offset_are_cured_for_later_scans(table):
     table.path.write_text(table.path.read_text().replace("offset = 0", "offset = 30, scale = -1"))
     with table.bench() as station:
         for line in ("jog azimuth 1", "zero azimuth"):
-            with pytest.raises(acq.InputError, match="has not been homed"):
+            with pytest.raises(acq.InputError, match="needs homing"):
                 do(station, line)
         do(station, "home", "yes")
         do(station, "jog azimuth -20")  # which really is +20
