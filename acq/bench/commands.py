@@ -159,7 +159,7 @@ class Commands:
     def _peak_command(self, words: list[str]) -> Outcome:
         plan, readout = self._axes.zeros.plan, self._readout
         names, column = list(dict.fromkeys(words)) or usual_axes(plan), readout.column
-        freq_hz, unit = float(readout.state.freq_hz[column]), "dBm" if readout.levels_only else "dB"
+        freq_hz, unit = float(readout.state.freq_hz[column]), readout.unit
         level, at_edge = find_peak(plan, self._axes, names, freq_hz, lambda: abs(readout.read().traces[0, column]))
         if level is None:
             text = f"no peak stands out along {' and '.join(names)}; see to the cables, or search other axes"

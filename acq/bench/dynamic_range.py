@@ -25,6 +25,7 @@ READINGS = 200  # of the noise in each part of the band, which gives its level t
 FEWEST_SWEEPS, MOST_PARTS = 6, 8
 BANDWIDTHS_HZ = [m * 10.0**e for e in range(5) for m in (1, 3)] + [1e5]
 NO_LONGER = 1.05  # than the quickest scan that has the range
+MOST_AVERAGES = 1000  # that a scan file takes
 LEAST_SIGNAL_DB = 6
 SAME_DB = 1.0  # after the cable is put back
 UNPLUG = (
@@ -57,16 +58,20 @@ def check_range(
         raise InputError("a receiver without phase shows its noise floor only without a signal; take the cable off")
 
     found = _levels(readout.state.freq_hz, signal, quiet, readout.levels_only)
-    bandwidth_hz = readout.state.settings.get("if_bandwidth_hz") or readout.sweep.if_bandwidth_hz
-    found |= {"unit": "dBm" if readout.levels_only else "dB", "wanted_db": wanted_db, "if_bandwidth_hz": bandwidth_hz}
-    found |= {"duration_s": _duration(planned, bandwidth_hz, readout.state.duration_s)}
+    bandwidth_hz = readout.state.settings.get("if_bandwidth_hz")
+    found |= {"unit": readout.unit, "wanted_db": wanted_db, "if_bandwidth_hz": bandwidth_hz}
+    found |= {"duration_s": _duration(planned, readout.sweep.if_bandwidth_hz, readout.state.duration_s)}
     found |= {"advised": None, "warnings": warnings}
     if found["range_db"] is not None and found["range_db"] < LEAST_SIGNAL_DB:
         warnings.append("there is hardly a signal here; find the `peak`, and see to the cables and the load")
-    elif found["range_db"] is not None:
-        found["advised"] = advised = _advice(planned, readout, bandwidth_hz, found["range_db"], wanted_db)
-        if advised["range_db"] < wanted_db:
-            warnings.append(f"no bandwidth of this analyser gives {wanted_db:g} dB; add power, gain or averages")
+    elif (range_db := found["range_db"]) is not None:
+        if bandwidth_hz:
+            found["advised"] = _advice(planned, readout, bandwidth_hz, range_db, wanted_db)
+            range_db = found["advised"]["range_db"]
+        if range_db < wanted_db:
+            averages = math.ceil(readout.sweep.averages * 10 ** ((wanted_db - range_db) / 10))
+            cure = f", or set [sweep] averages = {averages}" * (averages <= MOST_AVERAGES and not readout.levels_only)
+            warnings.append(f"no bandwidth of this analyser gives {wanted_db:g} dB; add power or gain{cure}")
     if found["leakage_db"] is not None and -found["leakage_db"] < wanted_db:
         warnings.append("the leakage limits the range, and no bandwidth helps; tighten connectors and shield cables")
     return _in_words(found, is_unplugged), found
@@ -111,7 +116,7 @@ def _advice(planned: Plan, readout: Readout, now_hz: float, range_db: float, wan
             state = readout.state_with(asked_hz)
         except InstrumentError:  # it has no such bandwidth
             continue
-        set_hz = state.settings.get("if_bandwidth_hz") or asked_hz
+        set_hz = state.settings["if_bandwidth_hz"]
         if (seconds := _duration(planned, set_hz, state.duration_s)) > allowed_s:
             break
         best_hz, best_s = set_hz, seconds
@@ -141,7 +146,8 @@ def _in_words(found: dict[str, Any], is_unplugged: bool) -> str:
         lines.append(f"leakage: none seen, down to {-found['leakage_below_db']:.0f} dB below the signal")
     else:
         lines.append("leakage: counted in the noise floor" if is_unplugged else "leakage: not measured")
-    lines.append(f"at {_hertz(found['if_bandwidth_hz'])}, the scan takes {duration(found['duration_s'])}")
+    now = _hertz(found["if_bandwidth_hz"]) if found["if_bandwidth_hz"] else "its fixed bandwidth"
+    lines.append(f"at {now}, the scan takes {duration(found['duration_s'])}")
     if advised := found["advised"]:
         verb = "keep" if advised["if_bandwidth_hz"] == found["if_bandwidth_hz"] else "set"
         lines.append(

@@ -21,6 +21,10 @@ def decibels(amplitude: Any) -> Any:
     return 20 * np.log10(np.abs(amplitude) + 1e-15)
 
 
+def unit_of(levels_only: bool) -> str:
+    return "dBm" if levels_only else "dB"
+
+
 @dataclass(frozen=True, eq=False)
 class Reading:
     freq_hz: Array
@@ -30,7 +34,7 @@ class Reading:
 
     @property
     def unit(self) -> str:
-        return "dBm" if self.levels_only else "dB"
+        return unit_of(self.levels_only)
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -16,7 +16,7 @@ from ..engine.recovery import Retrier
 from ..engine.session import _switch_off
 from ..planning.plan import Plan
 from .lanes import Lane, awaited, checkpoint
-from .reading import Reading
+from .reading import Reading, unit_of
 
 Answer = TypeVar("Answer")
 CLOSING_S = 1.0  # a sweep that ends within this is left to end
@@ -47,6 +47,10 @@ class Readout:
     @property
     def levels_only(self) -> bool:
         return bool(self.state.settings.get("levels_only"))
+
+    @property
+    def unit(self) -> str:
+        return unit_of(self.levels_only)
 
     def read(self) -> Reading:
         """From a sweep that begins after this call."""

@@ -88,7 +88,7 @@ def assert_stops(station, command):
 
 @pytest.mark.parametrize("line", ["go azimuth 0", "peak", "sense azimuth 100"])
 def test_stop_ends_a_move_a_search_and_a_test_of_sense(line):
-    with station_for(clock=RunningClock(), **turntable(axis=SLOW)) as station:
+    with station_for(clock=RunningClock(5), **turntable(axis=SLOW)) as station:
         assert abs(assert_stops(station, station.start(line))) > 150
 
 
@@ -122,10 +122,10 @@ def deaf_while_homing(monkeypatch):
 
 
 @needs_terminals
-@pytest.mark.parametrize("table", ["grbl", "esp301"])
+@pytest.mark.parametrize("table", ["grbl", "esp301", "marlin"])
 def test_stop_ends_a_homing_and_leaves_the_axis_untrusted(table, deaf_while_homing):
     changes = turntable(table=table, axis=SLOW | {"offset": 0})
-    with station_for("emulate", RunningClock(5), **changes) as station:
+    with station_for("emulate", RunningClock(10), **changes) as station:
         assert assert_stops(station, begin(station, "home", "yes")) is None
         with pytest.raises(acq.InputError, match="needs homing"):
             do(station, "jog azimuth 1")
@@ -147,6 +147,13 @@ def test_a_stop_that_is_lost_on_the_wire_is_sent_again(table, monkeypatch):
         monkeypatch.setattr(device, "handle", lose_one)
         do(station, "home", "yes")
         assert (assert_stops(station, station.start("go azimuth 0")) < -90, len(lost)) == (True, 1)
+
+
+@needs_terminals
+def test_a_controller_that_cannot_brake_must_be_homed_after_a_stop():
+    with station_for("emulate", RunningClock(10), **turntable(table="marlin", axis=SLOW)) as station:
+        do(station, "home", "yes")
+        assert assert_stops(station, station.start("go azimuth 0")) is None
 
 
 def test_stop_gets_past_a_driver_that_blocks_in_its_own_code(monkeypatch):

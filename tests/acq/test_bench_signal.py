@@ -1,13 +1,10 @@
 """Readings, the peak and the dynamic range, against what the simulator was given."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import acq
 from processing.sampling import SPEED_OF_LIGHT
-from sim.instruments import SimReceiver
 from tests.helpers import make_scan
 from tests.ranges import CUT, needs_terminals, turntable
 from tests.stations import PLANE, do, station_for, world_of
@@ -87,14 +84,17 @@ def test_the_advice_keeps_to_what_the_analyser_can_do():
     with station_for("emulate", **changes) as station:
         found = do(station, "range 120", "yes", "yes")
     assert 1 < found["advised"]["if_bandwidth_hz"] <= 10
-    assert found["warnings"] == ["no bandwidth of this analyser gives 120 dB; add power, gain or averages"]
+    assert found["warnings"] == ["no bandwidth of this analyser gives 120 dB; add power or gain"]
+    with station_for("emulate", **changes | turntable("nanovna-v2", "rotctld", sweep=changes["sweep"])) as station:
+        do(station, "go azimuth 90")
+        found = do(station, "range 50", "no")
+    assert (found["if_bandwidth_hz"], found["advised"]) == (None, None)
+    averages = int(found["warnings"][0].rpartition("averages = ")[2])
+    assert found["range_db"] + 10 * np.log10(averages) == pytest.approx(50, abs=0.5)
 
 
-def test_a_receiver_without_phase_shows_dbm_and_no_delays(monkeypatch):
-    configure, measure = SimReceiver.configure, SimReceiver.measure
-    monkeypatch.setattr(SimReceiver, "configure", lambda *a: replace(configure(*a), settings={"levels_only": True}))
-    monkeypatch.setattr(SimReceiver, "measure", lambda self: np.abs(measure(self)))
-    with station_for(sweep=BAND, sim={"noise": -50}) as station:
+def test_a_receiver_without_phase_shows_dbm_and_no_delays():
+    with station_for(**turntable("tinysa", sweep=BAND | {"if_bandwidth": 3e4}, sim={"noise": -50})) as station:
         found = do(station, "read")
         assert (found["unit"], [*found["levels"]], found["arrivals"], found["phases_deg"]) == (
             "dBm",
