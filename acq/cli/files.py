@@ -18,7 +18,7 @@ from ..formats.table import LEVEL
 from ..formats.text import check_writable, read_bytes, read_head
 from ..inputs import is_run, read_samples, states_in
 from ..scanfile.scan import load_scan, parse_scan
-from ..states import chosen_states, named_for
+from ..states import chosen_states, named_for, state_index
 from ..store.run import load_run
 from .console import note, show_json, show_table, show_warnings
 from .processing import refuse_overwriting
@@ -35,7 +35,7 @@ def convert_command(
 ) -> None:
     refuse_overwriting(path, out)
     if _holds_pattern(path):
-        chosen_states((), state, path)
+        state_index((), state, path)  # a pattern has none to choose from
         check_output(out)
         pattern = read_pattern(path, freq_hz=freq_hz or None, step_deg=step_deg)
         show_warnings(write_pattern(pattern, out, components=components))

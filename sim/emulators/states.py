@@ -7,11 +7,11 @@ from typing import ClassVar
 from drivers.errors import InstrumentError
 from drivers.states import ENDINGS, State
 
+from .catalogue import _started
 from .device import Bay, Device
 from .scpi import ScpiDevice
 from .server import Server
 from .switch import SwitchEmulator
-from .tcp import TcpServer
 
 
 class _Stateful(Device):
@@ -92,15 +92,6 @@ EMULATORS: dict[str, type[_Stateful]] = {
 
 def serve(driver: str, bay: Bay, states: Sequence[State], late_s: float, seed: int = 0) -> Server:
     device = EMULATORS[driver](bay, states)
-    server: Server
-    if isinstance(device, ScpiDevice):
-        server = TcpServer(device, late_s, seed)
-        server.address = f"TCPIP::127.0.0.1::{server.port}::SOCKET"
-    elif os.name != "posix":
+    if not (is_scpi := isinstance(device, ScpiDevice)) and os.name != "posix":
         raise InstrumentError(f"emulating {driver} needs pseudo-terminals, which Windows lacks; use --sim")
-    else:
-        from .terminal import TerminalServer
-
-        server = TerminalServer(device, late_s, seed)
-    server.start()
-    return server
+    return _started(device, "visa" if is_scpi else "serial", late_s, seed)

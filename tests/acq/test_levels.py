@@ -11,8 +11,10 @@ import acq
 from acq.engine.assemble import assemble
 from acq.engine.session import open_session
 from acq.stream.subscriber import Subscriber
+from processing import process
 from processing.levels.limits import NEEDS_PHASE
 from tests.helpers import make_scan, write_scan
+from tests.ranges import LEVEL_RECEIVERS, needs_terminals, turntable
 
 LEVELS = {"sweep": {"levels_only": True}, "aut": {"radius": 0.02}, "grid": {"distance": 3, "step": 20}}
 HUYGENS = {"aut": {"preset": "huygens", "boresight": [1, 1, 1]}}  # (1 + cos γ)², so 4.77 dBi and 131.06°
@@ -75,6 +77,21 @@ def test_a_rehearsed_sphere_is_marked_everywhere_and_states_no_phase(cli, tmp_pa
     ):
         outcome = cli(*arguments)
         assert (outcome.status, "levels only" in outcome.err, list(Path().glob("no*"))) == (2, True, []), arguments
+
+
+@needs_terminals
+@pytest.mark.parametrize("driver", LEVEL_RECEIVERS)
+def test_a_spectrum_analyser_and_its_simulation_give_a_cut_its_closed_form_width(tmp_path, driver):
+    cut = {"kind": "cut", "distance": 3, "step": 20, "polarisations": [0]}
+    changes = turntable(driver, grid=cut, sweep={"frequencies": [3e8]}, sim={"aut": {"preset": "huygens"}})
+    changes["instruments"]["analyser"] |= LEVEL_RECEIVERS[driver]
+    runs = [acq.run(make_scan(**changes), tmp_path / f"{mode}.h5", **{mode: True}) for mode in ("emulate", "sim")]
+    for run in runs:
+        (entry,) = process(run.samples(), run.setup()).frequencies
+        assert (entry.transform, entry.metrics.planes[0].beamwidth_deg) == ("levels", pytest.approx(131.06, abs=0.5))
+    assert runs[0].samples().values == pytest.approx(runs[1].samples().values, abs=1e-3)
+    with pytest.raises(acq.InputError, match="near field"):
+        acq.plan(make_scan(**changes | {"grid": cut | {"distance": 0.5}}))
 
 
 def test_the_stream_marks_levels(tmp_path):

@@ -210,9 +210,9 @@ def test_no_fault_of_the_instrument_files_a_sample_under_the_wrong_state(tmp_pat
 
 
 def test_check_sets_every_state_and_notices_an_antenna_that_stays_the_same(cli):
-    Path("scan.toml").write_text(text_of(COMMANDED, **wired("scpi-command", query="BEAM?")))
+    Path("scan.toml").write_text(text_of(COMMANDED, **wired("scpi-command", query="BEAM?"), sim={"noise": -60}))
     assert "alike" not in str(cli("check", "scan.toml", "--emulate", "--json").json["notes"])
-    assert "states: " not in str(cli("check", "scan.toml", "--emulate", "--conformance").err)
+    assert cli("check", "scan.toml", "--emulate", "--conformance", "--json").json["instruments"]["states"] == "conforms"
     same = {"noise": -60, "states": {json.dumps(name): {} for name in NAMES}}
     Path("scan.toml").write_text(text_of(COMMANDED, **wired("scpi-command", query="BEAM?"), sim=same))
     assert "all states read alike" in str(cli("check", "scan.toml", "--emulate", "--json").json["notes"])
