@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..driver import Driver, DriverConfig
+from ..errors import InstrumentError
 from ..scpi import VisaDriver
 from ..sweep import Sweep, SweepState, check_settings
 from .generator import AND_GENERATOR, Generator
@@ -49,7 +50,11 @@ class LevelReceiver(Driver):
     def resync(self) -> None:
         if self.generator:
             self.generator.resync()
-        super().resync()
+        try:
+            super().resync()
+        except InstrumentError:
+            self.rf_off()  # the scan may end here, with nothing left to ask for that
+            raise
 
     def close(self) -> None:
         if self.generator:

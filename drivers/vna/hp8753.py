@@ -51,13 +51,18 @@ class Hp8753(VisaDriver):
             "correction": bool(self.query_number("CORR?;")),
         }
         warnings = check_settings(self.config.name, sweep, settings, was_corrected)
+        self.read_errors(NEXT_ERROR, "POWTOFF;")  # an overload trips the source; a model may not know this command
         self._set(self._source_on)  # only now that the power is known to be right
 
         sweep_s = self.query_number("SWET?;")
         # A full two-port correction sweeps in both directions, whatever was asked for.
         self._sweep_timeout_s = self.link.timeout_s + 3 * averages * sweep_s + (averages - 1) * RETRACE_S
         self._trigger = f"AVERREST;OPC?;NUMG {averages};" if averages > 1 else "OPC?;SING;"
-        self._parameters, self._points, self._ends = sweep.parameters, len(wanted), self.link.agreed(self._read_ends)
+        self._parameters, self._points, self._set_up = (
+            sweep.parameters,
+            len(wanted),
+            self.link.agreed(self._read_set_up),
+        )
         self._sweep("OPC?;SING;")  # the frequencies that it gives are those of its last sweep
         freq_hz = np.array(self.link.agreed(self._read_frequencies))
         check_frequencies(self.config.name, wanted, freq_hz)
@@ -80,7 +85,7 @@ class Hp8753(VisaDriver):
             # No line feed follows. A byte too many would spoil the next reply.
             traces.append(np.frombuffer(self.link.read(size, self.link.timeout_s + POINT_S * self._points), ">c16"))
             self.refuse(self.read_errors(NEXT_ERROR), "a sweep")
-        if self._read_ends() != self._ends:  # as after a preset, which leaves as many points as some scans have
+        if self._read_set_up() != self._set_up:  # as after a preset, which leaves as many points as some scans have
             raise self.link.error("no longer has the settings that it was given")
         return np.array(traces, complex)
 
@@ -99,8 +104,8 @@ class Hp8753(VisaDriver):
         else:
             self._set(f"EDITLIST;CLEL;{''.join(f'SADD;{one};SDON;' for one in settings)}EDITDONE;LISFREQ")
 
-    def _read_ends(self) -> list[str]:
-        return [self.query(query) for query in ("STAR?;", "STOP?;")]
+    def _read_set_up(self) -> list[str]:
+        return [self.query(query) for query in ("STAR?;", "STOP?;", "LISFREQ?;", "IFBW?;")]
 
     def _read_frequencies(self) -> list[float]:
         """They come as the first column of its limit test."""

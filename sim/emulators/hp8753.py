@@ -102,7 +102,9 @@ class Hp8753Emulator(Device):
         if name in self.numbers or name == "SWET":
             return _number(self.numbers.get(name, self._sweep_s))
         flags = {p: p == self._parameter for p in ("S11", "S21", "S12", "S22")} | self.switches
-        return str(int((flags | {"CORR": self.corrected, "TRIG": not self._free_running})[name]))
+        return str(
+            int((flags | {"CORR": self.corrected, "LISFREQ": self._listed, "TRIG": not self._free_running})[name])
+        )
 
     def _set(self, name: str, value: float | None) -> None:
         if value is None:

@@ -1,6 +1,7 @@
 """Each driver against its emulator: conformance, a whole scan, and every fault of the link."""
 
 from contextlib import closing
+from copy import deepcopy
 
 import numpy as np
 import pytest
@@ -56,7 +57,8 @@ def test_scan_equals_the_simulators_with_no_command_rejected(driver, tmp_path):
 
 @pytest.mark.parametrize("driver", RANGES)
 def test_no_fault_of_the_link_stores_a_wrong_sample(driver, tmp_path):
-    changes, name = RANGES[driver]
+    changes, name = deepcopy(RANGES[driver])
+    changes["instruments"][name]["timeout"] = 0.25  # most faults cost one, and one that runs out is only retried
     plan = acq.plan(make_scan(**changes))
     # Dropping an Arduino's port resets it, which is a lost position rather than a fault of the link.
     faults = [fault for fault in LINK_FAULTS if (driver, fault) != ("grbl", "disconnect")]

@@ -76,6 +76,15 @@ def test_a_silent_generator_or_a_preset_does_not_pass_for_a_null(emulated):
             receiver.measure()
 
 
+def test_the_generator_goes_off_although_the_analyser_is_dead(emulated):
+    receiver, server = receiver_of(emulated, "scpi-spectrum", generator="unused")
+    receiver.configure(SWEEP)
+    server.device.IDENTITY = "noise"
+    with pytest.raises(CommunicationError):
+        receiver.resync()
+    assert not server.device.generator.rf_on
+
+
 def test_an_r_and_s_has_its_own_command_for_the_traces_mode(emulated):
     receiver, server = receiver_of(emulated, "scpi-spectrum")
     server.device.IDENTITY = "Rohde&Schwarz,FSL-6,EMULATED,2.30"

@@ -8,7 +8,7 @@ from tests.drivers.test_analysers import ONE, SWEEPS, analyser, expected
 from tests.ranges import needs_terminals
 
 pytestmark = needs_terminals
-LINEAR = Sweep(segments=(Segment(2e9, 2.2e9, 201),))
+LONG = Sweep(segments=(Segment(2e9, 2.099e9, 100), Segment(2.1e9, 2.2e9, 101)))
 
 
 @pytest.mark.parametrize(
@@ -35,10 +35,13 @@ def test_what_it_cannot_do_is_refused(emulated, driver, changes, message):
 @pytest.mark.parametrize("driver", ["librevna", "fieldfox", "hp8753"])
 def test_no_trace_is_given_after_a_preset_or_an_overload(emulated, driver, fault):
     receiver, server = analyser(emulated, driver)
-    receiver.configure(LINEAR)  # as many points as a preset leaves
+    receiver.configure(LONG)  # as many points as a preset leaves
     server.inject(fault)
     with pytest.raises(InstrumentError):
         receiver.measure()
+    receiver.resync()
+    receiver.configure(ONE)  # an overload trips an 8753's source
+    assert receiver.measure() == pytest.approx(expected(server.device, ONE), rel=1e-5)
 
 
 @pytest.mark.parametrize("driver", ["librevna", "hp8753"])
