@@ -60,7 +60,8 @@ class Marlin(MotionDriver):
             )
         self._referenced = self._moving = False
         self._settle()
-        self._referenced = self._last_line >= TRUSTED
+        # A printer's menu can free its motors, and the head be pushed about, with no sign left. So one that can, homes.
+        self._referenced = self._last_line >= TRUSTED and not self.can_home
         self._has_keepalive = not any("Unknown" in line for line in self._command(f"M113 S{KEEPALIVE_S}"))
         self._finish("M400")
         self._read_settings()
@@ -93,9 +94,8 @@ class Marlin(MotionDriver):
         distances = {axis: abs(target - here[axis]) for axis, target in targets.items()}
         seconds = max(distance / speeds[axis] for axis, distance in distances.items())
         # The feed is along the linear axes if any of them moves. Rotary ones are called A to C.
-        length = math.hypot(*(d for axis, d in distances.items() if axis not in "ABC")) or math.hypot(
-            *distances.values()
-        )
+        linear = [distance for axis, distance in distances.items() if axis not in "ABC"]
+        length = math.hypot(*linear) or math.hypot(*distances.values())
         feed = 60 * (length / seconds if seconds else min(speeds.values()))
         self._moving, self._seen = True, {}
         self._command(f"G1 {' '.join(f'{axis}{target:.4f}' for axis, target in targets.items())} F{max(feed, 0.1):.2f}")

@@ -71,6 +71,12 @@ def test_marlins_zero_outlasts_a_program_but_not_an_abrupt_stop(emulated):
     assert not marlin.is_referenced()
 
 
+def test_a_marlin_that_can_home_does_so_for_each_program(emulated):
+    marlin, _ = table(emulated, "marlin")
+    marlin.connect()
+    assert not marlin.is_referenced()
+
+
 def test_marlin_homes_z_only_when_told_that_the_way_is_clear(emulated):
     with pytest.raises(InstrumentError, match="home_z = true"):
         table(emulated, "marlin", axis={"channel": "Z"})
