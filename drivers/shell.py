@@ -1,21 +1,11 @@
 """The text shell that the NanoVNA and the tinySA have in common: an echo, the reply, and a prompt."""
 
-from .driver import Driver
-from .links.link import Link
-from .links.serial_link import SerialLink
+from .usb_serial import UsbSerialDriver
 
 PROMPT = b"ch> "
 
 
-class ShellDriver(Driver):
-    def make_link(self) -> Link:
-        return SerialLink(self.config.name, self.config.address, self.config.timeout_s, baud=115200)
-
-    def resync(self) -> None:
-        if not self.link.is_open:
-            self.link.open()
-        self.identify()
-
+class ShellDriver(UsbSerialDriver):
     def version(self) -> str:
         """Also clears the line."""
         self.link.fence(b"\rversion\r", b"version\r\n")

@@ -83,6 +83,11 @@ def check_tuned(name: str, wanted_hz: float, found_hz: float, cure: str = "keep 
         raise InstrumentError(f"{name} tuned to {found_hz / 1e9:.9g} GHz instead of {wanted_hz / 1e9:.9g}; {cure}")
 
 
+def check_two_ports(name: str, sweep: Sweep) -> None:
+    if not set("".join(sweep.parameters)) <= set("S12"):
+        raise InstrumentError(f"{name} has only two ports; change [sweep] parameters")
+
+
 def even_segment(name: str, sweep: Sweep) -> Segment:
     """For an analyser that has no lists."""
     freq_hz = sweep.freq_hz

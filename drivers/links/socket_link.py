@@ -12,6 +12,8 @@ class SocketLink(Link):
 
     def _open(self) -> None:
         host, _, port = self.address.partition(":")
+        if port and not port.isdecimal():
+            raise ValueError("it must be a host, or host:port")
         if not 0 < int(port or self._default_port) < 2**16:
             raise ValueError("there is no such port")
         self._socket = socket.create_connection((host, int(port or self._default_port)), self.timeout_s)

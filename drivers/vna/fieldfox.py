@@ -1,8 +1,6 @@
 """A Keysight FieldFox, in its network analyser mode."""
 
-import re
-
-from ..sweep import Sweep, SweepState
+from ..sweep import Sweep, SweepState, check_two_ports
 from .dialects import FIELDFOX
 from .scpi import ScpiAnalyser
 
@@ -13,8 +11,7 @@ class FieldFox(ScpiAnalyser):
     dialect = FIELDFOX
 
     def configure(self, sweep: Sweep) -> SweepState:
-        if re.search("[34]", "".join(sweep.parameters)):
-            raise self.fault("has only two ports; change [sweep] parameters")
+        check_two_ports(self.config.name, sweep)
         if not self._is_in_network_mode():
             self.complete('INST "NA"', CHANGING_MODE_S)
             self.check_errors("choosing its NA mode")

@@ -7,11 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..scpi import VisaDriver
-from ..sweep import Sweep, SweepState, check_frequencies, check_settings
+from ..sweep import Sweep, SweepState, check_frequencies, check_settings, check_two_ports
 
 LINEAR_POINTS = (3, 11, 21, 51, 101, 201, 401, 801, 1601)  # any other count takes a list
 MOST_SEGMENTS, MOST_POINTS = 30, 1601
-PARAMETERS = ("S11", "S21", "S12", "S22")
 RETRACE_S = 1.0  # with its changes of band, at the most
 POINT_S = 0.002  # to send one, at the most
 NEXT_ERROR = "OUTPERRO;"
@@ -29,8 +28,7 @@ class Hp8753(VisaDriver):
 
     def configure(self, sweep: Sweep) -> SweepState:
         wanted, averages = sweep.freq_hz, sweep.averages
-        if not set(sweep.parameters) <= set(PARAMETERS):
-            raise self.fault("has only two ports; change [sweep] parameters")
+        check_two_ports(self.config.name, sweep)
         if len(sweep.segments) > MOST_SEGMENTS or len(wanted) > MOST_POINTS:
             raise self.fault(
                 f"takes at most {MOST_POINTS} points, in {MOST_SEGMENTS} segments or single frequencies; "

@@ -8,13 +8,12 @@ from numpy.typing import NDArray
 from ..driver import Driver
 from ..links.link import Link
 from ..links.socket_link import SocketLink
-from ..sweep import Sweep, SweepState, check_frequencies, check_settings, even_segment
+from ..sweep import Sweep, SweepState, check_frequencies, check_settings, check_two_ports, even_segment
 
 OLDEST = (1, 6, 1)
 CONNECTING_S = 10
 POINT_S = 0.0003  # besides the IF filter's time
 TEXT_S = 0.002  # for each point of a trace, at the most
-PARAMETERS = ("S11", "S21", "S12", "S22")
 NUMBERS = {"if_bandwidth_hz": "VNA:ACQ:IFBW", "power_dbm": "VNA:STIM:LVL", "averages": "VNA:ACQ:AVG"}
 SET_UP = ("DEV:MODE?", "VNA:FREQ:START?", "VNA:FREQ:STOP?", "VNA:CAL:ACTIVE?", *(f"{n}?" for n in NUMBERS.values()))
 TROUBLES = {
@@ -45,8 +44,7 @@ class LibreVna(Driver):
 
     def configure(self, sweep: Sweep) -> SweepState:
         start, stop, points = even_segment(self.config.name, sweep)
-        if not set(sweep.parameters) <= set(PARAMETERS):
-            raise self.fault("has only two ports; change [sweep] parameters")
+        check_two_ports(self.config.name, sweep)
         self._set("DEV:MODE VNA", "VNA:ACQ:STOP", "VNA:SWEEP FREQUENCY", "VNA:SWEEPTYPE LIN")
         self._set(f"VNA:FREQ:START {start:.0f}", f"VNA:FREQ:STOP {stop:.0f}", f"VNA:ACQ:POINTS {max(points, 2)}")
         asked = {"if_bandwidth_hz": sweep.if_bandwidth_hz, "power_dbm": sweep.power_dbm, "averages": sweep.averages}

@@ -7,10 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..driver import Driver
-from ..links.link import Link
-from ..links.serial_link import SerialLink
 from ..sweep import Segment, Sweep, SweepState
+from ..usb_serial import UsbSerialDriver
 from .nanovna import PARAMETERS, check_request
 
 READ, READ_FIFO, WRITE = 0x10, 0x18, {1: 0x20, 2: 0x21, 8: 0x23}
@@ -42,11 +40,8 @@ def _runs(segment: Segment) -> Iterator[NDArray[np.int64]]:
         freq_hz = freq_hz[count:]
 
 
-class NanoVnaV2(Driver):
+class NanoVnaV2(UsbSerialDriver):
     OPTIONS: ClassVar[Mapping[str, Any]] = {"drive": 3}
-
-    def make_link(self) -> Link:
-        return SerialLink(self.config.name, self.config.address, self.config.timeout_s, baud=115200)
 
     def identify(self) -> str:
         if not 0 <= self.options["drive"] <= 3:
@@ -58,11 +53,6 @@ class NanoVnaV2(Driver):
             raise self.fault("is in its boot loader; switch it off and on again")
         self._is_lite = (hardware, major) == (2, 2)
         return f"{'LiteVNA' if self._is_lite else 'NanoVNA V2'}, hardware {hardware}, firmware {major}.{minor}"
-
-    def resync(self) -> None:
-        if not self.link.is_open:
-            self.link.open()
-        self.identify()
 
     def configure(self, sweep: Sweep) -> SweepState:
         check_request(self, sweep, LOWEST_HZ, 6.3e9 if self._is_lite else 4.4e9)

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from drivers import CommunicationError, InstrumentError, Segment, Sweep
+from drivers import CommunicationError, DriverConfig, InstrumentError, Segment, Sweep
+from drivers.vna.librevna import LibreVna
 from tests.drivers.test_analysers import ONE, SWEEPS, analyser, expected
 from tests.ranges import needs_terminals
 
@@ -89,6 +90,11 @@ def test_a_librevnas_own_traces_are_left_alone_and_an_old_program_is_named(emula
     server.device.version = "1.5.1"
     with pytest.raises(InstrumentError, match=r"1\.6\.1 or later"):
         receiver.connect()
+
+
+def test_a_visa_resource_is_no_address_for_a_librevna():
+    with pytest.raises(InstrumentError, match="must be a host, or host:port"):
+        LibreVna(DriverConfig(address="TCPIP::127.0.0.1::1::SOCKET")).connect()
 
 
 def test_a_fieldfoxs_power_is_recorded_only_when_it_is_levelled(emulated):

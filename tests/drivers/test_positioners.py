@@ -94,6 +94,26 @@ def test_an_esp_that_was_restarted_and_powered_by_hand_is_not_taken_for_referenc
     assert not driver.is_referenced()
 
 
+@needs_terminals
+def test_the_zero_that_such_an_esp_has_lost_stops_the_next_scan(emulated, tmp_path):
+    changes = turntable(table="esp301", table_options={"home": False})
+    range_ = emulated(changes)
+    for name, server in range_.emulators.items():
+        changes["instruments"][name]["address"] = server.address
+    plan = acq.plan(make_scan(**changes))
+
+    def scan(name):
+        with open_session(plan, assemble(plan, "real", clock=range_.clock), tmp_path / name) as session:
+            session.acquire()
+
+    scan("first.h5")
+    esp = range_.emulators["table"].device
+    esp._power_up()
+    esp.handle(b"2MO")
+    with pytest.raises(acq.RunError, match=r"lost its zero.*now counts 0"):
+        scan("second.h5")
+
+
 def test_a_meca500_that_only_simulates_its_moves_is_refused(emulated):
     bench = emulated(arm("meca500"))
     bench.emulators["arm"].device.is_simulating = True
