@@ -21,8 +21,8 @@ from .room_kinds import SPREAD_DB, RoomKind
 UNTREATED_DB = -1.0  # the error level over the echoes' own, for a small antenna
 BEAM_DB = -4.0  # for each tenfold of 1 + (ka/2)²: a larger antenna is likely to have a beam, and to hear less
 TWICE_DB = -3.0  # for each direction seen again through another part of the room
-MOUNTINGS_DB, MOUNTINGS_FLOOR_DB = -35.0, -63.0
-FAINT_ROOM_DB, FAINT_DB, FAINT_SPREAD_DB = -40.0, -55.0, 10.0  # `auto` leaves a fainter room in, mountings or not
+MOUNTINGS_DB, MOUNTINGS_FLOOR_DB, MOUNTINGS_SPREAD_DB = -42.0, -64.0, 10.0
+FAINT_ROOM_DB, FAINT_DB = -40.0, -55.0  # `auto` leaves a fainter room in, mountings or not
 BAND_DB, BAND_HZ, BAND_FLOOR_DB = -18.0, 400e6, -43.0  # at that bandwidth, and in proportion; `auto` stops at −40
 GATE_DB, GATE_MOST_DB, GATE_FLOOR_DB = -10.0, -28.0, -56.0  # for each cell of delay by which the first echo is clear
 NEAR_CUT = 0.6  # over kd, and a tenth of that times the curvature ka²/d: what no cut tells of its near field
@@ -73,12 +73,8 @@ def expectation(planned: Plan, room: RoomKind) -> Expectation:
 
     if offsets(scan) and not mounting_warnings(scan, len(planned) // scan.state_count):
         is_faint = room.level_db(scan, distance) < FAINT_ROOM_DB + SPREAD_DB
-        level = (
-            (FAINT_DB, FAINT_SPREAD_DB)
-            if is_faint
-            else (_together(plain + MOUNTINGS_DB, MOUNTINGS_FLOOR_DB), SPREAD_DB)
-        )
-        offered.append(Expectation(*level, "mountings"))
+        level = FAINT_DB if is_faint else _together(plain + MOUNTINGS_DB, MOUNTINGS_FLOOR_DB)
+        offered.append(Expectation(level, MOUNTINGS_SPREAD_DB, "mountings"))
     elif not offsets(scan) and not band_fit_lacks(scan, planned.rig, planned.values) and _is_taken(planned, middle_hz):
         gain = BAND_DB - 20 * math.log10(np.ptp([one for one in freq_hz if _is_taken(planned, one)]) / BAND_HZ)
         offered.append(Expectation(_together(plain + gain, BAND_FLOOR_DB), room.spread_db, "band"))

@@ -41,7 +41,7 @@ class Carried(NamedTuple):
 
 
 class BlindFit(Bilinear):
-    """`with_all_faults` is the solution before the faults that do not show clearly were left out."""
+    """Of its `faults`, those `shown` are sure. `with_all_faults` is the solution before unlikely ones were left out."""
 
     def __init__(self, scene: Scene, carried: Carried | None = None) -> None:
         layout = Layout.of(scene)
@@ -53,8 +53,10 @@ class BlindFit(Bilinear):
         self._begin(carried)
         self._settle()
         self.with_all_faults = self.solution
-        if len(shown := [fault for fault in self.faults if self._shows(fault)]) < len(self.faults):
-            self.faults = shown
+        self.shown = [fault for fault in self.faults if fault.shows(*self._posterior_of(fault))]
+        likely = [one for one in self.faults if one in self.shown or one.is_likely(*self._posterior_of(one))]
+        if len(likely) < len(self.faults):
+            self.faults = likely
             self._linearise()
             self._settle()
         if self.determined > USED_UP * len(self.values):
@@ -142,8 +144,8 @@ class BlindFit(Bilinear):
             fault.sizes = found.mean[place := self.place_of(fault)] * np.sqrt(fault.level)
             fault.settled = float(np.sum(1 - found.covariance.diagonal()[place].real))
 
-    def _shows(self, fault: Fault) -> bool:
-        return fault.shows(self.posterior.mean[place := self.place_of(fault)], self.posterior.covariance[place, place])
+    def _posterior_of(self, fault: Fault) -> tuple[Array, Array]:
+        return self.posterior.mean[place := self.place_of(fault)], self.posterior.covariance[place, place]
 
     def _linearise(self) -> None:
         self.linearise(self.faults)

@@ -21,13 +21,13 @@ UNSEEN = ("probe_twist", "phi_zero", "cable_flex", "reflections")  # the toleran
 
 
 def conclude(fit: BlindFit, patterns: Patterns | None) -> Treatment:
-    """The budget is that of this frequency alone. What `patterns` gain is noise, and the rest can be alike at all."""
-    share, outcome = fit.echo_share(), fit.outcome(fit.noise, patterns.refined(fit) if patterns else fit.solution)
-    steps, rig = gather_reports((one.step, one.report(one.sizes, fit.doubts_of(one))) for one in fit.faults)
+    solution, left = patterns.refined(fit) if patterns else (fit.solution, 1.0)
+    share, outcome = fit.echo_share(), fit.outcome(fit.noise, solution)
+    steps, rig = gather_reports((one.step, one.report(one.sizes, fit.doubts_of(one))) for one in fit.shown)
     source = f"{len(fit.layout.offsets)} mountings{' and the band' * bool(patterns)}"
     learnt = f"learnt the room's field from {source}; {TOGETHER.format(decibels(share**0.5))}"
     gauge = Gauge(outcome.far_field, fit.expansion)
-    budget = Budget() if gauge.is_blank else _budget(fit, gauge, share)
+    budget = Budget() if gauge.is_blank else _budget(fit, gauge, share, left)
     power = fit.sky.power * ~fit.sky.is_by_a_probe
     return Treatment(
         outcome=outcome,
@@ -39,15 +39,17 @@ def conclude(fit: BlindFit, patterns: Patterns | None) -> Treatment:
     )
 
 
-def _budget(fit: BlindFit, gauge: Gauge, share: float) -> Budget:
+def _budget(fit: BlindFit, gauge: Gauge, share: float, left: float) -> Budget:
+    """`left` is the share of this frequency's own uncertainty that the others leave."""
     rng, scene = np.random.default_rng(0), fit.scene
     noise, total = (
         float(gauge(fit.modes_of(fit.posterior.shared_errors(rng, DRAWS, given_fields))).mean())
         for given_fields in (True, False)
     )
-    room_term = max(total * _persistence(fit) - noise, 0) + DEEPEST * share
+    # An error of the model can be alike at all frequencies, so the others do not lower that.
+    room_term = max(total * (_persistence(fit) - 1) + left * (total - noise), 0) + DEEPEST * share
     left_out = float(gauge((fit.with_all_faults - fit.solution)[:, None])[0]) / 2  # as likely real as not
-    terms = {"noise": noise, "room": room_term, "alignment": left_out}
+    terms = {"noise": left * noise, "room": room_term, "alignment": left_out}
     return Budget(terms, not_included(scene, among=UNSEEN)).plus(rough_terms(scene, gauge.far_field, UNSEEN))
 
 

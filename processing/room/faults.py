@@ -76,8 +76,15 @@ class Fault(Disturbance):
 
     def shows(self, mean: Array, covariance: Array) -> bool:
         """Given the posterior of its unknowns."""
-        needed = SIGNIFICANT * (1 + self.learns_its_size) + 2 * self.settled
-        return bool(np.vdot(mean, np.linalg.solve(covariance, mean)).real > needed)
+        return _score(mean, covariance) > SIGNIFICANT * (1 + self.learns_its_size) + 2 * self.settled
+
+    def is_likely(self, mean: Array, covariance: Array) -> bool:
+        """To fit a fault that is not there costs under 1 dB, and to leave out a drift that is has cost 5."""
+        return not self.learns_its_size and _score(mean, covariance) > 1 + 2 * self.settled
+
+
+def _score(mean: Array, covariance: Array) -> float:
+    return float(np.vdot(mean, np.linalg.solve(covariance, mean)).real)
 
 
 def possible_faults(scene: Scene, layout: Layout, names: Collection[str] = OF_THE_RIG) -> list[Fault]:

@@ -64,5 +64,5 @@ class Mounted:
 
 def _helps(fit: BlindFit) -> bool:
     """Not if only the rig is wrong, since the other methods say how."""
-    is_needed = fit.echo_share() > FAINTEST or any(fault.step == "mountings" for fault in fit.faults)
+    is_needed = fit.echo_share() > FAINTEST or any(fault.step == "mountings" for fault in fit.shown)
     return is_needed and fit.noise < fit.noise_alone / CLEARLY_BETTER

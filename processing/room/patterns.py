@@ -45,8 +45,8 @@ class Patterns:
             column[kept] = np.sqrt(weight) * one.modes
             self._doubt[np.ix_(kept, kept)] += weight * one.doubt
 
-    def refined(self, fit: BlindFit) -> Array:
-        """Its solution. A pattern that the others have not shown is left as it is."""
+    def refined(self, fit: BlindFit) -> tuple[Array, float]:
+        """Its solution, and the share of its variance that is left. A pattern that no other has shown stays as it is."""
         alone = Sighting.of(fit)
         kept = self._own.n <= alone.own.order
         others = self._modes[kept][:, self._freq_hz != alone.freq_hz]
@@ -54,7 +54,8 @@ class Patterns:
         roots = [cho_factor(known + share / len(known) * np.eye(len(known))) for share in NOVELTIES]
         root = min(roots, key=lambda one: _surprise(one, alone.modes))
         modes = alone.modes - times(alone.doubt, cho_solve(root, alone.modes))
-        return modes * np.sqrt(energy(fit.solution * fit.expansion.scale)) / fit.expansion.scale
+        left = 1 - np.vdot(alone.doubt, cho_solve(root, alone.doubt)).real / alone.doubt.trace().real
+        return modes * np.sqrt(energy(fit.solution * fit.expansion.scale)) / fit.expansion.scale, float(left)
 
 
 def _surprise(root: tuple[Array, bool], modes: Array) -> float:

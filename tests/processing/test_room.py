@@ -80,7 +80,10 @@ def test_a_band_lowers_the_error_and_spares_a_pattern_that_only_one_frequency_ha
     gains = errors(alone) - errors(band)
     assert gains[:2].mean() > 3
     assert gains[2] > -2
-    assert [one.error_estimate_db for one in band.frequencies] == pytest.approx(errors(band), abs=8)
+    # Most of each error is one random factor, between the helicities, and so it is now and then far below its mean.
+    off = [one.error_estimate_db for one in band.frequencies] - errors(band)
+    assert off.min() > -6
+    assert off.mean() < 8
 
 
 def test_one_mounting_is_refused_with_the_cure():
