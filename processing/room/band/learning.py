@@ -17,6 +17,7 @@ from .rig_faults import Shapes, named_faults
 from .room import Room
 from .search import RaySearch
 from .tone import Say, Standing, Tone
+from .trades import Trades, trade_changes
 
 FIRST_DIFFUSE = 0.1  # a furnished office
 FIRST_NOISE, NOISE_STEP = 1e-2, 0.35  # the assumed noise covers what the linear steps miss, and falls with that
@@ -28,6 +29,8 @@ ABSENT = 1e-12  # the variance of a size that is held at zero
 FAINTEST_FAULT = 1e-5  # share of the samples' power; the modes that are left out could mimic a fainter one
 OVERSURE = 3  # what the rays miss is not white, and has put a fault about so many deviations out
 DRAWS = 8
+LAST_ROUNDS = 2
+WAS_HELD_BACK = 4  # of the squared step over its variance: under 2.6 in furnished rooms, and over 6 in bare ones
 
 
 class Conclusion(NamedTuple):
@@ -76,30 +79,46 @@ class Learning:
         standings = {tone.scene.readings.freq_hz: tone.standing for tone in self.tones}
         return Progress(self.room, standings, {name: one.level for name, one in self._named.items()}, self.rounds)
 
-    def go_round(self) -> None:
-        self._says = [self._say_of(self.room, tone) for tone in self.tones]
-        self.search.listen(self.tones, self._says)
+    def go_round(self, any_antenna: bool = False) -> None:
+        says = [
+            self._say_of(replace(self.room, patterns=None) if any_antenna else self.room, one) for one in self.tones
+        ]
+        self._trades = Trades(self.room, self.tones, says)
+        self.search.listen(self.tones, says)
         self._solve()
         for _ in range(SEARCHES if self.rounds and self.room.first_fault < MOST_SIZES else 0):
-            slopes = [say.at(self.room.shared(tone)) for tone, say in zip(self.tones, self._says, strict=True)]
-            self._solve(self.search.best(slopes))
-        found = sum(tone.follow(self.room.shared(tone)) for tone in self.tones)
+            self._solve(self.search.best([*map(Say.at, says, self._trades.shared(self.room))]))
+        found = sum(map(Tone.follow, self.tones, self._trades.shared(self.room)))
         if self.rounds:
             seen = sum(tone.seen_of_the_room for tone in self.tones)
             diffuse = self.room.diffuse * found / max(seen - self._settled_in_rays, seen / 2)
             self.room = replace(self.room, diffuse=diffuse, patterns=self._patterns() if self.rounds > 1 else None)
         self.rounds += 1
 
+    def take_last_rounds(self) -> None:
+        """The learnt patterns average out the diffuse field, but also hold the errors from which they were learnt.
+
+        So the antenna is set free of them, and stays so if it moves further than the diffuse field could push it.
+        """
+        held, before = self.progress, [tone.modes for tone in self.tones]
+        self.go_round(any_antenna=True)
+        if held.room.patterns is None or np.median([*map(Tone.moved_from, self.tones, before)]) > WAS_HELD_BACK:
+            self.go_round(any_antenna=True)
+            return
+        self._resume(held, self.room.shapes)
+        for _ in range(LAST_ROUNDS):
+            self.go_round()
+
     def conclude(self) -> Conclusion:
         """The learnt patterns hold the fit's own errors, so it is judged without them."""
         says = [self._say_of(replace(self.room, patterns=None), tone) for tone in self.tones]
-        sizes, covariance = self._posterior(*self._normal_equations(says))
+        sizes, covariance = self._posterior(*Trades(self.room, self.tones, says).normal_equations(self.room))
         shown = [one for one in self.faults if self._shows(one, sizes, covariance)]
         prior = self._prior()
         for fault in self.faults:
             if fault not in shown:
                 prior[self._place_of(fault)] = prior[self._place_of(fault, slope=True)] = ABSENT
-        room = replace(self.room, sizes=self._posterior(*self._normal_equations(self._says), prior)[0])
+        room = replace(self.room, sizes=self._posterior(*self._trades.normal_equations(self.room), prior)[0])
         doubts = np.sqrt(covariance.diagonal().real * np.where(np.isin(range(len(sizes)), self._real), 0.5, 1))
         reports = [
             (one.step, one.report(room.sizes[place := self._place_of(one)], OVERSURE * doubts[place])) for one in shown
@@ -126,33 +145,25 @@ class Learning:
     def _say_of(self, room: Room, tone: Tone) -> Say:
         tone.measure(faults := room.faults_at(tone))
         noise = max(tone.noise if self.rounds else 0.0, FIRST_NOISE * NOISE_STEP**self.rounds * tone.power)
-        tone.weigh(faults, noise, room.diffuse, room.patterns_at(tone))
+        changes = None if room.patterns is None else trade_changes(tone, room.own.order)
+        tone.weigh(faults, noise, room.diffuse, room.patterns_at(tone), changes)
         tone.release()
         # A factor on the whole field only scales the AUT. The priors would reward it, and so invent rays.
-        whole = room.shared(tone)
-        whole[: tone.room.size] += tone.direct.ravel()
-        whole[tone.room.size :] = 0
-        return tone.say().blind_to(whole)
+        whole = np.zeros_like((say := tone.say()).pull)
+        whole[: tone.room.size] = room.shared(tone)[: tone.room.size] + tone.direct.ravel()
+        return say.blind_to(whole)
 
     def _solve(self, more: Rays | None = None) -> None:
         rays = self.room.rays + more if more else self.room.rays
         count, of_faults = self._parts * len(rays), self.room.sizes[self.room.first_fault :]
         self.room = replace(self.room, rays=rays, sizes=np.r_[np.zeros(count), of_faults])
-        precision, pull = self._normal_equations(self._says)
+        precision, pull = self._trades.normal_equations(self.room)
         for _ in range(LEVEL_UPDATES):
             settled = self._learn_levels(*self._posterior(precision, pull))
         stays, self._settled_in_rays = settled > LEAST_SETTLED, float(settled.sum())
         kept = np.r_[np.tile(stays, self._parts), np.ones(len(of_faults), bool)]
         self.room = replace(self.room, rays=self.room.rays[stays], sizes=self.room.sizes[kept])
         self.room = replace(self.room, sizes=self._posterior(precision[kept][:, kept], pull[kept])[0])
-
-    def _normal_equations(self, says: Sequence[Say]) -> tuple[Array, Array]:
-        room = self.room
-        precision, pull = np.zeros((len(room.sizes),) * 2, complex), np.zeros(len(room.sizes), complex)
-        for tone, say in zip(self.tones, says, strict=True):
-            precision += room.gathered(tone, room.gathered(tone, say.precision).conj().T)
-            pull += room.gathered(tone, say.pull)
-        return precision, pull
 
     def _prior(self) -> Array:
         of_faults = np.repeat([one.level for one in self.faults], [len(one.sizes) for one in self.faults])

@@ -18,14 +18,13 @@ from ...trust.rough import rough_terms
 from ...trust.tolerances import TERMS, not_included
 from ..faults import SIGNIFICANT
 from .in_line import ModeGate, near_wall
-from .learning import OVERSURE, Learning, Progress
+from .learning import LAST_ROUNDS, OVERSURE, Learning, Progress
 from .listing import list_echoes
 from .selection import Selection
 from .tone import Standing, Tone
 
 ROUNDS = 9  # an office has settled after eight
 FIRST_LOOK = 4  # rounds, after which a room that is worth learning has shown some rays
-MORE_ROUNDS = 2  # for a room that only has to take in more samples
 DRAWS = 4
 DIFFUSE_PASSED, RAYS_PASSED = 0.5, 0.25  # of their errors' power, through the gate; fitted on 27 simulated scans
 FITTED = ("axis_zero", "axis_offset", "imbalance", "imbalance_phase", "reflections")  # of the tolerances
@@ -41,9 +40,9 @@ class LearntRoom:
         """`earlier` is the `progress` that was made with fewer samples."""
         self._layout, scenes = selection.layout, [*map(selection.untransformed, selection.tones)]
         learning = Learning(scenes, self._layout, selection.period_s, earlier)
-        fewest = learning.rounds + MORE_ROUNDS
-        while learning.rounds < max(fewest, rounds if len(learning.room.rays) else FIRST_LOOK):
+        while learning.rounds + LAST_ROUNDS < (rounds if len(learning.room.rays) else FIRST_LOOK):
             learning.go_round()
+        learning.take_last_rounds()
         self.progress = learning.progress
         self._noises = np.array([(tone.scene.readings.freq_hz, tone.noise) for tone in learning.tones]).T
         found = learning.conclude()

@@ -78,6 +78,10 @@ class Room:
         kept = self.own.n <= tone.expansion.modes.order
         return None if self.patterns is None else self.patterns[kept][:, kept]
 
+    def place_of(self, tone: Tone) -> float:
+        """From −1 to 1 over the band."""
+        return float(np.interp(tone.scene.readings.freq_hz, self.band_hz, (-1, 1)))
+
     def _slopes(self, tone: Tone) -> Array:
-        place = np.interp(tone.scene.readings.freq_hz, self.band_hz, (-GAIN_SLOPE, GAIN_SLOPE))
+        place = GAIN_SLOPE * self.place_of(tone)
         return np.concatenate([[], *(np.full(len(one.sizes), place * (one.kind == "gain")) for one in self.faults)])

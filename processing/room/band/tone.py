@@ -84,16 +84,28 @@ class Tone(Bilinear):
         left = self.residual - times(self._leaks(), self._leak_sizes)
         self.noise = max(float(energy(left)) / spare, QUIETEST * self.power)
 
-    def weigh(self, faults: Sequence[Disturbance], noise: float, diffuse: float, patterns: Array | None) -> None:
-        """`diffuse` is that field's power, and `patterns` the covariance of the AUT's modes at unit power."""
+    def weigh(
+        self,
+        faults: Sequence[Disturbance],
+        noise: float,
+        diffuse: float,
+        patterns: Array | None,
+        changes: Array | None = None,
+    ) -> None:
+        """`diffuse` is that field's power, and `patterns` the covariance of the AUT's modes at unit power.
+
+        The sizes of the `changes` to the solution are further shared unknowns.
+        """
+        self._changes = np.zeros((len(self.solution), 0), complex) if changes is None else changes
         self._root, self._diffuse = self._aut_root(patterns), diffuse * abs(self.direct_wave) ** 2 / (8 * np.pi)
         of_faults = np.hstack([np.zeros((len(self.values), 0)), *(self.columns(one) for one in faults)])
         known = times(of_faults, np.concatenate([[], *(one.sizes for one in faults)]))
         values = self.residual + times(self.of_aut, self.solution) + self.signal_of(self.room) + known
         of_aut = self.of_aut * self._aut_size if patterns is None else times(self.of_aut, self._root)
-        gram = self._gram(np.column_stack([of_faults, values, self._leaks(), of_aut]), noise)
+        shared = np.hstack([of_faults, self.of_aut @ self._changes])
+        gram = self._gram(np.column_stack([shared, values, self._leaks(), of_aut]), noise)
 
-        own = self.room.size + of_faults.shape[1] + 1
+        own = self.room.size + shared.shape[1] + 1
         root = cholesky(gram[own:, own:] + np.eye(len(gram) - own), lower=True, check_finite=False)
         self._given_own, self._taken = np.asfortranarray(gram[:own, :own]), _divided(root, gram[own:, :own])
         self._spread = lapack.ztrtri(root, lower=True)[0].conj().T
@@ -116,7 +128,7 @@ class Tone(Bilinear):
         diffuse = self._diffuse * (times(self._given_own, unexplained) - inner(self._taken, taken))[: self.room.size]
         self.room = (shared[: self.room.size] + diffuse).reshape(self.room.shape)
         self._leak_sizes, whitened = np.split(times(self._spread, taken), [LEAKS])
-        self.solution = times(self._root, whitened)
+        self.solution = times(self._root, whitened) + self._changes @ shared[len(shared) - self._changes.shape[1] :]
         return float(energy(diffuse)) / self._diffuse
 
     def change_for(self, shared: Array) -> Array:
@@ -127,6 +139,13 @@ class Tone(Bilinear):
     def doubt(self) -> Array:
         """A square root of the solution's covariance, given the shared unknowns."""
         return times(self._root, self._spread[LEAKS:])
+
+    def moved_from(self, modes: Array) -> float:
+        """The squared distance over the solution's variance, a common factor apart."""
+        now = self.modes / np.linalg.norm(self.modes)
+        columns = np.column_stack([modes, self.doubt * self.expansion.scale[:, None]])
+        across = energy(columns - np.outer(now, now.conj() @ columns))
+        return float(across[0] / across[1:].sum())
 
     def covariance_in_a_known_room(self, noise: float) -> Array:
         gram = inner(self.of_aut, self.of_aut) / noise
