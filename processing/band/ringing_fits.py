@@ -6,7 +6,7 @@ from scipy.special import softmax
 from ..arrays import Array
 from .delays import Delays
 from .ringing_fit import RingingFit
-from .ringing_room import RingingRoom, knots_for
+from .ringing_room import EARLIEST, RingingRoom, knots_for
 
 # Places of the first poles. With too few, an early echo stands in for the missing one, and takes the pattern with it.
 STARTS = (np.linspace(-0.4, 0.4, 6), np.linspace(-0.55, 0.55, 7), np.linspace(-0.75, 0.75, 9))
@@ -21,10 +21,10 @@ def stride_for(delays: Delays) -> int:
 class RingingFits:
     """`shares` are their weights. Powers are those of the mean of the `count` harmonics that were fitted."""
 
-    def __init__(self, delays: Delays, harmonics: Array) -> None:
+    def __init__(self, delays: Delays, harmonics: Array, earliest: float = EARLIEST) -> None:
         """`harmonics` are combinations of the traces, not levelled, of which each hears the room in its own way."""
         stride = stride_for(delays)
-        self._knots = knots_for(delays.period * delays.bandwidth / stride)
+        self._knots = knots_for(delays.period * delays.bandwidth / stride, earliest)
         fit = RingingFit(delays.x[::stride], self._knots, harmonics[:, ::stride], delays.aut_delay * delays.bandwidth)
         found = [fit.starting_from(places) for places in STARTS]
         self._figures, self.shares = [one.figures for one in found], softmax([-one.cost / UNDECIDED for one in found])

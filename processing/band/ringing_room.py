@@ -48,9 +48,9 @@ class Figures(NamedTuple):
         return Figures(*(new.reshape(old.shape) for new, old in zip(parts, self, strict=True)))
 
 
-def knots_for(period: float) -> Array:
+def knots_for(period: float, earliest: float) -> Array:
     """In cells after the direct path, up to where that comes round again."""
-    knots = [EARLIEST]
+    knots = [earliest]
     while knots[-1] < period - EARLIEST:
         knots.append(knots[-1] + np.clip(KNOT_SPACING * knots[-1], CLOSEST_KNOTS, WIDEST_KNOTS))
     return np.minimum(knots, period - EARLIEST)

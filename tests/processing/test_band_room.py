@@ -12,7 +12,7 @@ from processing.arrays import white
 from processing.band.ringing import delayed, resonances
 from processing.fitting.algebra import energy
 from processing.fitting.treatment import RoomWaves
-from processing.room.band.in_line import ModeGate, near_wall
+from processing.room.band.in_line import ModeGate, wall_behind
 from processing.room.band.learning import Learning
 from processing.room.surfaces import find_surfaces
 from processing.studies import Studies
@@ -56,8 +56,8 @@ def test_a_wall_too_near_for_the_band_shows_by_its_bounces_on_the_floor_and_ceil
     probe, images = np.array([1.5, 0, 0]), np.array([[1.5, 0, -2.4], [-2.7, 0, -2.4], [-2.7, 0, 3], [-2, 1, 0]])
     ranges = np.linalg.norm(images, axis=1)
     waves = RoomWaves(images / ranges[:, None], ranges - 1.5, np.array([0.1, 0.01, 0.005, 0.003]))
-    assert near_wall(waves, probe, 300e6).distance_m == pytest.approx(0.6)
-    assert near_wall(waves, probe, 600e6) is None
+    assert wall_behind(waves, probe, 300e6).distance_m == pytest.approx(0.6)
+    assert [wall_behind(waves, probe, band_hz).is_too_near for band_hz in (300e6, 600e6)] == [True, False]
 
 
 def test_the_floor_is_listed_with_its_direction_and_path(result):

@@ -10,15 +10,19 @@ import numpy as np
 from ...arrays import Array, length, unit, white
 from ...band.delays import Delays
 from ...band.ringing_fits import RingingFits
+from ...band.ringing_room import EARLIEST
 from ...fitting.treatment import RoomWaves
 from ...poses import Poses
 from ...samples import Samples
 from ...sampling import SPEED_OF_LIGHT
 from ...setup import Setup
 from ...waves.modes import Modes
+from ..limits import FAINTEST
 
 DRAWS = 4
 RINGS_UNTIL, MISTAKEN = 2.8, 0.25  # cells before which an echo may be a missed pole, and how often it is
+SPARED = 2.5  # cells that are left to the antenna unless the wall is that near; gating them cost a Yagi 5 dB
+BEFORE_THE_WALL = 0.7  # cells; its distance is found up to so much too large
 BLIND_CELLS = 2  # within which an echo passes for the AUT altogether
 SAME_WALL_M = 0.3  # between the images of one wall, along the probe's line
 WALL_ERROR = 0.1  # the squared error level that a wall leaves, over the power of its bounces on to other surfaces
@@ -27,11 +31,12 @@ WALL_ERROR = 0.1  # the squared error level that a wall leaves, over the power o
 class ModeGate:
     """A gate on the AUT's `own` modes as fitted, shaped (mode, frequency)."""
 
-    def __init__(self, freq_hz: Array, modes: Array, own: Modes, radius: float) -> None:
+    def __init__(self, freq_hz: Array, modes: Array, own: Modes, radius: float, wall: "Wall | None" = None) -> None:
         traces = Samples(freq_hz, modes, Poses.identity(len(modes)))
         self._own, self._delays = own, Delays(traces, Setup(aut_radius=radius), levelled=True)
         self._traces = self._delays.traces / self._delays.levelling
-        self._fits = RingingFits(self._delays, self._traces)
+        earliest = np.clip(wall.cells - BEFORE_THE_WALL, EARLIEST, SPARED) if wall else SPARED
+        self._fits = RingingFits(self._delays, self._traces, float(earliest))
 
     def at(self, freq_hz: float, modes: Array) -> tuple[Array, Array]:
         """The `modes` of any frequency without what came late, and columns of errors whose powers add up."""
@@ -60,11 +65,16 @@ def _with_random_factors(modes: Array, own: Modes) -> Array:
     return columns
 
 
-class NearWall(NamedTuple):
-    """Behind the AUT, and too near for the gate. `error` is a squared error level."""
+class Wall(NamedTuple):
+    """Behind the AUT. Its echo is so many `cells` late, and leaves a squared `error` level if it passes the gate."""
 
     distance_m: float
+    cells: float
     error: float
+
+    @property
+    def is_too_near(self) -> bool:
+        return self.cells <= BLIND_CELLS
 
     @property
     def warning(self) -> str:
@@ -74,10 +84,11 @@ class NearWall(NamedTuple):
         )
 
 
-def near_wall(waves: RoomWaves, probe: Array, bandwidth_hz: float) -> NearWall | None:
+def wall_behind(waves: RoomWaves, probe: Array, bandwidth_hz: float) -> Wall | None:
     """Its own echo is hidden, but its bounces on to the floor and the other walls come from as far behind."""
     behind = -(waves.directions @ unit(probe)) * (length(probe) + waves.extra_path_m) - length(probe)
     support = (np.abs(behind[:, None] - behind) < SAME_WALL_M) @ waves.powers * (behind > 0)
-    if not support.any() or (extra_m := behind[np.argmax(support)]) * bandwidth_hz > BLIND_CELLS * SPEED_OF_LIGHT:
+    if support.max(initial=0) < FAINTEST:
         return None
-    return NearWall(float(extra_m) / 2, WALL_ERROR * float(support.max()))
+    extra_m = float(behind[np.argmax(support)])
+    return Wall(extra_m / 2, extra_m * bandwidth_hz / SPEED_OF_LIGHT, WALL_ERROR * float(support.max()))

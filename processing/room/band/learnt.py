@@ -17,7 +17,7 @@ from ...trust.hiding import BLIND_ENOUGH_M, HIDDEN
 from ...trust.rough import rough_terms
 from ...trust.tolerances import TERMS, not_included
 from ..faults import SIGNIFICANT
-from .in_line import ModeGate, near_wall
+from .in_line import ModeGate, wall_behind
 from .learning import LAST_ROUNDS, OVERSURE, Learning, Progress
 from .listing import list_echoes
 from .selection import Selection
@@ -53,9 +53,9 @@ class LearntRoom:
         for node, column in enumerate(modes.T):
             tone = self._fitted(scene := selection.untransformed(node))
             column[self._own_modes(tone)], self._standings[scene.readings.freq_hz] = tone.modes, tone.standing
-        self._in_line = ModeGate(np.array([*self._standings]), modes, self._room.own, scene.radius("room"))
-        probe = selection.places.probe.position.mean(axis=0)
-        self._wall = near_wall(self._waves, probe, float(np.ptp(self._room.band_hz)))
+        wall = wall_behind(self._waves, selection.places.probe.position.mean(axis=0), float(np.ptp(self._room.band_hz)))
+        self._in_line = ModeGate(np.array([*self._standings]), modes, self._room.own, scene.radius("room"), wall)
+        self._wall = wall if wall and wall.is_too_near else None
 
     def covers(self, freq_hz: float) -> bool:
         return self._room.band_hz[0] <= freq_hz <= self._room.band_hz[1]
