@@ -122,6 +122,8 @@ def one_run(path, names, blows, rng, processes):
                     struck[role] += 1
             child.join(120)
             assert child.exitcode in (0, -9), f"a sitting ended with {child.exitcode}"
+            if child.exitcode == 0:  # a GRBL that stalled before a kill stays so, until the operator is told to free it
+                emulators["table"].device.halt()
             rows = np.concatenate(list(read_rows(path, "samples"))) if path.exists() else []
             tally["lost"] += max(0, reported.value - len(rows))
             tally["sittings"] += 1
