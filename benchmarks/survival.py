@@ -27,6 +27,7 @@ from acq.store.run import read_rows
 from drivers import InstrumentError
 from drivers.registry import find_driver
 from sim.clock import RunningClock
+from sim.emulators.grbl import GrblEmulator
 
 SPEED = 60
 RANGES = [
@@ -65,6 +66,13 @@ def sitting(scan_path, run_path, reported):
     bench = assemble(plan, "real", clock=RunningClock(SPEED))
     with suppress(acq.RunError, InstrumentError), open_session(plan, bench, run_path, earlier=earlier) as session:
         session.acquire(lambda taken: setattr(reported, "value", taken))
+
+
+def free(table):
+    """A grblHAL that a kill left stalled or in a feed hold is refused, until the operator sees to it."""
+    table.halt()
+    if isinstance(table, GrblEmulator):
+        table.handle(b"~")
 
 
 def campaign(folder, blows, seed):
@@ -122,8 +130,8 @@ def one_run(path, names, blows, rng, processes):
                     struck[role] += 1
             child.join(120)
             assert child.exitcode in (0, -9), f"a sitting ended with {child.exitcode}"
-            if child.exitcode == 0:  # a GRBL that stalled before a kill stays so, until the operator is told to free it
-                emulators["table"].device.halt()
+            if child.exitcode == 0:
+                free(emulators["table"].device)
             rows = np.concatenate(list(read_rows(path, "samples"))) if path.exists() else []
             tally["lost"] += max(0, reported.value - len(rows))
             tally["sittings"] += 1

@@ -39,7 +39,7 @@ class Grbl(MotionDriver):
 
     def __init__(self, config: DriverConfig) -> None:
         super().__init__(config)
-        self._marked = self._dwelling = False
+        self._marked = self._dwelling = self._stopping = False
         self._work_offset: list[float] | None = None
         self._position: dict[str, float] = {}
         self._asked_at, self._idle_polls = -math.inf, 0
@@ -50,7 +50,7 @@ class Grbl(MotionDriver):
 
     def identify(self) -> str:
         self._await_boot()
-        self._marked = self._settle()
+        self._marked, self._stopping = self._settle(), False
         settings = self._settings()
         if settings[13]:
             raise self.fault("reports in inches; send it $13=0")
@@ -68,7 +68,10 @@ class Grbl(MotionDriver):
         if not self.link.is_open:
             self.link.open()
             self._await_boot()
-        if not self._settle() and self._marked:
+        was_marked = self._marked
+        if self._stopping:  # or our own hold would be left, and pass for someone else's
+            self._finish_stop()
+        if not self._settle() and was_marked:
             self._marked = False
             raise self.fault("was reset and has lost its position; resume to home it again")
 
@@ -111,6 +114,10 @@ class Grbl(MotionDriver):
     def stop(self) -> None:
         """A feed hold, then a reset once at rest, drops the queue and keeps the position."""
         self.link.write(b"!")
+        self._stopping = True
+        self._finish_stop()
+
+    def _finish_stop(self) -> None:
         self._note_events(self.link.drain())
         if self._await_state(("Hold:0", "Idle", "Alarm")) == "Hold:0":
             self.link.fence(b"\x18", b"Grbl")
@@ -119,6 +126,7 @@ class Grbl(MotionDriver):
                 self._marked = False
             if self._marked:
                 self._command(MARKER)
+        self._stopping = False
 
     def _settings(self) -> dict[int, float]:
         """Those that are numbers."""

@@ -6,6 +6,7 @@ from scipy.spatial.transform import Rotation
 
 import acq
 from acq.engine.assemble import assemble
+from acq.engine.recovery import Retrier
 from acq.engine.session import open_session
 from drivers import DriverConfig, InstrumentError, check_motion
 from drivers.arms import dobot, mycobot
@@ -65,6 +66,20 @@ def test_three_controllers_with_scale_offset_and_one_way_approach_make_one_rig(t
     assert taken == pytest.approx(exact, abs=1e-6)
     taken, exact = acquire(scan("either"), tmp_path / "both-ways.h5", lambda _: None)
     assert np.abs(taken - exact).max() > 3e-3 * np.abs(exact).max()
+
+
+@needs_terminals
+@pytest.mark.parametrize(("fault", "after"), [("mute", 1), ("deaf", 2)])  # the report of the hold, or the reset
+def test_a_grbls_stop_that_a_fault_cuts_short_leaves_no_hold_to_refuse_the_resume(emulated, fault, after):
+    bench = emulated(turntable(table="grblhal", table_options={"timeout": 0.2}))
+    driver = bench.motion.controllers["table"]
+    driver.connect()
+    driver.home()
+    bench.emulators["table"].inject(fault, after)
+    retries = []
+    Retrier(3, retries.append).attempt(driver.stop, driver.resync)
+    driver.connect()
+    assert (len(retries), driver.is_referenced()) == (1, True)
 
 
 @needs_terminals
