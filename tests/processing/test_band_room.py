@@ -36,9 +36,9 @@ def test_it_beats_none_in_an_office_and_knows_by_how_much(run, result):
     errors = np.array([true_error(tag_scan(), replace(result, frequencies=(one,)), step=10) for one in entries])
     assert errors.max() < true_error(tag_scan(), none) - 15
     assert all("over the band" in one.steps["room"] and not one.rig for one in entries)
-    off = [one.error_estimate_db for one in entries] - errors
-    assert off.min() > -6
-    assert np.median(off) < 6
+    estimates = np.array([one.error_estimate_db for one in entries])
+    assert (estimates - errors).min() > -6
+    assert np.mean(10 ** (estimates / 10)) < 4 * np.mean(10 ** (errors / 10))  # an estimate is a mean of powers
 
 
 def test_an_echo_from_behind_is_gated_out_of_the_modes_and_what_is_left_is_known():
