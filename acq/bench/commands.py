@@ -29,6 +29,7 @@ USAGE = {
     "range": ("[DB]", f"noise floor, leakage, and the IF bandwidth for a dynamic range of DB ({USUAL_DB:g})"),
     "freq": ("F", "the frequency to show and to search at"),
     "probe": ("PORT", "the probe to read, of several"),
+    "state": ("NAME", "the antenna's state to read, of several"),
 }
 YES, NO, NEITHER, AGAIN = "yes", "no", "neither", "again"
 SENSE_ANSWERS = "(no: it went the other way; neither: something else moved, or nothing)"
@@ -187,6 +188,14 @@ class Commands:
         if (port := " ".join(words)) not in ports:
             raise InputError(f"no probe is on port {port}; choose from {', '.join(ports)}")
         self._readout.port = int(port)
+        return self._read_command([])
+
+    def _state_command(self, words: list[str]) -> Outcome:
+        if not (names := list(self._readout.antenna_states)):
+            raise InputError("this scan lists no [[states]]")
+        if not (found := [name for name in names if name.lower().split() == words]):
+            raise InputError(f"there is no state {' '.join(words)!r}; choose from {', '.join(names)}")
+        self._readout.antenna_state = found[0]
         return self._read_command([])
 
     def _move(self, command: str, words: list[str], relative: bool) -> Outcome:

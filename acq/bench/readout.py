@@ -9,12 +9,14 @@ from typing import TypeVar
 
 from drivers.errors import InstrumentError
 from drivers.rigs.transforms import Array
+from drivers.states import set_state
 from drivers.sweep import Sweep, SweepState, checked_trace
 
 from ..engine.bench import Bench
 from ..engine.recovery import Retrier
-from ..engine.session import _switch_off
+from ..engine.session import rf_off_or_failure
 from ..planning.plan import Plan
+from ..planning.states import states_of
 from .lanes import Lane, awaited, checkpoint
 from .reading import Reading, unit_of
 
@@ -23,11 +25,13 @@ CLOSING_S = 1.0  # a sweep that ends within this is left to end
 
 
 class Readout:
-    """`column` is the frequency that is shown, and `port` the probe."""
+    """`column` is the frequency that is shown, `port` the probe, and `antenna_state` one of `antenna_states`."""
 
     def __init__(self, plan: Plan, bench: Bench, retrier: Retrier) -> None:
         self._bench, self._retrier, self._lane = bench, retrier, Lane()
         self.sweep, self.port = plan.scan.file.sweep.to_sweep(), plan.rig.channels[0].port
+        self.antenna_states = {one.name: one for one in states_of(plan.scan)}
+        self.antenna_state = next(iter(self.antenna_states), "")
         self.column = len(self.sweep.freq_hz) // 2
         self.latest: Reading | None = None
         self.fault: str | None = None
@@ -88,9 +92,9 @@ class Readout:
             wait([self._lane.last], self._sweep_ends - time.monotonic() + CLOSING_S)
         self._lane.close()
         # Some analysers hear nothing until their sweep has ended.
-        while (failure := _switch_off(self._bench)) and time.monotonic() < self._sweep_ends:
+        while (failure := rf_off_or_failure(self._bench)) and time.monotonic() < self._sweep_ends:
             pass
-        return failure and _switch_off(self._bench)
+        return failure and rf_off_or_failure(self._bench)
 
     def _configure(self, sweep: Sweep) -> SweepState:
         self._is_on = False
@@ -113,6 +117,8 @@ class Readout:
         if self._bench.switch and (port := self.port) != self._selected:
             self._bench.switch.select(port)
             self._selected = port
+        if self._bench.states:
+            set_state(self._bench.states, self.antenna_states[self.antenna_state])
         self._sweep_ends = time.monotonic() + self.state.duration_s
         traces = self._bench.receiver.measure()
         self._sweep_ends = 0.0
@@ -122,7 +128,7 @@ class Readout:
         def recover() -> None:
             checkpoint()
             self._is_on, self._selected = False, None
-            for instrument in filter(None, (self._bench.switch, self._bench.receiver)):
+            for instrument in filter(None, (self._bench.states, self._bench.switch, self._bench.receiver)):
                 instrument.resync()
 
         return self._retrier.attempt(action, recover)

@@ -42,6 +42,8 @@ class BenchServer(TokenServer):
             "fault": station.fault or readout.fault,
             "ports": [channel.port for channel in station.plan.rig.channels],
             "port": readout.port,
+            "states": list(readout.antenna_states),
+            "state": readout.antenna_state,
             "reading": reading and reading.summary(readout.column) | _curves(reading),
             "log": station.entries(),
         }

@@ -13,7 +13,7 @@ from ..errors import InputError, RunError, suggest
 from ..inputs import is_run
 from ..live.monitor import Monitor
 from ..live.replay import Replay
-from ..live.state_choice import PageServerWithStates
+from ..live.server import PageServer
 from ..live.worker_process import unsolved
 from ..store.run import load_run
 from ..store.writer import is_claimed
@@ -54,7 +54,7 @@ def watch_command(
         )
         if page_port is not None:
             running = path if path and is_claimed(path) else None
-            server = stack.enter_context(closing(PageServerWithStates(monitor, host, page_port, running)))
+            server = stack.enter_context(closing(PageServer(monitor, host, page_port, running)))
             note(f"page: {server.url}")
         with suppress(KeyboardInterrupt):
             try:

@@ -77,7 +77,7 @@ class Session:
                 raise
             finally:
                 self.publisher.finish()
-            if failure := _switch_off(self.bench):
+            if failure := rf_off_or_failure(self.bench):
                 report("note", failure)
 
     def _establish_zero(self, retrier: Retrier, report: Callable[[str, str], None]) -> None:
@@ -99,7 +99,7 @@ class Session:
                 Retrier(SHUTDOWN_RETRIES).attempt(controller.stop, controller.resync)
             except InstrumentError as failure:
                 failures.append(f"{name} did not confirm that it has stopped ({failure})")
-        failures += filter(None, [_switch_off(self.bench)])
+        failures += filter(None, [rf_off_or_failure(self.bench)])
         cause = "interrupted" if isinstance(error, KeyboardInterrupt) else str(error) or type(error).__name__
         with suppress(OSError):
             self.recorder.event("stopped", cause)
@@ -112,7 +112,7 @@ class Session:
             ) from error
 
 
-def _switch_off(bench: Bench) -> str | None:
+def rf_off_or_failure(bench: Bench) -> str | None:
     """Gives what went wrong, if anything did."""
 
     def switch_off() -> None:
@@ -163,7 +163,7 @@ def open_session(
                 check_same_instruments(earlier.header, header, force)
             writer = RunWriter(path, earlier.header if earlier else header, append=earlier is not None)
         except BaseException as error:
-            _switch_off(bench)
+            rf_off_or_failure(bench)
             if isinstance(error, OSError):
                 raise RunError(
                     f"cannot write {path}: {error.strerror or error}; make room or choose another place"

@@ -27,7 +27,9 @@ class PageServer(TokenServer):
         return routes.get(route)
 
     def control(self, route: str, body: str) -> Action | None:
-        columns = {f"frequency/{column}": column for column in range(len(self.monitor.freq_hz))}
-        if route in columns:
-            return partial(self.monitor.select, columns[route])
+        monitor = self.monitor
+        choices = {f"frequency/{i}": partial(monitor.select, i) for i in range(len(monitor.freq_hz))}
+        choices |= {f"state/{i}": partial(monitor.select_state, i) for i in range(len(monitor.feed.states))}
+        if route in choices:
+            return choices[route]
         return partial(ask, self.run, route) if self.run and route in (*REQUESTS, "continue") else None

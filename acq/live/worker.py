@@ -24,7 +24,7 @@ from ..stream.keys import Keys
 from ..stream.subscriber import Subscriber
 from .monitor import Monitor
 from .report import write_report
-from .state_choice import PageServerWithStates
+from .server import PageServer
 from .worker_process import Orders, unsolved
 
 PATTERN_STEP_DEG = 2.0
@@ -42,7 +42,7 @@ def follow(orders: Orders) -> None:
         on_result=lambda result: _say(interim=result.summary()),
     )
     if orders.page_port is not None:
-        _say(page=PageServerWithStates(monitor, orders.host, orders.page_port, Path(orders.run)).url)
+        _say(page=PageServer(monitor, orders.host, orders.page_port, Path(orders.run)).url)
     monitor.follow()
     run = load_run(orders.run)
     _say(final=[_written(orders, run, state, outcome) for state, outcome in monitor.finish_all(run)])

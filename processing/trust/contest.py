@@ -5,7 +5,7 @@ another. To stay, it must explain clearly more than it would of noise and of the
 A term whose sign in the samples is slight, and so easily mimicked, fails that however much it moves the pattern.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from enum import Enum, auto
 from functools import cache, cached_property, partial
 from typing import NamedTuple
@@ -222,11 +222,6 @@ class Contest:
         """Gains are made of this. One that the AUT can make up for would seem to show on what misalignment adds."""
         return self.signal - sum(block.signal for one, block in self.taken.items() if one.freedom) - self._bend
 
-    def _acted_on(self) -> Callable[[Explanation], Array]:
-        """The signal from which each one's columns are made."""
-        signal, aligned = self.signal, self.aligned_signal
-        return lambda one: signal if one.gains is None else aligned
-
     @property
     def corrected(self) -> Array:
         """The samples as a perfect rig would have taken them."""
@@ -268,9 +263,9 @@ class Contest:
         return trial.gain(loudest=one.boldest**2 / noise, quietest=0 if one.learns_its_size else 1 / noise)
 
     def _columns(self, some: Sequence[Explanation]) -> dict[Explanation, Candidate]:
-        signal_for, reader = self._acted_on(), cache(self.reader)
-        self._made_of |= {one: signal_for(one) for one in some}
-        return {one: self.model.candidate(one.columns(signal_for(one), reader)) for one in some}
+        signal, aligned, reader = self.signal, self.aligned_signal, cache(self.reader)
+        self._made_of |= {one: signal if one.gains is None else aligned for one in some}
+        return {one: self.model.candidate(one.columns(self._made_of[one], reader)) for one in some}
 
     def _is_stale(self, one: Explanation, signal: Array) -> bool:
         """Many columns are costly to renew. But what old ones miss would pass for evidence of another term."""
@@ -294,12 +289,13 @@ class Contest:
         model.refit()
         noise = model.noise
         for _ in range(MOST_SETTLING if self.taken or model.values is not self.scene.readings.values else 0):
-            before, signal, signal_for, reader = model.direct, self.signal, self._acted_on(), cache(self.reader)
-            moves, linear, gains, aligned = [], 0 * signal, [], self.aligned_signal
+            before, signal, aligned, reader = model.direct, self.signal, self.aligned_signal, cache(self.reader)
+            moves, linear, gains = [], 0 * signal, []
             for one, block in [(one, self.taken[one]) for one in self._offered if one in self.taken]:
-                if not one.learns_its_size or self._is_stale(one, signal_for(one)):
-                    model.renew(block, one.columns(signal_for(one), reader))
-                    self._made_of[one] = signal_for(one)
+                acted_on = signal if one.gains is None else aligned
+                if not one.learns_its_size or self._is_stale(one, acted_on):
+                    model.renew(block, one.columns(acted_on, reader))
+                    self._made_of[one] = acted_on
                 if one.freedom:
                     moves.append((one.freedom.motion, one.freedom.typical * float(block.sizes[0].real)))
                     linear += block.signal

@@ -10,6 +10,7 @@ import sys
 import urllib.error
 import urllib.request
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 from acq.bench.server import BenchServer
 from sim.clock import RunningClock
@@ -19,6 +20,7 @@ from tests.ranges import needs_terminals, turntable
 from tests.stations import do, real_range, station_for, until
 
 NAME = '</script><img src=x onerror="document.title=1">'
+STATES = Path(__file__).parents[2] / "scans" / "states.toml"
 BAND = {"frequencies": None, "start": 2e9, "stop": 3e9, "points": 41}
 SLOW = {"speed": 1, "limits": [-180, 180]}
 
@@ -35,6 +37,14 @@ def test_a_script_comes_from_flags_or_a_pipe_and_ends_at_its_first_error(cli, tm
     assert (outcome.status, "its limits are" in outcome.err, scan.read_text()) == (2, True, before)
     outcome = cli("bench", scan, "--sim", "--do", "sense azimuth", "--do", "read")
     assert (outcome.status, "'read' is no answer" in outcome.err) == (2, True)
+
+
+def test_each_state_of_the_antenna_has_its_own_peak(cli):
+    lines = ["home", "state Left 20", "peak", "state right 20", "peak", "state down"]
+    outcome = cli("bench", STATES, "--sim", "--json", *(word for line in lines for word in ("--do", line)))
+    left, right = (one["axes"]["x"] for one in map(json.loads, outcome.out.splitlines()) if one["command"] == "peak")
+    assert left < -0.01 < 0.01 < right
+    assert (outcome.status, "choose from left 20, ahead" in outcome.err) == (2, True)
 
 
 @contextmanager

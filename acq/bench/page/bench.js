@@ -121,9 +121,11 @@ function showState(state, text, problem) {
 
 function showStatus(status) {
   document.title = byId("name").textContent = status.name;
-  if (!shown.rows) byId("port").append(...status.ports.map(port => element("option", String(port))));
-  byId("port-label").hidden = status.ports.length < 2;
-  if (document.activeElement !== byId("port")) byId("port").value = status.port;
+  for (const [id, choices, chosen] of [["port", status.ports, status.port], ["beam", status.states, status.state]]) {
+    if (!shown.rows) byId(id).append(...choices.map(choice => element("option", String(choice))));
+    byId(`${id}-label`).hidden = choices.length < 2;
+    if (document.activeElement !== byId(id)) byId(id).value = chosen;
+  }
   showAxes(status.axes);
   showLog(status.log);
   showQuestion(status.question);
@@ -146,5 +148,6 @@ for (const name of ["home", "peak"]) byId(name).onclick = () => command(name);
 byId("range").onclick = () => command(`range ${byId("wanted").value}`);
 byId("frequency").onchange = ({ target }) => { command(`freq ${target.value} GHz`); target.blur(); };
 byId("port").onchange = ({ target }) => { command(`probe ${target.value}`); target.blur(); };
+byId("beam").onchange = ({ target }) => { command(`state ${target.value}`); target.blur(); };
 for (const plot of document.querySelectorAll(".plot")) new ResizeObserver(() => plot.data && Plotly.Plots.resize(plot)).observe(plot);
 follow();
