@@ -84,6 +84,7 @@ class MotionDriver(Driver):
     CHANNELS: ClassVar[tuple[str, ...]] = ()  # the names that its axes may have; empty allows any
     can_home = True
     keeps_speed = False
+    can_brake = True  # or a stop may lose steps
     abilities: Mapping[str, Ability] = MappingProxyType({})  # by channel
     advice: tuple[str, ...] = ()  # on settings that could spoil a scan
 

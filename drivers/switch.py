@@ -16,19 +16,31 @@ class ScpiSwitch(ScpiDriver):
         "settle_s": 0.02,
     }
 
+    _before: int | None = None
+
     def select(self, port: int) -> None:
         self.write(self.options["select"].replace("{port}", str(port)))
         self.clock.sleep(self.options["settle_s"])
         self._check(port)
+        tells_ports_apart = "{port}" in self.options["query"]
+        if tells_ports_apart and self._before is not None and self._before != port and self._ask(self._before)[1]:
+            raise self.fault(
+                f"leaves port {self._before} connected beside port {port}, which would add their signals; "
+                "give a `select` that opens the others first"
+            )
+        self._before = port
 
     def check_state(self, state: State) -> None:
         assert state.port is not None
         self._check(state.port)
 
     def _check(self, port: int) -> None:
-        select, query, expected = (
-            self.options[key].replace("{port}", str(port)) for key in ("select", "query", "reply")
-        )
-        if (reply := self.query(joined(["*WAI", query]))).lstrip("+") != expected:
-            self.check_errors(select)
+        reply, is_connected = self._ask(port)
+        if not is_connected:
+            self.check_errors(self.options["select"].replace("{port}", str(port)))
             raise self.link.error(f"answered {reply[:40]!r} when asked if port {port} is connected")
+
+    def _ask(self, port: int) -> tuple[str, bool]:
+        query, expected = (self.options[key].replace("{port}", str(port)) for key in ("query", "reply"))
+        reply = self.query(joined(["*WAI", query]))
+        return reply, reply.lstrip("+") == expected

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from drivers.errors import InstrumentError
-from drivers.positioners.grbl import Grbl
 from drivers.rigs.transforms import Array
 from drivers.rigs.travel import Axis
 
@@ -24,7 +23,6 @@ from .lanes import checkpoint
 from .zeros import Zeros
 
 SMALL_STEP = {"deg": 10.0, "m": 0.02}  # plain to see, and short enough to watch
-CANNOT_BRAKE = ("marlin",)  # drivers whose stop may lose steps
 BRAKING_S, MOST_STOPS = 1.0, 20
 
 
@@ -34,7 +32,6 @@ class Axes:
     def __init__(self, plan: Plan, bench: Bench, retrier: Retrier) -> None:
         self.rig, self.zone, self.zeros = plan.rig, KeepOut.of(plan.scan), Zeros(plan, bench, retrier)
         self._retrier, self._clock, self.controllers = retrier, bench.clock, bench.motion.controllers
-        self._homing: str | None = None
         self._stopping = threading.Lock()
         self.start_afresh()
 
@@ -127,11 +124,9 @@ class Axes:
         if not own.keys() <= plan.hookup.by_hand:
             confirm(f"{self._homing_risk(name)} Is the way clear?")
         checkpoint()
-        self._homing = name
         self.zeros.shaken.add(name)
         self._retrier.attempt(controller.home, controller.resync)
         self.zeros.shaken.discard(name)
-        self._homing = None
         self.start_afresh()
 
     def _homing_risk(self, name: str) -> str:
@@ -190,10 +185,6 @@ class Axes:
                 with suppress(InstrumentError):  # it may object to what half a stop has left
                     controller.resync()
 
-            if isinstance(grbl := getattr(controller.stop, "__self__", None), Grbl):
-                with suppress(InstrumentError):
-                    # While it homes, it heeds only a reset. And its driver waits out a move whose hold was lost.
-                    grbl.link.fence(b"\x18", b"Grbl") if name == self._homing else grbl.link.write(b"!")
             try:
                 self._retrier.attempt(controller.stop, recover)
             except InstrumentError as failure:
@@ -201,15 +192,13 @@ class Axes:
             return None
 
         with ThreadPoolExecutor(len(self.controllers) or 1) as pool:
-            failures = list(filter(None, pool.map(stop, self.controllers)))
-        self._homing = None
-        return failures
+            return list(filter(None, pool.map(stop, self.controllers)))
 
     def _move(self, target: Array, names: list[str]) -> None:
         checkpoint()
         self.zeros.note_moving(names)
-        drivers = {name: one.driver for name, one in self.zeros.plan.hookup.instruments.items()}
-        at_risk = {one for name in names if (one := self.controller_of(name)) and drivers.get(one) in CANNOT_BRAKE}
+        moved = filter(None, map(self.controller_of, names))
+        at_risk = {one for one in moved if not getattr(self.controllers[one], "can_brake", True)}
         try:
             self._mover.go(target)
         except BaseException:

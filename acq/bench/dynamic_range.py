@@ -29,7 +29,7 @@ MOST_AVERAGES = 1000  # that a scan file takes
 LEAST_SIGNAL_DB = 6
 SAME_DB = 1.0  # after the cable is put back
 UNPLUG = (
-    "The RF is off. Take the cable off the AUT, and put a matched load on the cable. Is that done? "
+    "Take the cable off the AUT, and put a matched load on the cable. Is that done? "
     "(With no, the noise is measured on the signal, and the leakage is not.)"
 )
 
@@ -45,12 +45,12 @@ def check_range(
 
     signal, quiet, warnings = sweeps(), None, []
     with readout.switched_off():
-        is_unplugged = agrees(UNPLUG)
+        is_unplugged = agrees(f"Now {bench.rf_at_rest}. {UNPLUG}")
     if is_unplugged:
         with _simulated_load(bench):
             quiet = sweeps()
         with readout.switched_off():
-            is_back = agrees("The RF is off. Put the cable back on the AUT. Is that done?")
+            is_back = agrees(f"Now {bench.rf_at_rest}. Put the cable back on the AUT. Is that done?")
         change_db = _db(_power(sweeps(FEWEST_SWEEPS))) - _db(_power(signal)) if is_back else math.inf
         if abs(change_db) > SAME_DB:
             warnings.append("the signal is not back at its level; see to the AUT's cable before you scan")

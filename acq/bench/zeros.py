@@ -33,7 +33,7 @@ class Zeros:
         }
         self._set_at: dict[str, float] = {}  # by axis, the value that its zero was set with
         self._pending: set[str] = set()  # axes with a zero, whose controller has others without
-        self._notes: dict[str, Path] = {name: path for name, _, path in where_left._unhomed(plan, bench)}
+        self._notes: dict[str, Path] = {name: path for name, _, path in where_left.unhomed(plan, bench)}
         for name, path in self._notes.items():
             alone = replace(bench, motion=AxisGroup({name: bench.motion.controllers[name]}, {}, {}))
             if path.is_file() and not (self._is_referenced(name) or where_left.lost_zeros(plan, alone, retrier)):
@@ -60,14 +60,14 @@ class Zeros:
         """If the move is cut short, or the controller has no zero, where it stands is not known."""
         self._pending -= set(axes)
         for name in {self.bench.motion.wiring[axis].controller for axis in axes} & self._notes.keys():
-            where_left._write(self._notes[name], None)
+            where_left.write_note(self._notes[name], None)
 
     def note_at_rest(self) -> None:
         for name, path in self._notes.items():
             controller = self.bench.motion.controllers[name]
             counts = self._retrier.attempt(controller.position, controller.resync)
             if self._is_referenced(name):  # asked second, so that a restart cannot fall in between
-                where_left._write(path, {channel: float(count) for channel, count in counts.items()})
+                where_left.write_note(path, {channel: float(count) for channel, count in counts.items()})
 
     def set_zero(self, axis: str, shown: float, value: float) -> list[str]:
         """The axis, which is shown at `shown`, really stands at `value`. Gives the lines of the scan file."""

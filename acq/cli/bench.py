@@ -22,7 +22,7 @@ from ..bench.server import BenchServer
 from ..bench.station import Question, Station, open_station
 from ..engine.control import stop_signals_handled
 from ..errors import InputError, RunError
-from ..planning.plan import for_mode, plan
+from ..planning.plan import plan
 from ..scanfile.scan import load_scan
 from .console import note, show_json, show_warnings
 
@@ -38,7 +38,7 @@ REDRAW_S = 0.1
 def bench_command(
     path: Path, mode: str, speed: float | None, lines: list[str] | None, page: tuple[str, int] | None, as_json: bool
 ) -> None:
-    planned = for_mode(plan(load_scan(path)), mode)
+    planned = plan(load_scan(path), _real=mode == "real")
     is_typed = not lines and sys.stdin is not None and sys.stdin.isatty()
     clock: Clock = WallClock()
     if mode != "real":  # it passes as real time does, if anyone is looking
@@ -57,7 +57,7 @@ def bench_command(
 
                 keep_page_up()
     except KeyboardInterrupt:
-        raise RunError("interrupted. Motion is stopped and the RF is off") from None
+        raise RunError("interrupted. Motion is stopped") from None
 
 
 def _unguarded(station: Station) -> Iterator[str]:

@@ -23,7 +23,7 @@ from ..errors import InputError, RunError
 from ..formats.pose_columns import POSITION
 from ..formats.table import read_table
 from ..formats.text import read_bytes
-from ..planning.plan import for_mode, plan
+from ..planning.plan import plan
 from ..planning.rig import axis_sections
 from ..planning.wiring import Assignment, hook_up
 from ..scanfile.scan import load_scan
@@ -35,7 +35,7 @@ LARGEST_MISS_M = 0.003
 
 
 def check_command(path: Path, mode: str, conformance: bool, as_json: bool, trace: Path | None) -> None:
-    planned = for_mode(plan(load_scan(path)), mode)
+    planned = plan(load_scan(path), _real=mode == "real")
     check_setup(planned)
     with closing(record(assemble(planned, mode), planned, "conformance" if conformance else "check", trace)) as bench:
         findings = (conform if conformance else check)(planned, bench)

@@ -77,7 +77,8 @@ def assemble(
         if mode == "real" and states and not isinstance(states, SimStates):
             states = _MirroredStates(states, _simulated(plan, STATES, world()))
     motion = AxisGroup(made, plan.hookup.axes, fixed)
-    real = {one.section.address for one in plan.hookup.instruments.values() if mode == "real" and one.driver != SIM}
+    real = [one for one in plan.hookup.instruments.values() if mode == "real" and one.driver != SIM]
+    addresses = {address for one in real for address in (one.section.address, one.options.get("generator")) if address}
     return Bench(
         mode=mode,
         receiver=receiver,
@@ -86,7 +87,7 @@ def assemble(
         states=states,
         clock=clock,
         emulators=emulators,
-        addresses=tuple(sorted(filter(None, real))),
+        addresses=tuple(sorted(addresses)),
     )
 
 

@@ -36,6 +36,12 @@ class Bench:
             **({"states": self.states} if self.states else {}),
         }
 
+    @property
+    def rf_at_rest(self) -> str:
+        """In words, after `rf_off`."""
+        is_off = getattr(self.receiver, "can_switch_off", True)
+        return "the RF is off" if is_off else "the source stays on, as this receiver cannot switch it off"
+
     def connect(self, retries: int) -> tuple[dict[str, str], list[str]]:
         """All at once, so that every problem is known in one go. Gives identities and problems."""
         try:

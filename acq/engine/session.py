@@ -85,9 +85,8 @@ class Session:
             if retrier.attempt(controller.is_referenced, controller.resync):
                 continue
             if self.recorder.taken and not controller.can_home and not self.force:
-                raise InstrumentError(
-                    f"{name} has lost its position and cannot home; put its axes at zero, reset it, and add --force"
-                )
+                cure = where_left.back_to_zero(self.plan, name)
+                raise InstrumentError(f"{name} has lost its position and cannot home; {cure}")
             report("homing", name if controller.can_home else f"{name} cannot home, so its present count is trusted")
             retrier.attempt(controller.home, controller.resync)
 
@@ -104,7 +103,7 @@ class Session:
         with suppress(OSError):
             self.recorder.event("stopped", cause)
         if isinstance(error, InstrumentError | OSError | KeyboardInterrupt):
-            state = "; ".join(failures) or "Motion is stopped and the RF is off"
+            state = "; ".join(failures) or f"Motion is stopped and {self.bench.rf_at_rest}"
             quoted = f'"{self.path}"' if " " in str(self.path) else self.path
             raise RunError(
                 f"{cause}.\n{state}. {self.recorder.taken} of {len(self.plan)} samples are safe. "

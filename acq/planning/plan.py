@@ -150,12 +150,6 @@ def plan(scan: Scan, *, _stops: Array | None = None, _real: bool = False) -> Pla
     return Plan(scan, rig, values, channel, seconds, hookup, passes, posture, verdict, tuple(warnings), park)
 
 
-def for_mode(planned: Plan, mode: str) -> Plan:
-    """For a plan that was made before the mode was known. A lab's own drivers, once loaded, may change it."""
-    is_whole = mode != "real" or all(one.is_loaded for one in planned.hookup.instruments.values())
-    return planned if is_whole else plan(planned.scan, _real=True)
-
-
 def _passes(scan: Scan, rig: Rig, stops: Array) -> list[Pass]:
     if not scan.grid.continuous:
         return []

@@ -33,10 +33,6 @@ class Assignment:
     def is_arm(self) -> bool:
         return self.driver_class is not None and issubclass(self.driver_class, Arm)
 
-    @property
-    def is_loaded(self) -> bool:
-        return self.driver_class is not None or self.driver == SIM
-
     def option(self, key: str) -> Any:
         return (self.section.model_extra or {}).get(key, getattr(self.driver_class, "OPTIONS", {}).get(key))
 

@@ -92,6 +92,10 @@ class LevelReceiver(Driver):
     def measure(self) -> NDArray[np.complex128]:
         return np.sqrt([[self._power_mw(freq_hz) for freq_hz in self._sweep.freq_hz]]).astype(complex)
 
+    @property
+    def can_switch_off(self) -> bool:
+        return self.generator is not None
+
     def rf_off(self) -> None:
         if self.generator:
             self.generator.rf_off()

@@ -39,7 +39,7 @@ class Grbl(MotionDriver):
 
     def __init__(self, config: DriverConfig) -> None:
         super().__init__(config)
-        self._marked = self._dwelling = self._stopping = False
+        self._marked = self._dwelling = self._stopping = self._seeking = False
         self._work_offset: list[float] | None = None
         self._position: dict[str, float] = {}
         self._asked_at, self._idle_polls = -math.inf, 0
@@ -80,7 +80,9 @@ class Grbl(MotionDriver):
 
     def home(self) -> None:
         if self.can_home:
+            self._marked, self._seeking = False, True
             self._command("$H", LONGEST_MOVE_S)
+            self._seeking = False
         elif self._status() == "Alarm":
             self._command("$X")
         self._command(MARKER)
@@ -119,7 +121,10 @@ class Grbl(MotionDriver):
 
     def _finish_stop(self) -> None:
         self._note_events(self.link.drain())
-        if self._await_state(("Hold:0", "Idle", "Alarm")) == "Hold:0":
+        if self._seeking:  # while it homes, it heeds only a reset
+            self.link.fence(b"\x18", b"Grbl")
+            self._seeking, self._work_offset = False, None
+        if self._await_state(("Hold:0", "Idle", "Alarm"), while_it_runs=b"!") == "Hold:0":
             self.link.fence(b"\x18", b"Grbl")
             self._dwelling, self._work_offset = False, None
             if self._status() == "Alarm":
@@ -163,13 +168,17 @@ class Grbl(MotionDriver):
                 raise self.link.garbled(modes)
         finally:
             self._marked = marked
+        self._seeking = False
         return f" {MARKER} " in modes[-1] and state != "Alarm"
 
-    def _await_state(self, states: tuple[str, ...]) -> str:
+    def _await_state(self, states: tuple[str, ...], while_it_runs: bytes = b"") -> str:
+        """Nothing acknowledges a real-time byte, so it is sent again until it shows."""
         deadline = self.clock.now() + LONGEST_MOVE_S
         while (state := self._status(tolerant=True)) not in states:
             if self.clock.now() > deadline:
                 raise self.fault(f"stays in state {state}; look for a stalled axis")
+            if while_it_runs and state == "Run":
+                self.link.write(while_it_runs)
         return state
 
     def _status(self, tolerant: bool = False) -> str:

@@ -38,6 +38,7 @@ def _words(text: str) -> dict[str, float]:
 
 class Marlin(MotionDriver):
     OPTIONS: ClassVar[Mapping[str, Any]] = {"baud": 115200, "home": True, "home_z": False, "dtr": True}
+    can_brake = False
     CHANNELS = tuple(AXES)
 
     def __init__(self, config: DriverConfig) -> None:

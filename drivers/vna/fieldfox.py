@@ -8,6 +8,7 @@ CHANGING_MODE_S = 30
 
 
 class FieldFox(ScpiAnalyser):
+    can_switch_off = False
     dialect = FIELDFOX
 
     def configure(self, sweep: Sweep) -> SweepState:

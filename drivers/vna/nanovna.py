@@ -37,6 +37,7 @@ def check_request(analyser: Driver, sweep: Sweep, lowest_hz: float, highest_hz: 
 
 
 class NanoVna(ShellDriver):
+    can_switch_off = False
     OPTIONS: ClassVar[Mapping[str, Any]] = {"drive": -1}
 
     def identify(self) -> str:

@@ -41,6 +41,7 @@ def _runs(segment: Segment) -> Iterator[NDArray[np.int64]]:
 
 
 class NanoVnaV2(UsbSerialDriver):
+    can_switch_off = False
     OPTIONS: ClassVar[Mapping[str, Any]] = {"drive": 3}
 
     def identify(self) -> str:

@@ -46,7 +46,7 @@ class Patterns:
             self._doubt[np.ix_(kept, kept)] += weight * one.doubt
 
     def refined(self, fit: BlindFit) -> tuple[Array, float]:
-        """Its solution, and the share of its variance that is left. A pattern that no other has shown stays as it is."""
+        """Its solution, and the share of its variance that is left. One that no other has shown stays as it is."""
         alone = Sighting.of(fit)
         kept = self._own.n <= alone.own.order
         others = self._modes[kept][:, self._freq_hz != alone.freq_hz]

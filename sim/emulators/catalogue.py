@@ -59,15 +59,15 @@ def serve(driver: str, bay: Bay, late_s: float, seed: int = 0) -> Server:
     kind, link = EMULATORS[driver]
     if link == "serial" and os.name != "posix":
         raise InstrumentError(f"emulating {driver} needs pseudo-terminals, which Windows lacks; use --sim")
-    server = _started(device := kind(bay), link, late_s, seed)
+    server = started(device := kind(bay), link, late_s, seed)
     if isinstance(device, ToneListener) and bay.options.get("generator"):
         device.generator = GeneratorEmulator(bay)
-        server.companion = _started(device.generator, "visa", late_s, seed)
+        server.companion = started(device.generator, "visa", late_s, seed)
         server.address += AND_GENERATOR + server.companion.address  # which outranks the real one in the options
     return server
 
 
-def _started(device: Device, link: str, late_s: float, seed: int) -> Server:
+def started(device: Device, link: str, late_s: float, seed: int) -> Server:
     server: Server
     if link == "serial":
         from .terminal import TerminalServer

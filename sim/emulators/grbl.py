@@ -2,12 +2,14 @@
 
 import math
 import re
+import time
 
 from .device import Bay, MovingDevice
 
 AXES = "XYZ"
 FACTORY_RATE, FACTORY_ACCELERATION = 500, 10
 START_DELAY_S = 0.005  # for this long after its `ok`, a move still reports Idle
+HEEDLESS_S = 0.05
 WORK_OFFSET = (1.5, -2.0, 0.25)
 
 
@@ -19,7 +21,7 @@ class GrblEmulator(MovingDevice):
     LINE_ENDS = rb"[\r\n]"
     steps_per_unit, release_ms = 200, 255
     alarm_state = "Alarm"  # grblHAL can add the alarm's number
-    _alarm = _held = _dwelling = False
+    _alarm = _held = _dwelling = _seeking = False
     _tool, _plane, _feed, _reports, _started_at = 0, 17, 0.0, 0, 0.0
 
     def __init__(self, bay: Bay) -> None:
@@ -34,7 +36,12 @@ class GrblEmulator(MovingDevice):
         return self._power_up()
 
     def next_request(self, buffer: bytearray) -> bytes | None:
-        """Real-time bytes jump the queue. Lines wait behind a dwell."""
+        """Real-time bytes jump the queue. Lines wait behind a dwell. While it homes, it heeds only a reset."""
+        if self._seeking and b"\x18" not in buffer:
+            buffer[:] = buffer.replace(b"!", b"")
+            return None
+        if self._seeking:
+            del buffer[: buffer.index(b"\x18")]
         if match := re.search(rb"[?!~\x18]", buffer):
             line_end = re.search(self.LINE_ENDS, buffer)
             if self._dwelling or not line_end or line_end.start() > match.start():
@@ -50,10 +57,21 @@ class GrblEmulator(MovingDevice):
         return request
 
     def tick(self) -> bytes:
+        if self._seeking:
+            self._let_time_pass()
+        if self._seeking and not any(axis.moving for axis in self.axes.values()):
+            self._seeking = self._alarm = False
+            return b"ok\r\n"
         if self._dwelling and not self.moving and not self._held:
             self._dwelling = False
             return b"ok\r\n"
         return b""
+
+    def _let_time_pass(self) -> None:
+        """The host only waits for the reply to a homing, and so does not advance a simulated clock."""
+        end = time.monotonic() + HEEDLESS_S
+        while any(axis.moving for axis in self.axes.values()) and time.monotonic() < end:
+            self.clock.sleep(HEEDLESS_S)
 
     def handle(self, request: bytes) -> bytes:
         if self.strikes("reset"):
@@ -95,8 +113,9 @@ class GrblEmulator(MovingDevice):
         if command == "H" and self.homing:
             for axis in self.axes.values():
                 axis.go_home()
-            self.wait()
-        elif command != "X":
+            self._seeking = True
+            return []
+        if command != "X":
             return ["error:5" if command == "H" else "error:3"]
         self._alarm = False
         return ["ok"]
@@ -153,13 +172,13 @@ class GrblEmulator(MovingDevice):
         return self._soft_reset()
 
     def _soft_reset(self) -> bytes:
-        lost = self.moving
+        lost, alarm = self.moving, f"ALARM:{6 if self._seeking else 3}\r\n"
         self.halt()
         self._alarm |= lost
-        self._held = self._dwelling = False
+        self._held = self._dwelling = self._seeking = False
         self._tool, self._plane, self._feed, self._reports, self._started_at = 0, 17, 0.0, 0, 0.0
         unlock = "[MSG:'$H'|'$X' to unlock]\r\n" * self._alarm
-        return ("ALARM:3\r\n" * lost + f"\r\n{self.GREETING}\r\n{unlock}").encode()
+        return (alarm * lost + f"\r\n{self.GREETING}\r\n{unlock}").encode()
 
 
 class GrblHalEmulator(GrblEmulator):

@@ -7,7 +7,7 @@ from typing import ClassVar
 from drivers.errors import InstrumentError
 from drivers.states import ENDINGS, State
 
-from .catalogue import _started
+from .catalogue import started
 from .device import Bay, Device
 from .scpi import ScpiDevice
 from .server import Server
@@ -94,4 +94,4 @@ def serve(driver: str, bay: Bay, states: Sequence[State], late_s: float, seed: i
     device = EMULATORS[driver](bay, states)
     if not (is_scpi := isinstance(device, ScpiDevice)) and os.name != "posix":
         raise InstrumentError(f"emulating {driver} needs pseudo-terminals, which Windows lacks; use --sim")
-    return _started(device, "visa" if is_scpi else "serial", late_s, seed)
+    return started(device, "visa" if is_scpi else "serial", late_s, seed)

@@ -15,9 +15,10 @@ from drivers.arms.calibration import fit_mounting
 from drivers.arms.kinematics import MECA_500
 from drivers.positioners.manual import Manual
 from drivers.rigs.transforms import inverse, placed
-from sim.clock import SimClock
+from sim.clock import RunningClock, SimClock
 from tests.helpers import make_scan, simulate
-from tests.ranges import ARM_CAP, arm, instrument, needs_terminals, turntable
+from tests.ranges import ARM_CAP, RANGES, arm, instrument, needs_terminals, turntable
+from tests.stations import until
 
 
 def acquire(changes, path, prepare):
@@ -230,3 +231,44 @@ def test_without_tilt_the_tool_is_kept_as_given():
     truth, points, flanges = touches(0, 0)
     fit = fit_mounting(points, flanges, Mounting(tool=truth.tool))
     assert (fit.hidden, fit.mounting.base) == (3, pytest.approx(truth.base))
+
+
+@needs_terminals
+def test_a_grbl_is_stopped_while_it_homes(emulated, monkeypatch):
+    bench = emulated(turntable(), clock=RunningClock())
+    driver, table = bench.motion.controllers["table"], bench.emulators["table"].device
+    driver.connect()
+    (drive := table.world.drives["azimuth"]).place(100)
+
+    def interrupt_once_it_moves(*_):
+        until(lambda: table.moving)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(driver.link, "read_line", interrupt_once_it_moves)
+        driver.home()
+    driver.stop()
+    assert (table.moving, driver.is_referenced()) == (False, False)
+    assert drive.nominal(bench.clock.now()) > 0
+
+
+@needs_terminals
+def test_a_grbl_that_missed_the_hold_is_told_again(emulated):
+    driver = emulated(turntable()).motion.controllers["table"]
+    driver.connect()
+    driver.home()
+    driver.start_move({"X": 300}, {"X": 10})
+    write = driver.link.write
+    driver.link.write = lambda lost: setattr(driver.link, "write", write)
+    driver.stop()
+    assert driver.position()["X"] < 100
+
+
+def test_a_switch_that_leaves_the_last_port_connected_is_refused(emulated):
+    bench, closed = emulated(RANGES["scpi-switch"][0]), set()
+    device = bench.emulators["switch"].device
+    device.close_port, device.is_closed = closed.add, lambda port: str(int(port in closed))
+    bench.switch.connect()
+    bench.switch.select(1)
+    with pytest.raises(InstrumentError, match="leaves port 1 connected beside port 2"):
+        bench.switch.select(2)
