@@ -155,7 +155,9 @@ class Contest:
             and (explained := float(model.explained(block)[0]))
             < (SIGNIFICANT + 2 * (block.columns.shape[1] - 1)) * block.damping * model.noise
         }:
-            model.remove(self.taken.pop(max(leverage, key=leverage.__getitem__)))
+            # The probe's pattern holds its pointing, but only to first order, and so must not drive that out.
+            guessed = [one for one in leverage if one.is_guessed and one.term == "probe" and one in others]
+            model.remove(self.taken.pop(max(guessed or leverage, key=leverage.__getitem__)))
         self._settle()
 
     def _judged(self) -> dict[Block, Verdict]:

@@ -177,6 +177,11 @@ def test_leakage_just_after_the_direct_path_does_not_hold_the_gate_open():
 
 
 @pytest.mark.slow
+def test_a_probes_pointing_is_not_traded_for_its_pattern():
+    assert judge(11413).auto < -55
+
+
+@pytest.mark.slow
 def test_an_echo_from_the_probes_own_line_cannot_run_away_with_the_antenna():
     verdict = judge(11455)
     assert verdict.auto < verdict.none - 6
