@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
+from itertools import combinations
 
 import numpy as np
 
@@ -57,6 +58,7 @@ def draw_up(contest: Contest, far_field: FarField, blind_path_m: float = np.inf)
     else:
         for term, columns in perturbations(scene, signal, cache(contest.reader)):
             terms[term] += _possible_error(columns, left, gauge)
+    terms["alignment"] += _twist_by_turns(contest)
     total = sum(terms.values())
     shows_imbalance = (
         _possible_error(USUAL_IMBALANCE * np.outer(signal * scene.axes.second, [1, 1j]), left, gauge) < total
@@ -69,6 +71,16 @@ def draw_up(contest: Contest, far_field: FarField, blind_path_m: float = np.inf)
     for term, power in _if_mistaken(contest, gauge):
         terms[term] += power
     return Budget(dict(terms), not_included(scene, shows_imbalance), hides)
+
+
+def _twist_by_turns(contest: Contest) -> float:
+    """Two turns differ by a twist from the same two in the other order, and a twist never shows."""
+    turns = [
+        one.freedom.typical * float(block.sizes[0].real)
+        for one, block in contest.taken.items()
+        if one.freedom and one.freedom.motion.about is not None
+    ]
+    return sum((first * second / 2) ** 2 for first, second in combinations(turns, 2))
 
 
 def _if_mistaken(contest: Contest, gauge: Gauge) -> Iterator[tuple[str, float]]:

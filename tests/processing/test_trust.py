@@ -178,7 +178,9 @@ def test_leakage_just_after_the_direct_path_does_not_hold_the_gate_open():
 
 @pytest.mark.slow
 def test_a_probes_pointing_is_not_traded_for_its_pattern():
-    assert judge(11413).auto < -55
+    verdict = judge(11413)
+    assert verdict.auto < -55
+    assert verdict.estimate == pytest.approx(verdict.auto, abs=6)
 
 
 @pytest.mark.slow
