@@ -24,7 +24,7 @@ class ScpiSwitch(ScpiDriver):
         self._check(port)
         tells_ports_apart = "{port}" in self.options["query"]
         if tells_ports_apart and self._before is not None and self._before != port and self._ask(self._before)[1]:
-            raise self.fault(
+            raise self.link.error(  # which is tried again, since the reply may be a stale one
                 f"leaves port {self._before} connected beside port {port}, which would add their signals; "
                 "give a `select` that opens the others first"
             )

@@ -12,6 +12,8 @@ import urllib.request
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+import pytest
+
 from acq.bench.server import BenchServer
 from sim.clock import RunningClock
 from tests.browser import COMMAND, needs_chromium, opened, serving
@@ -39,6 +41,7 @@ def test_a_script_comes_from_flags_or_a_pipe_and_ends_at_its_first_error(cli, tm
     assert (outcome.status, "'read' is no answer" in outcome.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_each_state_of_the_antenna_has_its_own_peak(cli):
     lines = ["home", "state Left 20", "peak", "state right 20", "peak", "state down"]
     outcome = cli("bench", STATES, "--sim", "--json", *(word for line in lines for word in ("--do", line)))
@@ -116,6 +119,7 @@ def test_without_the_token_nothing_can_be_read_or_moved():
 
 
 @needs_chromium
+@pytest.mark.slow
 def test_the_page_moves_asks_and_stops_on_a_phone(tmp_path):
     changes = turntable(axis={"speed": 5, "limits": [-180, 180]}, sweep=BAND, sim={"noise": -60})
     scan = write_scan(tmp_path, **changes)

@@ -45,6 +45,7 @@ def test_the_far_side_repeats_each_direction_with_the_probe_reversed(grid, rig):
     assert bool(both.passes) == ("continuous" in grid)
 
 
+@pytest.mark.slow
 def test_both_sides_give_the_true_pattern():
     scan = make_scan(grid={"both_sides": True})
     assert true_error(scan, process(*simulate(scan), method="none")) < -80

@@ -52,6 +52,7 @@ def check_plan_warnings(name, warnings):
 
 
 @pytest.mark.parametrize("name", [name for name in SHIPPED if name not in STREAMED])
+@pytest.mark.slow
 def test_shipped_scan_reaches_its_error_level(name):
     scan = acq.load_scan(SCANS / f"{name}.toml")
     samples, setup = simulate(scan)

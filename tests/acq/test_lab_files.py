@@ -186,6 +186,7 @@ def test_a_damaged_file_is_read_or_refused_cleanly(tmp_path_factory, suffix, at,
         assert len(read_touchstone(path, "S21")[1] if suffix == ".s2p" else read_samples(path, None)[0])
 
 
+@pytest.mark.slow
 def test_both_lens_horn_planes_as_they_were_saved(cli):
     widths = []
     for plane in ("00", "05"):

@@ -38,6 +38,7 @@ class Unmarked(Meter):
 """
 
 
+@pytest.mark.slow
 def test_a_rehearsed_sphere_is_marked_everywhere_and_states_no_phase(cli, tmp_path):
     scan = write_scan(tmp_path, **LEVELS, sim=HUYGENS)
     summary = cli("run", scan, "--sim", "-o", "run.h5", "--json").json

@@ -28,6 +28,7 @@ def test_coarse_to_fine_takes_the_same_points():
     assert staged.seconds.sum() < 1.6 * quick.seconds.sum()
 
 
+@pytest.mark.slow
 def test_the_strongest_of_three_echoes_shows_by_a_third_of_the_scan():
     samples, setup = simulate(acq.load_scan(ROOT / "tests/data/cases/three-echoes/scan.toml"))
     assert angle_to(process(samples[: len(samples) // 3], setup).frequencies[0].echoes[0], [0, 1, 0]) < 10
@@ -57,6 +58,7 @@ def test_orders_that_conflict(grid, cure):
         make_scan(grid=grid)
 
 
+@pytest.mark.slow
 def test_someone_walks_through_and_the_points_are_measured_again(cli, tmp_path):
     scan = write_scan(tmp_path, **GANTRY, sim={"noise": -70, "visitors": [VISITOR]})
     first = cli("run", scan, "--sim", "-o", "run.h5", "--json")

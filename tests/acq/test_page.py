@@ -47,6 +47,7 @@ def look_through_every_view(page):
 
 
 @needs_chromium
+@pytest.mark.slow
 def test_a_late_viewer_sees_everything_and_can_pause_continue_and_stop(scan, tmp_path):
     with serving(tmp_path, "run", scan, "--sim", "--speed", 30, "--live", "-o", "run.h5") as (process, url):
         next(line for line in process.stderr if line.startswith("scanning"))
@@ -72,6 +73,7 @@ def test_a_late_viewer_sees_everything_and_can_pause_continue_and_stop(scan, tmp
 
 
 @needs_chromium
+@pytest.mark.slow
 def test_a_finished_run_replays_and_its_report_stands_alone(scan, cli, tmp_path):
     acq.run(acq.load_scan(scan), "run.h5", sim=True)
     with serving(tmp_path, "watch", "run.h5", "--speed", 200) as (_, url), opened(url) as page:

@@ -149,6 +149,7 @@ def test_poor_layouts_are_warned_of(probe, width, warning):
 
 
 @pytest.mark.parametrize("name", ["single", "dihedral", "parallel"])
+@pytest.mark.slow
 def test_shipped_scans_plan_draw_and_run(cli, name):
     assert cli("plan", SCANS / f"plates/{name}.toml", "-o", "map.png", "--json").json["warnings"] == []
     assert imread("map.png").std() > 0.05

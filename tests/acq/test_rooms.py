@@ -43,6 +43,7 @@ def test_the_rig_is_corrected_and_reported(measured, case):
     assert not auto["echoes"]
 
 
+@pytest.mark.slow
 def test_in_an_office_it_does_no_harm_and_says_how_bad_things_are(measured):
     none, auto = measured("office", "panel", "sphere", "--mhz", 915, 915)
     assert auto["error_db"] < none["error_db"] + 1

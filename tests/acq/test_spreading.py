@@ -61,6 +61,7 @@ def test_another_process_gives_the_same_bits_and_its_death_loses_nothing(run, mo
     assert len(answered) == 2 and not multiprocessing.active_children()
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_bits_although_a_worker_is_killed(run, tmp_path):
     distributed, dask = pytest.importorskip("distributed"), Path(sys.executable).with_name("dask")
     with ExitStack() as stack:

@@ -142,6 +142,7 @@ def test_gain_and_calibrations_ask_for_a_state_and_use_its_own_match(measured, c
     assert row["realised_gain_dbi"] - row["gain_dbi"] == pytest.approx(10 * np.log10(1 - 0.5**2))
 
 
+@pytest.mark.slow
 def test_the_shipped_array_points_each_beam_where_its_name_says(cli):
     Path("scan.toml").write_text((SCANS / "states.toml").read_text("utf-8") + '[echoes]\nmethod = "none"', "utf-8")
     states = cli("run", "scan.toml", "--sim", "-o", "run.h5", "--json").json["states"]
@@ -329,6 +330,7 @@ def test_a_run_of_each_format_resumes_and_keeps_its_version(tmp_path, version):
 
 
 @needs_chromium
+@pytest.mark.slow
 def test_the_page_shows_the_state_that_is_chosen(measured, tmp_path):
     run = measured[1]
     peaks = [process(run.samples(state=n), run.setup(), method="none").frequencies[0].metrics for n in NAMES]

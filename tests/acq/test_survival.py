@@ -46,6 +46,7 @@ def assert_complete(path, plan):
 
 @needs_terminals
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_a_signal_ends_the_run_with_a_hint_and_resume_completes_it(cli, tmp_path, number):
     scan = write_scan(tmp_path, **turntable())
     command = [sys.executable, "-m", "acq", "run", scan, "--emulate", "--speed", "5", "-o", "run.h5"]
@@ -166,6 +167,7 @@ def test_retries_are_bounded(tmp_path):
 
 
 @needs_terminals
+@pytest.mark.slow
 def test_a_short_campaign_of_kills_and_faults(tmp_path):
     tally, by_driver = campaign(tmp_path, blows=12, seed=1)
     assert (tally["lost"], tally["wrong"], tally["gaps"], tally["duplicates"]) == (0, 0, 0, 0)

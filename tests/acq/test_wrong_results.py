@@ -22,6 +22,7 @@ def test_a_ripple_from_ring_to_ring_is_no_echo(cli):
     assert widths(entry) == pytest.approx([87.2, 75.8], abs=0.6)
 
 
+@pytest.mark.slow
 def test_a_hidden_wall_is_warned_of_and_used_once_listed(cli, tmp_path):
     scan = CASES / "wall-echo/scan.toml"
     assert "could hide an echo" in cli("plan", scan, "--json").json["warnings"][0]

@@ -45,6 +45,7 @@ def test_our_driver_against_the_real_rotctld(real_rotctld):
 
 
 @needs_hamlib
+@pytest.mark.slow
 def test_a_simulated_analyser_follows_the_real_rotator(real_rotctld, tmp_path):
     changes = turntable("sim", "rotctld", axis={"offset": 0, "scale": 0.02, "speed": 300, "acceleration": 1e4})
     changes["instruments"]["table"] |= {"address": real_rotctld, "timeout": 3}

@@ -16,6 +16,7 @@ def angle_between(a, b):
     return np.degrees(np.arccos(np.dot(a, b) / np.linalg.norm(a) / np.linalg.norm(b)))
 
 
+@pytest.mark.slow
 def test_yinusas_first_scenario_with_the_positions_unknown():
     scan = acq.load_scan(ROOT / "tests/data/cases/three-echoes/scan.toml")
     samples, setup = simulate(scan)

@@ -24,6 +24,7 @@ def test_a_row_of_toivanens_table():
     assert np.all(np.round(errors, 1) <= zone.PAPER[-5, 0])
 
 
+@pytest.mark.slow
 def test_calibration_from_scan_files_with_two_unequal_channels(cli, tmp_path):
     shutil.copytree(SCANS / "calibrated", tmp_path, dirs_exist_ok=True)
     assert "there is no file zone.h5" in cli("run", "zone.toml", "--sim", "-o", "run.h5").err

@@ -28,6 +28,7 @@ def test_shells_give_the_field_of_the_dipoles(monkeypatch):
 
 
 @pytest.mark.parametrize(("rig", "ka", "most_db"), [("gantry", 18, -50), ("turntable", 16, -50), ("scanner", 24, -40)])
+@pytest.mark.slow
 def test_an_unlisted_wall_is_found_and_removed(rig, ka, most_db):
     scan = make_scan(**(changes := beside_a_wall(rig, ka)))
     result = process(*simulate(scan))
@@ -46,6 +47,7 @@ def test_a_listed_wall_is_used_although_it_does_not_turn_with_the_circles():
 
 
 @pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.slow
 def test_both_sides_tell_a_wall_from_its_twin(side):
     scan = make_scan(**beside_a_wall("roll-over-azimuth", 5, side=side))
     result = process(*simulate(scan))

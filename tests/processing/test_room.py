@@ -49,6 +49,7 @@ def test_an_echo_is_listed_in_its_direction_and_none_without_a_room():
     assert not auto.frequencies[0].echoes
 
 
+@pytest.mark.slow
 def test_a_room_learnt_from_one_unknown_antenna_serves_another(cli, tmp_path):
     band = {"frequencies": [2.5e9, 3e9]}
     write_scan(tmp_path, aut=AUT, grid=GRID, sweep=band, sim=ROOM)

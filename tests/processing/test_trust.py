@@ -111,6 +111,7 @@ def test_leakage_and_reflections_are_not_listed_as_echoes(seed):
     assert not (verdict.has_room or verdict.reports_echo)
 
 
+@pytest.mark.slow
 def test_a_turned_antenna_too_large_for_the_fit_is_weighed_by_its_own_pattern():
     plane = {"kind": "planar", "distance": 0.3, "x": [-0.6, 0.6], "y": [-0.6, 0.6]}
     scan = make_scan(aut={"radius": 0.35}, keep_out={"size": [0.7, 0.7, 0.1]}, grid=plane, sim={"aut": {}})
