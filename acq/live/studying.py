@@ -41,7 +41,7 @@ class Studying:
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # its matrices are small
-            start_new_session=True,  # Ctrl-C is for the parent
+            process_group=0,  # Ctrl-C is for the parent. In a session of its own, Linux would ignore its `nice`
         )
         self._offers = queue.SimpleQueue[tuple[int, Samples] | None]()
         self._thread = threading.Thread(target=self._converse, args=(setup, method), daemon=True)
@@ -97,7 +97,7 @@ def _serve() -> None:
 
 if __name__ == "__main__":
     if hasattr(os, "nice"):
-        os.nice(5)  # results come first
+        os.nice(15)  # results come first
     try:
         _serve()
     finally:
