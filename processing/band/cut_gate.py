@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..arrays import Array, length
-from ..geometry.cut import find_cut
+from ..geometry.cut import Cut, find_cut
+from ..poses import Poses
 from ..samples import Samples
 from ..sampling import wavenumber
 from ..setup import Setup
@@ -22,7 +23,7 @@ class CutGate(Gate):
     """In a loud room, the mean of three fits of a ringing room. Their disagreement counts as error."""
 
     def __init__(self, delays: Delays, rounds: list[Array]) -> None:
-        super().__init__(delays)
+        super().__init__(delays, is_cut=True)
         self._fits: RingingFits | None = None
         period = delays.period * delays.bandwidth
         folded = self.foreign[self.cells % period > period / stride_for(delays)].sum()
@@ -55,15 +56,20 @@ class CutGate(Gate):
 def gate_for(samples: Samples, setup: Setup) -> Gate:
     delays = Delays(samples, setup, levelled=True)
     rounds = _rounds(samples[delays.whole], setup) if len(delays.freq_hz) >= FEWEST_FREQUENCIES else []
-    return CutGate(delays, rounds) if rounds else Gate(delays)
+    return CutGate(delays, rounds) if rounds else Gate(delays, _cut_of(samples)[1] is not None)
+
+
+def _cut_of(samples: Samples) -> tuple[Poses, Cut | None]:
+    poses = samples.probe.seen_from(samples.aut.position, samples.aut.rotation)
+    return poses, find_cut(poses)
 
 
 def _rounds(samples: Samples, setup: Setup) -> list[Array]:
     """The rows of each polarisation, in their order round the cut. None unless echoes have the AUT's own harmonics."""
     aut, k = samples.aut, wavenumber(float(samples.freq_hz.max()))
     places = (samples.probe.position, aut.position + aut.rotation @ setup.aut_center)
-    poses = samples.probe.seen_from(aut.position, aut.rotation)
-    if any(k * length(one - one.mean(axis=0)).max() > 1 for one in places) or not (cut := find_cut(poses)):
+    poses, cut = _cut_of(samples)
+    if any(k * length(one - one.mean(axis=0)).max() > 1 for one in places) or not cut:
         return []
     order, is_first = (
         np.argsort(cut.angle_along(poses.position)),

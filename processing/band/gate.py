@@ -46,7 +46,7 @@ class Filter(NamedTuple):
 class Gate:
     """The traces are a sum of terms with independent sizes: one for each of `cells`, then one for each pole."""
 
-    def __init__(self, delays: Delays) -> None:
+    def __init__(self, delays: Delays, is_cut: bool = False) -> None:
         self.delays = delays
         self._stride = 1 + (len(delays.freq_hz) - 1) // MOST_FREQUENCIES
         self._colour = np.abs(delays.levelling) ** 2  # of the noise
@@ -58,7 +58,8 @@ class Gate:
         # Leakage is the same at every pose, and must not pass for ringing, or it holds the gate open for echoes.
         traces = delays.traces[:, :: self._stride]
         whole, changing = _root_of(traces), _root_of(traces - traces.mean(axis=0))
-        self._root = changing if energy(changing).sum() > TELLING * energy(whole).sum() else whole
+        # On a cut, the mean is one of too few harmonics to find the poles without it.
+        self._root = changing if not is_cut and energy(changing).sum() > TELLING * energy(whole).sum() else whole
         extent = delays.aut_delay * delays.bandwidth
         direct = (self.cells >= -extent - EARLIEST) & (self.cells <= extent + LATEST)
         self.poles = np.zeros(0, complex)
