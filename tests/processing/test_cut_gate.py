@@ -36,4 +36,4 @@ def test_echoes_that_ring_with_the_antenna_are_removed_better_than_by_the_plain_
 
 def test_without_a_room_the_plain_gate_stays():
     gate = gate_for(*cut("yagi", 0.16))
-    assert gate.description == Gate(gate.delays).description
+    assert gate.description == Gate(gate.delays, is_cut=True).description
