@@ -10,7 +10,7 @@ from drivers.errors import InstrumentError
 from processing.errors import DataError
 
 from ..errors import InputError, RunError
-from .commands import scanning, setting_up, solving
+from .commands import looking_inside, plotting, scanning, setting_up, solving
 from .console import note
 
 app = typer.Typer(
@@ -23,6 +23,8 @@ app = typer.Typer(
 app.add_typer(scanning.app)
 app.add_typer(setting_up.app)
 app.add_typer(solving.app)
+app.add_typer(plotting.app)
+app.add_typer(looking_inside.app)
 
 
 def _show_version(wanted: bool) -> None:

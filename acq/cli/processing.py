@@ -3,6 +3,7 @@
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -10,11 +11,10 @@ import numpy as np
 
 from processing.cores import thread_count
 from processing.errors import DataError
-from processing.fitting.treater import fair_share
 from processing.gain import Curve, as_gain
 from processing.methods import check_choices
 from processing.patterns.pattern import angle_grid
-from processing.result import FrequencyResult, Result, Summary
+from processing.result import Summary
 
 from ..batch.cluster import ClusterPool
 from ..batch.local import LocalPool, affordable_jobs
@@ -22,13 +22,12 @@ from ..batch.pool import Pool
 from ..batch.source import Source
 from ..batch.spreading import Input, Request, Solved, solve_all
 from ..errors import InputError
-from ..figures.saving import PICTURE_SUFFIXES
 from ..formats.gain_files import read_system
 from ..formats.patterns import check_output, write_pattern
 from ..inputs import states_in
-from ..live.report import REPORT_SUFFIX, drawn_places, write_report
 from ..states import chosen_states, named_for
 from .console import note, show_json, show_result
+from .drawing import DRAWN_SUFFIXES, draw, places_to_draw
 from .progress import progress
 
 NAME = "{name}"
@@ -70,14 +69,10 @@ def process_command(
     """An input or a state that cannot be solved does not keep the others from it."""
     angle_grid(cast(float, request.step_deg))
     targets, system = _targets(paths, state, outputs), read_system(gain) if gain else None
-    suffixes = {out.suffix.lower() for out in outputs}
-
-    def drawn(count: int) -> list[int]:
-        for_picture = [count // 2] * bool(suffixes & {*PICTURE_SUFFIXES})
-        return for_picture + (drawn_places(count) if REPORT_SUFFIX in suffixes else [])
-
-    is_sampled = bool(suffixes - {*PICTURE_SUFFIXES, REPORT_SUFFIX})
-    request = replace(request, drawn=drawn, step_deg=request.step_deg if is_sampled else None)
+    is_sampled = any(out.suffix.lower() not in DRAWN_SUFFIXES for out in outputs)
+    request = replace(
+        request, drawn=partial(places_to_draw, outputs), step_deg=request.step_deg if is_sampled else None
+    )
     runs, parts, failed = list[dict[str, Any]](), list[dict[str, Any]](), list[str]()
     last_of = {one.path: one for one in targets}
     with closing(_solving(list(targets), request, workers)) as outcomes:
@@ -127,7 +122,7 @@ def _targets(paths: list[Path], wanted: str | None, outputs: list[Path]) -> dict
     for out in (out for outs in targets.values() for out in outs):
         for path in paths:
             refuse_overwriting(path, out)
-        check_output(out, (*PICTURE_SUFFIXES, REPORT_SUFFIX))
+        check_output(out, DRAWN_SUFFIXES)
     return targets
 
 
@@ -151,20 +146,13 @@ def _solving(
 
 
 def _write(solved: Solved, outputs: list[Path], system: Curve | None) -> dict[str, Any]:
-    source, columns, result, summary = solved.source, solved.columns, solved.result, solved.result.summary()
+    source, summary = solved.source, solved.result.summary()
     summary["warnings"] = source.warnings + summary["warnings"]
     if system:
         _require_ratios(source)
     for out in outputs:
-        if out.suffix.lower() in PICTURE_SUFFIXES:
-            from ..figures.pattern import plot
-
-            middle = cast(FrequencyResult, result.frequencies[len(result.frequencies) // 2])
-            plot(Result(method=result.method, frequencies=(middle,), state=result.state), out)
-        elif out.suffix.lower() == REPORT_SUFFIX:
-            near_fields = (columns[place].at(columns.places) for place in drawn_places(len(result.frequencies)))
-            some = source[fair_share(source)]
-            write_report(out, result, some, near_fields, source.setup, source.path, source.run, source.warnings)
+        if out.suffix.lower() in DRAWN_SUFFIXES:
+            draw(solved, out)
         else:
             assert solved.pattern is not None
             summary["warnings"] += write_pattern(as_gain(solved.pattern, system) if system else solved.pattern, out)

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from processing.setup import Plate
 
 from ..errors import suggest
+from .aut_section import AutSection
 from .section import KeyProblem, Section
 from .table_section import TableSection
 from .units import Angle, Direction, Length, Level, NotNegative, Point, Size
@@ -49,11 +50,6 @@ def _below_peak(level_db: float) -> float:
 
 
 BelowPeak = AfterValidator(_below_peak)
-
-
-class AutSection(Section):
-    radius: Size | None = None
-    center: Point = (0.0, 0.0, 0.0)
 
 
 class ProbeSection(Section):

@@ -1,0 +1,5 @@
+"""The command that draws patterns."""
+
+import typer
+
+app = typer.Typer()
