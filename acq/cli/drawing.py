@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import cast
 
 from processing.fitting.treater import fair_share
+from processing.gain import Curve
 from processing.result import FrequencyResult, Result
 
 from ..batch.spreading import Solved
@@ -21,7 +22,7 @@ def places_to_draw(outputs: Iterable[Path], count: int) -> list[int]:
     return for_picture + (drawn_places(count) if REPORT_SUFFIX in suffixes else [])
 
 
-def draw(solved: Solved, out: Path) -> None:
+def draw(solved: Solved, out: Path, system: Curve | None) -> None:
     source, columns, result = solved.source, solved.columns, solved.result
     if out.suffix.lower() == REPORT_SUFFIX:
         near_fields = (columns[place].at(columns.places) for place in drawn_places(len(result.frequencies)))

@@ -152,7 +152,7 @@ def _write(solved: Solved, outputs: list[Path], system: Curve | None) -> dict[st
         _require_ratios(source)
     for out in outputs:
         if out.suffix.lower() in DRAWN_SUFFIXES:
-            draw(solved, out)
+            draw(solved, out, system)
         else:
             assert solved.pattern is not None
             summary["warnings"] += write_pattern(as_gain(solved.pattern, system) if system else solved.pattern, out)
