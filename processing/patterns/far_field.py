@@ -21,7 +21,8 @@ _gauss = lru_cache(maxsize=16)(roots_legendre)
 class FarField:
     """`vectors` and `supported` take unit vectors (n, 3) in the AUT frame.
 
-    Unless it `has_phase`, only the length of `vectors` means anything.
+    Unless it `has_phase`, only the length of `vectors` means anything. A stored pattern of several cuts is
+    known only along its `lines`.
     """
 
     freq_hz: float
@@ -30,7 +31,13 @@ class FarField:
     order: int  # sets how fast the magnitude can vary with angle
     polarisation: Polarisation = Polarisation.BOTH
     cut: Cut | None = None
+    lines: tuple[Cut, ...] = ()
     has_phase: bool = True
+
+    @property
+    def circles(self) -> tuple[Cut, ...]:
+        """The cut or the lines; none for a field that is known over a surface."""
+        return (self.cut,) if self.cut else self.lines
 
     def grid(self, step_deg: float) -> tuple[Array, Array]:
         full = angle_grid(step_deg)
@@ -39,8 +46,9 @@ class FarField:
     def quadrature(self, count: int | None = None) -> tuple[Array, Array]:
         """Directions, by default fine enough to land on every lobe, with weights that sum to one."""
         count = count or max(2 * self.order, 36)
-        if self.cut:
-            return self.cut.directions(np.arange(8 * count) * np.pi / (4 * count)), np.full(8 * count, 1 / (8 * count))
+        if self.circles:
+            around = np.vstack([cut.directions(np.arange(8 * count) * np.pi / (4 * count)) for cut in self.circles])
+            return around, np.full(len(around), 1 / len(around))
         cosine, weight = _gauss(count)
         directions = direction(np.arccos(cosine)[:, None], np.arange(2 * count) * np.pi / count)
         return directions.reshape(-1, 3), np.repeat(weight, 2 * count) / (4 * count)

@@ -1,11 +1,12 @@
 """The figures that engineers quote. Each is None where the scan cannot determine it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array, decibels, length, unit
 from ..directions import X, Z, angles, frame_about, ludwig3
+from ..geometry.cut import Cut
 from ..geometry.polarisation import Polarisation
 from .climbing import climb
 from .error_bars import amplitude_error, directivity_error_db, sidelobe_error_db
@@ -17,6 +18,7 @@ HIGHEST_AXIAL_RATIO_DB = 100.0
 CROSS_POLAR_CONE = np.radians(45)
 PEAK_CANDIDATES = 4
 HALF_POWER = np.sqrt(0.5)
+THROUGH_THE_BEAM = 10 ** (-1 / 20)  # a stored cut whose top is lower than this has missed the peak
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +72,10 @@ def measure(
         return Metrics(), ()
     power = np.zeros(len(directions))
     power[valid] = length(far_field.vectors(directions.compress(valid, axis=0))) ** 2
-    peak = _find_peak(far_field, directions, power)
+    along = [replace(far_field, cut=line, lines=()) for line in far_field.lines] or [far_field]
+    tops = np.array([*map(_find_peak, along, np.split(directions, len(along)), np.split(power, len(along)))])
+    heights = length(far_field.vectors(tops))
+    peak = tops[np.argmax(heights)]
     field = far_field.vectors(peak[None])[0]
     both = far_field.polarisation is Polarisation.BOTH
     major, minor = _ellipse(field)
@@ -78,14 +83,23 @@ def measure(
     circular = axial_ratio_db < CIRCULAR_BELOW_DB
     has_ellipse = both and far_field.has_phase
 
-    traces = _traces(far_field, peak, None if circular or not far_field.has_phase else unit(major))
+    e_direction = None if circular or not far_field.has_phase else unit(major)
+    traces = (
+        _traces(far_field, peak, e_direction)
+        if not far_field.lines
+        else tuple(
+            replace(_traces(one, top, None)[0], name=_name_of(line))
+            for one, line, top, height in zip(along, far_field.lines, tops, heights, strict=True)
+            if height >= THROUGH_THE_BEAM * heights.max()
+        )
+    )
     error = None if error_db is None else 10 ** (error_db / 20)
     planes = tuple(_plane_metrics(trace, error) for trace in traces)
     lobed = [plane for plane in planes if plane.sidelobe_db is not None]
     highest = max(lobed, key=lambda plane: plane.sidelobe_db or 0.0, default=None)
 
     directivity = upper_bound = uncertainty = None
-    if far_field.cut is None and both:
+    if not far_field.circles and both:
         directivity = decibels(float(length(field) / np.sqrt(weights @ power)))
         if not valid.all():
             upper_bound, top = directivity, float(length(field)) ** 2
@@ -163,6 +177,11 @@ def _traces(far_field: FarField, peak: Array, e_direction: Array | None) -> tupl
         Trace(name, np.degrees(angle), circle, length(far_field.vectors(circle)), far_field.supported(circle))
         for name, circle in circles.items()
     )
+
+
+def _name_of(line: Cut) -> str:
+    theta, phi = line.restrict(np.zeros(1), np.zeros(1))
+    return f"theta={theta[0]:g}" if line.axis[2] else f"phi={phi[0]:g}"
 
 
 def _sides(trace: Trace) -> list[Array]:

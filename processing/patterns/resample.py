@@ -1,12 +1,10 @@
 """A sampled pattern on another grid."""
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from ..arrays import Array
 from .pattern import Pattern, angle_grid, check_size, of_levels
-
-SAME_DEG = 1e-6
+from .splines import Axis
 
 
 def resample(pattern: Pattern, step_deg: float) -> Pattern:
@@ -27,20 +25,4 @@ def resample(pattern: Pattern, step_deg: float) -> Pattern:
 
 
 def _along_last_axis(values: Array, old: Array, new: Array, turns: bool) -> Array:
-    if np.array_equal(old, new):
-        return values
-    shape, lines = values.shape[:-1], values.reshape(-1, len(old))
-    widest = 2.5 * np.median(np.diff(old))
-    if turns:
-        old, lines = np.r_[old - 360, old, old + 360], np.tile(lines, 3)
-    out = np.full((len(lines), len(new)), np.nan, complex)
-    masks, which = np.unique(np.isfinite(lines), axis=0, return_inverse=True)
-    for index, mask in enumerate(masks):
-        rows, known = np.flatnonzero(which.ravel() == index), np.flatnonzero(mask)
-        breaks = np.flatnonzero((np.diff(known) > 1) | (np.diff(old[known]) > widest)) + 1
-        for stretch in filter(len, np.split(known, breaks)):
-            inside = np.flatnonzero((new >= old[stretch[0]] - SAME_DEG) & (new <= old[stretch[-1]] + SAME_DEG))
-            degree = min(5, len(stretch) - 1)
-            spline = make_interp_spline(old[stretch], lines[np.ix_(rows, stretch)], k=degree, axis=1)
-            out[np.ix_(rows, inside)] = spline(new[inside])
-    return out.reshape(*shape, len(new))
+    return values if np.array_equal(old, new) else Axis.of(old, turns).at(values, new)
