@@ -218,3 +218,19 @@ def frequency_index(available: Array, wanted: float, tolerance: float = FREQUENC
             f"there is no data at {wanted / 1e9:.9g} GHz; the nearest frequency is {available[nearest] / 1e9:.9g} GHz"
         )
     return nearest
+
+
+def nearest_frequencies(available: Array, wanted: Sequence[float]) -> tuple[list[int], list[str]]:
+    """The rising positions of those within half a step of the `wanted`, and a note for each that is not the same.
+
+    The step is the finer of those on either side, so that the gap between two bands is not taken for one.
+    """
+    places, notes, rising = set(), [], np.unique(available)
+    steps = np.diff(rising, prepend=-np.inf, append=np.inf)
+    for freq_hz in wanted:
+        near = int(np.argmin(np.abs(rising - freq_hz)))
+        half = min(steps[near], steps[near + 1]) / 2 if len(rising) > 1 else 0.0
+        places.add(frequency_index(available, freq_hz, max(FREQUENCY_TOLERANCE, half / freq_hz * (1 + 1e-9))))
+        if abs(rising[near] - freq_hz) > FREQUENCY_TOLERANCE * freq_hz:
+            notes.append(f"there is no data at {freq_hz / 1e9:.9g} GHz, so {rising[near] / 1e9:.9g} GHz is taken")
+    return sorted(places), notes

@@ -14,7 +14,7 @@ from processing.errors import DataError
 from processing.jobs import Study
 from processing.patterns.pattern import Pattern, stack
 from processing.result import Summary
-from processing.solver import chosen_columns
+from processing.samples import nearest_frequencies
 
 from ..errors import InputError
 from .pool import Pool
@@ -39,7 +39,7 @@ class Request:
     setup_path: Path | None = None
     method: str = "auto"
     transform: str = "auto"
-    freq_hz: float | None = None
+    freq_hz: Sequence[float] = ()  # the nearest are taken; none stands for all
     step_deg: float | None = None
     drawn: Callable[[int], list[int]] = lambda count: []
 
@@ -109,7 +109,8 @@ def solve_all(
 def _tasks(one: _Underway, request: Request, pool: Pool, inputs: int) -> Iterator[Task]:
     try:
         source = Source(one.input.path, request.setup_path, one.input.state)
-        indices = chosen_columns(source.freq_hz, request.freq_hz)
+        indices, notes = nearest_frequencies(source.freq_hz, request.freq_hz)
+        indices, source.warnings = indices or list(range(len(source.freq_hz))), source.warnings + notes
         # The last bits of a result depend on the number of threads, so the study uses as many as the tasks.
         use_threads(threads := pool.threads_for(inputs * len(indices)))
         study = Study(source, source.setup, request.method, request.transform)

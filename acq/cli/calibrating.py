@@ -17,6 +17,7 @@ from ..formats.calibrations import write_calibration
 from ..formats.patterns import read_pattern
 from ..formats.text import check_writable
 from ..inputs import is_run, load_samples, load_setup
+from ..outputs import protect_inputs
 from ..planning.plan import plan
 from ..scanfile.scan import load_scan
 from ..scanfile.setup import build_setup
@@ -27,6 +28,7 @@ from .console import note, show_warnings
 def calibrate_command(
     path: Path, antenna: Path | None, out: Path, setup_path: Path | None, state: str | None, force: bool
 ) -> None:
+    protect_inputs([out], [path, antenna], setup_path)
     _check_output(out, force)
     setup = load_setup(setup_path or path) if setup_path or is_run(path) else None
     if setup is None or setup.aut_radius is None:
@@ -51,6 +53,7 @@ def calibrate_command(
 
 
 def filter_command(path: Path, out: Path, disc: bool, noise_db: float, force: bool) -> None:
+    protect_inputs([out], [path], setup=path)
     _check_output(out, force)
     planned = plan(load_scan(path)).of_one_state()
     scan, poses = planned.scan, planned.rig.probe_in_aut_frame(planned.values, planned.channel)

@@ -7,21 +7,21 @@ from pathlib import Path
 import numpy as np
 
 from processing.patterns.compare import compare
-from processing.samples import at_frequency, frequency_index
+from processing.samples import nearest_frequencies
 
 from ..errors import InputError
 from ..formats.lab.touchstone import write_folder
 from ..formats.pattern_files.hdf5 import holds_pattern
-from ..formats.patterns import FORMATS, check_output, read_as_stored, read_pattern, with_frequencies, write_pattern
+from ..formats.patterns import FORMATS, check_output, nearest_in, read_as_stored, write_pattern
 from ..formats.sample_table import write_sample_table
 from ..formats.table import LEVEL
 from ..formats.text import check_writable, read_bytes, read_head
 from ..inputs import is_run, read_samples, states_in
+from ..outputs import protect_inputs
 from ..scanfile.scan import load_scan, parse_scan
 from ..states import chosen_states, named_for, state_index
 from ..store.run import load_run
 from .console import note, show_json, show_table, show_warnings
-from .processing import refuse_overwriting
 
 
 def convert_command(
@@ -33,27 +33,29 @@ def convert_command(
     setup: Path | None,
     state: str | None,
 ) -> None:
-    refuse_overwriting(path, out)
     if _holds_pattern(path):
+        protect_inputs([out], [path], setup)
         state_index((), state, path)  # a pattern has none to choose from
         check_output(out)
-        pattern = read_pattern(path, freq_hz=freq_hz or None, step_deg=step_deg)
-        show_warnings(write_pattern(pattern, out, components=components))
+        pattern, notes = nearest_in(read_as_stored(read_bytes(path), str(path), step_deg), str(path), freq_hz)
+        show_warnings(notes + write_pattern(pattern, out, components=components))
         note(f"wrote {out}")
         return
-    if out.suffix.lower() not in (".csv", "") or step_deg is not None or len(freq_hz) > 1:
+    if out.suffix.lower() not in (".csv", "") or step_deg is not None:
         raise InputError(
-            "samples convert to a sample table (.csv) or a folder of Touchstone files, with no --step and at "
-            "most one --freq; for a pattern use `process`"
+            "samples convert to a sample table (.csv) or a folder of Touchstone files, with no --step; "
+            "for a pattern use `process`"
         )
-    for name, target in _by_state(states_in(path), state, path, out).items():
+    targets = _by_state(states_in(path), state, path, out)
+    protect_inputs(targets.values(), [path], setup)
+    for name, target in targets.items():
         if out.suffix:
             check_writable(target)
         samples, warnings = read_samples(path, setup, name)
-        samples = at_frequency(samples, frequency_index(samples.freq_hz, freq_hz[0])) if freq_hz else samples
-        (write_sample_table if out.suffix else write_folder)(samples, target)
+        columns, notes = nearest_frequencies(samples.freq_hz, freq_hz)
+        (write_sample_table if out.suffix else write_folder)(samples, target, columns)
         note(f"wrote {target}")
-    show_warnings(warnings)
+    show_warnings(warnings + notes)
 
 
 def _by_state(names: Sequence[str], wanted: str | None, path: Path, out: Path) -> dict[str | None, Path]:
@@ -74,10 +76,11 @@ def compare_command(path: Path, reference: Path, freq_hz: list[float], as_json: 
     """A file that states no frequencies is taken to have those of the other."""
     stored = {str(one): read_as_stored(read_bytes(one), str(one)) for one in (path, reference)}
     stated: list[float] = next((one.freq_hz.tolist() for one in stored.values() if np.isfinite(one.freq_hz).all()), [])
-    patterns = [
-        with_frequencies(one, name, freq_hz or (stated if np.isnan(one.freq_hz).any() else None))
-        for name, one in stored.items()
-    ]
+    patterns = []
+    for name, one in stored.items():
+        pattern, notes = nearest_in(one, name, freq_hz or (stated if np.isnan(one.freq_hz).any() else []))
+        patterns.append(pattern)
+        show_warnings([f"{name}: {text}" for text in notes])
     rows = compare(patterns[0], patterns[-1])
     if any(one.levels is not None for one in patterns):
         note("only the total levels are compared, since a pattern has no phase")
@@ -88,9 +91,7 @@ def compare_command(path: Path, reference: Path, freq_hz: list[float], as_json: 
         show_table(["GHz", "error level", "directions"], cells)
 
 
-def truth_command(
-    path: Path, out: Path, freq_hz: float | None, step_deg: float, probe: bool, state: str | None
-) -> None:
+def truth_command(path: Path, out: Path, freq_hz: list[float], step_deg: float, probe: bool, state: str | None) -> None:
     from ..simulation import true_pattern
 
     if is_run(path):
@@ -100,7 +101,9 @@ def truth_command(
         scan = parse_scan(header.scan)
     else:
         scan = load_scan(path)
-    for name, target in _by_state(() if probe else scan.states, state, path, out).items():
+    targets = _by_state(() if probe else scan.states, state, path, out)
+    protect_inputs(targets.values(), [path], setup=path)
+    for name, target in targets.items():
         check_output(target)
-        write_pattern(true_pattern(scan, freq_hz=freq_hz, step_deg=step_deg, probe=probe, state=name), target)
+        write_pattern(true_pattern(scan, freq_hz=freq_hz or None, step_deg=step_deg, probe=probe, state=name), target)
         note(f"wrote {target}")

@@ -10,12 +10,13 @@ from ..batch.spreading import Input, Request
 from ..errors import InputError, suggest
 from ..formats.gain_files import read_cable, read_curve, read_match, read_system, write_system
 from ..formats.lab.touchstone import is_touchstone, read_touchstone
-from ..formats.table import write_table
+from ..formats.sheets import check_sheet, write_sheet
 from ..formats.text import check_writable
 from ..inputs import is_run, states_in
+from ..outputs import protect_inputs
 from ..scanfile.units import LENGTH
 from .console import figure, note, show_json, show_table, show_warnings
-from .processing import refuse_overwriting, solve_for_gain
+from .processing import solve_for_gain
 
 # For each method: how many inputs it takes, the flags that it needs, and those that it may have.
 METHODS = {
@@ -35,12 +36,13 @@ def gain_command(
     *,
     setup: Path | None,
     method: str,
-    freq_hz: float | None,
+    freq_hz: list[float],
     state: str | None,
     as_json: bool,
 ) -> None:
     if out:
-        _check_table(out, [path, calibration])
+        protect_inputs([out], [path, calibration, match], setup)
+        check_sheet(out)
     system, matched = (
         read_system(calibration),
         read_match(match, path if is_run(path) else None, state) if match else None,
@@ -62,7 +64,7 @@ def gain_command(
         show_table(header, [_cells(*row.values()) for row in rows])
         show_warnings(warnings)
     if out:
-        write_table(out, iter([figures]))
+        write_sheet(out, figures, "gain")
         note(f"wrote {out}")
 
 
@@ -92,7 +94,10 @@ def gain_calibration_command(
     if len(inputs) != count or not needed <= flags.keys() <= needed | optional:
         needs, takes = (", ".join(f"--{flag}" for flag in sorted(some)) for some in (needed, optional))
         raise InputError(f"{method} needs {count} measurement(s) and {needs}, and may have {takes}; give just those")
-    _check_table(out, inputs)
+    protect_inputs([out], [*inputs, *flags.values()], setup)
+    if out.suffix.lower() != ".csv":
+        raise InputError(f"this is a table; end {out} in .csv")
+    check_writable(out)
     if out.exists() and not force:
         raise InputError(f"{out} already exists; choose another name, or add --force to replace it")
     known = _known_gain(flags, inputs[0] if inputs and is_run(inputs[0]) else None, state) if "known" in flags else None
@@ -145,11 +150,3 @@ def _link(one: Input, distance: str | None, setup: Path | None) -> Curve:
     if not metres > 0:
         raise InputError(f"{path} is one sweep, so it needs the --distance between the antennas' phase centres")
     return link_of_sweep(str(path), *read_touchstone(path, "S21"), metres)
-
-
-def _check_table(out: Path, inputs: list[Path]) -> None:
-    if out.suffix.lower() != ".csv":
-        raise InputError(f"this is a table; end {out} in .csv")
-    check_writable(out)
-    for path in inputs:
-        refuse_overwriting(path, out)

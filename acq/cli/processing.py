@@ -4,6 +4,7 @@ from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, cast
 
@@ -25,6 +26,7 @@ from ..errors import InputError
 from ..formats.gain_files import read_system
 from ..formats.patterns import check_output, write_pattern
 from ..inputs import states_in
+from ..outputs import protect_inputs
 from ..states import chosen_states, named_for
 from .console import note, show_json, show_result
 from .drawing import DRAWN_SUFFIXES, draw, places_to_draw
@@ -69,6 +71,9 @@ def process_command(
     """An input or a state that cannot be solved does not keep the others from it."""
     angle_grid(cast(float, request.step_deg))
     targets, system = _targets(paths, state, outputs), read_system(gain) if gain else None
+    protect_inputs(chain(*targets.values()), [*paths, gain], request.setup_path)
+    for out in chain(*targets.values()):
+        check_output(out, DRAWN_SUFFIXES)
     is_sampled = any(out.suffix.lower() not in DRAWN_SUFFIXES for out in outputs)
     request = replace(
         request, drawn=partial(places_to_draw, outputs), step_deg=request.step_deg if is_sampled else None
@@ -119,10 +124,6 @@ def _targets(paths: list[Path], wanted: str | None, outputs: list[Path]) -> dict
             f"these inputs would be written to the same file; put {NAME} in each -o, as in -o {NAME}.cut, "
             "and give inputs whose names differ"
         )
-    for out in (out for outs in targets.values() for out in outs):
-        for path in paths:
-            refuse_overwriting(path, out)
-        check_output(out, DRAWN_SUFFIXES)
     return targets
 
 
@@ -165,8 +166,3 @@ def _require_ratios(source: Source) -> None:
             f"{source.path} holds received levels only, and a gain calibration is for a network analyser's S21; "
             "measure with one, or do without gain"
         )
-
-
-def refuse_overwriting(source: Path, out: Path) -> None:
-    if out.exists() and source.exists() and out.samefile(source):
-        raise InputError(f"{out} is the input, and writing to it would lose it; choose another name")

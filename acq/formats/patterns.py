@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from processing.errors import DataError
 from processing.patterns.pattern import Pattern
-from processing.samples import frequency_index
+from processing.samples import frequency_index, nearest_frequencies
 
 from ..errors import InputError, suggest
 from .text import check_writable, read_bytes
@@ -72,6 +73,18 @@ def with_frequencies(pattern: Pattern, name: str, freq_hz: float | Sequence[floa
         raise InputError(f"{name} has a frequency twice, or one that is not in hertz; keep one pattern for each")
     chosen = np.unique([frequency_index(pattern.freq_hz, one) for one in given]) if len(given) else np.arange(count)
     return pattern._select(chosen[np.argsort(pattern.freq_hz[chosen])])
+
+
+def nearest_in(pattern: Pattern, name: str, freq_hz: Sequence[float]) -> tuple[Pattern, list[str]]:
+    """As --freq picks from a stored pattern, with a note for each frequency that it does not hold exactly."""
+    if not freq_hz or np.isnan(pattern.freq_hz).any():
+        return with_frequencies(pattern, name, freq_hz or None), []
+    whole = with_frequencies(pattern, name, None)
+    try:
+        places, notes = nearest_frequencies(whole.freq_hz, freq_hz)
+    except DataError as error:
+        raise InputError(f"{name}: {error}") from None
+    return whole._select(np.array(places)), notes
 
 
 def write_pattern(pattern: Pattern, path: str | PathLike[str], *, components: str = "theta-phi") -> list[str]:

@@ -1,6 +1,6 @@
 """The sample table: one CSV row per sample and frequency."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from processing.arrays import distinct_rows
 from processing.poses import Poses
-from processing.samples import Samples
+from processing.samples import Samples, at_frequency
 
 from ..errors import InputError
 from .pose_columns import LOOK, POL, POSITION, directions, probe_poses
@@ -75,8 +75,10 @@ def gather(
     )
 
 
-def write_sample_table(samples: Samples, path: Path) -> None:
-    write_table(path, _blocks(samples))
+def write_sample_table(samples: Samples, path: Path, columns: Sequence[int] = ()) -> None:
+    """Of the frequencies at `columns`, or of all."""
+    parts = [at_frequency(samples, column) for column in columns] or [samples]
+    write_table(path, (block for part in parts for block in _blocks(part)))
 
 
 def _in_flight(

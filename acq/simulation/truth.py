@@ -1,5 +1,7 @@
 """The far fields that a perfect measurement of the simulated antennas would give."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from drivers.rigs.transforms import Array
@@ -12,10 +14,15 @@ from .antennas import true_aut, true_probe
 
 
 def true_pattern(
-    scan: Scan, *, freq_hz: float | None = None, step_deg: float = 2.0, probe: bool = False, state: str | None = None
+    scan: Scan,
+    *,
+    freq_hz: float | Sequence[float] | None = None,
+    step_deg: float = 2.0,
+    probe: bool = False,
+    state: str | None = None,
 ) -> Pattern:
     """The far field of the simulated AUT, or of the simulated probe, alone in free space."""
-    frequencies = scan.file.sweep.to_sweep().freq_hz if freq_hz is None else np.array([freq_hz])
+    frequencies = scan.file.sweep.to_sweep().freq_hz if freq_hz is None else np.unique(freq_hz).astype(float)
     return sample_truth(scan, frequencies, *angle_grid(step_deg), probe=probe, state=state)
 
 

@@ -39,7 +39,10 @@ Freq = Annotated[float | None, typer.Option(parser=_frequency, metavar="F", help
 Freqs = Annotated[
     list[float] | None,
     typer.Option(
-        "--freq", parser=_frequency, metavar="F", help="Picks a frequency, or names one that a file lacks; may repeat."
+        "--freq",
+        parser=_frequency,
+        metavar="F",
+        help="Picks the nearest frequency, or names one that a file lacks; may repeat.",
     ),
 ]
 State = Annotated[str | None, typer.Option(metavar="NAME", help="One state of the antenna, if the run has several.")]

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from .flags import (
-    Freq,
     Freqs,
     Json,
     Method,
@@ -39,7 +38,7 @@ def process(
     transform: Annotated[
         str, typer.Option(metavar="NAME", help="auto, spherical, rings, least-squares, planar, cylindrical or cut.")
     ] = "auto",
-    freq: Freq = None,
+    freq: Freqs = None,
     state: State = None,
     step: Step = 2.0,
     gain: Annotated[Path | None, typer.Option(metavar="FILE", help="Gain calibration to scale patterns by.")] = None,
@@ -55,7 +54,7 @@ def process(
     from ...batch.spreading import Request
     from ..processing import Workers, process_command
 
-    request = Request(setup_path=setup, method=method, transform=transform, freq_hz=freq, step_deg=step)
+    request = Request(setup_path=setup, method=method, transform=transform, freq_hz=freq or [], step_deg=step)
     process_command(sources, out or [], request, Workers(jobs, scheduler), state=state, gain=gain, as_json=as_json)
 
 
@@ -96,10 +95,10 @@ def gain(
     source: Annotated[Path, typer.Argument(metavar="INPUT", help="Samples of the AUT.")],
     calibration: Annotated[Path, typer.Option(metavar="FILE", help="From gain-calibration.")],
     match: Annotated[str | None, typer.Option(metavar="FILE|S11", help="The AUT's reflection.")] = None,
-    out: Annotated[Path | None, typer.Option("-o", "--output", help="Table to write (.csv).")] = None,
+    out: Annotated[Path | None, typer.Option("-o", "--output", help="Table to write (.csv, .xlsx).")] = None,
     setup: SetupPath = None,
     method: Method = "auto",
-    freq: Freq = None,
+    freq: Freqs = None,
     state: State = None,
     as_json: Json = False,
 ) -> None:
@@ -107,7 +106,7 @@ def gain(
     from ..gain import gain_command
 
     gain_command(
-        source, calibration, match, out, setup=setup, method=method, freq_hz=freq, state=state, as_json=as_json
+        source, calibration, match, out, setup=setup, method=method, freq_hz=freq or [], state=state, as_json=as_json
     )
 
 
@@ -165,7 +164,7 @@ def compare(
 def truth(
     source: Annotated[Path, typer.Argument(metavar="SCAN|RUN", help="Scan file or simulated run.")],
     out: Out,
-    freq: Freq = None,
+    freq: Freqs = None,
     step: Step = 2.0,
     probe: Annotated[bool, typer.Option("--probe", help="The simulated probe's pattern, not the AUT's.")] = False,
     state: State = None,
@@ -173,4 +172,4 @@ def truth(
     """Write the true far field of a simulated antenna."""
     from ..files import truth_command
 
-    truth_command(source, out, freq, step, probe, state)
+    truth_command(source, out, freq or [], step, probe, state)

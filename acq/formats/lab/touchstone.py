@@ -2,13 +2,14 @@
 
 import re
 import warnings
+from collections.abc import Sequence
 from io import StringIO
 from pathlib import Path
 
 import numpy as np
 
 from processing.directions import angles, tangents
-from processing.samples import Samples, readings_at
+from processing.samples import Samples, at_frequency, readings_at
 
 from ...errors import InputError
 from ...scanfile.table_section import TableSection
@@ -58,14 +59,18 @@ def read_folder(folder: Path, section: TableSection) -> dict[str, Column]:
     }
 
 
-def write_folder(samples: Samples, folder: Path) -> None:
-    """The signal goes into S21. A setup.toml beside the files holds what their names do not."""
+def write_folder(samples: Samples, folder: Path, columns: Sequence[int] = ()) -> None:
+    """The signal, at the frequencies of `columns` or all, goes into S21.
+
+    A setup.toml beside the files holds what their names do not.
+    """
     if samples.levels_only:
         raise InputError("Touchstone files would state a phase, and this is levels only; write a .csv instead")
     check_writable(folder / "setup.toml" if folder.is_dir() else folder)
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{folder} is not an empty folder; choose another name")
-    places, distance = _describe(samples, folder)
+    kept = list(columns or range(len(samples.freq_hz)))
+    places, distance = _describe(at_frequency(samples, kept[0]) if len(kept) == 1 else samples, folder)
     folder.mkdir(exist_ok=True)
     (folder / "setup.toml").write_text(f'[table]\ndistance = "{distance!r} m"\n')
     for row, trace in enumerate(samples.values):
@@ -75,7 +80,7 @@ def write_folder(samples: Samples, folder: Path) -> None:
         )
         lines = (
             f"{f!r} 0 0 {s.real!r} {s.imag!r} 0 0 0 0\n"
-            for f, s in zip(samples.freq_hz.tolist(), trace.tolist(), strict=True)
+            for f, s in zip(samples.freq_hz[kept].tolist(), trace[kept].tolist(), strict=True)
         )
         text = "! Only S21 holds data\n# Hz S RI R 50\n" + "".join(lines)
         (folder / f"n{row:06d}_{'_'.join(parts)}.s2p").write_text(text)
