@@ -10,6 +10,7 @@ from .probes.measured import PatternProbe as PatternProbe
 from .probes.waveguide import WaveguideProbe as WaveguideProbe
 from .result import Result as Result
 from .samples import Samples as Samples
+from .setup import Elements as Elements
 from .setup import Plate as Plate
 from .setup import Scatterer as Scatterer
 from .setup import Setup as Setup

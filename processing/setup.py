@@ -5,6 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array, distinct_rows
 from .errors import DataError
 from .probes.dipoles import Probe
 from .probes.ideal import DipoleProbe
@@ -13,6 +17,7 @@ if TYPE_CHECKING:
     from .calibrated.stored import SynthesisFilter, ZoneCalibration
 
 Vector = tuple[float, float, float]
+MOST_ELEMENTS = 2500  # their fit takes the cube of this in time, and 200 MB a matrix
 # The parts of a setup that not every method reads, with their names in a file.
 OPTIONAL_PARTS = {
     "plates": "[[room.plates]]",
@@ -62,6 +67,38 @@ class Tolerances:
     gain: float | None = None
 
 
+class Elements:
+    """An array's like elements, at `position_m` (n, 3) in the AUT frame.
+
+    `level_db` and `phase_deg` are what they are meant to radiate, where that is known.
+    """
+
+    def __init__(
+        self, position_m: ArrayLike, level_db: ArrayLike | None = None, phase_deg: ArrayLike | None = None
+    ) -> None:
+        self.position_m: Array = np.array(position_m, float)
+        self.level_db, self.phase_deg = (None if one is None else np.array(one, float) for one in (level_db, phase_deg))
+        meant = [one for one in (self.level_db, self.phase_deg) if one is not None]
+        if self.position_m.shape[1:] != (3,) or any(one.shape != (len(self),) for one in meant):
+            raise DataError("each element needs an x, y and z, and one level or phase if any has")
+        if not all(np.isfinite(one).all() for one in (self.position_m, *meant)):
+            raise DataError("a position, level or phase of the elements is not a finite number")
+        if not 2 <= len(self) <= MOST_ELEMENTS:
+            raise DataError(f"an array may have 2 to {MOST_ELEMENTS} elements, not {len(self)}")
+        first, kind = distinct_rows(self.position_m.round(9) + 0.0)
+        for twin in np.flatnonzero(first[kind] != np.arange(len(self))):
+            raise DataError(f"elements {first[kind[twin]] + 1} and {twin + 1} lie at the same place; list each once")
+
+    @classmethod
+    def lattice(cls, count: tuple[int, int], spacing: tuple[float, float], center: Vector = (0, 0, 0)) -> Elements:
+        """In the x-y plane through `center`, row by row from the lowest y, and in each from the lowest x."""
+        x, y = np.meshgrid(*((np.arange(n) - (n - 1) / 2) * step for n, step in zip(count, spacing, strict=True)))
+        return cls(np.column_stack([x.ravel(), y.ravel(), np.zeros(x.size)]) + center)
+
+    def __len__(self) -> int:
+        return len(self.position_m)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Setup:
     """`aut_radius` and `aut_center` give the smallest sphere round the AUT, in its own frame, in metres."""
@@ -74,6 +111,7 @@ class Setup:
     zone: ZoneCalibration | None = None
     synthesis: SynthesisFilter | None = None
     tolerances: Tolerances | None = None
+    elements: Elements | None = None
 
     def __post_init__(self) -> None:
         if self.aut_radius is not None and not self.aut_radius > 0:

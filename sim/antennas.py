@@ -1,5 +1,6 @@
 """Ready-made antennas. Each radiates toward +z, polarised along x, from round the origin."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -72,6 +73,32 @@ def sparse_array(radius: float, count: int = 40) -> Dipoles:
     taper = (1 - 0.6 * share**2)[:, None]
     taper /= 2 * taper.sum()
     return Dipoles.of(np.column_stack([place.real, place.imag, np.zeros(count)]), taper * X, taper * Y)
+
+
+def patch(wavelength: float) -> Dipoles:
+    """Two radiating slots, a third of a wavelength apart, that send little backward."""
+    return Dipoles.of(np.outer([-1, 1], X) * wavelength / 6, electric=X / 5, magnetic=0.3 * Y)
+
+
+def backed_dipole(wavelength: float) -> Dipoles:
+    """With its image in a ground a fifth of a wavelength behind it."""
+    return Dipoles.of([0 * Z, -0.4 * wavelength * Z], electric=np.outer([0.5, -0.5], X))
+
+
+ELEMENTS: dict[str, Callable[[float], Dipoles]] = {
+    "patch": patch,
+    "backed-dipole": backed_dipole,
+    "dipole": lambda wavelength: dipole(),
+    "huygens": lambda wavelength: huygens(),
+    "circular": lambda wavelength: Dipoles.of([0, 0, 0], (X - 1j * Y) / 8**0.5, (Y + 1j * X) / 8**0.5),
+}
+
+
+def array(element: Dipoles, positions: Array, excitations: Array) -> Dipoles:
+    """Uncoupled copies of one element."""
+    places = np.tile(np.eye(4), (len(positions), 1, 1))
+    places[:, :3, 3] = positions
+    return element.copies(places, excitations)
 
 
 def with_pattern_error(probe: Dipoles, level: float, freq_hz: float, rng: np.random.Generator) -> Dipoles:

@@ -9,6 +9,7 @@ from processing.setup import Scatterer, Setup, Tolerances
 
 from ..formats.patterns import parse_pattern
 from .document import Document
+from .elements import elements_of
 from .scan import ScanFile
 from .setup_sections import ProbeSection, SetupFile
 
@@ -30,6 +31,7 @@ def build_setup(sections: SetupFile, document: Document) -> Setup:
         zone=_stored(sections.calibration.zone, "zone", document),
         synthesis=_stored(sections.calibration.filter, "filter", document),
         tolerances=Tolerances(**tolerances) if tolerances else None,
+        elements=elements_of(sections.aut, document),
     )
 
 

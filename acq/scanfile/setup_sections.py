@@ -128,5 +128,5 @@ class SetupFile(Section):
     @property
     def file_names(self) -> list[str]:
         """Of the files that these sections refer to."""
-        names = (self.probe.model, self.calibration.zone, self.calibration.filter)
+        names = (self.probe.model, self.calibration.zone, self.calibration.filter, self.aut.elements_file)
         return [name for name in names if name and name not in PROBE_MODELS]

@@ -41,6 +41,7 @@ WIRE_PRESETS = ("yagi", "panel", "tag")
 PRESETS = (
     "horn", "yinusa-horn", "yinusa-probe", "dipole", "huygens", "random", "flat-array", "sparse-array", *WIRE_PRESETS,
 )  # fmt: skip
+ELEMENTS = ("patch", "backed-dipole", "dipole", "huygens", "circular")
 MOST_ROOM_BOUNCES = 20  # 11,520 images
 Material = Annotated[str, one_of(MATERIALS)]
 Weak = Annotated[Level, AfterValidator(_below_zero)]
@@ -79,11 +80,33 @@ class AntennaSection(Section):
         return self
 
 
+class ElementFaultSection(Section):
+    element: Annotated[int, Field(ge=1)]  # counted from 1, as `aperture` does
+    level: Level = 0.0
+    phase: Angle = 0.0
+
+
+class ArraySection(Section):
+    element: Annotated[str, one_of(ELEMENTS)] = "patch"
+    taper: Annotated[Level, NotNegative] = 0.0
+    level_spread: Annotated[Level, NotNegative] = 0.0
+    phase_spread: Annotated[Angle, NotNegative] = 0.0
+    dead: tuple[Annotated[int, Field(ge=1)], ...] = ()
+    detuned: tuple[ElementFaultSection, ...] = ()
+
+
 class SimAutSection(AntennaSection):
+    array: ArraySection | None = None
     boresight: Direction | None = None
     polarisation: Direction | None = None
     position: Point | None = None
     steer: tuple[Angle, Angle] | None = None  # θ and φ in the AUT frame
+
+    @model_validator(mode="after")
+    def _an_array_is_nothing_else(self) -> Self:
+        if self.array and (self.preset or self.dipoles or self.pattern):
+            raise KeyProblem("array", "give this, or a preset, dipoles or a pattern, not both")
+        return self
 
 
 class ScattererSection(Section):

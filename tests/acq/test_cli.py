@@ -23,6 +23,7 @@ SHIPPED = {
     "continuous": -50,
     "robot-mountings": -42,
     "states": -45,
+    "array": -40,
     "mountings": -42,  # −45 to −48 dB, by the draw of the noise
 }
 
