@@ -6,15 +6,13 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .arrays import length
-from .directions import direction
 from .fitting.treater import Accumulator, Frequency, Rows, Spatial, Treater
 from .fitting.treatment import Budget, Treatment
 from .geometry.polarisation import Polarisation
 from .levels.method import Levels
 from .methods import METHODS, Method, load
 from .patterns.far_field import FarField
-from .patterns.metrics import Metrics, measure, metric_warnings
+from .patterns.metrics import measure, metric_warnings, peak_level
 from .poses import Poses
 from .presence import NO_ANTENNA, is_without_antenna
 from .result import FrequencyResult
@@ -132,17 +130,10 @@ def _result(column: Column, treatment: Treatment, geometry: str, untreated: FarF
         rig_uncertainty={name: finding.uncertainty for name, finding in treatment.rig.items()},
         metrics=metrics,
         warnings=tuple(warnings),
-        _peak_level=_peak_level(outcome.far_field, metrics),
+        _peak_level=peak_level(outcome.far_field, metrics),
         _far_field=outcome.far_field,
         _untreated=untreated,
         _gate_s=treatment.gate_s,
         _waves=treatment.waves,
         _traces=traces,
     )
-
-
-def _peak_level(far_field: FarField, metrics: Metrics) -> float | None:
-    if metrics.peak_theta_deg is None:
-        return None
-    peak = direction(*np.radians([[metrics.peak_theta_deg], [metrics.peak_phi_deg or 0]]))
-    return float(length(far_field.measured(far_field.vectors(peak), peak))[0])

@@ -14,7 +14,7 @@ from ..geometry.polarisation import Polarisation
 from .compare import level_of_difference
 from .pattern import Pattern, angle_grid, of_levels
 
-_gauss = lru_cache(maxsize=16)(roots_legendre)
+gauss = lru_cache(maxsize=16)(roots_legendre)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,7 +49,7 @@ class FarField:
         if self.circles:
             around = np.vstack([cut.directions(np.arange(8 * count) * np.pi / (4 * count)) for cut in self.circles])
             return around, np.full(len(around), 1 / len(around))
-        cosine, weight = _gauss(count)
+        cosine, weight = gauss(count)
         directions = direction(np.arccos(cosine)[:, None], np.arange(2 * count) * np.pi / count)
         return directions.reshape(-1, 3), np.repeat(weight, 2 * count) / (4 * count)
 

@@ -5,20 +5,30 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, decibels, length, unit
-from ..directions import X, Z, angles, frame_about, ludwig3
-from ..geometry.cut import Cut
+from ..directions import angles, direction, ludwig3
 from ..geometry.polarisation import Polarisation
 from .climbing import climb
-from .error_bars import amplitude_error, directivity_error_db, sidelobe_error_db
+from .components import HIGHEST_AXIAL_RATIO_DB
+from .error_bars import (
+    DEEPEST_DB,
+    beam_efficiency_error,
+    directivity_error_db,
+    front_to_back_error_db,
+    sidelobe_error_db,
+)
 from .far_field import FarField
 from .gap import allow_for_gap
+from .main_beam import find_beam
+from .nulls import first_nulls
+from .phase_center import Coordinates, find_phase_center
+from .traces import HALF_POWER, beamwidth, beamwidth_error, principal_traces, sidelobe, trace_along
+from .traces import Trace as Trace
 
 CIRCULAR_BELOW_DB = 6
-HIGHEST_AXIAL_RATIO_DB = 100.0
 CROSS_POLAR_CONE = np.radians(45)
 PEAK_CANDIDATES = 4
-HALF_POWER = np.sqrt(0.5)
 THROUGH_THE_BEAM = 10 ** (-1 / 20)  # a stored cut whose top is lower than this has missed the peak
+Sides = tuple[float | None, float | None]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,10 +40,16 @@ class PlaneMetrics:
     beamwidth_uncertainty_deg: float | None = None
     sidelobe_db: float | None
     sidelobe_uncertainty_db: float | None = None
+    first_nulls_deg: Sides = (None, None)
+    first_nulls_db: Sides = (None, None)
+    null_beamwidth_deg: float | None = None
+    null_beamwidth_uncertainty_deg: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Metrics:
+    """The group delay needs a band, and is filled in once that is solved."""
+
     directivity_dbi: float | None = None
     directivity_uncertainty_db: float | None = None
     directivity_upper_bound_dbi: float | None = None
@@ -44,18 +60,19 @@ class Metrics:
     sidelobe_uncertainty_db: float | None = None
     cross_polar_db: float | None = None
     axial_ratio_db: float | None = None
+    front_to_back_db: float | None = None
+    front_to_back_uncertainty_db: float | None = None
+    beam_efficiency: float | None = None
+    beam_efficiency_uncertainty: float | None = None
+    phase_center_m: Coordinates | None = None
+    phase_center_uncertainty_m: Coordinates | None = None
+    phase_residual_deg: float | None = None
+    group_delay_ns: float | None = None
+    group_delay_uncertainty_ns: float | None = None
+    group_delay_ambiguity_ns: float | None = None
+    group_delay_theta_deg: float | None = None
+    group_delay_phi_deg: float | None = None
     valid_fraction: float = 0.0
-
-
-@dataclass(frozen=True, eq=False)
-class Trace:
-    """The far field round a circle; `angle_deg` runs from −180 up to 180 and is zero at the peak."""
-
-    name: str
-    angle_deg: Array
-    directions: Array
-    magnitude: Array
-    valid: Array
 
 
 def measure(
@@ -72,55 +89,65 @@ def measure(
         return Metrics(), ()
     power = np.zeros(len(directions))
     power[valid] = length(far_field.vectors(directions.compress(valid, axis=0))) ** 2
-    along = [replace(far_field, cut=line, lines=()) for line in far_field.lines] or [far_field]
-    tops = np.array([*map(_find_peak, along, np.split(directions, len(along)), np.split(power, len(along)))])
-    heights = length(far_field.vectors(tops))
-    peak = tops[np.argmax(heights)]
-    field = far_field.vectors(peak[None])[0]
+    tops = _tops(far_field, directions, power)
+    fields = far_field.vectors(tops)
+    heights = length(fields)
+    peak, field, top = tops[np.argmax(heights)], fields[np.argmax(heights)], float(heights.max())
     both = far_field.polarisation is Polarisation.BOTH
-    major, minor = _ellipse(field)
-    axial_ratio_db = min(decibels(float(length(major) / max(length(minor), 1e-300))), HIGHEST_AXIAL_RATIO_DB)
-    circular = axial_ratio_db < CIRCULAR_BELOW_DB
+    co_polar, axial_ratio_db = polarisation_of(field)
     has_ellipse = both and far_field.has_phase
 
-    e_direction = None if circular or not far_field.has_phase else unit(major)
-    traces = (
-        _traces(far_field, peak, e_direction)
-        if not far_field.lines
-        else tuple(
-            replace(_traces(one, top, None)[0], name=_name_of(line))
-            for one, line, top, height in zip(along, far_field.lines, tops, heights, strict=True)
-            if height >= THROUGH_THE_BEAM * heights.max()
-        )
-    )
+    if far_field.circles:
+        through = np.flatnonzero(heights >= THROUGH_THE_BEAM * top)
+        traces = tuple(trace_along(far_field, far_field.circles[i], tops[i]) for i in through)
+    else:
+        is_linear = far_field.has_phase and axial_ratio_db >= CIRCULAR_BELOW_DB
+        traces = principal_traces(far_field, peak, co_polar.real if is_linear else None)
     error = None if error_db is None else 10 ** (error_db / 20)
-    planes = tuple(_plane_metrics(trace, error) for trace in traces)
+    planes = tuple(_plane_metrics(far_field, trace, error) for trace in traces)
     lobed = [plane for plane in planes if plane.sidelobe_db is not None]
     highest = max(lobed, key=lambda plane: plane.sidelobe_db or 0.0, default=None)
 
-    directivity = upper_bound = uncertainty = None
+    directivity = upper_bound = gap_db = None
     if not far_field.circles and both:
-        directivity = decibels(float(length(field) / np.sqrt(weights @ power)))
+        directivity = decibels(float(top / np.sqrt(weights @ power)))
         if not valid.all():
-            upper_bound, top = directivity, float(length(field)) ** 2
-            allowed = allow_for_gap(far_field, directions, weights, valid, power, top) if round_the_aut else None
-            directivity, uncertainty = allowed or (None, None)
+            upper_bound = directivity
+            allowed = allow_for_gap(far_field, directions, weights, valid, power, top**2) if round_the_aut else None
+            directivity, gap_db = allowed or (None, None)
+    uncertainty = gap_db
     if directivity is not None and error is not None:
-        uncertainty = float(np.hypot(uncertainty or 0, directivity_error_db(directivity, error)))
-    co_polar = unit(unit(major) + 1j * unit(minor)) if circular else unit(major)
-    theta, phi = np.degrees(angles(peak))
+        uncertainty = float(np.hypot(gap_db or 0, directivity_error_db(directivity, error)))
+
+    beam = find_beam(far_field, peak, traces, is_whole=bool(valid.all()) and all(one.valid.all() for one in traces))
+    efficiency = efficiency_error = None
+    has_beam = all(plane.beamwidth_deg is not None for plane in planes)
+    if directivity is not None and has_beam and (share := beam.share_of_sphere(top)) is not None:
+        efficiency = min(share * 10 ** (directivity / 10), 1.0)
+        if uncertainty is not None:
+            efficiency_error = beam_efficiency_error(efficiency, directivity, error or 0.0, gap_db or 0.0)
+    center = find_phase_center(beam, peak, co_polar, error)
+    front_to_back, front_to_back_error = _front_to_back(traces, error)
+    theta, phi = stated_angles(peak)
     half_power = directions[power >= power.max() / 2]
     return Metrics(
         directivity_dbi=directivity,
         directivity_uncertainty_db=uncertainty,
         directivity_upper_bound_dbi=upper_bound,
-        peak_theta_deg=round(float(theta), 2),
-        peak_phi_deg=round(float(phi), 2) % 360 if 0.05 < theta < 179.95 else 0.0,
+        peak_theta_deg=theta,
+        peak_phi_deg=phi,
         planes=planes,
         sidelobe_db=highest.sidelobe_db if highest else None,
         sidelobe_uncertainty_db=highest.sidelobe_uncertainty_db if highest else None,
         cross_polar_db=_cross_polar(far_field, peak, co_polar, half_power) if has_ellipse else None,
         axial_ratio_db=axial_ratio_db if has_ellipse else None,
+        front_to_back_db=front_to_back,
+        front_to_back_uncertainty_db=front_to_back_error,
+        beam_efficiency=efficiency,
+        beam_efficiency_uncertainty=efficiency_error,
+        phase_center_m=center.position_m,
+        phase_center_uncertainty_m=center.uncertainty_m,
+        phase_residual_deg=center.residual_deg,
         valid_fraction=round(float(weights @ valid), 6),
     ), traces
 
@@ -129,15 +156,48 @@ def metric_warnings(metrics: Metrics, traces: tuple[Trace, ...]) -> list[str]:
     """Of beamwidths that are missing for want of valid directions, and not because the pattern has no beam."""
     warnings = []
     for plane, trace in zip(metrics.planes, traces, strict=True):
-        unfinished = [len(side) for side in _sides(trace) if np.all(side >= HALF_POWER)]
+        unfinished = [len(side) for side in trace.sides() if np.all(side >= HALF_POWER)]
         if plane.beamwidth_deg is None and unfinished and not trace.valid.all():
             where = "of the cut" if plane.name == "cut" else f"in the {plane.name} plane"
             warnings.append(
                 f"there is no beamwidth {where}: invalid directions interrupt the beam "
-                f"{min(unfinished) * 360 / len(trace.valid):.0f}° from its peak, before it has fallen by 3 dB; "
+                f"{min(unfinished) * trace.step_deg:.0f}° from its peak, before it has fallen by 3 dB; "
                 "scan further or more finely there, or give a tighter [aut] radius"
             )
     return warnings
+
+
+def stated_angles(toward: Array) -> tuple[float, float]:
+    """θ and φ in degrees, as they are reported."""
+    theta, phi = np.degrees(angles(toward))
+    return round(float(theta), 2), round(float(phi), 2) % 360 if 0.05 < theta < 179.95 else 0.0
+
+
+def peak_direction(metrics: Metrics) -> Array:
+    """Of metrics that have a peak."""
+    return direction(*np.radians([metrics.peak_theta_deg or 0.0, metrics.peak_phi_deg or 0.0]))
+
+
+def peak_level(far_field: FarField, metrics: Metrics) -> float | None:
+    if metrics.peak_theta_deg is None:
+        return None
+    peak = peak_direction(metrics)[None]
+    return float(length(far_field.measured(far_field.vectors(peak), peak))[0])
+
+
+def polarisation_of(field: Array) -> tuple[Array, float]:
+    """What is co-polar, which is the major axis or a circular field's own hand; and the axial ratio in dB."""
+    aligned = field * np.exp(-0.5j * np.angle(field @ field))
+    aligned *= np.sign(aligned.real[np.argmax(np.abs(aligned.real))])
+    major, minor = aligned.real, aligned.imag
+    axial_ratio_db = min(decibels(float(length(major) / max(length(minor), 1e-300))), HIGHEST_AXIAL_RATIO_DB)
+    return unit(unit(major) + 1j * unit(minor)) if axial_ratio_db < CIRCULAR_BELOW_DB else unit(major), axial_ratio_db
+
+
+def _tops(far_field: FarField, directions: Array, power: Array) -> Array:
+    """The peak, or that of each line."""
+    along = [replace(far_field, cut=line, lines=()) for line in far_field.lines] or [far_field]
+    return np.array([*map(_find_peak, along, np.split(directions, len(along)), np.split(power, len(along)))])
 
 
 def _find_peak(far_field: FarField, directions: Array, power: Array) -> Array:
@@ -152,85 +212,29 @@ def _find_peak(far_field: FarField, directions: Array, power: Array) -> Array:
     return trials[np.argmax(length(far_field.vectors(trials)) * far_field.supported(trials))]
 
 
-def _ellipse(field: Array) -> tuple[Array, Array]:
-    """Major and minor half-axes, such that the field is major + j·minor up to a phase."""
-    aligned = field * np.exp(-0.5j * np.angle(field @ field))
-    sign = np.sign(aligned.real[np.argmax(np.abs(aligned.real))])
-    return sign * aligned.real, sign * aligned.imag
-
-
-def _traces(far_field: FarField, peak: Array, e_direction: Array | None) -> tuple[Trace, ...]:
-    half = max(720, 12 * far_field.order)
-    angle = np.arange(-half, half) * np.pi / half
-    if far_field.cut:
-        circles = {"cut": far_field.cut.directions(far_field.cut.angle_along(peak) + angle)}
-    else:
-        if e_direction is not None:
-            names, reference = ("E", "H"), e_direction
-        elif abs(peak[2]) > np.cos(np.pi / 4):
-            names, reference = ("xz", "yz"), X
-        else:
-            names, reference = ("elevation", "azimuth"), Z
-        frame = frame_about(peak, reference)
-        circles = {n: np.outer(np.cos(angle), peak) + np.outer(np.sin(angle), frame[:, i]) for i, n in enumerate(names)}
-    return tuple(
-        Trace(name, np.degrees(angle), circle, length(far_field.vectors(circle)), far_field.supported(circle))
-        for name, circle in circles.items()
-    )
-
-
-def _name_of(line: Cut) -> str:
-    theta, phi = line.restrict(np.zeros(1), np.zeros(1))
-    return f"theta={theta[0]:g}" if line.axis[2] else f"phi={phi[0]:g}"
-
-
-def _sides(trace: Trace) -> list[Array]:
-    """Levels relative to the peak going round each way, as far as they are valid."""
-    middle = len(trace.magnitude) // 2
-    sides = []
-    for way in (1, -1):
-        walk = (middle + way * np.arange(len(trace.magnitude))) % len(trace.magnitude)
-        sides.append(trace.magnitude[walk][np.cumprod(trace.valid[walk]) > 0] / trace.magnitude[middle])
-    return sides
-
-
-def _plane_metrics(trace: Trace, error: float | None) -> PlaneMetrics:
-    width, lobe = _beamwidth(trace), _sidelobe(trace)
+def _plane_metrics(far_field: FarField, trace: Trace, error: float | None) -> PlaneMetrics:
+    width, lobe, (before, after) = beamwidth(trace), sidelobe(trace), first_nulls(far_field, trace, error)
+    between = None if before.angle_deg is None or after.angle_deg is None else after.angle_deg - before.angle_deg
+    doubts = [null.uncertainty_deg for null in (before, after) if null.uncertainty_deg is not None]
     return PlaneMetrics(
         name=trace.name,
         beamwidth_deg=width,
-        beamwidth_uncertainty_deg=None if width is None or error is None else _beamwidth_error(trace, width, error),
+        beamwidth_uncertainty_deg=None if width is None or error is None else beamwidth_error(trace, width, error),
         sidelobe_db=lobe,
         sidelobe_uncertainty_db=None if lobe is None or error is None else sidelobe_error_db(lobe, error),
+        first_nulls_deg=(before.angle_deg, after.angle_deg),
+        first_nulls_db=(before.level_db, after.level_db),
+        null_beamwidth_deg=between,
+        null_beamwidth_uncertainty_deg=sum(doubts) if len(doubts) == 2 else None,
     )
 
 
-def _beamwidth(trace: Trace, threshold: float = HALF_POWER) -> float | None:
-    width = 0.0
-    for level in _sides(trace):
-        below = np.flatnonzero(level < threshold)
-        if not len(below) or not below[0]:
-            return None
-        i = below[0]
-        width += i - (threshold - level[i]) / (level[i - 1] - level[i])
-    return float(width * 360 / len(trace.magnitude))
-
-
-def _beamwidth_error(trace: Trace, width: float, error: float) -> float | None:
-    """The errors at the peak and at the two edges add up to about one such error in the level that is read off."""
-    wide, narrow = (_beamwidth(trace, HALF_POWER + way * amplitude_error(error)) for way in (-1, 1))
-    return None if wide is None or narrow is None else max(wide - width, width - narrow)
-
-
-def _sidelobe(trace: Trace) -> float | None:
-    """The highest maximum outside the main beam, a back lobe included."""
-    level, middle = trace.magnitude / trace.magnitude[len(trace.magnitude) // 2], len(trace.magnitude) // 2
-    is_lobe = (level > np.roll(level, 1)) & (level >= np.roll(level, -1))
-    is_lobe &= trace.valid & np.roll(trace.valid, 1) & np.roll(trace.valid, -1)
-    for way, side in zip((1, -1), _sides(trace), strict=True):
-        in_beam = np.count_nonzero(np.cumprod(side >= HALF_POWER))
-        is_lobe[(middle + way * np.arange(in_beam)) % len(level)] = False
-    return decibels(level[is_lobe].max()) if is_lobe.any() else None
+def _front_to_back(traces: tuple[Trace, ...], error: float | None) -> tuple[float | None, float | None]:
+    """With its ±. A trace begins half a turn from its top."""
+    trace = max(traces, key=lambda one: one.magnitude[len(one.magnitude) // 2])
+    ratio_db = 0.0 - max(decibels(trace.magnitude[0] / trace.magnitude[len(trace.magnitude) // 2]), DEEPEST_DB)
+    doubt_db = None if error is None else front_to_back_error_db(ratio_db, error)
+    return (None, None) if not trace.valid[0] or (error is not None and doubt_db is None) else (ratio_db, doubt_db)
 
 
 def _cross_polar(far_field: FarField, peak: Array, co_polar: Array, half_power: Array) -> float:

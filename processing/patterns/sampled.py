@@ -20,6 +20,9 @@ ON_A_CUT = np.radians(0.011)  # a peak is stated to 0.01°
 PAST_THE_POLE = 16  # rows, over which the end of a spline dies away to 1e-6
 ROUGH = 0.03  # of the peak: from this error on, the level is interpolated apart from the phase
 FAINTEST = 1e-12  # of the highest power, for a null through which a spline dips below zero
+# Of the peak's power, from one angle to the next: a beam of about 1.7 steps or 2.2, which is still within 1 %.
+STEEPEST, STEEPEST_BY_POWER = 0.8, 0.6
+IN_PHASE = 1e-7  # of the highest power, which no measurement of two polarisations comes near
 LOWEST_ORDER, HIGHEST_ORDER = 18, 720
 
 
@@ -29,6 +32,7 @@ class Interpolated(FarField):
 
     field_error: float
     level_error: float
+    is_resolved: bool  # if not, lobes may lie between the stored directions, and the errors say nothing
 
 
 def far_field_of(pattern: Pattern, index: int) -> Interpolated:
@@ -72,6 +76,7 @@ def far_field_of(pattern: Pattern, index: int) -> Interpolated:
         has_phase=has_phase,
         field_error=max((piece.field_error for piece in pieces), default=0.0) / peak,
         level_error=max((piece.level_error for piece in pieces), default=0.0) / peak,
+        is_resolved=all(piece.is_resolved(peak) for piece in pieces),
     )
 
 
@@ -91,6 +96,10 @@ def _tidied(pattern: Pattern, index: int) -> tuple[Array, Array, Array, Polarisa
     if pattern.levels is None and not measured.all():
         polarisation = Polarisation.THETA if measured[0] else Polarisation.PHI
     plain = np.nan_to_num(fields)
+    # A plane in one polarisation is written as two components, which are in phase to the last digit.
+    is_linear = np.abs((plain[0] * plain[1].conj()).imag).max() <= IN_PHASE * np.abs(plain).max() ** 2
+    if measured.all() and is_linear and np.isnan(fields[0]).mean() > 0.5:
+        polarisation = Polarisation.SINGLE
     is_levels = not measured.all() and not plain.imag.any() and not (plain.real < 0).any()  # as an .msi file is read
     return theta, phi, fields, polarisation, not is_levels
 
@@ -156,6 +165,11 @@ class _Piece:
             rises = np.abs(np.diff(self._level.swapaxes(place, -1))) / np.radians(np.diff(axis.angles))
             orders.append(min(90 / axis.step, 4 * np.nan_to_num(rises).max() / (self.peak or 1)))
         return int(np.clip(max(orders), LOWEST_ORDER, HIGHEST_ORDER))
+
+    def is_resolved(self, peak: float) -> bool:
+        leaps = (np.abs(np.diff(self._level**2, axis=place)) for place in range(len(self._axes)))
+        steepest = max(np.nan_to_num(leap).max() for leap in leaps) / peak**2
+        return bool(steepest <= (STEEPEST_BY_POWER if self._by_power else STEEPEST))
 
     def reaches(self, directions: Array) -> Array:
         return (self._field or self._power).reaches(*np.degrees(angles(directions @ self._frame))[-len(self._axes) :])

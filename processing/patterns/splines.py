@@ -11,6 +11,7 @@ from ..arrays import Array, distinct_rows
 SAME_DEG = 1e-6
 DEGREE = 5
 WIDEST_GAP = 2.5  # in steps, so that one angle may be missing
+RUN_ON = 32  # nodes round the turn, over which the end of a spline dies away to 1e-12
 CHUNK = 8192
 # The quintics on [0, 1], by rising power, that carry the value, slope and curvature at 0, and then those at 1.
 HERMITE = np.array([
@@ -49,7 +50,7 @@ class Axis:
     def cells(self, at: Array) -> tuple[Array, Array, Array]:
         """The two nodes round each angle, the weights of their `derivatives`, and whether the grid reaches it."""
         nodes = np.r_[self.angles, self.angles[0] + 360] if self.turns else self.angles
-        at = (at - nodes[0] + SAME_DEG) % 360 + nodes[0] - SAME_DEG if self.turns else at
+        at = self._within_a_turn(at) if self.turns else at
         low = np.clip(np.searchsorted(nodes, at) - 1, 0, len(nodes) - 2)
         width, past = nodes[low + 1] - nodes[low], at - nodes[low]
         on_low, on_high = np.abs(past) <= SAME_DEG, np.abs(past - width) <= SAME_DEG
@@ -58,10 +59,16 @@ class Axis:
         ends = np.column_stack([low + on_high, low + 1 - on_low]) % len(self.angles)
         return ends, weights * np.vander(width, 3, increasing=True)[:, None], reached
 
+    def _within_a_turn(self, at: Array) -> Array:
+        first = self.angles[0] - SAME_DEG
+        return at - 360 * np.floor((at - first) / 360)
+
     def _splines(self, values: Array, new: Array, degree: int) -> Iterator[tuple[tuple[Array, ...], BSpline, Array]]:
         old, lines = self.angles, values.reshape(-1, len(self.angles))
         if self.turns:
-            old, lines = np.r_[old - 360, old, old + 360], np.tile(lines, 3)
+            reach, new = min(RUN_ON, len(old)), self._within_a_turn(new)
+            turn, node = np.divmod(np.arange(-reach, len(old) + reach), len(old))
+            old, lines = old[node] + 360 * turn, lines[:, node]
         masks = np.isfinite(lines)
         first, which = distinct_rows(masks)
         for index, mask in enumerate(masks[first]):
