@@ -1,11 +1,13 @@
 """Loading samples and setups from whichever file holds them."""
 
 import re
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
+from processing.acceptance.rules import Rule
 from processing.arrays import distinct_rows
 from processing.samples import Samples
 from processing.setup import Setup
@@ -17,9 +19,13 @@ from .formats.lab.geometry import to_samples
 from .formats.lab.text_table import read_text_table
 from .formats.lab.touchstone import read_folder
 from .formats.lab.unused_keys import unused_on_lab_file, unused_on_own_file
+from .formats.pattern_files import hdf5
+from .formats.patterns import FORMATS
 from .formats.sample_table import read_sample_table
+from .formats.table import LEVEL
 from .formats.text import decode, read_bytes, read_head
 from .scanfile.document import Document
+from .scanfile.limit_sections import to_rules
 from .scanfile.setup import build_setup, read_setup_sections
 from .scanfile.setup_sections import SetupFile
 from .scanfile.table_section import TableSection
@@ -32,6 +38,18 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
 
 def is_run(path: Path) -> bool:
     return path.suffix.lower() in RUN_SUFFIXES
+
+
+def holds_pattern(path: Path) -> bool:
+    """And not samples. A file that cannot be read is left to the reader of samples to complain of."""
+    if is_run(path):
+        return hdf5.holds_pattern(path)
+    if path.suffix.lower() == ".csv":
+        with suppress(InputError):
+            head = read_head(path).lower()
+            return "etheta" in head or all(column in head for column in ("theta_deg", LEVEL, "valid"))
+        return False
+    return path.suffix.lower() in FORMATS and not path.is_dir()
 
 
 def load_samples(
@@ -80,6 +98,15 @@ def read_samples(path: Path, setup: Path | None, state: str | None = None) -> tu
 def unused_by_run(setup: Path | None) -> list[str]:
     """A warning for each [table] key of a setup that is given with a run."""
     return unused_on_own_file(_sections(setup).table, "a run holds its own poses and frequencies")
+
+
+def load_rules(*paths: Path | None) -> tuple[Rule, ...]:
+    """The limits and masks of the first of these setups or runs that has any."""
+    for path in filter(None, paths):
+        sections = read_setup_sections(load_run(path)._header.scan if is_run(path) else Document.read(path))
+        if sections.limits or sections.masks:
+            return to_rules([*sections.limits, *sections.masks])
+    return ()
 
 
 def _sections(setup: Path | None) -> SetupFile:

@@ -1,16 +1,23 @@
 """What processing gives back."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, fields
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
+from .acceptance.rules import Check
 from .fitting.treatment import Echo, RoomWaves
+from .patterns.export_step import fitting_step
 from .patterns.far_field import FarField
+from .patterns.group_delay import Sounding
 from .patterns.metrics import Metrics, Trace
 from .patterns.pattern import Pattern, check_size, stack
 from .samples import frequency_index
+
+PARTS = {"phase_center": ("x", "y", "z"), "first_nulls": ("before", "after")}  # of the figures that are lists
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -30,16 +37,33 @@ class Figures:
     rig: dict[str, float]
     rig_uncertainty: dict[str, float]
     metrics: Metrics
+    peak_gain_dbi: float | None = None
+    peak_gain_uncertainty_db: float | None = None
+    total_efficiency: float | None = None
+    total_efficiency_uncertainty: float | None = None
     warnings: tuple[str, ...]
     _peak_level: float | None = field(repr=False)
     _gain_tolerance_db: float = field(default=0.0, repr=False)
+    _mask_checks: dict[str, Check] = field(default_factory=dict, repr=False)
+    _sounding: Sounding | None = field(default=None, repr=False)
 
-    def _as_json(self) -> dict[str, Any]:
+    def _numbers(self) -> dict[str, Any]:
         return {
             "freq_hz": self.freq_hz,
-            **asdict(self.metrics),
-            "planes": [asdict(plane) for plane in self.metrics.planes],
+            **asdict(self.metrics, dict_factory=_with_lists),
+            "peak_gain_dbi": self.peak_gain_dbi,
+            "peak_gain_uncertainty_db": self.peak_gain_uncertainty_db,
+            "total_efficiency": self.total_efficiency,
+            "total_efficiency_uncertainty": self.total_efficiency_uncertainty,
             "error_estimate_db": self.error_estimate_db,
+        }
+
+    def _as_row(self) -> dict[str, Any]:
+        """One number under each name."""
+        return dict(_flattened(self._numbers()))
+
+    def _as_json(self) -> dict[str, Any]:
+        return self._numbers() | {
             "error_budget": self.error_budget,
             "error_not_included": list(self.error_not_included),
             "rig": self.rig,
@@ -99,11 +123,39 @@ class Result(Summary):
     def at(self, freq_hz: float) -> FrequencyResult:
         return self.frequencies[frequency_index(np.array([f.freq_hz for f in self.frequencies]), freq_hz)]
 
-    def pattern(self, step_deg: float = 2.0) -> Pattern:
-        """θ from 0 to 180 and φ from 0 up to 360, or the single cut that was measured."""
+    def pattern(self, step_deg: float | None = 2.0) -> Pattern:
+        """θ from 0 to 180 and φ from 0 up to 360, or the single cut that was measured.
+
+        With None for its step, that follows the narrowest beam, as in `echorange process`.
+        """
+        if step_deg is None:
+            step_deg = min(fitting_step(one._far_field, one.metrics, len(self.frequencies)) for one in self.frequencies)
         theta, phi = self.frequencies[0]._far_field.grid(step_deg)
         check_size(len(self.frequencies), theta, phi)
         return stack([entry._far_field.sample(theta, phi) for entry in self.frequencies])
+
+
+def uncertainty_key(key: str) -> str:
+    """The name of a figure's ±."""
+    stem, _, unit = key.rpartition("_")
+    has_unit = unit in ("db", "dbi", "deg", "m", "ns")
+    return f"{stem}_uncertainty_{unit.removesuffix('i')}" if has_unit else f"{key}_uncertainty"
+
+
+def _with_lists(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {key: list(value) if isinstance(value, tuple) else value for key, value in items}
+
+
+def _flattened(numbers: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in numbers.items():
+        if key == "planes":
+            for plane in value:
+                yield from ((f"{plane['name']}_{name}", one) for name, one in _flattened(plane) if name != "name")
+        elif stem := next((stem for stem in PARTS if key.startswith(stem)), None):
+            for part, one in zip(PARTS[stem], value or repeat(None), strict=False):
+                yield key.replace(stem, f"{stem}_{part}"), one
+        else:
+            yield key, value
 
 
 def _where(ghz: list[float]) -> str:

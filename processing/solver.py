@@ -10,6 +10,7 @@ from .fitting.treater import Accumulator
 from .jobs import Job, Study, accumulator
 from .methods import check_choices
 from .result import FrequencyResult, Result
+from .review import Review, over_the_band
 from .samples import Column, Samples, frequency_index, readings_at
 from .setup import Setup
 from .transforms.dense import ModelCache
@@ -27,7 +28,7 @@ def process(
     check_choices(method, transform)
     columns = chosen_columns(samples.freq_hz, freq_hz)
     entries = _solve(samples, Study(samples, setup, method, transform), columns, lambda _: (ModelCache(), None))
-    return Result(method=method, frequencies=tuple(entries), state=samples.state)
+    return Result(method=method, frequencies=over_the_band(list(entries)), state=samples.state)
 
 
 class IncrementalSolver:
@@ -77,7 +78,7 @@ class IncrementalSolver:
         """The study may be of fewer samples, if it is one of `Studies`."""
         samples, ready = self._samples(), self._ready if method == self._method else {}
         entries = _solve(samples, study, list(self._caches), lambda column: (self._caches[column], ready.get(column)))
-        return Result(method=method, frequencies=tuple(entries), state=samples.state)
+        return Result(method=method, frequencies=over_the_band(list(entries)), state=samples.state)
 
     def _samples(self) -> Samples:
         if not self._parts:
@@ -101,4 +102,4 @@ def _solve(
         column = Column.of(
             samples.freq_hz, index, samples.values[:, index].copy(), None if direct is None else direct[:, i]
         )
-        yield job.solve(column, *so_far(index))
+        yield Review(len(columns))(job.solve(column, *so_far(index)))

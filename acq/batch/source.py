@@ -12,7 +12,7 @@ from processing.samples import Column, Samples, without_values
 from processing.setup import Setup
 
 from ..errors import RunError
-from ..inputs import is_run, load_setup, read_samples, setup_for, unused_by_run
+from ..inputs import is_run, load_rules, load_setup, read_samples, setup_for, unused_by_run
 from ..states import state_called
 from ..store.records import Array
 from ..store.run import load_run
@@ -37,7 +37,7 @@ class Source:
             self._seqs = self._samples.seq
         if setup is None and not self.levels_only:
             self.warnings.append("no setup was given, so the probe is taken for an ideal dipole; add --setup FILE")
-        self.setup = setup or Setup()
+        self.setup, self.rules = setup or Setup(), load_rules(setup_path, path if self.run else None)
 
     def __len__(self) -> int:
         return len(self._seqs)

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,17 +12,21 @@ import cloudpickle
 
 from processing.cores import thread_count, use_threads
 from processing.errors import DataError
+from processing.gain import Curve
 from processing.jobs import Study
+from processing.patterns.export_step import step_of
 from processing.patterns.pattern import Pattern, stack
 from processing.result import Summary
+from processing.review import Review, over_the_band
 from processing.samples import nearest_frequencies
 
 from ..errors import InputError
 from .pool import Pool
 from .source import Columns, Source
-from .tasks import Answer, Task
+from .tasks import Answer, Step, Task
 
 TASKS_FOR_A_CORE = 6  # enough to even out their times; more would repeat the study of the geometry
+IN_FLIGHT = 3  # tasks for a core, whose columns are in memory
 MOST_VALUES_IN_A_TASK = 2**22
 
 
@@ -40,7 +45,8 @@ class Request:
     method: str = "auto"
     transform: str = "auto"
     freq_hz: Sequence[float] = ()  # the nearest are taken; none stands for all
-    step_deg: float | None = None
+    step_deg: Step = None
+    system: Curve | None = None  # the gain calibration
     drawn: Callable[[int], list[int]] = lambda count: []
 
 
@@ -57,15 +63,28 @@ class _Underway:
     input: Input
     method: str
     loaded: tuple[Source, Columns] | None = None
+    tasks_for: Callable[[Sequence[int], Step], Iterator[Task]] | None = None  # of the frequencies at some places
     answers: Answer = field(default_factory=list)
     error: InputError | DataError | None = None
+
+    def bring_to_one_grid(self, pool: Pool) -> None:
+        """Those that chose a coarser step than another are solved again, since their fields are gone."""
+        steps = [step_of(pattern) for _, pattern in self.answers if pattern]
+        if self.error or not self.tasks_for or len({*steps}) < 2:
+            return
+        coarse = [place for place, step in enumerate(steps) if step > min(steps)]
+        tasks, again = self.tasks_for(coarse, min(steps)), []
+        while some := [pool.submit(task) for task in islice(tasks, IN_FLIGHT * pool.size)]:
+            again += [part for answer in some for part in answer()]
+        for place, part in zip(coarse, again, strict=True):
+            self.answers[place] = part
 
     def outcome(self) -> Solved | InputError | DataError:
         if self.error:
             return self.error
         assert self.loaded is not None
         patterns = [pattern for _, pattern in self.answers if pattern]
-        entries = tuple(entry for entry, _ in self.answers)
+        entries = over_the_band([entry for entry, _ in self.answers])
         result = Summary(method=self.method, frequencies=entries, state=self.loaded[0].state)
         return Solved(*self.loaded, result, stack(patterns) if patterns else None)
 
@@ -83,9 +102,11 @@ def solve_all(
         while len(pending) > keep:
             one, answer = pending.popleft()
             if answer is None:
+                one.bring_to_one_grid(pool)
                 yield one.input, one.outcome()
                 if one.loaded:
                     one.loaded[1].close()
+                one.tasks_for = None  # which refers back to it, and would keep it in memory
                 continue
             try:
                 one.answers += answer()
@@ -99,7 +120,7 @@ def solve_all(
         for one in (_Underway(each, request.method) for each in inputs):
             for task in _tasks(one, request, pool, len(inputs)):
                 pending.append((one, pool.submit(task)))
-                yield from collect(keep=3 * pool.size)
+                yield from collect(keep=IN_FLIGHT * pool.size)
             pending.append((one, None))
         yield from collect(keep=0)
     finally:
@@ -120,15 +141,21 @@ def _tasks(one: _Underway, request: Request, pool: Pool, inputs: int) -> Iterato
         return
     packed, even_share = cloudpickle.dumps(study), math.ceil(inputs * len(indices) / (TASKS_FOR_A_CORE * pool.size))
     step = max(1, min(even_share, MOST_VALUES_IN_A_TASK // max(1, len(source))))
-    for first in range(0, len(indices), step):
-        if one.error:
-            return
-        yield Task(
-            study=packed,
-            places=columns.places,
-            columns=[columns[place] for place in range(len(indices))[first : first + step]],
-            drawn=frozenset(indices[place] for place in request.drawn(len(indices))),
-            step_deg=request.step_deg,
-            frequencies=len(indices),
-            threads=threads,
-        )
+    review = Review(len(indices), request.system, [rule for rule in source.rules if rule.holds_in(source.state)])
+
+    def tasks_for(places: Sequence[int], step_deg: Step) -> Iterator[Task]:
+        for first in range(0, len(places), step):
+            if one.error:
+                return
+            yield Task(
+                study=packed,
+                places=columns.places,
+                columns=[columns[place] for place in places[first : first + step]],
+                drawn=frozenset(indices[place] for place in request.drawn(len(indices))),
+                step_deg=step_deg,
+                review=review,
+                threads=threads,
+            )
+
+    one.tasks_for = tasks_for
+    yield from tasks_for(range(len(indices)), request.step_deg)

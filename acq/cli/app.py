@@ -1,4 +1,4 @@
-"""The entry point. Exit status: 0 success, 1 a failure while running, 2 bad input."""
+"""The entry point. Exit status: 0 success, 1 a failure while running, 2 bad input, 3 a limit not met."""
 
 import io
 import sys

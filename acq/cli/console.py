@@ -3,6 +3,7 @@
 import json
 import math
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 from ..wording import describe_budget, describe_echo
@@ -42,7 +43,12 @@ def figure(value: float | None, unit: str = "", digits: int = 1) -> str:
 
 def with_doubt(entry: dict[str, Any], name: str, key_unit: str, unit: str, digits: int = 1) -> str:
     """A metric with its ± figure, which is rounded up."""
-    value, doubt = entry[f"{name}_{key_unit}"], entry[f"{name}_uncertainty_{key_unit.removesuffix('i')}"]
+    return doubted(entry[f"{name}_{key_unit}"], entry[f"{name}_uncertainty_{key_unit.removesuffix('i')}"], unit, digits)
+
+
+def doubted(value: float | None, doubt: float | None, unit: str, digits: int = 1, scale: float = 1) -> str:
+    value, doubt = (None if one is None else one * scale for one in (value, doubt))
+    value = None if value is None else round(value, digits) + 0.0  # or it may print as −0
     if value is None or doubt is None:
         return figure(value, unit, digits)
     return f"{value:.{digits}f} ± {figure(math.ceil(doubt * 10**digits) / 10**digits, unit, digits)}"
@@ -61,6 +67,8 @@ def show_result(summary: dict[str, Any]) -> None:
     for part in parts:
         if part["frequencies"]:
             _show_figures(part)
+        if "limits" in part:
+            _show_limits(part)
         for text in part["warnings"]:
             states_of.setdefault(text, []).append(repr(part.get("state")))
     sys.stdout.flush()
@@ -73,15 +81,24 @@ def _show_figures(summary: dict[str, Any]) -> None:
     entries = summary["frequencies"]
     first = entries[0]
     print(f"state {summary['state']!r}: " if "state" in summary else "", end="")
-    print("{geometry} scan, {samples} samples, {transform} transform".format(**first) + f", method {summary['method']}")
+    source = (
+        "{geometry} scan, {samples} samples, {transform} transform".format(**first) + f", method {summary['method']}"
+    )
+    print("pattern file" if summary["method"] == "stored" else source)
     stride = 1 + (len(entries) - 1) // MOST_ROWS
     header = ["GHz", "directivity", "peak θ, φ", "beamwidths", "sidelobe", "cross-polar", "axial ratio", "error"]
-    show_table(header, [_result_row(entry) for entry in entries[::stride]])
+    rows = [_result_row(entry) for entry in entries[::stride]]
+    if any(entry["peak_gain_dbi"] is not None for entry in entries):
+        header.insert(1, "gain")
+        for row, entry in zip(rows, entries[::stride], strict=True):
+            row.insert(1, with_doubt(entry, "peak_gain", "dbi", " dBi", 2))
+    show_table(header, rows)
     if stride > 1:
         print(f"(one frequency in {stride} is listed; --json gives all {len(entries)})")
     middle = entries[len(entries) // 2]
     print(f"at {middle['freq_hz'] / 1e9:.6g} GHz:")
     for line in (
+        *_further_figures(middle),
         *(f"{name}: {text}" for name, text in middle["steps"].items()),
         *map(describe_echo, middle["echoes"] or ()),
         *describe_budget(middle),
@@ -89,6 +106,55 @@ def _show_figures(summary: dict[str, Any]) -> None:
         print(f"  {line}")
     if summary.get("true_error_db") is not None:
         print(f"error level against the simulator's truth: {summary['true_error_db']:.1f} dB")
+
+
+def _further_figures(entry: dict[str, Any]) -> Iterator[str]:
+    """Those that the table has no room for, if they are known."""
+    if entry["front_to_back_db"] is not None:
+        yield f"front-to-back ratio: {with_doubt(entry, 'front_to_back', 'db', ' dB')}"
+    nulls = [
+        f"{plane['name']} " + " and ".join(figure(angle, "°") for angle in plane["first_nulls_deg"])
+        for plane in entry["planes"]
+        if any(plane["first_nulls_deg"])
+    ]
+    if nulls:
+        yield f"first nulls, from the peak: {', '.join(nulls)}"
+    for key in ("beam_efficiency", "total_efficiency"):
+        if entry[key] is not None:
+            yield f"{key.replace('_', ' ')}: {doubted(entry[key], entry[f'{key}_uncertainty'], ' %', scale=100)}"
+    if entry["phase_center_m"]:
+        parts = zip("xyz", entry["phase_center_m"], entry["phase_center_uncertainty_m"] or [None] * 3, strict=True)
+        place = ", ".join(
+            f"{axis} {doubted(at, doubt, ' mm', scale=1e3)}" for axis, at, doubt in parts if at is not None
+        )
+        yield f"phase centre: {place}; the phase strays from it by {entry['phase_residual_deg']:.1f}° RMS"
+    if entry["group_delay_ns"] is not None:
+        yield (
+            f"group delay: {with_doubt(entry, 'group_delay', 'ns', ' ns', 3)} toward "
+            f"{entry['group_delay_theta_deg']:.1f}°, {entry['group_delay_phi_deg']:.1f}°, with the cables; "
+            f"this sweep cannot tell it from one {entry['group_delay_ambiguity_ns']:.4g} ns longer"
+        )
+
+
+def _show_limits(summary: dict[str, Any]) -> None:
+    rows = [[check["name"], check["verdict"], *_limit_cells(check)] for check in summary["limits"]]
+    show_table(["limit", "verdict", "margin", "value", "bound", "worst at"], rows)
+    print(f"limits: {summary['verdict'].upper()}")
+
+
+def _limit_cells(check: dict[str, Any]) -> list[str]:
+    units = {"": (" %", 2, 100), "m": (" mm", 2, 1e3), "ns": (" ns", 3, 1), "°": ("°", 2, 1)}
+    unit, digits, scale = units.get(check["unit"], (f" {check['unit']}", 2, 1))
+    margin = doubted(check["margin"], check["uncertainty"], unit.removesuffix("i"), digits, scale)
+    has_no_doubt = check["margin"] is not None and check["uncertainty"] is None
+    where = [
+        check["freq_hz"] and f"{check['freq_hz'] / 1e9:.6g} GHz",
+        check["plane"],
+        None if check["angle_deg"] is None else f"{check['angle_deg']:.1f}°",
+        check["reason"],
+    ]
+    numbers = (doubted(check[key], None, unit, digits, scale) for key in ("value", "bound"))
+    return [margin + " (no ±)" * has_no_doubt, *numbers, ", ".join(filter(None, where))]
 
 
 def _result_row(entry: dict[str, Any]) -> list[str]:

@@ -3,25 +3,28 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from processing.patterns.compare import compare
+from processing.patterns.correlation import envelope_correlation
 from processing.samples import nearest_frequencies
 
 from ..errors import InputError
 from ..formats.lab.touchstone import write_folder
-from ..formats.pattern_files.hdf5 import holds_pattern
-from ..formats.patterns import FORMATS, check_output, nearest_in, read_as_stored, write_pattern
+from ..formats.patterns import check_output, nearest_in, read_as_stored, write_pattern
 from ..formats.sample_table import write_sample_table
-from ..formats.table import LEVEL
-from ..formats.text import check_writable, read_bytes, read_head
-from ..inputs import is_run, read_samples, states_in
+from ..formats.text import check_writable, read_bytes
+from ..inputs import holds_pattern, is_run, read_samples, states_in
 from ..outputs import protect_inputs
 from ..scanfile.scan import load_scan, parse_scan
 from ..states import chosen_states, named_for, state_index
 from ..store.run import load_run
-from .console import note, show_json, show_table, show_warnings
+from .console import figure, note, show_json, show_table, show_warnings
+from .processing import wrote_pattern
+
+_holds_pattern = holds_pattern
 
 
 def convert_command(
@@ -33,7 +36,7 @@ def convert_command(
     setup: Path | None,
     state: str | None,
 ) -> None:
-    if _holds_pattern(path):
+    if holds_pattern(path):
         protect_inputs([out], [path], setup)
         state_index((), state, path)  # a pattern has none to choose from
         check_output(out)
@@ -63,15 +66,6 @@ def _by_state(names: Sequence[str], wanted: str | None, path: Path, out: Path) -
     return {state: named_for(out, state, len(states) > 1) for state in states}
 
 
-def _holds_pattern(path: Path) -> bool:
-    if is_run(path):
-        return holds_pattern(path)
-    if path.suffix.lower() == ".csv":
-        head = read_head(path).lower()
-        return "etheta" in head or all(column in head for column in ("theta_deg", LEVEL, "valid"))
-    return path.suffix.lower() in FORMATS
-
-
 def compare_command(path: Path, reference: Path, freq_hz: list[float], as_json: bool) -> None:
     """A file that states no frequencies is taken to have those of the other."""
     stored = {str(one): read_as_stored(read_bytes(one), str(one)) for one in (path, reference)}
@@ -81,17 +75,27 @@ def compare_command(path: Path, reference: Path, freq_hz: list[float], as_json: 
         pattern, notes = nearest_in(one, name, freq_hz or (stated if np.isnan(one.freq_hz).any() else []))
         patterns.append(pattern)
         show_warnings([f"{name}: {text}" for text in notes])
-    rows = compare(patterns[0], patterns[-1])
+    first, second = patterns[0], patterns[-1]
+    rows: list[dict[str, Any]] = [
+        asdict(row) | {"envelope_correlation": envelope_correlation(first.at(row.freq_hz), second.at(row.freq_hz))}
+        for row in compare(first, second)
+    ]
     if any(one.levels is not None for one in patterns):
         note("only the total levels are compared, since a pattern has no phase")
     if as_json:
-        show_json({"error_db": max(row.error_db for row in rows), "frequencies": [asdict(row) for row in rows]})
+        show_json({"error_db": max(row["error_db"] for row in rows), "frequencies": rows})
     else:
-        cells = [[f"{row.freq_hz / 1e9:.6g}", f"{row.error_db:.1f} dB", str(row.directions)] for row in rows]
-        show_table(["GHz", "error level", "directions"], cells)
+        show_table(["GHz", "error level", "directions", "envelope correlation"], [_compared_cells(row) for row in rows])
 
 
-def truth_command(path: Path, out: Path, freq_hz: list[float], step_deg: float, probe: bool, state: str | None) -> None:
+def _compared_cells(row: dict[str, Any]) -> list[str]:
+    cells = [f"{row['freq_hz'] / 1e9:.6g}", f"{row['error_db']:.1f} dB", str(row["directions"])]
+    return [*cells, figure(row["envelope_correlation"], digits=4)]
+
+
+def truth_command(
+    path: Path, out: Path, freq_hz: list[float], step_deg: float | None, probe: bool, state: str | None
+) -> None:
     from ..simulation import true_pattern
 
     if is_run(path):
@@ -105,5 +109,6 @@ def truth_command(path: Path, out: Path, freq_hz: list[float], step_deg: float, 
     protect_inputs(targets.values(), [path], setup=path)
     for name, target in targets.items():
         check_output(target)
-        write_pattern(true_pattern(scan, freq_hz=freq_hz or None, step_deg=step_deg, probe=probe, state=name), target)
-        note(f"wrote {target}")
+        pattern = true_pattern(scan, freq_hz=freq_hz or None, step_deg=step_deg, probe=probe, state=name)
+        write_pattern(pattern, target)
+        note(wrote_pattern(target, pattern, step_deg is not None))

@@ -1,4 +1,4 @@
-"""`process`."""
+"""`process` and `metrics`."""
 
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing, suppress
@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
+from processing.acceptance.rules import PASS
 from processing.cores import thread_count
 from processing.errors import DataError
-from processing.gain import Curve, as_gain
+from processing.gain import as_gain
 from processing.methods import check_choices
-from processing.patterns.pattern import angle_grid
+from processing.patterns.export_step import STEPS_DEG, step_of, step_warnings
+from processing.patterns.pattern import Pattern, angle_grid
 from processing.result import Summary
 
 from ..batch.cluster import ClusterPool
@@ -24,15 +26,19 @@ from ..batch.source import Source
 from ..batch.spreading import Input, Request, Solved, solve_all
 from ..errors import InputError
 from ..formats.gain_files import read_system
+from ..formats.metrics_table import Row, write_metrics
 from ..formats.patterns import check_output, write_pattern
-from ..inputs import states_in
+from ..formats.sheets import check_sheet
+from ..inputs import holds_pattern, states_in
 from ..outputs import protect_inputs
 from ..states import chosen_states, named_for
 from .console import note, show_json, show_result
 from .drawing import DRAWN_SUFFIXES, draw, places_to_draw
+from .numbers import Numbers, gathered
 from .progress import progress
 
 NAME = "{name}"
+WORKBOOK = ".xlsx"
 
 
 @dataclass(frozen=True)
@@ -67,45 +73,76 @@ def process_command(
     state: str | None,
     gain: Path | None,
     as_json: bool,
-) -> None:
-    """An input or a state that cannot be solved does not keep the others from it."""
-    angle_grid(cast(float, request.step_deg))
-    targets, system = _targets(paths, state, outputs), read_system(gain) if gain else None
-    protect_inputs(chain(*targets.values()), [*paths, gain], request.setup_path)
+    is_metrics: bool = False,
+) -> bool:
+    """Whether all limits are met. An input or a state that cannot be solved does not keep the others from it.
+
+    `metrics` takes patterns too, and all its outputs are tables; of those of `process`, only workbooks are.
+    """
+    tables = [out for out in outputs if is_metrics or out.suffix.lower() == WORKBOOK]
+    outputs = [out for out in outputs if out not in tables]
+    targets = _targets(paths, state, outputs)
+    listed_in = {one: {_named(out, one, False) for out in tables} for one in targets}
+    protect_inputs(chain(*targets.values(), *listed_in.values()), [*paths, gain], request.setup_path)
     for out in chain(*targets.values()):
-        check_output(out, DRAWN_SUFFIXES)
-    is_sampled = any(out.suffix.lower() not in DRAWN_SUFFIXES for out in outputs)
-    request = replace(
-        request, drawn=partial(places_to_draw, outputs), step_deg=request.step_deg if is_sampled else None
-    )
-    runs, parts, failed = list[dict[str, Any]](), list[dict[str, Any]](), list[str]()
+        check_output(out, (*DRAWN_SUFFIXES, WORKBOOK))
+    for out in chain(*listed_in.values()):
+        check_sheet(out)
+    request = _completed(request, outputs, gain)
+    stored = {path for path in paths if holds_pattern(path)}
+    if stored and not is_metrics:
+        raise InputError(f"{min(stored)} is a pattern already; use `metrics`, `plot` or `convert` on it")
+
+    runs, parts, failed, rows = list[dict[str, Any]](), list[dict[str, Any]](), list[str](), dict[Path, list[Row]]()
     last_of = {one.path: one for one in targets}
-    with closing(_solving(list(targets), request, workers)) as outcomes:
-        for one, solved in outcomes:
+    with closing(_solving([one for one in targets if one.path not in stored], request, workers)) as outcomes:
+        for one in targets:
             is_one_of_all = one.state is not None and state is None
             try:
-                if not isinstance(solved, Solved):
-                    raise solved
-                parts.append(_write(solved, targets[one], system))
-                for out in targets[one]:
-                    note(f"wrote {out}")
+                if one.path in stored:
+                    numbers = Numbers.of_pattern(one, request)
+                else:
+                    numbers = _written(next(outcomes)[1], targets[one], request)
             except (InputError, DataError) as error:
                 if len(targets) == 1:
                     raise
                 failed.append(f"{one.path}" + f" in state {one.state!r}" * is_one_of_all)
                 note(f"error: {failed[-1]}: {error}")
-                parts.append(({"state": one.state} if is_one_of_all else {}) | {"error": str(error)})
+                numbers = Numbers.of_error(one, error, is_one_of_all)
+            parts.append(numbers.summary)
+            for table in listed_in[one]:
+                rows.setdefault(table, []).extend(numbers.rows)
             if one == last_of[one.path]:
-                summary, parts = {"states": parts} if is_one_of_all else parts[0], []
+                summary, parts = gathered("states", parts) if is_one_of_all else parts[0], []
                 runs.append({"input": str(one.path)} | summary if len(paths) > 1 else summary)
                 if not as_json and "error" not in summary:
                     print(f"{one.path}: " * (len(paths) > 1), end="")
                     show_result(summary)
+    whole = gathered("runs", runs) if len(paths) > 1 else runs[0]
     if as_json:
-        show_json({"runs": runs} if len(paths) > 1 else runs[0])
+        show_json(whole)
+    elif "verdict" in whole and len(targets) > 1:
+        print(f"all together: {whole['verdict'].upper()}")
+    for table, own in sorted(rows.items()):
+        write_metrics(table, own)
+        note(f"wrote {table}")
     if failed:
         rest = "; the rest did" * (len(failed) < len(targets))
         raise InputError(f"{len(failed)} of {len(targets)} inputs gave no pattern: {', '.join(failed)}{rest}")
+    return bool(whole.get("verdict", PASS) == PASS)
+
+
+def _completed(request: Request, outputs: list[Path], gain: Path | None) -> Request:
+    """With what the outputs need of the workers."""
+    if isinstance(request.step_deg, float):
+        angle_grid(request.step_deg)
+    is_sampled = any(out.suffix.lower() not in DRAWN_SUFFIXES for out in outputs)
+    return replace(
+        request,
+        drawn=partial(places_to_draw, outputs),
+        step_deg=request.step_deg if is_sampled else None,
+        system=read_system(gain) if gain else None,
+    )
 
 
 def _targets(paths: list[Path], wanted: str | None, outputs: list[Path]) -> dict[Input, list[Path]]:
@@ -116,15 +153,18 @@ def _targets(paths: list[Path], wanted: str | None, outputs: list[Path]) -> dict
         states: Sequence[str | None] = [wanted]
         with suppress(InputError):  # which solving it will meet again, and report in its turn
             states = chosen_states(states_in(path), wanted, path)
-        for state in states:
-            named = (named_for(out, state, len(states) > 1) for out in outputs)
-            targets[Input(path, state)] = [Path(str(out).replace(NAME, path.resolve().stem)) for out in named]
+        for one in (Input(path, state) for state in states):
+            targets[one] = [_named(out, one, len(states) > 1) for out in outputs]
     if len({out for outs in targets.values() for out in outs}) < len(targets) * len({*outputs}):
         raise InputError(
             f"these inputs would be written to the same file; put {NAME} in each -o, as in -o {NAME}.cut, "
             "and give inputs whose names differ"
         )
     return targets
+
+
+def _named(out: Path, one: Input, by_state: bool) -> Path:
+    return Path(str(named_for(out, one.state, by_state)).replace(NAME, one.path.resolve().stem))
 
 
 def _solving(
@@ -146,18 +186,28 @@ def _solving(
                 yield outcome
 
 
-def _write(solved: Solved, outputs: list[Path], system: Curve | None) -> dict[str, Any]:
-    source, summary = solved.source, solved.result.summary()
-    summary["warnings"] = source.warnings + summary["warnings"]
+def _written(solved: Solved | InputError | DataError, outputs: list[Path], request: Request) -> Numbers:
+    if not isinstance(solved, Solved):
+        raise solved
+    pattern, system, notes = solved.pattern, request.system, list[str]()
     if system:
-        _require_ratios(source)
+        _require_ratios(solved.source)
+    if pattern and request.step_deg == "beam":
+        notes += step_warnings(step_of(pattern), (entry.metrics for entry in solved.result.frequencies))
     for out in outputs:
         if out.suffix.lower() in DRAWN_SUFFIXES:
             draw(solved, out, system)
+            note(f"wrote {out}")
         else:
-            assert solved.pattern is not None
-            summary["warnings"] += write_pattern(as_gain(solved.pattern, system) if system else solved.pattern, out)
-    return summary
+            assert pattern is not None
+            notes += write_pattern(as_gain(pattern, system) if system else pattern, out)
+            note(wrote_pattern(out, pattern, request.step_deg != "beam"))
+    return Numbers.of_scan(solved, notes)
+
+
+def wrote_pattern(out: Path, pattern: Pattern, has_given_step: bool) -> str:
+    is_usual = has_given_step or step_of(pattern) == STEPS_DEG[0]
+    return f"wrote {out}" + ("" if is_usual else f", every {step_of(pattern):g}° to follow the beam")
 
 
 def _require_ratios(source: Source) -> None:

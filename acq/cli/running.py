@@ -10,7 +10,7 @@ from pathlib import Path
 
 from processing.errors import DataError
 from processing.patterns.compare import error_level
-from processing.samples import frequency_index
+from processing.samples import nearest_frequencies
 
 from ..engine.control import ask
 from ..engine.resume import Progress
@@ -106,9 +106,11 @@ def _is_watched() -> bool:
     return sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()
 
 
-def _live_frequency(scan: Scan, wanted: float | None) -> float:
+def _live_frequency(scan: Scan, wanted: float | None) -> tuple[float, list[str]]:
+    """With a warning if it is not the one that is wanted."""
     sweep_hz = scan.file.sweep.to_sweep().freq_hz
-    return float(sweep_hz[len(sweep_hz) // 2 if wanted is None else frequency_index(sweep_hz, wanted)])
+    (place,), notes = nearest_frequencies(sweep_hz, [sweep_hz[len(sweep_hz) // 2] if wanted is None else wanted])
+    return float(sweep_hz[place]), notes
 
 
 def _conduct(opening: AbstractContextManager[Session], viewing: Viewing) -> None:
@@ -137,11 +139,13 @@ def _storing_alerts(worker: WorkerProcess) -> Iterator[None]:
 
 def _orders(session: Session, viewing: Viewing) -> Orders:
     scan, address = session.plan.scan, viewing.address
+    freq_hz, notes = _live_frequency(scan, viewing.freq_hz)
+    show_warnings(notes)
     return Orders(
         endpoint=session.publisher.endpoint,
         key_file=str(address.key_file) if address.key_file else None,
         run=str(session.path),
-        freq_hz=_live_frequency(scan, viewing.freq_hz),
+        freq_hz=freq_hz,
         method=scan.method,
         pattern=str(session.path.with_suffix(".pattern.csv")),
         report=str(session.path.with_suffix(".html")) if viewing.report else None,

@@ -7,7 +7,7 @@ from pathlib import Path
 from processing.alerts.alert import Alert
 from processing.errors import DataError
 from processing.methods import METHODS
-from processing.samples import frequency_index
+from processing.samples import nearest_frequencies
 
 from ..errors import InputError, RunError, suggest
 from ..inputs import is_run
@@ -19,7 +19,7 @@ from ..store.run import load_run
 from ..store.writer import is_claimed
 from ..stream.keys import Keys, write_keys
 from ..stream.subscriber import Subscriber
-from .console import key_figures, note, show_result
+from .console import key_figures, note, show_result, show_warnings
 
 
 def watch_command(
@@ -43,7 +43,7 @@ def watch_command(
         keys = Keys.read(key_file) if key_file else None
         feed = Replay(path, speed) if path else stack.enter_context(Subscriber(source, keys=keys))
         if freq_hz is not None:
-            frequency_index(feed.freq_hz, freq_hz)
+            show_warnings(nearest_frequencies(feed.freq_hz, [freq_hz])[1])
         monitor = Monitor(
             feed,
             freq_hz,

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from ..errors import suggest
 from .derive import derive_grid, derive_sweep, grid_for_calibration, sweep_for_plates
-from .document import Document
+from .document import Document, Key
 from .echo_section import EchoSection
 from .grid_sections import GRID_KINDS, Grid
 from .instrument_sections import DriftSection, InstrumentSection, RecoverySection
@@ -73,9 +73,7 @@ def parse_scan(document: Document, changes: Changes | None = None) -> Scan:
         tables[name] = {key: value for key, value in (tables.get(name, {}) | keys).items() if value is not None}
     file = document.validate(ScanFile, tables)
     check_distinct(file.states, document)
-    for name in sorted(file.sim.states.keys() - (known := [state.name.lower() for state in file.states])):
-        cure = suggest(name, known) if known else "list them under [[states]]"
-        raise document.error(("sim", "states", name), f"there is no such state; {cure}")
+    _check_state_names(file, document)
     for key in sorted(file.sim.model_fields_set & BY_THE_POL_AXIS) if file.rig.kind == ROBOT_POSITIONER else ():
         raise document.error(
             ("sim", key), f"it goes with the probe's pol axis, and a {ROBOT_POSITIONER} has none; remove it"
@@ -91,3 +89,14 @@ def parse_scan(document: Document, changes: Changes | None = None) -> Scan:
         grid = derive_grid(grid, file.sweep, file.echoes)
         file = file.model_copy(update={"sweep": derive_sweep(file.sweep, file.echoes)})
     return Scan(document, file, grid)
+
+
+def _check_state_names(file: ScanFile, document: Document) -> None:
+    known = [state.name.lower() for state in file.states]
+    named: list[tuple[Key, str]] = [(("sim", "states", name), name) for name in sorted(file.sim.states)]
+    for table, rules in (("limits", file.limits), ("masks", file.masks)):
+        named += [((table, index, "states"), name.lower()) for index, rule in enumerate(rules) for name in rule.states]
+    for key, name in named:
+        if name not in known:
+            cure = suggest(name, known) if known else "list them under [[states]]"
+            raise document.error(key, f"there is no such state; {cure}")

@@ -11,6 +11,7 @@ from processing.setup import Plate
 
 from ..errors import suggest
 from .aut_section import AutSection
+from .limit_sections import LimitSection, MaskSection
 from .section import KeyProblem, Section
 from .table_section import TableSection
 from .units import Angle, Direction, Length, Level, NotNegative, Point, Size
@@ -124,6 +125,9 @@ class SetupFile(Section):
     calibration: CalibrationSection = CalibrationSection.model_construct()
     tolerances: TolerancesSection = TolerancesSection.model_construct()
     table: TableSection = TableSection.model_construct()
+    # Left out of a dump, which goes to solvers that may be of an earlier release.
+    limits: tuple[LimitSection, ...] = Field(default=(), exclude=True)
+    masks: tuple[MaskSection, ...] = Field(default=(), exclude=True)
 
     @property
     def file_names(self) -> list[str]:

@@ -1,12 +1,19 @@
 """The far fields that a perfect measurement of the simulated antennas would give."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from drivers.rigs.transforms import Array
+from processing.arrays import length
 from processing.directions import direction, tangents
+from processing.patterns.export_step import fitting_step
+from processing.patterns.far_field import FarField
+from processing.patterns.metrics import measure
 from processing.patterns.pattern import Pattern, angle_grid, check_size
+from processing.sampling import wavenumber
+from sim.dipoles import Dipoles
 
 from ..scanfile.scan import Scan
 from ..states import state_index
@@ -17,12 +24,18 @@ def true_pattern(
     scan: Scan,
     *,
     freq_hz: float | Sequence[float] | None = None,
-    step_deg: float = 2.0,
+    step_deg: float | None = 2.0,
     probe: bool = False,
     state: str | None = None,
 ) -> Pattern:
-    """The far field of the simulated AUT, or of the simulated probe, alone in free space."""
+    """The far field of the simulated AUT, or of the simulated probe, alone in free space.
+
+    With None for its step, that follows the beam at the highest frequency.
+    """
     frequencies = scan.file.sweep.to_sweep().freq_hz if freq_hz is None else np.unique(freq_hz).astype(float)
+    if step_deg is None:
+        far_field = _far_field(_antenna(scan, probe, state), float(frequencies.max()))
+        step_deg = fitting_step(far_field, measure(far_field)[0], len(frequencies))
     return sample_truth(scan, frequencies, *angle_grid(step_deg), probe=probe, state=state)
 
 
@@ -30,10 +43,23 @@ def sample_truth(
     scan: Scan, freq_hz: Array, theta_deg: Array, phi_deg: Array, probe: bool = False, state: str | None = None
 ) -> Pattern:
     check_size(len(freq_hz), theta_deg, phi_deg)
-    index = 0 if probe else state_index(scan.states, state, scan.document.name)
-    antenna = (true_probe(scan) if probe else true_aut(scan, index)).dipoles
+    antenna = _antenna(scan, probe, state)
     theta, phi = np.radians(theta_deg)[:, None], np.radians(phi_deg)
     directions = direction(theta, phi)
     fields = np.array([antenna.far_field(f, directions.reshape(-1, 3)).reshape(directions.shape) for f in freq_hz])
     e_theta, e_phi = (np.sum(fields * tangent, axis=-1) for tangent in tangents(theta, phi))
     return Pattern(freq_hz, theta_deg, phi_deg, e_theta, e_phi, np.ones(e_theta.shape, bool))
+
+
+def _antenna(scan: Scan, probe: bool, state: str | None) -> Dipoles:
+    return (true_probe(scan) if probe else true_aut(scan, state_index(scan.states, state, scan.document.name))).dipoles
+
+
+def _far_field(antenna: Dipoles, freq_hz: float) -> FarField:
+    radius = float(length(antenna.position - antenna.position.mean(axis=0)).max())
+    return FarField(
+        freq_hz=freq_hz,
+        vectors=partial(antenna.far_field, freq_hz),
+        supported=lambda directions: np.ones(len(directions), bool),
+        order=1 + int(wavenumber(freq_hz) * radius),
+    )

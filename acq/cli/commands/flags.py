@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from ..console import show_warnings
+
 
 def _frequency(text: str) -> float:
     from ...scanfile.units import FREQUENCY
@@ -22,6 +24,13 @@ def _frequency(text: str) -> float:
     return freq_hz
 
 
+def first_of(freq: list[float] | None) -> float | None:
+    """For the commands that follow one frequency as the scan goes."""
+    if freq and len(freq) > 1:
+        show_warnings(["only the first --freq is followed during a scan; `process` takes them all afterwards"])
+    return freq[0] if freq else None
+
+
 ScanPath = Annotated[Path, typer.Argument(metavar="SCAN", help="Scan file (TOML).")]
 RunPath = Annotated[Path, typer.Argument(metavar="RUN.h5", help="Run file.")]
 Trace = Annotated[Path | None, typer.Option(metavar="FILE", help="Record all that passes over the links.")]
@@ -35,7 +44,9 @@ Host = Annotated[str, typer.Option(metavar="ADDRESS", help="This machine's addre
 KeyFile = Annotated[Path | None, typer.Option("--keys", metavar="FILE", help="Keys, for a stream between machines.")]
 Method = Annotated[str, typer.Option(metavar="NAME", help="auto, none, or an echo method such as gate.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
-Freq = Annotated[float | None, typer.Option(parser=_frequency, metavar="F", help='One frequency, as 3e9 or "3 GHz".')]
+Freq = Annotated[
+    list[float] | None, typer.Option(parser=_frequency, metavar="F", help='The one to follow, as 3e9 or "3 GHz".')
+]
 Freqs = Annotated[
     list[float] | None,
     typer.Option(
@@ -47,5 +58,7 @@ Freqs = Annotated[
 ]
 State = Annotated[str | None, typer.Option(metavar="NAME", help="One state of the antenna, if the run has several.")]
 SetupPath = Annotated[Path | None, typer.Option(metavar="FILE", help="Setup or scan file; replaces a run's own.")]
-Step = Annotated[float, typer.Option(metavar="DEG", help="Step of the pattern's grid.")]
+Step = Annotated[
+    float | None, typer.Option(metavar="DEG", help="Of the pattern's grid; by default 2, or finer for a narrow beam.")
+]
 Out = Annotated[Path, typer.Option("-o", "--output", help="File to write; its extension picks the format.")]

@@ -20,6 +20,7 @@ from .flags import (
     Sim,
     Speed,
     Trace,
+    first_of,
 )
 
 app = typer.Typer()
@@ -93,7 +94,7 @@ def run(
     from ...engine.assemble import choose_mode
     from ..running import Viewing, run_command
 
-    viewing = Viewing.of_flags(freq, live, page_port, host, port, keys, as_json)
+    viewing = Viewing.of_flags(first_of(freq), live, page_port, host, port, keys, as_json)
     run_command(scan, out, choose_mode(sim, emulate, speed), viewing, speed=speed, force=force, trace=trace)
 
 
@@ -117,7 +118,7 @@ def resume(
     """Finish an interrupted run on the instruments it began with."""
     from ..running import Viewing, resume_command
 
-    viewing = Viewing.of_flags(freq, live, page_port, host, port, keys, as_json)
+    viewing = Viewing.of_flags(first_of(freq), live, page_port, host, port, keys, as_json)
     resume_command(run, address or [], viewing, speed=speed, force=force, again=again)
 
 
@@ -160,7 +161,7 @@ def watch(
     from ..watching import watch_command
 
     port = None if no_page else page_port
-    watch_command(source, freq_hz=freq, method=method, speed=speed, host=host, page_port=port, key_file=keys)
+    watch_command(source, freq_hz=first_of(freq), method=method, speed=speed, host=host, page_port=port, key_file=keys)
 
 
 @app.command("keys")

@@ -17,6 +17,9 @@ from .flags import (
 )
 
 app = typer.Typer()
+LIMITS_NOT_MET = 3
+Gain = Annotated[Path | None, typer.Option(metavar="FILE", help="Gain calibration, for levels in dBi.")]
+Jobs = Annotated[int | None, typer.Option(metavar="N", min=1, max=1024, help="Cores to use; by default, all.")]
 
 
 @app.command()
@@ -29,8 +32,8 @@ def process(
         typer.Option(
             "-o",
             "--output",
-            help="Pattern (.csv, .cut, .sph, …), report (.html) or picture (.png, .svg, .pdf); may repeat. "
-            "{name} stands for the input's name, and {state} for the state's.",
+            help="Pattern (.csv, .cut, .sph, …), metrics (.xlsx), report (.html) or picture (.png, .svg, .pdf); "
+            "may repeat. {name} stands for the input's name, and {state} for the state's.",
         ),
     ] = None,
     setup: SetupPath = None,
@@ -40,11 +43,9 @@ def process(
     ] = "auto",
     freq: Freqs = None,
     state: State = None,
-    step: Step = 2.0,
-    gain: Annotated[Path | None, typer.Option(metavar="FILE", help="Gain calibration to scale patterns by.")] = None,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, max=1024, help="Cores to use; by default, all.")
-    ] = None,
+    step: Step = None,
+    gain: Gain = None,
+    jobs: Jobs = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Dask scheduler to send the work to.")
     ] = None,
@@ -54,8 +55,42 @@ def process(
     from ...batch.spreading import Request
     from ..processing import Workers, process_command
 
-    request = Request(setup_path=setup, method=method, transform=transform, freq_hz=freq or [], step_deg=step)
-    process_command(sources, out or [], request, Workers(jobs, scheduler), state=state, gain=gain, as_json=as_json)
+    request = Request(
+        setup_path=setup,
+        method=method,
+        transform=transform,
+        freq_hz=freq or [],
+        step_deg="beam" if step is None else step,
+    )
+    workers = Workers(jobs, scheduler)
+    if not process_command(sources, out or [], request, workers, state=state, gain=gain, as_json=as_json):
+        raise typer.Exit(LIMITS_NOT_MET)
+
+
+@app.command()
+def metrics(
+    sources: Annotated[list[Path], typer.Argument(metavar="INPUT...", help="Runs, other samples, or patterns.")],
+    out: Annotated[
+        list[Path] | None,
+        typer.Option("-o", "--output", help="Table (.csv, .xlsx) of every input, state and frequency; may repeat."),
+    ] = None,
+    setup: SetupPath = None,
+    method: Method = "auto",
+    freq: Freqs = None,
+    state: State = None,
+    gain: Gain = None,
+    jobs: Jobs = None,
+    as_json: Json = False,
+) -> None:
+    """List the figures of runs or patterns, and judge them by the setup's limits."""
+    from ...batch.spreading import Request
+    from ..processing import Workers, process_command
+
+    request, workers = Request(setup_path=setup, method=method, freq_hz=freq or []), Workers(jobs)
+    if not process_command(
+        sources, out or [], request, workers, state=state, gain=gain, as_json=as_json, is_metrics=True
+    ):
+        raise typer.Exit(LIMITS_NOT_MET)
 
 
 @app.command()
@@ -165,7 +200,7 @@ def truth(
     source: Annotated[Path, typer.Argument(metavar="SCAN|RUN", help="Scan file or simulated run.")],
     out: Out,
     freq: Freqs = None,
-    step: Step = 2.0,
+    step: Step = None,
     probe: Annotated[bool, typer.Option("--probe", help="The simulated probe's pattern, not the AUT's.")] = False,
     state: State = None,
 ) -> None:

@@ -1,0 +1,1 @@
+"""Limits and masks, and the verdict of a production test."""

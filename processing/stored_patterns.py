@@ -1,0 +1,83 @@
+"""The figures of a pattern file, in the form of those of a scan."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from .acceptance.rules import Rule
+from .arrays import decibels
+from .geometry.polarisation import Polarisation
+from .patterns.metrics import Metrics, measure, metric_warnings, peak_level
+from .patterns.pattern import Pattern
+from .patterns.sampled import ROUGH, Interpolated, far_field_of
+from .result import Figures, FrequencyResult, Summary
+from .review import Review, over_the_band
+
+STORED = "stored"
+LOSSLESS_DB = 0.1  # by which a gain may pass the directivity, for the errors in both
+
+
+def summarise(pattern: Pattern, rules: Sequence[Rule] = ()) -> Summary:
+    review = Review(len(pattern.freq_hz), rules=rules)
+    entries = [_figures(pattern, index, review) for index in range(len(pattern.freq_hz))]
+    return Summary(method=STORED, frequencies=over_the_band(entries))
+
+
+def _figures(pattern: Pattern, index: int, review: Review) -> Figures:
+    far_field = far_field_of(pattern, index)
+    metrics, traces = measure(far_field)
+    if not far_field.is_resolved:
+        metrics, traces = Metrics(valid_fraction=metrics.valid_fraction), ()
+    warnings = [*_warnings(far_field, metrics), *metric_warnings(metrics, traces)]
+    level = peak_level(far_field, metrics)
+    gain_dbi = decibels(level) if pattern.is_gain and level else None
+    most_dbi = metrics.directivity_dbi
+    if gain_dbi is not None and most_dbi is not None and gain_dbi > most_dbi + LOSSLESS_DB:
+        gain_dbi, warnings = None, [*warnings, "the file's level passes its directivity, so it is not taken for a gain"]
+    entry = review(
+        FrequencyResult(
+            freq_hz=far_field.freq_hz,
+            samples=int(pattern.valid[index].sum()),
+            geometry="cut" if far_field.circles else "spherical",
+            transform=STORED,
+            steps={},
+            residual_db=None,
+            error_estimate_db=None,
+            error_budget=None,
+            error_not_included=(),
+            echoes=None,
+            rig={},
+            rig_uncertainty={},
+            metrics=metrics,
+            peak_gain_dbi=gain_dbi,
+            warnings=tuple(warnings),
+            _peak_level=level,
+            _far_field=far_field,
+            _untreated=None,
+            _gate_s=None,
+            _waves=None,
+            _traces=traces,
+        )
+    )._figures()
+    if far_field.field_error <= ROUGH:
+        return entry
+    planes = tuple(replace(plane, first_nulls_db=(None, None)) for plane in metrics.planes)
+    without_phase = replace(metrics, planes=planes, phase_center_m=None, phase_residual_deg=None)
+    return replace(entry, metrics=without_phase, _sounding=None)
+
+
+def _warnings(far_field: Interpolated, metrics: Metrics) -> list[str]:
+    if not metrics.valid_fraction:
+        return ["no direction is valid"]
+    warnings, cure = [], "export it on a finer step"
+    if not far_field.is_resolved:
+        return [f"the grid is too coarse for this pattern, or the pattern too noisy, to give any figure; {cure}"]
+    if far_field.level_error > ROUGH:
+        warnings.append(
+            f"the grid is coarse, and between its angles the level may be off by "
+            f"{decibels(far_field.level_error):.0f} dB of the peak; {cure}"
+        )
+    if far_field.has_phase and far_field.field_error > ROUGH:
+        warnings.append(f"the phase turns too fast for the grid to give a phase centre or a group delay; {cure}")
+    if far_field.polarisation is not Polarisation.BOTH and far_field.has_phase:
+        warnings.append("the file holds one polarisation, and its figures are those of that one alone")
+    return warnings
