@@ -56,7 +56,7 @@ class Beam:
 
 def find_beam(far_field: FarField, peak: Array, traces: tuple[Trace, ...], is_whole: bool) -> Beam:
     """A fan beam takes more rays than a pencil."""
-    nearest = min(np.sum(np.cumprod(side >= HALF_POWER)) * one.step_deg for one in traces for side in one.sides())
+    nearest = min(np.sum(np.cumprod(side >= HALF_POWER)) * one.step_deg for one in traces for side in one.sides)
     first = min(np.radians(max(nearest, traces[0].step_deg)), np.pi / 2) / GROWTH**1.5
     looks = np.r_[0, np.geomspace(first, np.pi, 2 + int(np.log(np.pi / first) / np.log(GROWTH)))]
     if far_field.circles:

@@ -156,7 +156,7 @@ def metric_warnings(metrics: Metrics, traces: tuple[Trace, ...]) -> list[str]:
     """Of beamwidths that are missing for want of valid directions, and not because the pattern has no beam."""
     warnings = []
     for plane, trace in zip(metrics.planes, traces, strict=True):
-        unfinished = [len(side) for side in trace.sides() if np.all(side >= HALF_POWER)]
+        unfinished = [len(side) for side in trace.sides if np.all(side >= HALF_POWER)]
         if plane.beamwidth_deg is None and unfinished and not trace.valid.all():
             where = "of the cut" if plane.name == "cut" else f"in the {plane.name} plane"
             warnings.append(

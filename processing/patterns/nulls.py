@@ -23,7 +23,7 @@ class Null:
 
 def first_nulls(far_field: FarField, trace: Trace, error: float | None) -> tuple[Null, Null]:
     """Toward falling and rising angles. A null that is deeper than the `error` has a place, but no level."""
-    floors = [_floor(side, error) for side in trace.sides()[::-1]]
+    floors = [_floor(side, error) for side in trace.sides[::-1]]
     if not any(floors):
         return Null(), Null()
     # Power is a parabola through a null. The trace places it, and three points close together then sound it.

@@ -1,6 +1,7 @@
 """The far field round circles through its peak, and the beamwidths and sidelobes that are read there."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,6 +34,7 @@ class Trace:
         middle, angle = (peak + back) / 2, np.radians(angle_deg)[..., None]
         return middle + np.cos(angle) * (peak - middle) + np.sin(angle) * (up - down) / 2
 
+    @cached_property
     def sides(self) -> list[Array]:
         """Levels relative to the peak toward rising and falling angles, as far as they are valid."""
         middle = len(self.magnitude) // 2
@@ -77,7 +79,7 @@ def _trace(far_field: FarField, name: str, circle: Array) -> Trace:
 
 def beamwidth(trace: Trace, threshold: float = HALF_POWER) -> float | None:
     width = 0.0
-    for level in trace.sides():
+    for level in trace.sides:
         below = np.flatnonzero(level < threshold)
         if not len(below) or not below[0]:
             return None
@@ -97,7 +99,7 @@ def sidelobe(trace: Trace) -> float | None:
     level, middle = trace.magnitude / trace.magnitude[len(trace.magnitude) // 2], len(trace.magnitude) // 2
     is_lobe = (level > np.roll(level, 1)) & (level >= np.roll(level, -1))
     is_lobe &= trace.valid & np.roll(trace.valid, 1) & np.roll(trace.valid, -1)
-    for way, side in zip((1, -1), trace.sides(), strict=True):
+    for way, side in zip((1, -1), trace.sides, strict=True):
         in_beam = np.count_nonzero(np.cumprod(side >= HALF_POWER))
         is_lobe[(middle + way * np.arange(in_beam)) % len(level)] = False
     return decibels(level[is_lobe].max()) if is_lobe.any() else None
