@@ -89,6 +89,8 @@ def measure(
         return Metrics(), ()
     power = np.zeros(len(directions))
     power[valid] = length(far_field.vectors(directions.compress(valid, axis=0))) ** 2
+    if not power.any():
+        return Metrics(), ()
     tops = _tops(far_field, directions, power)
     fields = far_field.vectors(tops)
     heights = length(fields)

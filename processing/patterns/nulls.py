@@ -9,6 +9,7 @@ from .error_bars import DEEPEST_DB, amplitude_error
 from .far_field import FarField
 from .traces import HALF_POWER, Trace
 
+SHALLOWEST = 10 ** (-6 / 20)  # a lesser dip is the ripple of a nearly uniform pattern
 RISE = 10 ** (1 / 20)  # beyond a null; less is a ripple on the beam's flank
 VAGUEST = 0.25  # of its angle from the peak: a wider floor has no one place
 CLOSE = 0.02  # of a trace's step
@@ -50,7 +51,7 @@ def first_nulls(far_field: FarField, trace: Trace, error: float | None) -> tuple
 def _floor(side: Array, error: float | None) -> tuple[float, float] | None:
     """In steps from the peak: the lowest place before the level rises again, and how far off the true one may be."""
     doubt, lowest = amplitude_error(error or 0.0), np.minimum.accumulate(side)
-    risen = np.flatnonzero((lowest < HALF_POWER) & (side > RISE * lowest + 2 * doubt + 10 ** (DEEPEST_DB / 20)))
+    risen = np.flatnonzero((lowest < SHALLOWEST) & (side > RISE * lowest + 2 * doubt + 10 ** (DEEPEST_DB / 20)))
     if not len(risen):
         return None
     before = side[: risen[0] + 1]
@@ -65,7 +66,7 @@ def _floor(side: Array, error: float | None) -> tuple[float, float] | None:
     # An earlier shoulder may be a null that the error has filled.
     lag = 1 + int(np.argmax(side < HALF_POWER)) // 2
     flank = lowest[: max(at - lag, 0)]
-    shoulders = np.flatnonzero((flank < HALF_POWER) & (side[lag : lag + len(flank)] + 2 * doubt > RISE * flank))
+    shoulders = np.flatnonzero((flank < SHALLOWEST) & (side[lag : lag + len(flank)] + 2 * doubt > RISE * flank))
     spread = max(spread, float(at - shoulders[0])) if len(shoulders) else spread
     return (at + shift, spread) if spread <= VAGUEST * at else None
 

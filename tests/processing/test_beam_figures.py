@@ -71,6 +71,11 @@ def test_a_null_has_no_place_beyond_the_valid_directions_or_beside_a_lobe_below_
     assert figures(line(16), -12, order=30).planes[1].first_nulls_deg == (None, None)
 
 
+def test_a_shallow_dip_is_no_null():
+    lopsided = figures(lambda d: dipole(d) * (1 + 0.25 * d[:, :1]), cut=AZIMUTH)
+    assert lopsided.planes[0].beamwidth_deg and lopsided.planes[0].first_nulls_deg == (None, None)
+
+
 def test_beam_efficiency_of_a_disc():
     """Rayleigh's encircled power, out to 2.5 times the half-power radius, over that within the horizon."""
     inside, whole = (1 - j0(u) ** 2 - j1(u) ** 2 for u in (2.5 * 1.61634, 100))
