@@ -36,9 +36,10 @@ def _unit(word: Any) -> str:
 
 
 def _one_line(name: str) -> str:
-    if not name.strip() or not name.isprintable():
-        raise ValueError("give one line of text")
-    return name.strip()
+    """Text that is pasted from a specification brings its odd spaces along."""
+    if not (line := "".join(letter if letter.isprintable() else " " for letter in name).strip()):
+        raise ValueError("it is empty; give a name, or remove the key")
+    return line
 
 
 Line = Annotated[str, AfterValidator(_one_line)]
