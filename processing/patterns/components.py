@@ -21,7 +21,7 @@ def co_and_cross(
     """
     frame, toward, (theta_hat, phi_hat) = frame_about(boresight, reference), direction(theta, phi), tangents(theta, phi)
     is_behind = dot(toward, frame[:, 2]) < -np.cos(BESIDE_THE_BACK)
-    toward = np.where(is_behind[..., None], direction(np.abs(theta - 2 * BESIDE_THE_BACK), phi), toward)
+    toward = np.where(is_behind[..., None], direction(theta - 2 * BESIDE_THE_BACK, phi), toward)
     co = ludwig3(toward, frame[:, 2], frame[:, 0])
     turn = np.arctan2(-dot(co, phi_hat), dot(co, theta_hat))
     return e_theta * np.cos(turn) - e_phi * np.sin(turn), e_theta * np.sin(turn) + e_phi * np.cos(turn)
