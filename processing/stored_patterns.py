@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 from .acceptance.rules import Rule
 from .arrays import decibels
@@ -22,7 +23,7 @@ def summarise(pattern: Pattern, rules: Sequence[Rule] = ()) -> Summary:
     return Summary(method=STORED, frequencies=over_the_band(entries))
 
 
-def _figures(pattern: Pattern, index: int, review: Review) -> Figures:
+def stored_entry(pattern: Pattern, index: int) -> FrequencyResult:
     far_field = far_field_of(pattern, index)
     metrics, traces = measure(far_field)
     if not far_field.is_resolved:
@@ -33,36 +34,40 @@ def _figures(pattern: Pattern, index: int, review: Review) -> Figures:
     most_dbi = metrics.directivity_dbi
     if gain_dbi is not None and most_dbi is not None and gain_dbi > most_dbi + LOSSLESS_DB:
         gain_dbi, warnings = None, [*warnings, "the file's level passes its directivity, so it is not taken for a gain"]
-    entry = review(
-        FrequencyResult(
-            freq_hz=far_field.freq_hz,
-            samples=int(pattern.valid[index].sum()),
-            geometry="cut" if far_field.circles else "spherical",
-            transform=STORED,
-            steps={},
-            residual_db=None,
-            error_estimate_db=None,
-            error_budget=None,
-            error_not_included=(),
-            echoes=None,
-            rig={},
-            rig_uncertainty={},
-            metrics=metrics,
-            peak_gain_dbi=gain_dbi,
-            warnings=tuple(warnings),
-            _peak_level=level,
-            _far_field=far_field,
-            _untreated=None,
-            _gate_s=None,
-            _waves=None,
-            _traces=traces,
-        )
-    )._figures()
+    entry = FrequencyResult(
+        freq_hz=far_field.freq_hz,
+        samples=int(pattern.valid[index].sum()),
+        geometry="cut" if far_field.circles else "spherical",
+        transform=STORED,
+        steps={},
+        residual_db=None,
+        error_estimate_db=None,
+        error_budget=None,
+        error_not_included=(),
+        echoes=None,
+        rig={},
+        rig_uncertainty={},
+        metrics=metrics,
+        peak_gain_dbi=gain_dbi,
+        warnings=tuple(warnings),
+        _peak_level=level,
+        _far_field=far_field,
+        _untreated=None,
+        _gate_s=None,
+        _waves=None,
+        _traces=traces,
+    )
     if far_field.field_error <= ROUGH:
         return entry
     planes = tuple(replace(plane, first_nulls_db=(None, None)) for plane in metrics.planes)
     without_phase = replace(metrics, planes=planes, phase_center_m=None, phase_residual_deg=None)
-    return replace(entry, metrics=without_phase, _sounding=None)
+    return replace(entry, metrics=without_phase)
+
+
+def _figures(pattern: Pattern, index: int, review: Review) -> Figures:
+    entry = stored_entry(pattern, index)
+    figures = review(entry)._figures()
+    return figures if cast(Interpolated, entry._far_field).field_error <= ROUGH else replace(figures, _sounding=None)
 
 
 def _warnings(far_field: Interpolated, metrics: Metrics) -> list[str]:

@@ -11,6 +11,7 @@ from playwright.sync_api import sync_playwright
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 needs_chromium = pytest.mark.skipif(CHROMIUM is None, reason="needs chromium on the PATH")
+PHONE = {"width": 390, "height": 760}
 COMMAND = [sys.executable, "-c", "from acq.cli.app import main; main()"]
 
 
@@ -41,3 +42,12 @@ def opened(url):
         yield page
         browser.close()
         assert faults == []
+
+
+def plotted(page, name):
+    page.wait_for_selector(f"#{name} :is(.scatterlayer .trace, .heatmaplayer image, canvas)", state="attached")
+
+
+def fits(page):
+    """Whether nothing reaches past the window's side."""
+    return page.evaluate("document.documentElement.scrollWidth <= innerWidth")

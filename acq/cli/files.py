@@ -24,8 +24,6 @@ from ..store.run import load_run
 from .console import figure, note, show_json, show_table, show_warnings
 from .processing import wrote_pattern
 
-_holds_pattern = holds_pattern
-
 
 def convert_command(
     path: Path,

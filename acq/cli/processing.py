@@ -196,7 +196,7 @@ def _written(solved: Solved | InputError | DataError, outputs: list[Path], reque
         notes += step_warnings(step_of(pattern), (entry.metrics for entry in solved.result.frequencies))
     for out in outputs:
         if out.suffix.lower() in DRAWN_SUFFIXES:
-            draw(solved, out, system)
+            draw(solved, out)
             note(f"wrote {out}")
         else:
             assert pattern is not None

@@ -1,115 +1,123 @@
-"""Cuts through the peak and a map of the whole pattern."""
+"""`acq.plot`."""
 
-import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from processing.patterns.metrics import PlaneMetrics, Trace
-from processing.result import FrequencyResult, Result
+from processing.gain import Curve
+from processing.patterns.pattern import Pattern
+from processing.result import Result
+from processing.review import Review
+from processing.samples import frequency_index
 
-from .saving import save
+from ..errors import InputError
+from ..formats.gain_files import read_match, read_system
+from ..inputs import is_run
+from ..outputs import protect_inputs
+from ..views.catalogue import OVER_FREQUENCY, check_choice, view_of
+from ..views.choice import Choice
+from ..views.subjects import Subject, default_frequencies, of_pattern, of_result
+from .views import figure_of
+from .writing import check_view_file, write_view
 
-FLOOR_DB = -60
+Plottable = Result | Pattern
 
 
-def plot(result: Result, path: str | PathLike[str] | None = None, *, freq_hz: float | None = None) -> Figure:
-    """Draw one frequency (default: the middle one), and save it if a path is given."""
-    entry = result.frequencies[len(result.frequencies) // 2] if freq_hz is None else result.at(freq_hz)
-    figure = Figure(figsize=(11, 8), layout="constrained")
-    figure.suptitle(_title(entry, result.state), parse_math=False)
-    traces = entry._traces
-    if entry._far_field.cut and traces:
-        figure.set_size_inches(11, 5)
-        _draw_cut(figure.add_subplot(1, 3, (1, 2)), entry, traces[0], entry.metrics.planes[0])
-        _draw_polar(figure.add_subplot(1, 3, 3, projection="polar"), traces[0])
-    else:
-        grid = figure.add_gridspec(2, 2, height_ratios=(1, 1.25))
-        for column, (trace, plane) in enumerate(zip(traces, entry.metrics.planes, strict=True)):
-            _draw_cut(figure.add_subplot(grid[0, column]), entry, trace, plane)
-        _draw_map(figure, figure.add_subplot(grid[1, :]), entry)
-    if entry.warnings:
-        lines = [textwrap.fill(f"Warning: {text}", 165, subsequent_indent="    ") for text in entry.warnings]
-        figure.supxlabel("\n".join(lines), x=0.01, ha="left", fontsize=8.5, color="#9a3412", parse_math=False)
+def plot(
+    result: Plottable | Sequence[Plottable] | Mapping[str, Plottable],
+    path: str | PathLike[str] | None = None,
+    *,
+    freq_hz: float | Sequence[float] | None = None,
+    view: str | None = None,
+    show: str | Sequence[str] = (),
+    cut: str | Sequence[str] = (),
+    unit: str | None = None,
+    reference: str | float | None = None,
+    range_db: float | None = None,
+    span_deg: float | None = None,
+    fit: bool = False,
+    gain: str | PathLike[str] | None = None,
+    match: str | PathLike[str] | None = None,
+    bare: bool = False,
+) -> Figure:
+    """Draw a result or a pattern, or several together, and save that if a path is given.
+
+    The keys of a mapping name the curves. The keywords are the flags of `echorange plot`: `gain` is a gain
+    calibration's file, and `match` a Touchstone file or a run that holds S11. `freq_hz` defaults to the middle
+    frequency, or to all of them for a view over frequency.
+
+        acq.plot({"measured": result, "simulated": pattern}, "horn.pdf", view="polar", cut="phi=0")
+    """
+    choice = Choice(
+        view=view,
+        show=(show,) if isinstance(show, str) else tuple(show),
+        cuts=(cut,) if isinstance(cut, str) else tuple(cut),
+        unit=unit,
+        reference=None if reference is None else str(reference),
+        range_db=range_db,
+        span_deg=span_deg,
+        fit=fit,
+    )
+    check_choice(choice, has_match=match is not None)
     if path is not None:
-        save(figure, Path(path))
-    return figure
+        check_view_file(Path(path))
+        protect_inputs([Path(path)], [Path(one) for one in (gain, match) if one is not None])
+    named = _named(result)
+    if gain is not None and all(isinstance(one, Pattern) for _, one in named):
+        raise InputError("a gain calibration is for results, and a pattern has its own level; leave out gain=")
+    system, wanted = None if gain is None else read_system(Path(gain)), [freq_hz] * len(named)
+    if freq_hz is None and view not in OVER_FREQUENCY:
+        wanted = [*default_frequencies([_frequencies(one) for _, one in named])]
+    subjects = [_subject(name, one, hz, system) for (name, one), hz in zip(named, wanted, strict=True)]
+    if match is not None:
+        if len({one.name for one in subjects}) > 1:
+            raise InputError("a match is that of one antenna; plot one, or leave out match=")
+        run = Path(match) if is_run(Path(match)) else None
+        subjects = [replace(one, match=read_match("S11" if run else str(match), run, one.state)) for one in subjects]
+    drawn = view_of(subjects, choice)
+    if path is not None:
+        write_view(drawn, Path(path), bare)
+    return figure_of(drawn, bare)
 
 
-def _title(entry: FrequencyResult, state: str | None) -> str:
-    metrics = entry.metrics
-    parts = [f"{entry.freq_hz / 1e9:.6g} GHz", f"{entry.geometry} scan of {entry.samples} samples"]
-    if metrics.directivity_dbi is not None:
-        parts.append(f"directivity {metrics.directivity_dbi:.2f} dBi")
-    if metrics.peak_theta_deg is not None:
-        parts.append(f"peak at θ = {metrics.peak_theta_deg:.1f}°, φ = {round(metrics.peak_phi_deg or 0, 1) % 360:.1f}°")
-    steps = [f"state {state}"] * (state is not None) + [f"method {' + '.join(entry.steps)}"]
-    if entry.error_estimate_db is not None:
-        steps.append(f"error about {entry.error_estimate_db:.0f} dB")
-    if entry.echoes is not None:
-        steps.append(f"{len(entry.echoes)} echoes found")
-    return "  ·  ".join(parts) + "\n" + "  ·  ".join(steps)
-
-
-def _level(magnitude: np.ndarray, valid: np.ndarray) -> np.ndarray:
-    """In dB below the highest valid value, and NaN where not valid."""
-    peak = magnitude[valid].max() if valid.any() else 1.0
-    return np.where(valid, 20 * np.log10(np.maximum(magnitude / peak, 1e-9)), np.nan)
-
-
-def _draw_cut(axes: Axes, entry: FrequencyResult, trace: Trace, plane: PlaneMetrics) -> None:
-    peak, top = trace.magnitude[trace.valid].max(), 3.0
-    if entry._untreated:
-        untreated = np.linalg.norm(entry._untreated.vectors(trace.directions), axis=1) / peak
-        level = np.where(trace.valid, 20 * np.log10(untreated + 1e-9), np.nan)
-        axes.plot(trace.angle_deg, level, color="tab:orange", linewidth=0.9, label="untreated")
-        top = max(top, float(np.nanmax(level)) + 2)
-    axes.plot(trace.angle_deg, _level(trace.magnitude, trace.valid), linewidth=1.4)
-    if entry.error_estimate_db is not None:
-        edges = (trace.magnitude / peak + sign * 10 ** (entry.error_estimate_db / 20) for sign in (-1, 1))
-        low, high = (20 * np.log10(np.maximum(edge, 1e-9)) for edge in edges)
-        axes.fill_between(trace.angle_deg, low, high, where=trace.valid, alpha=0.2, linewidth=0, label="error estimate")
-    if not trace.valid.all():
-        axes.fill_between(trace.angle_deg, FLOOR_DB, top, where=~trace.valid, color="0.9", label="not valid")
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="upper right", fontsize=8)
-    facts = ["cut" if trace.name == "cut" else f"{trace.name} plane"]
-    if plane.beamwidth_deg is not None:
-        facts.append(f"beamwidth {plane.beamwidth_deg:.1f}°")
-    if plane.sidelobe_db is not None:
-        facts.append(f"sidelobe {plane.sidelobe_db:.1f} dB")
-    widest = min(180, 30 * np.ceil(np.abs(trace.angle_deg[trace.valid]).max(initial=0) / 30 + 0.3))
-    axes.set_title(", ".join(facts), fontsize=10)
-    axes.set(xlim=(-widest, widest), ylim=(FLOOR_DB, top), xlabel="angle from the peak (°)", ylabel="level (dB)")
-    axes.set_xticks(np.linspace(-widest, widest, 7))
-    axes.grid(alpha=0.4)
-
-
-def _draw_polar(axes: Axes, trace: Trace) -> None:
-    axes.plot(np.radians(trace.angle_deg), np.maximum(_level(trace.magnitude, trace.valid), -40), linewidth=1.4)
-    axes.set(ylim=(-40, 0), yticks=(-30, -20, -10), theta_offset=np.pi / 2)
-
-
-def _draw_map(figure: Figure, axes: Axes, entry: FrequencyResult) -> None:
-    field = entry._far_field
-    pattern = field.sample(*field.grid(1.0 if field.order < 80 else 0.5))
-    level, theta = _level(pattern.magnitude[0], pattern.valid[0]), pattern.theta_deg
-    colours = colormaps["viridis"].with_extremes(bad="0.9")
-    if pattern.valid[0].any() and not pattern.valid[0, theta > 90].any():
-        # A forward scan reads best as seen from the front.
-        front, phi = theta <= 90, np.radians(np.r_[pattern.phi_deg, 360])
-        sine = np.sin(np.radians(theta[front]))[:, None]
-        closed = np.hstack([level, level[:, :1]])[front]
-        mesh = axes.pcolormesh(sine * np.cos(phi), sine * np.sin(phi), closed, shading="gouraud", cmap=colours)
-        axes.set(aspect="equal", xlabel="u = sin θ cos φ", ylabel="v = sin θ sin φ", facecolor="0.9")
+def _named(given: Plottable | Sequence[Plottable] | Mapping[str, Plottable]) -> list[tuple[str, Plottable]]:
+    """Results whose states tell them apart are taken for one antenna."""
+    named: list[tuple[str, Any]]
+    if isinstance(given, Mapping):
+        named = [(str(name), one) for name, one in given.items()]
     else:
-        mesh = axes.pcolormesh(pattern.phi_deg, theta, level, cmap=colours)
-        axes.set(xlim=(0, 360), ylim=(180, 0), xlabel="φ (°)", ylabel="θ (°)")
-        axes.set(xticks=range(0, 361, 45), yticks=range(0, 181, 30))
-    mesh.set(clim=(FLOOR_DB + 10, 0), rasterized=True)
-    label = "level (dB)" if pattern.valid.all() else "level (dB); grey is not valid"
-    figure.colorbar(mesh, cax=axes.inset_axes((1.02, 0, 0.02 if axes.get_aspect() == "auto" else 0.05, 1)), label=label)
+        several = list(given) if isinstance(given, Sequence) and not isinstance(given, str) else [given]
+        states = {getattr(one, "state", None) for one in several}
+        is_one = len(several) == 1 or (None not in states and len(states) == len(several))
+        named = [("" if is_one else f"pattern {place}", one) for place, one in enumerate(several, start=1)]
+    if not named or not all(isinstance(one, Result | Pattern) for _, one in named):
+        raise InputError(
+            "plot takes a Result or a Pattern, or a list or dict of them; get one from processing.process or "
+            "acq.read_pattern"
+        )
+    return named
+
+
+def _frequencies(one: Plottable) -> np.ndarray:
+    return one.freq_hz if isinstance(one, Pattern) else np.array([entry.freq_hz for entry in one.frequencies])
+
+
+def _subject(name: str, one: Plottable, freq_hz: float | Sequence[float] | None, system: Curve | None) -> Subject:
+    available = _frequencies(one)
+    places = np.unique(
+        [frequency_index(available, hz) for hz in np.atleast_1d(available if freq_hz is None else freq_hz)]
+    )
+    if isinstance(one, Pattern):
+        return of_pattern(one._select(places), name)
+    entries = [one.frequencies[place] for place in places]
+    if system:
+        if not entries[0]._far_field.has_phase:
+            raise InputError("these are received levels only, and a gain calibration is for S21; leave out gain=")
+        system.at(available[places])  # which names the whole band if it falls short
+        entries = [*map(Review(1, system), entries)]
+    return of_result(replace(one, frequencies=tuple(entries)), name, source=(name,))

@@ -12,9 +12,12 @@ if TYPE_CHECKING:
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
-def save(figure: Figure, path: Path) -> None:
+def save(figure: Figure, path: Path, dpi: int = 120) -> None:
+    from matplotlib import rc_context
+
     if path.suffix.lower() not in PICTURE_SUFFIXES:
         raise InputError(f"cannot draw into {path}; end its name in {', '.join(PICTURE_SUFFIXES)}")
     check_writable(path)
-    with replacing(path) as scratch:
-        figure.savefig(scratch, dpi=120)
+    # Publishers refuse the Type 3 fonts that a PDF would otherwise get. In an SVG, text stays text.
+    with replacing(path) as scratch, rc_context({"pdf.fonttype": 42, "svg.fonttype": "none"}):
+        figure.savefig(scratch, dpi=dpi)

@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-SCRIPTS = ("plotly.js", "plots.js", "page.js")
+SCRIPTS = ("plotly.js", "plots.js", "panels.js", "shelf.js", "page.js")
 FOLDER = Path(__file__).with_name("page")
 
 

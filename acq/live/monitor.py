@@ -21,12 +21,17 @@ from processing.solver import process
 from ..store.records import by_state
 from ..store.run import Run
 from ..stream.subscriber import Subscriber
+from ..views.panels import as_json, nothing
+from ..views.subjects import Subject, of_result
 from .early_metrics import EarlyMetrics, without_faint_levels, without_metrics
 from .echo_alerts import EchoAlerts
 from .history import History
+from .menu import band_view, view_at
 from .replay import Replay
+from .report import drawn_places, s11_of
+from .sample_views import near_field_view
 from .solving import Solved, Solving
-from .views import alerts_view, near_field_view, solution_view, state_of
+from .views import alerts_view, convergence_view, solution_view, state_of
 
 RATE_WINDOW_S = 120
 LEISURELY_S = 120  # with less than this left and no page, interim results leave the echoes in
@@ -76,6 +81,7 @@ class Monitor:
         self._early_metrics = defaultdict[str | None, EarlyMetrics](EarlyMetrics)
         self._ended = self._is_final = False
         self.solution: dict[str, Any] | None = None
+        self._subject, self._bands = Subject(name=""), dict[str | None, Any]()
         self.lost = ""
         self._solving = self._start_solving(self._column)
         self._judge = threading.Thread(target=self._keep_judging, daemon=True)
@@ -154,8 +160,28 @@ class Monitor:
             "solution": len(self._convergence),
         }
 
-    def near_field(self) -> dict[str, Any] | None:
-        return near_field_view(self._history.samples(self._solving.column)) if self._history.received else None
+    def near_field(self) -> Any:
+        history = self._history
+        return as_json(
+            near_field_view(history.samples(self._solving.column)) if history.received else nothing("No samples yet")
+        )
+
+    def view(self, key: str) -> Any:
+        """Of the solution that is shown."""
+        return as_json(view_at(self._subject, key))
+
+    def band(self) -> Any:
+        """Solved when it is first asked for, and not before the end, so that no live result waits for it."""
+        if not self._is_final:
+            return as_json(nothing("The plots over frequency come when the scan has ended"))
+        with self._turning:
+            if (state := self._solved_state) not in self._bands:
+                try:
+                    subject = of_result(self._solving.over_the_band(drawn_places(len(self.freq_hz))))
+                except DataError as error:
+                    return as_json(nothing(str(error)))
+                self._bands[state] = as_json(band_view(replace(subject, s11=s11_of(self._run, state))))
+            return self._bands[state]
 
     @property
     def _history(self) -> History:
@@ -213,19 +239,20 @@ class Monitor:
 
     def _show(self, solved: Solved) -> None:
         (entry, withheld), samples = self._supported(solved), solved.samples
+        result = replace(solved.result, frequencies=(entry,))
         point = {"freq_hz": entry.freq_hz, "samples": int(samples.seq.max()) + 1, "error_db": entry.error_estimate_db}
         convergence = [*self._convergence, point | {"state": samples.state}]
         if self._has_page:
             alike = [one for one in convergence if (one["freq_hz"], one["state"]) == (entry.freq_hz, samples.state)]
-            self.solution = solution_view(entry, samples, self.feed.setup) | {
-                "convergence": alike[-2000:],
-                "withheld": withheld,
-            }
+            self._subject = of_result(result)
+            words, views = solution_view(entry, self._subject, samples, self.feed.setup)
+            views["convergence"] = convergence_view(alike[-2000:], samples.levels_only)
+            self.solution = words | {"withheld": withheld, "views": {key: as_json(view) for key, view in views.items()}}
         self._convergence = convergence
         if solved.is_independent and not self._ended:
             for alert in self._echo_alerts.update(entry.echoes):
                 self._raise(alert)
-        self._on_result(replace(solved.result, frequencies=(entry,)))
+        self._on_result(result)
 
     def _supported(self, solved: Solved) -> tuple[FrequencyResult, str | None]:
         """Without the metrics that its samples do not yet support, and the reason if that is all of them."""

@@ -1,28 +1,35 @@
-"""The page with its data and scripts inside, as one file."""
+"""The live page of a finished result, with every view that it offers, as one file."""
 
-import json
 from collections.abc import Iterable
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
+from processing.errors import DataError
+from processing.gain import Curve
 from processing.result import FrequencyResult, Summary
 from processing.samples import Samples
 from processing.setup import Setup
 
-from ..formats.text import replacing
+from ..errors import InputError
+from ..formats.gain_files import read_match
 from ..store.run import Run
-from .assets import SCRIPTS, asset
-from .views import alerts_view, near_field_view, solution_view
+from ..views.panels import as_json
+from ..views.subjects import Subject, of_result
+from .menu import MENU, band_view, keys, view_at
+from .sample_views import near_field_view
+from .shelf import packed
+from .standalone import write_standalone
+from .views import alerts_view, solution_view
 
-REPORT_SUFFIX = ".html"
 MOST_DRAWN = 11  # frequencies; the table of metrics has them all
 
 
-def drawn_places(count: int) -> list[int]:
-    return np.unique(np.linspace(0, count - 1, MOST_DRAWN).round().astype(int)).tolist()
+def drawn_places(count: int, most: int = MOST_DRAWN) -> list[int]:
+    return np.unique(np.linspace(0, count - 1, most).round().astype(int)).tolist()
 
 
 def write_report(
@@ -41,29 +48,42 @@ def write_report(
     """
     drawn = [cast(FrequencyResult, result.frequencies[i]) for i in drawn_places(len(result.frequencies))]
     about = run._header.about() if run else {"name": "", "notes": "", "instruments": {}, "axes": []}
+    subject = replace(of_result(result), s11=s11_of(run, result.state))
     data = {
         "about": about
         | {
             "name": about["name"] or source.name,
             "states": [] if result.state is None else [result.state],
             "freq_hz": [entry.freq_hz for entry in drawn],
+            "menu": MENU,
             "setup": _setup_in_words(setup) | {"processed by": f"echorange {version('echorange')}"},
         },
         "alerts": alerts_view(run.events(), []) if run else [],
-        "warnings": warnings + result.warnings,
+        "warnings": [*warnings, *subject.warnings],
         "table": result.summary()["frequencies"],
-        "solutions": [solution_view(entry, samples, setup) for entry in drawn],
-        "near_fields": [near_field_view(one) for one in near_fields],
+        "band": as_json(band_view(subject)),
+        "solutions": [
+            _solution(entry, subject, samples, one, setup) for entry, one in zip(drawn, near_fields, strict=True)
+        ],
     }
-    page = asset("index.html").decode()
-    page = page.replace('<link rel="stylesheet" href="page.css">', f"<style>{asset('page.css').decode()}</style>")
-    head, _, _ = page.partition('<script src="')
-    embedded = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")  # so that no text can end the element
-    scripts = "".join(f"<script>{asset(name).decode()}</script>\n" for name in SCRIPTS)
-    with replacing(path) as scratch:
-        scratch.write_text(
-            f'{head}<script id="report" type="application/json">{embedded}</script>\n{scripts}</body></html>\n', "utf-8"
-        )
+    write_standalone(path, "index.html", data)
+
+
+def s11_of(run: Run | None, state: str | None) -> Curve | None:
+    """As a mismatch; None unless the run holds an S11 that is calibrated."""
+    try:
+        return read_match("S11", run.path, state) if run else None
+    except (InputError, DataError):
+        return None
+
+
+def _solution(
+    entry: FrequencyResult, whole: Subject, samples: Samples, near_field: Samples, setup: Setup
+) -> dict[str, Any]:
+    subject = whole.at(entry.freq_hz)
+    words, views = solution_view(entry, subject, samples, setup)
+    views |= {key: view_at(subject, key) for key in keys()} | {"near-field": near_field_view(near_field)}
+    return words | {"shelf": packed(views)}
 
 
 def _setup_in_words(setup: Setup) -> dict[str, str]:

@@ -2,9 +2,11 @@
 
 from functools import partial
 from pathlib import Path
+from urllib.parse import unquote
 
 from ..engine.control import REQUESTS, ask
 from .assets import SCRIPTS
+from .menu import MENU
 from .monitor import Monitor
 from .token_server import Action, TokenServer
 
@@ -19,11 +21,16 @@ class PageServer(TokenServer):
     def data(self, route: str) -> Action | None:
         monitor = self.monitor
         routes: dict[str, Action] = {
-            "about": lambda: monitor.feed.about | {"freq_hz": monitor.freq_hz, "controls": self.run is not None},
+            "about": lambda: (
+                monitor.feed.about | {"freq_hz": monitor.freq_hz, "controls": self.run is not None, "menu": MENU}
+            ),
             "status": monitor.status,
             "near-field": monitor.near_field,
+            "band": monitor.band,
             "solution": lambda: monitor.solution,
         }
+        if route.startswith("view/"):
+            return partial(monitor.view, unquote(route.removeprefix("view/")))
         return routes.get(route)
 
     def control(self, route: str, body: str) -> Action | None:

@@ -74,6 +74,17 @@ class Solving:
             self._solver = self._solver if corrected is None else None
             return self._solve(column)
 
+    def over_the_band(self, columns: list[int]) -> Result:
+        """After `finish`: more frequencies, by the same study."""
+        with self._lock:
+            if self._complete is None or self._final_study is None:
+                raise DataError("the last result has not been solved yet; look again when it has")
+            solver = IncrementalSolver(
+                self._setup, method=self._method, freq_hz=self._history.freq_hz[columns].tolist()
+            )
+            solver.update(self._complete)
+            return solver._result_by(self._final_study, self._method)
+
     def close(self) -> None:
         self._closing.set()
         self._thread.join()

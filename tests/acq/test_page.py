@@ -6,7 +6,10 @@ import urllib.request
 import pytest
 
 import acq
-from tests.browser import needs_chromium, opened, serving
+from acq.engine.assemble import assemble
+from acq.engine.control import ask
+from acq.engine.session import open_session
+from tests.browser import PHONE, fits, needs_chromium, opened, plotted, serving
 from tests.helpers import write_scan
 
 NAME = '</script><img src=x onerror="document.title=1">'
@@ -26,17 +29,17 @@ def taken(page):
     return int(page.inner_text("#count").split()[0])
 
 
-def plotted(page, name):
-    page.wait_for_selector(f"#{name} :is(.scatterlayer .trace, .heatmaplayer image, canvas)", state="attached")
-
-
 def look_through_every_view(page):
     page.wait_for_selector("#echoes li")
     assert re.fullmatch(
         r"Azimuth (29|30|31)°, elevation -?[01]°, 1.[345] m away, 2\.\d\d m of extra path, \d+ dB down",
         page.inner_text("#echoes li"),
     )
-    views = {"overview": ("cuts", "room"), "pattern": ("surface", "map", "modes"), "samples": ("near-field", "delays")}
+    views = {
+        "overview": ("cuts", "room"),
+        "pattern": ("chosen-cuts", "surface", "map", "modes"),
+        "samples": ("near-field", "delays"),
+    }
     for view, plots in views.items():
         page.click(f"[data-view={view}]")
         for name in plots:
@@ -46,22 +49,40 @@ def look_through_every_view(page):
     assert (page.inner_text("#name"), page.inner_text("#notes"), page.title()) == (NAME,) * 3
 
 
+def begun(scan, path, count):
+    """A run that was stopped after so many samples."""
+    plan = acq.plan(acq.load_scan(scan))
+    with open_session(plan, assemble(plan, "sim"), path) as session, pytest.raises(acq.RunError):
+        session.acquire(lambda _: session.recorder.stored == count and ask(path, "stop"))
+
+
 @needs_chromium
 @pytest.mark.slow
 def test_a_late_viewer_sees_everything_and_can_pause_continue_and_stop(scan, tmp_path):
-    with serving(tmp_path, "run", scan, "--sim", "--speed", 30, "--live", "-o", "run.h5") as (process, url):
-        next(line for line in process.stderr if line.startswith("scanning"))
+    begun(scan, tmp_path / "run.h5", 230)
+    # The rest goes in real time, so however slow the browser is, the scan cannot end before it has been stopped.
+    with serving(tmp_path, "resume", "run.h5", "--speed", 1, "--live") as (process, url):
         with opened(url) as page:
             page.wait_for_selector("#state[data-state=scanning]")
-            assert taken(page) > 20
             page.wait_for_selector("#count:text-matches('^[23][0-9][0-9] of')")
             page.click("#pause")
             page.wait_for_selector("#state[data-state=paused]")
-            held = taken(page)
+            held = len(acq.load_samples(tmp_path / "run.h5"))
+            page.wait_for_selector(f"#count:text-matches('^{held} of')")
             look_through_every_view(page)
             page.select_option("#frequency", "3.5 GHz")
             page.wait_for_selector("#metrics td:text-is('3.5 GHz')")
             assert taken(page) == held == len(acq.load_samples(tmp_path / "run.h5"))
+
+            page.set_viewport_size(PHONE)
+            page.click("[data-view=pattern]")
+            page.fill("#any-cut", "phi=37")
+            page.press("#any-cut", "Enter")
+            page.wait_for_selector("#chosen-cuts h3:has-text('φ = 37°')")
+            page.locator("#modes").scroll_into_view_if_needed()
+            assert fits(page)
+            stop = page.locator("#stop").bounding_box()
+            assert (stop["x"] + stop["width"] <= PHONE["width"], 0 <= stop["y"] < 100) == (True, True)
 
             page.click("#continue")
             page.wait_for_selector(f"#count:not(:text-matches('^{held} of'))")
@@ -80,6 +101,10 @@ def test_a_finished_run_replays_and_its_report_stands_alone(scan, cli, tmp_path)
         page.wait_for_selector("#state:text-is('complete')")
         plotted(page, "convergence")
         assert (taken(page), page.is_visible("#stop")) == (440, False)
+        assert (page.locator("#echoes li").count(), "cho at" in page.inner_text("#alerts")) == (1, False)
+        page.click("[data-view=band]")
+        page.wait_for_selector("#over-frequency .heatmaplayer image", state="attached")
+        assert "directivity (dBi)" in page.text_content("#over-frequency")
     assert cli("process", "run.h5", "--freq", 3e9, "-o", "report.html").status == 0
     with opened((tmp_path / "report.html").as_uri()) as page:
         look_through_every_view(page)

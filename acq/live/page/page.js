@@ -2,16 +2,13 @@
 "use strict";
 
 const POLL_MS = 200, NEAR_FIELD_MS = 400;
-const byId = id => document.getElementById(id);
 const report = byId("report") && JSON.parse(byId("report").textContent);
-const shown = { view: "overview", about: null, status: null, solution: null, nearField: null, alerts: "" };
-
-function element(tag, content, className) {
-  const made = document.createElement(tag);
-  made.append(...[content].flat());
-  if (className) made.className = className;
-  return made;
-}
+const PLACES = {
+  overview: ["cuts", "room", ...(report ? [] : ["convergence"])], pattern: ["modes"], surroundings: ["sky", "profile"], samples: ["delays"],
+};
+// `views` gives a solution's views by place or key, and `count` counts solutions.
+// `asked` is what each place last asked for; `held` is a view of cuts.
+const shown = { view: "overview", about: null, status: null, solution: null, views: null, count: 0, nearField: null, alerts: "", asked: {}, cut: null, held: null };
 
 function fillTable(id, rows) {
   byId(id).replaceChildren(...rows.map(([name, value]) => element("tr", [element("th", name), element("td", asText(value))])));
@@ -25,7 +22,6 @@ function asText(value) {
 
 const figure = (value, unit, digits = 1) => value == null ? "–" : value.toFixed(digits).replace("-", "−") + unit;
 const gigahertz = hz => `${+(hz / 1e9).toPrecision(7)} GHz`;
-const sentence = text => text[0].toUpperCase() + text.slice(1);
 
 function duration(seconds) {
   const minutes = Math.round(seconds / 60);
@@ -36,6 +32,7 @@ function duration(seconds) {
 function keyFigures(entry) {
   const bound = entry.directivity_upper_bound_dbi;
   return {
+    ...(report?.table.some(row => row.peak_gain_dbi != null) ? { "Realised gain": figure(entry.peak_gain_dbi, " dBi", 2) } : {}),
     "Directivity": entry.directivity_dbi != null || bound == null ? figure(entry.directivity_dbi, " dBi", 2) + (entry.directivity_uncertainty_db == null ? "" : ` ± ${figure(Math.ceil(100 * entry.directivity_uncertainty_db) / 100, "", 2)}`) : `≤ ${figure(bound, " dBi", 2)}`,
     "Peak θ, φ": entry.peak_theta_deg == null ? "–" : `${figure(entry.peak_theta_deg, "°")}, ${figure(+entry.peak_phi_deg.toFixed(1) % 360, "°")}`,
     "Beamwidths": entry.planes.map(plane => figure(plane.beamwidth_deg, "°")).join(", ") || "–",
@@ -59,13 +56,16 @@ function showAbout(about) {
   byId("frequency").replaceChildren(...about.freq_hz.map(hz => element("option", gigahertz(hz))));
   byId("antenna-state").replaceChildren(...(about.states ?? []).map(name => element("option", name)));
   byId("antenna-state-label").hidden = !about.states?.length;
+  for (const [name, options] of Object.entries(about.menu)) {
+    byId(`choose-${name}`).replaceChildren(...Object.entries(options).map(([value, text]) => new Option(text, value)));
+  }
   const facts = { mode: about.mode, started: about.started, "measured by": about.software, ...about.sections, ...about.setup };
   fillTable("setup", Object.entries(facts).filter(([, value]) => value != null));
   fillTable("instruments", Object.entries(about.instruments));
 }
 
 function showAlerts() {
-  const alerts = report ? report.alerts.filter(alert => alert.kind !== "echo") : shown.status.alerts;
+  const alerts = (report ?? shown.status).alerts.filter(alert => alert.kind !== "echo");  // echoes have their own list
   const warnings = report?.warnings ?? shown.solution?.warnings ?? [], content = JSON.stringify([alerts, warnings]);
   if (content === shown.alerts) return;
   shown.alerts = content;
@@ -116,24 +116,26 @@ function showAbsorber({ waves, withheld }) {
   byId("absorber").replaceChildren(...(rows.length ? [cells("th", ["Surface", "This antenna", "Any antenna"]), ...rows] : []));
   byId("no-absorber").textContent = rows.length
     ? "How far the echoes' power would fall: in this antenna's samples at this frequency, and at the AUT's place whatever stands there. The figures are typically good to 1 dB; large ones, and that of the wall behind the AUT, may be several dB too low. Left and right are seen from the AUT, facing the probe."
-    : !waves ? NO_WAVES : withheld ? sentence(withheld) : waves.profile ? "No surface would gain half a decibel." : `${NO_DELAYS}, so no surface can be named.`;
+    : !waves ? "None is known." : withheld ? sentence(withheld) : waves.profile ? "No surface would gain half a decibel." : "Without the room's delays, no surface can be named.";
   const heard = surfaces.filter(one => one.this_db >= waves.worth_db).map(one => `${one.name}, by ${figure(one.this_db, " dB")}`);
   byId("advice").hidden = !heard.length;
   byId("worth").textContent = `To lower the echoes in this scan: ${heard.join("; ")}.`;
 }
 
-function showSolution(solution) {
+function showSolution(solution, views = key => solution.views[key]) {
   const { summary, echoes } = shown.solution = solution;
+  Object.assign(shown, { views, count: shown.count + 1 });
   byId("figures").replaceChildren(...Object.entries(keyFigures(summary)).map(([name, value]) => element("div", [name, element("b", value)])));
   byId("echoes").replaceChildren(...(echoes ?? []).map(echo => element("li", sentence(echo.text.replace(/^echo (at )?/, "")))));
   byId("no-echoes").textContent = !echoes ? "These samples cannot show where echoes come from." : echoes.length ? "" : "None found";
   byId("withheld").textContent = solution.withheld ? `No metrics yet: ${solution.withheld}` : "";
   byId("room-note").hidden = !solution.waves;
   showAbsorber(solution);
-  byId("untreated-label").hidden = !(solution.surface ?? solution.cuts[0])?.untreated;
   const rows = (report?.table ?? [summary]).map(entry => ({
     "Frequency": gigahertz(entry.freq_hz), ...keyFigures(entry),
     "Cross-polar": figure(entry.cross_polar_db, " dB"), "Axial ratio": figure(entry.axial_ratio_db, " dB"),
+    "Front to back": figure(entry.front_to_back_db, " dB"), "Beam efficiency": figure(entry.beam_efficiency && 100 * entry.beam_efficiency, " %", 0),
+    "Phase centre (mm)": entry.phase_center_m?.map(part => figure(part && 1e3 * part, "")).join(", ") ?? "–",
   }));
   byId("metrics").replaceChildren(cells("th", Object.keys(rows[0])), ...rows.map(row => cells("td", Object.values(row))));
   const scan = `${summary.geometry}, ${summary.samples} samples, ${summary.transform} transform`;
@@ -143,15 +145,59 @@ function showSolution(solution) {
 
 // Only the view in sight is drawn, which keeps the browser out of the scan's way.
 function drawView() {
-  const which = byId("untreated").checked ? "untreated" : "corrected";
-  const plots = {
-    overview: { cuts: drawCuts, room: drawRoom, ...(report ? {} : { convergence: drawConvergence }) },
-    pattern: { surface: drawSurface, map: drawMap, modes: drawModes },
-    surroundings: { sky: drawSky, profile: drawProfile },
-    samples: { delays: drawDelays },
-  }[shown.view] ?? {};
-  for (const [id, drawPlot] of Object.entries(plots)) shown.solution ? drawPlot(shown.solution, which) : blank(id, "Waiting for the first result");
-  if (shown.view === "samples") drawNearField(shown.nearField);
+  for (const id of PLACES[shown.view] ?? []) showView(id, shown.views?.(id) ?? nothing("Waiting for the first result"));
+  if (shown.view === "samples") showView("near-field", (report ? shown.views?.("near-field") : shown.nearField) ?? nothing("No samples yet"));
+  if (shown.view === "band") showBand();
+  // A scan that has been stopped takes its server with it, so then these are fetched while they can be.
+  if (shown.view === "pattern" || (shown.status && shown.status.state !== "scanning")) showChosen();
+}
+
+const answers = {};
+
+// One request at a time for each place; the newest wish is served when the last is answered.
+async function showAnswer(id, wish, fetchView, drawIt) {
+  shown.asked[id] = { wish, fetchView, drawIt };
+  const slot = answers[id] ??= {};
+  if (slot.isBusy) return;
+  slot.isBusy = true;
+  while (slot.wish !== shown.asked[id].wish) {
+    const asked = shown.asked[id];
+    slot.view = await asked.fetchView().catch(() => nothing("No contact with echorange; `echorange watch` on the run shows this again"));
+    slot.wish = asked.wish;
+    if (byId(id).offsetParent) asked.drawIt(slot.view);
+    slot.isDrawn = true;
+  }
+  if (!slot.isDrawn && byId(id).offsetParent) shown.asked[id].drawIt(slot.view);
+  slot.isBusy = slot.isDrawn = false;
+}
+
+function showChosen() {
+  const value = name => byId(`choose-${name}`).value, cut = byId("any-cut").value.trim().replaceAll("|", " ") || value("cut");
+  const chosen = { "chosen-cuts": [value("axes"), cut], map: [value("projection"), ""], surface: ["3d", ""] };
+  for (const [id, [view, along]] of Object.entries(chosen)) {
+    if (!shown.solution) { showView(id, nothing("Waiting for the first result")); continue; }
+    const key = [view, value("show"), along, value("unit")].join("|");
+    const fetchView = async () => report ? shown.views(key) : call(`view/${encodeURIComponent(key)}`);
+    showAnswer(id, `${key} ${shown.count}`, fetchView, id === "chosen-cuts" ? showCuts : one => showView(id, one));
+  }
+}
+
+// Held curves stay, in grey, on whichever panels have the same cut and axes.
+function showCuts(view) {
+  shown.cut = view;
+  const isLike = (a, b) => a.kind === b.kind && a.title.split(" (")[0] === b.title.split(" (")[0] && a.x.label === b.x.label && a.y.label === b.y.label;
+  const held = panel => shown.held?.panels.find(one => isLike(one, panel))?.lines.filter(line => line.name !== "untreated") ?? [];
+  const faded = line => ({ ...line, name: `${shown.held.heading}, ${line.name}`, colour: "#64748b", low: null, high: null });
+  const panels = view.panels.map(panel => ({ ...panel, lines: [...held(panel).map(faded), ...panel.lines] }));
+  const isMissed = shown.held && view.panels.some(panel => !held(panel).length);
+  showView("chosen-cuts", { ...view, panels, notes: [...view.notes, ...(isMissed ? ["What is held has other cuts or axes; choose a fixed cut to compare."] : [])] });
+}
+
+function showBand() {
+  if (report) return showView("over-frequency", report.band);
+  const wish = `${shown.status?.final} ${shown.solution?.state}`;
+  if (answers["over-frequency"]?.wish !== wish) showView("over-frequency", nothing("Solving"));
+  showAnswer("over-frequency", wish, () => call("band"), view => showView("over-frequency", view));
 }
 
 function choose(view) {
@@ -176,7 +222,9 @@ async function follow() {
     try {
       if (!shown.about) showAbout(await call("about"));
       const status = await call("status"), field = `${status.received} ${status.column} ${status.antenna_state}`;
+      const hasMovedOn = status.final !== shown.status?.final || status.state !== shown.status?.state;
       showStatus(status);
+      if (hasMovedOn) drawView();
       if (status.solution !== solution) {
         showSolution(await call("solution"));
         showStatus(status);  // which names the solution that is shown
@@ -185,7 +233,7 @@ async function follow() {
       const isWanted = shown.view === "samples" || status.state !== "scanning";  // the server may soon be gone
       if (isWanted && field !== nearField && Date.now() - nearFieldAt > NEAR_FIELD_MS) {
         shown.nearField = await call("near-field");
-        if (shown.view === "samples") drawNearField(shown.nearField);
+        if (shown.view === "samples") showView("near-field", shown.nearField);
         [nearField, nearFieldAt] = [field, Date.now()];
       }
     } catch (error) {
@@ -196,25 +244,28 @@ async function follow() {
   }
 }
 
-function showReported(index) {
+async function showReported(index) {
   byId("frequency").selectedIndex = index;
-  shown.nearField = report.near_fields[index];
-  showSolution(report.solutions[index]);
+  const views = await unpack(report.solutions[index].shelf);
+  if (byId("frequency").selectedIndex === index) showSolution(report.solutions[index], views);
 }
 
 const post = route => call(route, "POST").catch(error => alert(error.message));
 for (const button of document.querySelectorAll("nav button")) button.onclick = () => choose(button.dataset.view);
 for (const action of ["pause", "continue", "again"]) byId(action).onclick = () => post(action);
 byId("stop").onclick = () => confirm("Stop the scan? It can be resumed from the command line.") && post("stop");
-byId("untreated").onchange = drawView;
+for (const control of document.querySelectorAll("#menu :is(select, input)")) control.onchange = showChosen;
+byId("choose-cut").addEventListener("input", () => { byId("any-cut").value = ""; });
+byId("hold").onclick = () => {
+  shown.held = shown.held ? null : shown.cut;
+  byId("hold").textContent = shown.held ? "Release" : "Hold";
+  showChosen();
+};
 byId("frequency").onchange = ({ target }) => report ? showReported(target.selectedIndex) : post(`frequency/${target.selectedIndex}`);
 byId("antenna-state").onchange = ({ target }) => post(`state/${target.selectedIndex}`);
 
 document.body.classList.toggle("report", Boolean(report));
 choose("overview");
-for (const plot of document.querySelectorAll(".plot")) {
-  new ResizeObserver(() => plot.data && plot.offsetParent && Plotly.Plots.resize(plot)).observe(plot);
-}
 if (report) {
   showAbout(report.about);
   showReported(report.solutions.length >> 1);
