@@ -1,6 +1,7 @@
 from .calibrated.synthesis import synthesis_filter as synthesis_filter
 from .calibrated.zone import calibrate as calibrate
 from .errors import DataError as DataError
+from .inside.look import look_inside as look_inside
 from .patterns.compare import error_level as error_level
 from .patterns.pattern import Pattern as Pattern
 from .poses import Poses as Poses

@@ -1,0 +1,1 @@
+"""Looking into the antenna: its aperture field, its elements' excitations, and currents on a box round it."""
