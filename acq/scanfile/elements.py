@@ -12,6 +12,7 @@ from .document import Document
 from .units import LENGTH
 
 PHASE = "phase_deg"
+MISNAMED = dict.fromkeys(("z", "z_mm", "z_cm"), "z_m") | dict.fromkeys(("amplitude", "amplitude_db"), LEVEL)
 
 
 def elements_of(aut: AutSection, document: Document) -> Elements | None:
@@ -23,7 +24,10 @@ def elements_of(aut: AutSection, document: Document) -> Elements | None:
 
 
 def parse_elements(data: bytes, name: str) -> Elements:
-    table = read_table(data, name, ("x_m", "y_m"), ("z_m", LEVEL, PHASE))
+    table = read_table(data, name, ("x_m", "y_m"), ("z_m", LEVEL, PHASE, *MISNAMED))
+    for column in sorted(MISNAMED.keys() & table.columns.keys()):
+        if MISNAMED[column] not in table:
+            raise InputError(f"{name}: column {column} would go unused; give {MISNAMED[column]}, in that unit")
     x, y, z, level_db, phase_deg = (
         table.finite(column)[:, 0] if column in table else np.zeros(len(table))
         for column in ("x_m", "y_m", "z_m", LEVEL, PHASE)
