@@ -25,6 +25,8 @@ LATEST = 1.001  # cells beyond the AUT's own extent
 FAINTEST = 1e-6  # of the direct path's power; the spectrum is not resolved below it
 RISE = 4  # in power, after a dip, by which an early echo stands out from a tail
 SHORT_TAIL = 4  # cells; ringing that lasts longer is plain enough to be found as a pole
+LOUD_TAIL = 1e-3  # of the direct path's power. Ringing too brief for a pole falls by 19 dB in each cell
+DEEP_GAP = 1e3  # in power; the cells of a true tail vary by up to 20 dB
 DIFFUSE_CELLS = 5  # a median over so many leaves out single echoes
 SPREAD = 0.3  # of the error level of such an error, over that of one with the AUT's own pattern, in power
 CLEAR_GAIN = 2.5  # of the power that the gate removes, over that of its own error
@@ -117,9 +119,9 @@ class Gate:
         late, foreign = self.cells > 0, self.foreign * self.own_power
         profile, foreign = (
             uniform_filter1d(power, 2 * self._in_a_cell + 1, mode="wrap")
-            for power in (self.power[: len(late)] + self._ringing, foreign)
+            for power in (RISE * self.power[: len(late)] + self._ringing, foreign)  # the poles' part is smooth
         )
-        slope = RISE * np.minimum.accumulate(profile[late])
+        slope = np.minimum.accumulate(profile[late])
         return self.rings and bool(np.minimum(foreign[late], slope).sum() > foreign.sum() / 2)
 
     @cached_property
@@ -249,12 +251,21 @@ class Gate:
         """On from the direct path's until the power rises again, since a short tail may be the antenna's own."""
         smooth = uniform_filter1d(self.power[: len(direct)], 2 * self._in_a_cell + 1, mode="wrap")
         first, last = np.flatnonzero(direct)[[0, -1]]
-        for cell in range(last + 1, len(smooth)):
+        for cell in range(last + 1, self._gap_before_a_loud_echo(last) + 1):
             rise = RISE if self.cells[cell] < self.cells[direct][-1] + SHORT_TAIL else 1
             if smooth[cell] > rise * smooth[last] or smooth[last] < FAINTEST * smooth.max():
                 break
             last = cell if smooth[cell] < smooth[last] else last
         return (np.arange(len(direct)) >= first) & (np.arange(len(direct)) <= last)
+
+    def _gap_before_a_loud_echo(self, start: int) -> int:
+        """Or the last cell. Echoes a cell or two apart smooth into a slope, but so loud a tail would have a pole."""
+        fine = uniform_filter1d(self.power[: len(self.cells)], 3, mode="wrap")
+        least, after = LOUD_TAIL * fine.max(), fine[start:]
+        is_echo = after > np.maximum(least, DEEP_GAP * np.minimum.accumulate(after))
+        if self.rings or not is_echo.any():
+            return len(fine) - 1
+        return start + int(np.argmin(after[: np.argmax(is_echo)]))
 
 
 def _root_of(traces: Array) -> Array:
