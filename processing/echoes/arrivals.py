@@ -18,6 +18,7 @@ TAIL = 5  # cells after an echo in which its own pattern is the antenna's ringin
 MISFIT = 0.01  # share of an arrival's power that may be put down beside it
 FLANK = 0.1  # the same after leakage or a reflection, whose shape over the band no single delay has
 LOUDEST_REFLECTION = 0.003  # between probe and AUT, which each send back a small part
+LOUDEST_ECHO = 3  # times the power that a metal wall sends back over the same path
 FAINTEST = 1e-6  # of the direct path's power
 
 
@@ -38,6 +39,8 @@ def from_the_room(gate: Gate, some: Samples, direct: Array) -> list[Arrival]:
     passes, tail = np.column_stack([direct, triple_passes(direct)]), TAIL if gate.rings else BESIDE
     there_and_back = 2 * length(some.probe.position - some.aut.position) / cell_m
     slack = BESIDE + 2 * delays.aut_delay * delays.bandwidth
+    beam_m = 2 * np.pi * delays.freq_hz.max() * delays.aut_delay**2 * SPEED_OF_LIGHT  # over which it does not spread
+    reach = max(there_and_back.max() * cell_m / 2, beam_m)
     for cell, power, weights in peaks:
         signal, late = gate.weighted(delays.traces, weights) / advance, cell % (delays.period * delays.bandwidth)
         steady = np.column_stack([gate.weighted(one, weights) / advance for one in leaks])
@@ -45,6 +48,8 @@ def from_the_room(gate: Gate, some: Samples, direct: Array) -> list[Arrival]:
         is_leakage = varies < STEADY if delays.changes_with_pose else cell < 0
         comes_back = there_and_back.min() - slack < late < there_and_back.max() + slack + 3 * tail
         is_reflection = comes_back and power < LOUDEST_REFLECTION and share_of(signal, passes) > ALIKE
+        # What comes before the direct path may be an echo that has wrapped round, but only a faint one.
+        is_early = cell < 0 and power > LOUDEST_ECHO / (1 + late * cell_m / reach) ** 2
         wholes = [
             is_room
             for other, stronger, pattern, is_room in heard
@@ -55,7 +60,7 @@ def from_the_room(gate: Gate, some: Samples, direct: Array) -> list[Arrival]:
                 or share_of(signal, pattern[:, None]) > ALIKE
             )
         ]
-        heard.append((cell, power, signal, is_room := not (is_leakage or is_reflection) and all(wholes)))
+        heard.append((cell, power, signal, is_room := not (is_leakage or is_reflection or is_early) and all(wholes)))
         if is_room:
             is_distinct = not wholes and power > max(peaks[0][1] * MISFIT**2, FAINTEST)
             found.append(Arrival(late * cell_m, power, signal, is_distinct))
