@@ -43,7 +43,9 @@ def hermitian_inverse(matrix: Array) -> Array:
 
 def from_upper(upper: Array) -> Array:
     """The Hermitian matrix, from one that is zero below the diagonal."""
-    return upper + np.triu(upper, 1).conj().T
+    whole = upper + upper.conj().T
+    np.fill_diagonal(whole, upper.diagonal())
+    return whole
 
 
 def made_real(amplitudes: Array, covariance: Array, real: Array) -> Array:

@@ -17,7 +17,7 @@ from .rig_faults import Shapes, named_faults
 from .room import Room
 from .search import RaySearch
 from .tone import Say, Standing, Tone
-from .trades import Trades, trade_changes
+from .trades import Equations, Trades, trade_changes
 
 FIRST_DIFFUSE = 0.1  # a furnished office
 FIRST_NOISE, NOISE_STEP = 1e-2, 0.35  # the assumed noise covers what the linear steps miss, and falls with that
@@ -84,6 +84,7 @@ class Learning:
             self._say_of(replace(self.room, patterns=None) if any_antenna else self.room, one) for one in self.tones
         ]
         self._trades = Trades(self.room, self.tones, says)
+        self._equations = self._trades.equations(self.room)
         self.search.listen(self.tones, says)
         self._solve()
         for _ in range(SEARCHES if self.rounds and self.room.first_fault < MOST_SIZES else 0):
@@ -112,13 +113,13 @@ class Learning:
     def conclude(self) -> Conclusion:
         """The learnt patterns hold the fit's own errors, so it is judged without them."""
         says = [self._say_of(replace(self.room, patterns=None), tone) for tone in self.tones]
-        sizes, covariance = self._posterior(*Trades(self.room, self.tones, says).normal_equations(self.room))
+        sizes, covariance = self._posterior(Trades(self.room, self.tones, says).equations(self.room))
         shown = [one for one in self.faults if self._shows(one, sizes, covariance)]
         prior = self._prior()
         for fault in self.faults:
             if fault not in shown:
                 prior[self._place_of(fault)] = prior[self._place_of(fault, slope=True)] = ABSENT
-        room = replace(self.room, sizes=self._posterior(*self._trades.normal_equations(self.room), prior)[0])
+        room = replace(self.room, sizes=self._posterior(self._equations, prior)[0])
         doubts = np.sqrt(covariance.diagonal().real * np.where(np.isin(range(len(sizes)), self._real), 0.5, 1))
         reports = [
             (one.step, one.report(room.sizes[place := self._place_of(one)], OVERSURE * doubts[place])) for one in shown
@@ -157,21 +158,22 @@ class Learning:
         rays = self.room.rays + more if more else self.room.rays
         count, of_faults = self._parts * len(rays), self.room.sizes[self.room.first_fault :]
         self.room = replace(self.room, rays=rays, sizes=np.r_[np.zeros(count), of_faults])
-        precision, pull = self._trades.normal_equations(self.room)
+        if more:
+            self._equations = self._trades.extended(self._equations, self.room, more)
         for _ in range(LEVEL_UPDATES):
-            settled = self._learn_levels(*self._posterior(precision, pull))
+            settled = self._learn_levels(*self._posterior(self._equations))
         stays, self._settled_in_rays = settled > LEAST_SETTLED, float(settled.sum())
-        kept = np.r_[np.tile(stays, self._parts), np.ones(len(of_faults), bool)]
+        self._equations = self._equations.of(kept := self.room.of_rays(stays, True))
         self.room = replace(self.room, rays=self.room.rays[stays], sizes=self.room.sizes[kept])
-        self.room = replace(self.room, sizes=self._posterior(precision[kept][:, kept], pull[kept])[0])
+        self.room = replace(self.room, sizes=self._posterior(self._equations)[0])
 
     def _prior(self) -> Array:
         of_faults = np.repeat([one.level for one in self.faults], [len(one.sizes) for one in self.faults])
         return np.r_[np.tile(self.room.rays.levels, self._parts), of_faults, of_faults]
 
-    def _posterior(self, precision: Array, pull: Array, prior: Array | None = None) -> tuple[Array, Array]:
-        covariance = hermitian_inverse(precision + np.diag(1 / (self._prior() if prior is None else prior)))
-        return made_real(times(covariance, pull), covariance, self._real), covariance
+    def _posterior(self, equations: Equations, prior: Array | None = None) -> tuple[Array, Array]:
+        covariance = hermitian_inverse(equations.precision + np.diag(1 / (self._prior() if prior is None else prior)))
+        return made_real(times(covariance, equations.pull), covariance, self._real), covariance
 
     def _learn_levels(self, sizes: Array, covariance: Array) -> Array:
         """MacKay's update. Gives how many of each ray's sizes the samples determine."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -13,11 +13,11 @@ from ..carrier import mode_values
 from .tone import Tone
 
 
-def parts_of(zone: Modes, states: int) -> Iterator[tuple[Array, Array]]:
+@lru_cache(maxsize=32)
+def parts_of(zone: Modes, states: int) -> list[tuple[Array, Array]]:
     """For each state and helicity: its places among the states' fields, and which of the zone's modes those are."""
-    for state in range(states):
-        for spin in SPINS:
-            yield np.flatnonzero(zone.spin == spin) + state * len(zone), zone.spin == spin
+    spins = [zone.spin == spin for spin in SPINS]
+    return [(np.flatnonzero(own) + state * len(zone), own) for state in range(states) for own in spins]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """The rig's faults that a band can show, and their sizes once more samples have come."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -27,9 +28,14 @@ class Shapes:
     def of(cls, scene: Scene, faults: dict[str, Fault]) -> "Shapes":
         return cls(scene.readings.seq, {name: one.plain for name, one in faults.items()})
 
-    @property
+    @cached_property
     def widths(self) -> list[int]:
         return [len(one.sizes) for one in self.named.values()]
+
+    @cached_property
+    def is_gain(self) -> Array:
+        """For each size."""
+        return np.repeat([one.kind == "gain" for one in self.named.values()], self.widths)
 
     def taken_from(self, earlier: "Shapes", sizes: Array) -> Array:
         """The sizes that do to the samples in common what the earlier ones did. They may be columns.

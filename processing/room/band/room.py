@@ -41,6 +41,11 @@ class Room:
     def first_fault(self) -> int:
         return len(self.sizes) - 2 * sum(self.shapes.widths)
 
+    def of_rays(self, flags: Array, of_faults: bool) -> Array:
+        """A flag for each size, from one for each ray."""
+        parts = self.first_fault // max(len(flags), 1)
+        return np.r_[np.tile(flags, parts), np.full(len(self.sizes) - self.first_fault, of_faults)]
+
     def sizes_for(self, shapes: Shapes, sizes: Array) -> Array:
         """Sizes of this room, or columns of them, as they would be with the faults of other samples."""
         of_rays, of_faults = np.split(sizes, [self.first_fault])
@@ -83,5 +88,4 @@ class Room:
         return float(np.interp(tone.scene.readings.freq_hz, self.band_hz, (-1, 1)))
 
     def _slopes(self, tone: Tone) -> Array:
-        place = GAIN_SLOPE * self.place_of(tone)
-        return np.concatenate([[], *(np.full(len(one.sizes), place * (one.kind == "gain")) for one in self.faults)])
+        return GAIN_SLOPE * self.place_of(tone) * self.shapes.is_gain

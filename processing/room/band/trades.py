@@ -5,10 +5,12 @@ So a trade that all frequencies make together, or that changes evenly over the b
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
+from .rays import Rays
 from .room import Room
 from .tone import Say, Tone
 
@@ -26,6 +28,17 @@ def trade_changes(tone: Tone, order: int) -> Array:
     return LIKELY * np.column_stack([*each, own * modes.spin, swapped, swapped * modes.spin])
 
 
+class Equations(NamedTuple):
+    """The normal equations of a room's sizes. `cross` is what ties each of those to the trades."""
+
+    precision: Array
+    pull: Array
+    cross: Array
+
+    def of(self, kept: Array) -> "Equations":
+        return Equations(self.precision[np.ix_(kept, kept)], self.pull[kept], self.cross[kept])
+
+
 class Trades:
     """Their sizes come last in each of the `says`, and are integrated out. There may be none."""
 
@@ -39,19 +52,31 @@ class Trades:
         )
         self._covariance = np.linalg.inv(precision + np.eye(2 * (len(says[0].pull) - self._firsts[0])))
 
-    def normal_equations(self, room: Room) -> tuple[Array, Array]:
-        """Of the room's sizes."""
-        count, free = len(room.sizes), len(self._covariance)
-        precision, pull = np.zeros((count, count), complex), np.zeros(count, complex)
-        cross, own_pull = np.zeros((count, free), complex), np.zeros(free, complex)
+    def equations(self, room: Room) -> Equations:
+        precision, pull, cross = self._summed(room, room)
+        return Equations(precision - cross @ self._covariance @ cross.conj().T, pull, cross)
+
+    def extended(self, known: Equations, room: Room, more: Rays) -> Equations:
+        """From the equations of the `room` before `more` were added to its rays."""
+        is_new = room.of_rays(np.arange(len(room.rays)) >= len(room.rays) - len(more), False)
+        columns, pull, cross = self._summed(room, more)
+        order = np.argsort(np.argsort(is_new, kind="stable"))
+        precision, crosses = np.empty((len(is_new),) * 2, complex), np.vstack([known.cross, cross])[order]
+        precision[np.ix_(~is_new, ~is_new)] = known.precision
+        precision[:, is_new] = columns = columns - crosses @ (self._covariance @ cross.conj().T)
+        precision[is_new] = columns.conj().T
+        return Equations(precision, np.r_[known.pull, pull][order], crosses)
+
+    def _summed(self, room: Room, some: Room | Rays) -> tuple[Array, Array, Array]:
+        """For the sizes of `some` of the room: columns of the precision before the trades, the pull and the cross."""
+        precision, pull, cross, own_pull = np.zeros((4, 1), complex)
         for tone, say, first, weight in zip(self._tones, self._says, self._firsts, self._weights, strict=True):
-            gathered = room.gathered(tone, say.precision[:first])
-            precision += room.gathered(tone, gathered[:, :first].conj().T)
-            pull += room.gathered(tone, say.pull[:first])
-            cross += np.kron(weight, gathered[:, first:])
-            own_pull += np.kron(weight, say.pull[first:])
-        tie = cross @ self._covariance
-        return precision - tie @ cross.conj().T, pull - tie @ own_pull
+            gathered = some.gathered(tone, say.precision[:first])
+            precision = precision + room.gathered(tone, gathered[:, :first].conj().T)
+            pull = pull + some.gathered(tone, say.pull[:first])
+            cross = cross + np.kron(weight, gathered[:, first:])
+            own_pull = own_pull + np.kron(weight, say.pull[first:])
+        return precision, pull - cross @ (self._covariance @ own_pull), cross
 
     def shared(self, room: Room) -> list[Array]:
         """For each tone, the room's and then the likeliest trade."""
