@@ -1,6 +1,8 @@
 """`auto` over a band, for wire antennas that ring in seeded offices. Each scan is judged at five frequencies.
 
-python -m benchmarks.band_rooms sphere|cut|mountings [FIRST_SEED] [COUNT]
+`floor` is a cut in a room of the same size with a metal floor, and absorber elsewhere.
+
+python -m benchmarks.band_rooms sphere|cut|floor|mountings [FIRST_SEED] [COUNT]
 """
 
 import sys
@@ -28,6 +30,8 @@ def scan_for(kind, seed):
         "clutter": rng.uniform(0.2, 1),
         "clutter_points": 20,
     }
+    if kind == "floor":
+        kind, room = "cut", room | {"walls": "absorber", "ceiling": "absorber", "floor": "metal", "clutter": 0.03}
     boresight = rng.normal(size=3) * [1, 1, kind != "cut"]
     polarisation = np.cross(boresight, rng.normal(size=3)).tolist() if kind != "cut" else [0, 0, 1]
     aut = {"preset": preset, "boresight": boresight.tolist(), "polarisation": polarisation}

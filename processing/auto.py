@@ -25,7 +25,6 @@ from .setup import Setup
 from .surveyed import Surveyed, is_worth_surveying
 from .trust.spatial import treat_spatially
 
-WORTH_GATING = 1e-6  # share of the power that arrives outside the gate
 FEW_ECHOES = 3  # more than this cannot all be placed
 RANDOM_TERMS = ("noise", "room", "gate", "aliasing", "truncation")  # those that a gate changes
 AGREEMENT = 3  # in power; a budget is about this uncertain
@@ -53,7 +52,7 @@ class Auto(Treater):
         with suppress(DataError):  # there is no band
             gate = gate_for(some, setup)
             self._blind_path_m = gate.blind_path_m
-            self._gate = gate if gate.foreign.sum() > WORTH_GATING else None
+            self._gate = gate if gate.finds_something else None
             with suppress(DataError):  # it is not that kind of scan
                 self._learnt = self._learnt_if_better(Selection(scan, setup, transform), some, learn)
             if self._gate and not (self._learnt and all(map(self._learnt.covers, scan.freq_hz))):

@@ -13,6 +13,7 @@ from .gate import Filter, Gate
 from .ringing_fits import RingingFits, stride_for
 
 FEWEST_FREQUENCIES = 40  # with fewer, six poles and the direct path would leave the room nothing
+EARLIEST = 2.0  # cells. From 1.5 on, a Yagi or a panel loses as much of its own ringing as of the room
 OWN_SHARE = 0.4  # of the filter's error; the rest scales the whole pattern
 LOUD = 1e-3  # share of the power that comes late; in a quieter room the plain gate leaves little
 SHARP = 3e-6  # the error of a plain gate that the fits cannot better, even if it is 15 dB too hopeful
@@ -20,17 +21,27 @@ FOLDED = 0.03  # share of the echoes' power that may come too late for the frequ
 
 
 class CutGate(Gate):
-    """In a loud room, the mean of three fits of a ringing room. Their disagreement counts as error."""
+    """Unless the room is quiet, the mean of three fits of a ringing room. Their disagreement counts as error."""
 
     def __init__(self, delays: Delays, rounds: list[Array]) -> None:
         super().__init__(delays, is_cut=True)
         self._fits: RingingFits | None = None
         period = delays.period * delays.bandwidth
         folded = self.foreign[self.cells % period > period / stride_for(delays)].sum()
-        if self.rings and self.foreign.sum() > max(LOUD, folded / FOLDED) and self.error_share(self.middle) > SHARP:
-            self._filters.clear()
-            harmonics = np.vstack([np.fft.fft(delays.traces[rows], axis=0, norm="ortho") for rows in rounds])
-            self._fits = RingingFits(delays, harmonics / delays.levelling)
+        is_loud = self.foreign.sum() > LOUD
+        if not self.rings or folded > FOLDED * max(self.foreign.sum(), LOUD):
+            return
+        if is_loud and self.error_share(self.middle) < SHARP:
+            return
+        harmonics = np.vstack([np.fft.fft(delays.traces[rows], axis=0, norm="ortho") for rows in rounds])
+        self._fits, self._filters = RingingFits(delays, harmonics / delays.levelling, EARLIEST), {}
+        # In a room that seemed quiet, they count only if they find an echo in what passed for ringing.
+        if not is_loud and self.removed_share(self.middle) < LOUD:
+            self._fits, self._filters = None, {}
+
+    @property
+    def finds_something(self) -> bool:
+        return self._fits is not None or super().finds_something
 
     @property
     def description(self) -> str:

@@ -25,8 +25,7 @@ LATEST = 1.001  # cells beyond the AUT's own extent
 FAINTEST = 1e-6  # of the direct path's power; the spectrum is not resolved below it
 RISE = 4  # in power, after a dip, by which an early echo stands out from a tail
 SHORT_TAIL = 4  # cells; ringing that lasts longer is plain enough to be found as a pole
-LOUD_TAIL = 1e-3  # of the direct path's power. Ringing too brief for a pole falls by 19 dB in each cell
-DEEP_GAP = 1e3  # in power; the cells of a true tail vary by up to 20 dB
+CLIFF = 3e3  # in power, within one cell. Ringing too brief for a pole falls by about 19 dB in each
 DIFFUSE_CELLS = 5  # a median over so many leaves out single echoes
 SPREAD = 0.3  # of the error level of such an error, over that of one with the AUT's own pattern, in power
 CLEAR_GAIN = 2.5  # of the power that the gate removes, over that of its own error
@@ -112,6 +111,10 @@ class Gate:
         power = self.power[: len(self.cells)]
         smooth = uniform_filter1d(power, self._in_a_cell, mode="wrap")
         return power * (~self.inside & (smooth > 10 * self._floor() + RINGING_MISFIT * self._ringing)) / self.own_power
+
+    @property
+    def finds_something(self) -> bool:
+        return bool(self.foreign.sum() > FAINTEST)
 
     @cached_property
     def could_be_ringing(self) -> bool:
@@ -251,21 +254,19 @@ class Gate:
         """On from the direct path's until the power rises again, since a short tail may be the antenna's own."""
         smooth = uniform_filter1d(self.power[: len(direct)], 2 * self._in_a_cell + 1, mode="wrap")
         first, last = np.flatnonzero(direct)[[0, -1]]
-        for cell in range(last + 1, self._gap_before_a_loud_echo(last) + 1):
+        if self._ends_at_a_cliff(smooth[last : last + (SHORT_TAIL + 2) * self._in_a_cell]):
+            return direct
+        for cell in range(last + 1, len(smooth)):
             rise = RISE if self.cells[cell] < self.cells[direct][-1] + SHORT_TAIL else 1
             if smooth[cell] > rise * smooth[last] or smooth[last] < FAINTEST * smooth.max():
                 break
             last = cell if smooth[cell] < smooth[last] else last
         return (np.arange(len(direct)) >= first) & (np.arange(len(direct)) <= last)
 
-    def _gap_before_a_loud_echo(self, start: int) -> int:
-        """Or the last cell. Echoes a cell or two apart smooth into a slope, but so loud a tail would have a pole."""
-        fine = uniform_filter1d(self.power[: len(self.cells)], 3, mode="wrap")
-        least, after = LOUD_TAIL * fine.max(), fine[start:]
-        is_echo = after > np.maximum(least, DEEP_GAP * np.minimum.accumulate(after))
-        if self.rings or not is_echo.any():
-            return len(fine) - 1
-        return start + int(np.argmin(after[: np.argmax(is_echo)]))
+    def _ends_at_a_cliff(self, tail: Array) -> bool:
+        """Echoes a cell or two apart smooth into a slope too. But ringing dies away, and does not just stop."""
+        before, after = tail[self._in_a_cell : -self._in_a_cell], tail[2 * self._in_a_cell :]
+        return not self.rings and bool(np.any(before > np.maximum(CLIFF * after, tail[0] / CLIFF)))
 
 
 def _root_of(traces: Array) -> Array:

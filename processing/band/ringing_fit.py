@@ -19,6 +19,7 @@ LONGEST_STEP = 1.5  # in each figure's `_units`
 USUAL_WIDTH, NARROWEST_SMOOTH = 0.15, 0.12  # of a pole, a Q of 10 over an octave; in cells, for the wires' own length
 USUAL_ROOM, USUAL_DECAY = 1e-3, 12  # in half a cell, against the direct path, and in cells: an office
 NEGLIGIBLE = -7  # log power. A pole pays one for each unit above, or spare poles would be fitted to the echoes
+STEADY = 0.2  # of the prior on the room's steps from knot to knot, which may be 10 dB: a bare floor stands alone
 FREE = 1e3  # the deviation of a figure of which nothing is known
 DEVIATIONS: tuple[float | tuple[float, ...], ...] = (
     FREE,
@@ -77,7 +78,7 @@ class RingingFit:
         deviations = np.concatenate([np.broadcast_to(one, part.shape).ravel() for one, part in parts])
         places = first.like(np.arange(len(first.flat)))
         steps = np.diff(np.eye(len(first.flat))[places.room], axis=0)
-        self._usual, self._firmness = first.flat, np.diag(deviations**-2.0) + steps.T @ steps
+        self._usual, self._firmness = first.flat, np.diag(deviations**-2.0) + STEADY * steps.T @ steps
         # The antenna's powers could otherwise all fall as the levels rise, and so pay nothing.
         self._firmness[np.ix_(places.levels, places.levels)] += FREE
         self._pole_powers = places.poles[:, 2]
