@@ -17,6 +17,7 @@ EARLIEST = 2.0  # cells. From 1.5 on, a Yagi or a panel loses as much of its own
 OWN_SHARE = 0.4  # of the filter's error; the rest scales the whole pattern
 LOUD = 1e-3  # share of the power that comes late; in a quieter room the plain gate leaves little
 SHARP = 3e-6  # the error of a plain gate that the fits cannot better, even if it is 15 dB too hopeful
+STILL_ALIKE = 0.25  # share of one pattern's power in the other: under 0.1 for a Yagi, and over 0.5 for a panel
 FOLDED = 0.03  # share of the echoes' power that may come too late for the frequencies that are used
 
 
@@ -31,7 +32,7 @@ class CutGate(Gate):
         is_loud = self.foreign.sum() > LOUD
         if not self.rings or folded > FOLDED * max(self.foreign.sum(), LOUD):
             return
-        if is_loud and self.error_share(self.middle) < SHARP:
+        if self.error_share(self.middle) < SHARP if is_loud else _turns_over(delays.traces):
             return
         harmonics = np.vstack([np.fft.fft(delays.traces[rows], axis=0, norm="ortho") for rows in rounds])
         self._fits, self._filters = RingingFits(delays, harmonics / delays.levelling, EARLIEST), {}
@@ -87,6 +88,15 @@ def _rounds(samples: Samples, setup: Setup) -> list[Array]:
         np.abs(samples.probe.pol @ samples.probe.pol[0]) > 0.7,
     )
     return [rows for rows in (order[is_first[order]], order[~is_first[order]]) if len(rows)]
+
+
+def _turns_over(traces: Array) -> bool:
+    """Whether the pattern becomes another within an eighth of the band, as a Yagi's does where its directors resonate.
+
+    The fits take a part of such ringing for a floor's echo, and have done 10 dB of harm where that was faint.
+    """
+    patterns, step = traces / np.sqrt(len(traces) * _power(traces)), traces.shape[1] // 8
+    return bool(np.abs(np.vecdot(patterns[:, step:], patterns[:, :-step], axis=0)).min() ** 2 < STILL_ALIKE)
 
 
 def _power(traces: Array) -> Array:
