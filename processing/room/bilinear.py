@@ -71,6 +71,7 @@ class Bilinear:
         squares = motion[:, PAIRS[0]] * motion[:, PAIRS[1]] / (1 + (PAIRS[0] == PAIRS[1]))
         shifted = np.sum(self._slopes[:, :3] * motion[:, :3], axis=1) + np.sum(self._slopes[:, 6:] * squares, axis=1)
         self.signal = times(self.of_aut, self.solution) + shifted
+        self.shifted_share = float(np.mean(np.abs(shifted) ** 2)) / self.power  # which `of_aut` does not hold
         self.residual = self.values - self.signal - summed(faults, "leak", (count,))
 
     def outcome(self, noise: float, solution: Array) -> Outcome:

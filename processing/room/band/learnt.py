@@ -25,6 +25,7 @@ from .tone import Standing, Tone
 
 ROUNDS = 9  # an office has settled after eight
 FIRST_LOOK = 4  # rounds, after which a room that is worth learning has shown some rays
+MOST_STEPS, LAGGING = 5, 1e-5  # each step takes the axes' offsets to one more order, until this share is left
 DRAWS = 4
 DIFFUSE_PASSED, RAYS_PASSED = 0.5, 0.25  # of their errors' power, through the gate; fitted on 27 simulated scans
 FITTED = ("axis_zero", "axis_offset", "imbalance", "imbalance_phase", "reflections")  # of the tolerances
@@ -100,9 +101,12 @@ class LearntRoom:
             tone.resume(standing)
             return tone
         room.begin(tone)
-        tone.linearise(faults := room.faults_at(tone))
-        tone.weigh(faults, self._noise_of(tone), room.diffuse, room.patterns_at(tone))
-        tone.follow(room.shared(tone))
+        for steps in range(1, MOST_STEPS + 1):
+            tone.linearise(faults := room.faults_at(tone))
+            tone.weigh(faults, self._noise_of(tone), room.diffuse, room.patterns_at(tone))
+            tone.follow(room.shared(tone))
+            if tone.shifted_share ** (steps + 1) < LAGGING:
+                break
         return tone
 
     def _budget(self, tone: Tone, gauge: Gauge) -> Budget:
@@ -116,7 +120,8 @@ class LearntRoom:
             )
         )
         room = DIFFUSE_PASSED * max(own - noise, 0) + RAYS_PASSED * shared
-        budget = Budget({"noise": noise, "room": room}, not_included(scene, among=unfitted))
+        third_order = tone.shifted_share**3  # of the axes' offsets, which the fit leaves out
+        budget = Budget({"noise": noise, "room": room, "alignment": third_order}, not_included(scene, among=unfitted))
         return budget.plus(rough_terms(scene, gauge.far_field, unfitted))
 
     def _noise_of(self, tone: Tone) -> float:
