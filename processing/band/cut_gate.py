@@ -13,7 +13,8 @@ from .gate import Filter, Gate
 from .ringing_fits import RingingFits, stride_for
 
 FEWEST_FREQUENCIES = 40  # with fewer, six poles and the direct path would leave the room nothing
-EARLIEST = 2.0  # cells. From 1.5 on, a Yagi or a panel loses as much of its own ringing as of the room
+# A bare floor's echo stands 10 dB above its neighbours. Before two cells, a panel would lose its own ringing instead.
+LONE_ECHO = {"earliest": 2.0, "steadiness": 0.2}
 OWN_SHARE = 0.4  # of the filter's error; the rest scales the whole pattern
 LOUD = 1e-3  # share of the power that comes late; in a quieter room the plain gate leaves little
 SHARP = 3e-6  # the error of a plain gate that the fits cannot better, even if it is 15 dB too hopeful
@@ -35,7 +36,8 @@ class CutGate(Gate):
         if self.error_share(self.middle) < SHARP if is_loud else _turns_over(delays.traces):
             return
         harmonics = np.vstack([np.fft.fft(delays.traces[rows], axis=0, norm="ortho") for rows in rounds])
-        self._fits, self._filters = RingingFits(delays, harmonics / delays.levelling, EARLIEST), {}
+        self._fits = RingingFits(delays, harmonics / delays.levelling, **({} if is_loud else LONE_ECHO))
+        self._filters.clear()
         # In a room that seemed quiet, they count only if they find an echo in what passed for ringing.
         if not is_loud and self.removed_share(self.middle) < LOUD:
             self._fits, self._filters = None, {}

@@ -19,7 +19,6 @@ LONGEST_STEP = 1.5  # in each figure's `_units`
 USUAL_WIDTH, NARROWEST_SMOOTH = 0.15, 0.12  # of a pole, a Q of 10 over an octave; in cells, for the wires' own length
 USUAL_ROOM, USUAL_DECAY = 1e-3, 12  # in half a cell, against the direct path, and in cells: an office
 NEGLIGIBLE = -7  # log power. A pole pays one for each unit above, or spare poles would be fitted to the echoes
-STEADY = 0.2  # of the prior on the room's steps from knot to knot, which may be 10 dB: a bare floor stands alone
 FREE = 1e3  # the deviation of a figure of which nothing is known
 DEVIATIONS: tuple[float | tuple[float, ...], ...] = (
     FREE,
@@ -44,8 +43,12 @@ class Point(NamedTuple):
 
 
 class RingingFit:
-    def __init__(self, x: Array, knots: Array, harmonics: Array, extent: float) -> None:
-        """`harmonics` are rows over `x`, and `extent` is the AUT's radius in cells."""
+    def __init__(self, x: Array, knots: Array, harmonics: Array, extent: float, steadiness: float) -> None:
+        """`harmonics` are rows over `x`, and `extent` is the AUT's radius in cells.
+
+        `steadiness` is the precision of the prior on each step of the room's log power from knot to knot.
+        """
+        self._steadiness = steadiness
         self._x, self._knots, self._model = x, knots, RingingRoom(x, knots)
         self._smooth = np.log([0.1, max(NARROWEST_SMOOTH, extent / 2)])
         power = np.mean(np.abs(harmonics) ** 2, axis=1)
@@ -78,7 +81,7 @@ class RingingFit:
         deviations = np.concatenate([np.broadcast_to(one, part.shape).ravel() for one, part in parts])
         places = first.like(np.arange(len(first.flat)))
         steps = np.diff(np.eye(len(first.flat))[places.room], axis=0)
-        self._usual, self._firmness = first.flat, np.diag(deviations**-2.0) + STEADY * steps.T @ steps
+        self._usual, self._firmness = first.flat, np.diag(deviations**-2.0) + self._steadiness * steps.T @ steps
         # The antenna's powers could otherwise all fall as the levels rise, and so pay nothing.
         self._firmness[np.ix_(places.levels, places.levels)] += FREE
         self._pole_powers = places.poles[:, 2]

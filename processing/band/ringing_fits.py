@@ -21,11 +21,12 @@ def stride_for(delays: Delays) -> int:
 class RingingFits:
     """`shares` are their weights. Powers are those of the mean of the `count` harmonics that were fitted."""
 
-    def __init__(self, delays: Delays, harmonics: Array, earliest: float = EARLIEST) -> None:
+    def __init__(self, delays: Delays, harmonics: Array, earliest: float = EARLIEST, steadiness: float = 1.0) -> None:
         """`harmonics` are combinations of the traces, not levelled, of which each hears the room in its own way."""
         stride = stride_for(delays)
         self._knots = knots_for(delays.period * delays.bandwidth / stride, earliest)
-        fit = RingingFit(delays.x[::stride], self._knots, harmonics[:, ::stride], delays.aut_delay * delays.bandwidth)
+        extent = delays.aut_delay * delays.bandwidth
+        fit = RingingFit(delays.x[::stride], self._knots, harmonics[:, ::stride], extent, steadiness)
         found = [fit.starting_from(places) for places in STARTS]
         self._figures, self.shares = [one.figures for one in found], softmax([-one.cost / UNDECIDED for one in found])
         self.noise, self.count = fit.noise, len(found[0].weighted)

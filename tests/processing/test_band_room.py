@@ -148,3 +148,10 @@ def test_a_wave_that_bounces_twice_counts_for_both_surfaces():
     waves = RoomWaves(images / ranges[:, None], ranges - 1, np.array([4, 3, 2, 1, 1, 1.0]))
     touched = {one.name: np.flatnonzero(one.touched).tolist() for one in find_surfaces(waves, probe)}
     assert touched == {"floor": [0, 3, 4], "ceiling": [1, 4], "right wall (+x)": [2, 3]}
+
+
+@pytest.mark.slow
+def test_axes_that_miss_each_other_by_a_twentieth_of_a_wavelength_are_followed():
+    scan = tag_scan(sim={"axes": {"roll": {"offset": [0, 0.016, 0]}}})
+    result = process(*simulate(scan), freq_hz=MIDDLE_HZ)
+    assert true_error(scan, result) < -35

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
+from benchmarks.band_rooms import judge, scan_for
+from benchmarks.echo_methods import measure
 from processing.band.cut_gate import gate_for
 from processing.band.gate import Gate
 from processing.patterns.compare import level_of_difference
-from tests.helpers import make_scan, simulate
+from tests.helpers import SCANS, make_scan, simulate
 
 OFFICE = {"size": [5.5, 4.1, 2.7], "position": [0.2, 0.4, 0.2], "walls": "brick", "clutter": 1, "clutter_points": 30}
 
@@ -37,3 +39,17 @@ def test_echoes_that_ring_with_the_antenna_are_removed_better_than_by_the_plain_
 def test_without_a_room_the_plain_gate_stays():
     gate = gate_for(*cut("yagi", 0.16))
     assert gate.description == Gate(gate.delays, is_cut=True).description
+
+
+def test_a_floors_echo_is_found_in_what_passes_for_ringing():
+    none, auto, _ = judge(scan_for("floor", 306))
+    assert np.median(auto - none) < -6
+
+
+def test_a_yagis_ringing_is_not_taken_for_a_floor():
+    none, auto, _ = judge(scan_for("floor", 310))
+    assert np.max(auto - none) < 1
+
+
+def test_loud_echoes_a_few_cells_late_are_no_ringing():
+    assert measure(SCANS / "echoes/pencil.toml", ("auto",))[0] < -50

@@ -189,3 +189,21 @@ def test_an_echo_from_the_probes_own_line_cannot_run_away_with_the_antenna():
     verdict = judge(11455)
     assert verdict.auto < verdict.none - 6
     assert verdict.estimate == pytest.approx(verdict.auto, abs=6)
+
+
+@pytest.mark.slow
+def test_a_late_peak_is_gated_though_the_antenna_rings_as_long():
+    verdict = judge(11708)
+    assert verdict.auto < verdict.none - 6
+
+
+def test_what_comes_before_the_direct_path_is_no_echo_from_far_away():
+    sweep = {"frequencies": None, "start": 2.9e9, "stop": 3.1e9, "points": 101}
+    grid = {"kind": "cut", "distance": 0.5, "step": 10, "polarisations": [0]}
+    samples, setup = simulate(make_scan(aut={"radius": 0.035}, sweep=sweep, grid=grid, rig={"kind": "turntable"}))
+    # A ripple in a range's calibration has a part that leads. Wrapped round, it would have come 140 m further.
+    early = np.roll(samples.values, 7, axis=0) * np.exp(2j * np.pi * samples.freq_hz * 30e-9)
+    rippled = Samples(samples.freq_hz, samples.values + 0.05 * early, samples.probe, samples.aut)
+    entry = process(rippled, setup, freq_hz=3e9).frequencies[0]
+    assert "gate" in entry.steps
+    assert not entry.echoes
