@@ -97,8 +97,8 @@ def _turns_over(traces: Array) -> bool:
 
     The fits take a part of such ringing for a floor's echo, and have done 10 dB of harm where that was faint.
     """
-    patterns, step = traces / np.sqrt(len(traces) * _power(traces)), traces.shape[1] // 8
-    return bool(np.abs(np.vecdot(patterns[:, step:], patterns[:, :-step], axis=0)).min() ** 2 < STILL_ALIKE)
+    patterns, step = (traces / np.sqrt(len(traces) * _power(traces))).T, traces.shape[1] // 8
+    return bool(np.abs(np.vecdot(patterns[step:], patterns[:-step])).min() ** 2 < STILL_ALIKE)
 
 
 def _power(traces: Array) -> Array:
