@@ -29,6 +29,9 @@ def stored_entry(pattern: Pattern, index: int) -> FrequencyResult:
     if not far_field.is_resolved:
         metrics, traces = Metrics(valid_fraction=metrics.valid_fraction), ()
     warnings = [*_warnings(far_field, metrics), *metric_warnings(metrics, traces)]
+    for name, part in (("Eθ", pattern.e_theta[index]), ("Eφ", pattern.e_phi[index])):
+        if pattern.is_gain and not part[pattern.valid[index]].any() and traces:
+            warnings.append(f"{name} is zero throughout; if it was not measured, the figures are of one polarisation")
     level = peak_level(far_field, metrics)
     gain_dbi = decibels(level) if pattern.is_gain and level else None
     most_dbi = metrics.directivity_dbi

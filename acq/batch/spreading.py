@@ -74,8 +74,12 @@ class _Underway:
             return
         coarse = [place for place, step in enumerate(steps) if step > min(steps)]
         tasks, again = self.tasks_for(coarse, min(steps)), []
-        while some := [pool.submit(task) for task in islice(tasks, IN_FLIGHT * pool.size)]:
-            again += [part for answer in some for part in answer()]
+        try:
+            while some := [pool.submit(task) for task in islice(tasks, IN_FLIGHT * pool.size)]:
+                again += [part for answer in some for part in answer()]
+        except DataError as error:
+            self.error = error
+            return
         for place, part in zip(coarse, again, strict=True):
             self.answers[place] = part
 

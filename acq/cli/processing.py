@@ -98,11 +98,11 @@ def process_command(
     with closing(_solving([one for one in targets if one.path not in stored], request, workers)) as outcomes:
         for one in targets:
             is_one_of_all = one.state is not None and state is None
+            solved = None if one.path in stored else next(outcomes)[1]
             try:
-                if one.path in stored:
-                    numbers = Numbers.of_pattern(one, request)
-                else:
-                    numbers = _written(next(outcomes)[1], targets[one], request)
+                numbers = (
+                    Numbers.of_pattern(one, request) if solved is None else _written(solved, targets[one], request)
+                )
             except (InputError, DataError) as error:
                 if len(targets) == 1:
                     raise
@@ -118,6 +118,7 @@ def process_command(
                 if not as_json and "error" not in summary:
                     print(f"{one.path}: " * (len(paths) > 1), end="")
                     show_result(summary)
+        next(outcomes, None)  # lets go of the last input's scratch file
     whole = gathered("runs", runs) if len(paths) > 1 else runs[0]
     if as_json:
         show_json(whole)

@@ -2,6 +2,7 @@
 
 import csv
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import acq
 from acq.formats.sample_table import write_sample_table
 from acq.formats.sheets import write_sheet
 from processing import DataError, process
+from processing.geometry.polarisation import Polarisation
 from processing.patterns.pattern import angle_grid
 from processing.samples import nearest_frequencies
 from tests.helpers import make_scan, scan_text, simulate
@@ -141,6 +143,22 @@ def test_a_plane_in_one_polarisation_has_no_cross_polar_level_when_read_back(cli
     acq.write_pattern(exact(disc(10), supported=lambda d: d[:, 2] > 0.5).sample(*angle_grid(4)), "plane.cut")
     (entry,) = cli("metrics", "plane.cut", "--json").json["frequencies"]
     assert entry["planes"][0]["beamwidth_deg"] and entry["cross_polar_db"] is entry["axial_ratio_db"] is None
+
+
+def test_a_component_of_zeros_is_unmeasured_unless_the_file_states_a_gain(cli):
+    pattern = exact(dipole, polarisation=Polarisation.THETA).sample(*angle_grid(15))
+    for is_gain, directivity, warning in (
+        (False, None, "holds one"),
+        (True, pytest.approx(1.761, abs=1e-3), "is zero"),
+    ):
+        acq.write_pattern(replace(pattern, is_gain=is_gain), "dipole.cut")
+        summary = cli("metrics", "dipole.cut", "--json").json
+        assert summary["frequencies"][0]["directivity_dbi"] == directivity and warning in summary["warnings"][0]
+
+
+def test_a_wrong_method_is_said_once_for_several_inputs(cli):
+    outcome = cli("metrics", "a.csv", "b.csv", "--method", "gaet")
+    assert outcome.status == 2 and outcome.err.count("error:") == 1
 
 
 def test_compare_gives_the_envelope_correlation(cli):
