@@ -1,14 +1,8 @@
-"""`convert`, `compare` and `truth`."""
+"""`convert` and `truth`."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
-from processing.patterns.compare import compare
-from processing.patterns.correlation import envelope_correlation
 from processing.samples import nearest_frequencies
 
 from ..errors import InputError
@@ -21,7 +15,7 @@ from ..outputs import protect_inputs
 from ..scanfile.scan import load_scan, parse_scan
 from ..states import chosen_states, named_for, state_index
 from ..store.run import load_run
-from .console import figure, note, show_json, show_table, show_warnings
+from .console import note, show_warnings
 from .processing import wrote_pattern
 
 
@@ -62,33 +56,6 @@ def convert_command(
 def _by_state(names: Sequence[str], wanted: str | None, path: Path, out: Path) -> dict[str | None, Path]:
     states = chosen_states(names, wanted, path)
     return {state: named_for(out, state, len(states) > 1) for state in states}
-
-
-def compare_command(path: Path, reference: Path, freq_hz: list[float], as_json: bool) -> None:
-    """A file that states no frequencies is taken to have those of the other."""
-    stored = {str(one): read_as_stored(read_bytes(one), str(one)) for one in (path, reference)}
-    stated: list[float] = next((one.freq_hz.tolist() for one in stored.values() if np.isfinite(one.freq_hz).all()), [])
-    patterns = []
-    for name, one in stored.items():
-        pattern, notes = nearest_in(one, name, freq_hz or (stated if np.isnan(one.freq_hz).any() else []))
-        patterns.append(pattern)
-        show_warnings([f"{name}: {text}" for text in notes])
-    first, second = patterns[0], patterns[-1]
-    rows: list[dict[str, Any]] = [
-        asdict(row) | {"envelope_correlation": envelope_correlation(first.at(row.freq_hz), second.at(row.freq_hz))}
-        for row in compare(first, second)
-    ]
-    if any(one.levels is not None for one in patterns):
-        note("only the total levels are compared, since a pattern has no phase")
-    if as_json:
-        show_json({"error_db": max(row["error_db"] for row in rows), "frequencies": rows})
-    else:
-        show_table(["GHz", "error level", "directions", "envelope correlation"], [_compared_cells(row) for row in rows])
-
-
-def _compared_cells(row: dict[str, Any]) -> list[str]:
-    cells = [f"{row['freq_hz'] / 1e9:.6g}", f"{row['error_db']:.1f} dB", str(row["directions"])]
-    return [*cells, figure(row["envelope_correlation"], digits=4)]
 
 
 def truth_command(

@@ -27,7 +27,6 @@ from .report import write_report
 from .server import PageServer
 from .worker_process import Orders, unsolved
 
-PATTERN_STEP_DEG = 2.0
 _speaking = threading.Lock()
 
 
@@ -58,7 +57,7 @@ def _written(
         name and (name if state is None else str(named_for(Path(name), state, len(run.states) > 1)))
         for name in (orders.pattern, orders.report or "")
     )
-    write_pattern(result.pattern(PATTERN_STEP_DEG), pattern)
+    write_pattern(result.pattern(step_deg=None), pattern)
     if report:
         near_field = at_frequency(samples, frequency_index(samples.freq_hz, result.frequencies[0].freq_hz))
         write_report(Path(report), result, samples, [near_field], run.setup(), run.path, run, run.warnings())

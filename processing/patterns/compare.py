@@ -30,11 +30,8 @@ def compare(pattern: Pattern, reference: Pattern) -> list[Comparison]:
     thetas = _shared(pattern.theta_deg, reference.theta_deg)
     phis = _shared(pattern.phi_deg % 360, reference.phi_deg % 360)
     rows, by_level = [], pattern.levels is not None or reference.levels is not None
-    for index, freq_hz in enumerate(pattern.freq_hz):
-        match = int(np.argmin(np.abs(reference.freq_hz - freq_hz)))
-        closest = index == np.argmin(np.abs(pattern.freq_hz - reference.freq_hz[match]))
-        if not closest or abs(reference.freq_hz[match] - freq_hz) > FREQUENCY_TOLERANCE * freq_hz:
-            continue
+    for index, match in shared_frequencies(pattern, reference):
+        freq_hz = pattern.freq_hz[index]
         ours, theirs = (
             _fields(pattern, index, thetas[0], phis[0], by_level),
             _fields(reference, match, thetas[1], phis[1], by_level),
@@ -47,12 +44,23 @@ def compare(pattern: Pattern, reference: Pattern) -> list[Comparison]:
                 "has a field; write both with the same step, over the same angles"
             )
         rows.append(Comparison(float(freq_hz), level_of_difference(ours, theirs), int(known.any(axis=-1).sum())))
-    if not rows:
+    return rows
+
+
+def shared_frequencies(pattern: Pattern, reference: Pattern) -> list[tuple[int, int]]:
+    """The place of each in both."""
+    pairs = []
+    for index, freq_hz in enumerate(pattern.freq_hz):
+        match = int(np.argmin(np.abs(reference.freq_hz - freq_hz)))
+        closest = index == np.argmin(np.abs(pattern.freq_hz - reference.freq_hz[match]))
+        if closest and abs(reference.freq_hz[match] - freq_hz) <= FREQUENCY_TOLERANCE * freq_hz:
+            pairs.append((index, match))
+    if not pairs:
         raise DataError(
             f"the patterns share no frequency: one starts at {pattern.freq_hz[0] / 1e9:.9g} GHz and the "
             f"reference at {reference.freq_hz[0] / 1e9:.9g} GHz; write both at the same frequency"
         )
-    return rows
+    return pairs
 
 
 def level_of_difference(ours: Array, theirs: Array) -> float:

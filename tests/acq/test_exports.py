@@ -3,11 +3,13 @@
 import csv
 import shutil
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pytest
+from scipy.spatial.transform import Rotation
 
 import acq
 from acq.formats.sample_table import write_sample_table
@@ -16,8 +18,9 @@ from processing import DataError, process
 from processing.geometry.polarisation import Polarisation
 from processing.patterns.pattern import angle_grid
 from processing.samples import nearest_frequencies
+from sim import antennas
 from tests.helpers import make_scan, scan_text, simulate
-from tests.processing.closed_forms import dipole, disc, exact, huygens
+from tests.processing.closed_forms import dipole, disc, exact, huygens, turned
 
 BAND = [2.9e9, 3e9, 3.1e9]
 PLAIN = ("--setup", "scan.toml", "--method", "none", "--jobs", 1)
@@ -167,3 +170,14 @@ def test_compare_gives_the_envelope_correlation(cli):
     # They are orthogonal, with powers of 2/3 and 1/3.
     (row,) = cli("compare", "a.h5", "b.h5", "--json").json["frequencies"]
     assert row["envelope_correlation"] == pytest.approx(2 / 3, abs=1e-4)
+
+
+def test_compare_can_turn_and_move_the_reference(cli):
+    antenna = partial(antennas.random_antenna(0.05, np.random.default_rng(2)).far_field, 3e9)
+    turn = Rotation.from_rotvec([4, -10, 25], degrees=True).as_matrix()
+    acq.write_pattern(exact(turned(antenna, turn), at=[0.02, 0, -0.05]).sample(*angle_grid(6)), "a.h5")
+    acq.write_pattern(exact(antenna).sample(*angle_grid(5)), "b.h5")
+    assert cli("compare", "a.h5", "b.h5", "--json").json["error_db"] > -6
+    (row,) = cli("compare", "a.h5", "b.h5", "--fit", "--json").json["frequencies"]
+    assert row["error_db"] < -70 and row["directions"] == 31 * 60
+    assert row["rotation_deg"] + row["shift_m"] == pytest.approx([4, -10, 25, 0.02, 0, -0.05], rel=1e-3, abs=1e-5)

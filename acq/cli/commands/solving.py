@@ -187,12 +187,13 @@ def compare(
     pattern: Annotated[Path, typer.Argument(metavar="A", help="Pattern to judge.")],
     reference: Annotated[Path, typer.Argument(metavar="B", help="Reference pattern.")],
     freq: Freqs = None,
+    fit: Annotated[bool, typer.Option("--fit", help="First turn and move B to fit A.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Give the error level of pattern A against reference B."""
-    from ..files import compare_command
+    """Give the error level of pattern A against reference B, and their envelope correlation."""
+    from ..comparing import compare_command
 
-    compare_command(pattern, reference, freq or [], as_json)
+    compare_command(pattern, reference, freq or [], fit, as_json)
 
 
 @app.command()
