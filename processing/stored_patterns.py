@@ -86,6 +86,8 @@ def _warnings(far_field: Interpolated, metrics: Metrics) -> list[str]:
         )
     if far_field.has_phase and far_field.field_error > ROUGH:
         warnings.append(f"the phase turns too fast for the grid to give a phase centre or a group delay; {cure}")
+    if not far_field.has_phase and (metrics.directivity_dbi or metrics.directivity_upper_bound_dbi) is not None:
+        warnings.append("a file of levels does not say that it holds both polarisations, as the directivity assumes")
     if far_field.polarisation is not Polarisation.BOTH and far_field.has_phase:
         warnings.append("the file holds one polarisation, and its figures are those of that one alone")
     return warnings

@@ -22,7 +22,6 @@ from .tidy import gigahertz
 
 MOST_KEPT = 100  # a report asks for about forty
 Found = TypeVar("Found")
-UNSTATED = "a file of levels does not say that it holds both polarisations, and the directivity takes it that it does"
 ONE_POLARISATION = {
     Polarisation.THETA: "Eθ only",
     Polarisation.PHI: "Eφ only",
@@ -113,13 +112,12 @@ def of_result(result: Summary, name: str = "", source: object = None, warnings: 
 def of_pattern(pattern: Pattern, name: str = "") -> Subject:
     entries = []
     for entry in (stored_entry(pattern, index) for index in range(len(pattern.freq_hz))):
-        far_field, warnings = entry._far_field, entry.warnings
+        far_field = entry._far_field
         if not far_field.has_phase:
             far_field = replace(far_field, polarisation=Polarisation.BOTH)  # a file of levels names none
-            warnings += (UNSTATED,) * (entry.metrics.directivity_dbi is not None)
         # One that is too coarse to give figures is still drawn, with its warning.
         traces = entry._traces or measure(far_field)[1]
-        entries.append(replace(entry, _far_field=far_field, _traces=traces, warnings=warnings))
+        entries.append(replace(entry, _far_field=far_field, _traces=traces))
     return of_result(Summary(method=STORED, frequencies=tuple(entries)), name)
 
 
