@@ -14,6 +14,8 @@ from .result import Summary
 from .samples import FREQUENCY_TOLERANCE
 from .sampling import SPEED_OF_LIGHT
 
+LOSSLESS = 1.02
+
 
 @dataclass(frozen=True, eq=False)
 class Curve:
@@ -92,3 +94,8 @@ def gain_figures(result: Summary, system: Curve, match: Curve | None) -> dict[st
         "total_efficiency": 10 ** ((realised - directivity) / 10),
         "gain_uncertainty_db": np.hypot(20 * np.log10(1 + 10 ** (error_db / 20)), tolerance_db),
     }
+
+
+def efficiency_warnings(efficiencies: Array) -> list[str]:
+    text = "an efficiency is above 100 %, so the calibration does not hold for this scan; make it again"
+    return [text] * bool(np.any(efficiencies > LOSSLESS))

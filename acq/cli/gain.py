@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from processing.gain import Curve, gain_figures, link_of_scan, link_of_sweep, three_antennas
+from processing.gain import Curve, efficiency_warnings, gain_figures, link_of_scan, link_of_sweep, three_antennas
 
 from ..batch.spreading import Input, Request
 from ..errors import InputError, suggest
@@ -25,7 +25,6 @@ METHODS = {
     "three-antenna": (3, {"cable"}, {"distance"}),
 }
 KNOWN_COLUMNS = ("realised_gain_dbi", "realized_gain_dbi", "gain_dbi")
-LOSSLESS = 1.02
 
 
 def gain_command(
@@ -49,8 +48,7 @@ def gain_command(
     )
     result, warnings = solve_for_gain(Input(path, state), Request(setup_path=setup, method=method, freq_hz=freq_hz))
     figures = gain_figures(result, system, matched)
-    if np.any(np.fmax(figures["radiation_efficiency"], figures["total_efficiency"]) > LOSSLESS):
-        warnings.append("an efficiency is above 100 %, so the calibration does not hold for this scan; make it again")
+    warnings += efficiency_warnings(np.fmax(figures["radiation_efficiency"], figures["total_efficiency"]))
     rows = [
         {key: None if np.isnan(v[i]) else float(v[i]) for key, v in figures.items()}
         for i in range(len(figures["freq_hz"]))

@@ -9,6 +9,7 @@ import numpy as np
 
 from processing.acceptance.rules import FAIL
 from processing.acceptance.verdict import Judgement, judge, overall
+from processing.gain import efficiency_warnings
 from processing.result import Summary
 from processing.stored_patterns import summarise
 
@@ -31,7 +32,8 @@ class Numbers:
         """`notes` are warnings about the files that were written."""
         source, result = solved.source, solved.result
         judgement = judge(source.rules, result, source.freq_hz, source.run.states if source.run else ())
-        numbers = cls._of(source.path, result, judgement, source.warnings)
+        efficiencies = np.array([entry.total_efficiency for entry in result.frequencies], float)
+        numbers = cls._of(source.path, result, judgement, source.warnings + efficiency_warnings(efficiencies))
         numbers.summary["warnings"] += notes
         return numbers
 

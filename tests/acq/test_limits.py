@@ -144,6 +144,13 @@ def test_gain_is_judged_only_with_a_calibration(judged):
     assert status == 3 and all("--gain" in check["reason"] for check in checks)
 
 
+def test_a_calibration_that_flatters_the_gain_is_warned_of(cli, run):
+    Path("range.csv").write_text("freq_hz,system_gain_db\n2e9,0\n4e9,0\n")
+    summary = cli("metrics", run, *PLAIN, "--state", "a", "--freq", 3e9, "--gain", "range.csv", "--json").json
+    assert summary["frequencies"][0]["total_efficiency"] == pytest.approx(1.5, abs=0.02)
+    assert "above 100 %" in summary["warnings"][0]
+
+
 def test_each_plane_and_frequency_of_the_band_must_meet_a_limit(judged):
     patterns = [exact(disc(ka), freq_hz=f).sample(*angle_grid(3)) for ka, f in ((8, 2e9), (10, 2.5e9), (12, 3e9))]
     acq.write_pattern(stack(patterns), "discs.h5")
