@@ -108,7 +108,6 @@ def _field(aperture: Aperture) -> list[Panel]:
 def _elements(elements: Sequence[Element]) -> list[Panel]:
     places = np.array([one.position_m for one in elements])
     across = np.sort(np.argsort(-np.ptp(places, axis=0), kind="stable")[:2])
-    first, second, nearest = _tiles(places[:, across])
     level_db, phase_deg, add_db, add_deg = (
         np.array([*(getattr(one, key) for one in elements), None], float)
         for key in ("level_db", "phase_deg", "correction_db", "correction_deg")
@@ -121,15 +120,32 @@ def _elements(elements: Sequence[Element]) -> list[Panel]:
         if one.status in MARKS
     )
     maps = (
-        ("Elements' level", level_db, Axis("level", "dB", (-depth_db, max(0, np.ceil(np.nanmax(level_db))))), VIRIDIS),
+        ("Elements' level", level_db, Axis("level", "dB", (-depth_db, max(1, np.ceil(np.nanmax(level_db))))), VIRIDIS),
         ("Elements' phase", phase_deg, PHASE, CYCLIC),
         ("Correction of level", add_db, _about_zero("add", "dB", add_db, 1), DIVERGING),
         ("Correction of phase", add_deg, _about_zero("add", "°", add_deg, 5), DIVERGING),
     )
+    if np.count_nonzero(np.ptp(places, axis=0)) == 1:
+        return [_row(title, places, elements, values[:-1], key) for title, values, key, _ in maps]
+    first, second, nearest = _tiles(places[:, across])
     return [
         _map(title, np.eye(3)[across], first, second, values[nearest], key, colours, marks)
         for title, values, key, colours in maps
     ]
+
+
+def _row(title: str, places: Array, elements: Sequence[Element], values: Array, key: Axis) -> Panel:
+    """Of elements along one axis. A dead one is marked near the bottom."""
+    assert key.limits is not None
+    axis, (low, high) = int(np.argmax(np.ptp(places, axis=0))), key.limits
+    at, shown = 1e3 * places[:, axis], np.nan_to_num(values, nan=low).clip(low + (high - low) / 20)
+    marks = (
+        replace(MARKS[one.status], x=x, y=y)
+        for one, x, y in zip(elements, at, shown, strict=True)
+        if one.status in MARKS
+    )
+    line = Line(key.name, at, values, width=0, dot=1.3)
+    return Panel(title=title, x=_axis(np.eye(3)[axis], np.sort(at) / 1e3), y=key, lines=(line,), marks=tuple(marks))
 
 
 def _about_zero(name: str, unit: str, values: Array, step: float) -> Axis:
@@ -158,7 +174,7 @@ def _currents(faces: Sequence[Face]) -> list[Panel]:
         normal, size = "xyz".index(face.name[1]), sizes[face.name]
         across = np.delete(np.arange(3), normal)
         first, second = _split(face.position_m[:, 0, across[0]]), _split(face.position_m[0, :, across[1]])
-        title = f"Face {face.name.replace('-', '−')}, at {face.position_m[0, 0, normal] * 1e3:.3g} mm"
+        title = f"Face {face.name}, at {face.position_m[0, 0, normal] * 1e3:.3g} mm".replace("-", "−")
         panels.append(_map(title, np.eye(3)[across], first, second, levels_db(size / peak), LEVEL, VIRIDIS))
     return panels
 

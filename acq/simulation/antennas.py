@@ -8,6 +8,7 @@ from drivers.rigs.transforms import Array, placed
 from processing.directions import direction, frame_about
 from processing.errors import DataError
 from processing.probes.measured import PatternProbe
+from processing.setup import Elements
 from sim import antennas
 from sim.dipoles import LIGHT_SPEED, Dipoles
 from sim.ringing import Antenna, resonant, steady
@@ -59,10 +60,8 @@ def _is_array(scan: Scan, section: SimAutSection, key: Key) -> bool:
     return True
 
 
-def true_excitations(scan: Scan, section: ArraySection, key: Key = ("sim", "aut", "array")) -> Array:
-    """Of [aut] elements, before any steering."""
-    elements = elements_of(scan.file.aut, scan.document)
-    assert elements is not None
+def _excitations(scan: Scan, elements: Elements, section: ArraySection, key: Key) -> Array:
+    """Before any steering."""
     offset = elements.position_m[:, :2] - (elements.position_m[:, :2].min(0) + elements.position_m[:, :2].max(0)) / 2
     edge = amplitude(-section.taper)
     taper = np.prod(edge + (1 - edge) * np.cos(np.pi / 2 * offset / np.abs(offset).max(0).clip(1e-9)), axis=1)
@@ -85,7 +84,7 @@ def _array(scan: Scan, section: ArraySection, turn: Array, key: Key) -> Dipoles:
     assert elements is not None
     element = antennas.ELEMENTS[section.element](LIGHT_SPEED / middle_hz(scan))
     positions = (elements.position_m - scan.file.aut.center) @ turn
-    return antennas.array(element, positions, true_excitations(scan, section, key) / len(elements))
+    return antennas.array(element, positions, _excitations(scan, elements, section, key) / len(elements))
 
 
 def _aut_in(scan: Scan, state: int) -> tuple[SimAutSection, Key]:

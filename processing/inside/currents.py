@@ -20,8 +20,9 @@ from .sources import Radiation, near_vectors
 
 FEWEST_CELLS = 6  # along an edge
 PITCH = 1 / 3  # wavelengths between dipoles; at a half, they would make grating lobes
-STEPS = 40
+STEPS = 40  # of the correction, which reach a pattern's noise at −60 dB
 LEAST_ERROR = 1e-3
+DAMPING = 10  # times the pattern's error, since the correction is itself about a tenth of the pattern
 MOST_WORK = 4e8  # directions times dipoles, which takes some minutes: a cube of 25 wavelengths
 CLEAR = 0.25  # wavelengths from the box; nearer, its dipoles would show one by one
 
@@ -75,7 +76,7 @@ class Currents:
         love = [self._love(far_field, axis) * self._moment_per_current(axis) for axis in range(3)]
         left = radiation.components(target.vectors) - radiation.forward(love)
         sizes = [on_faces(grid, axis) * abs(self._moment_per_current(axis)) for axis, grid in enumerate(self._grids)]
-        correction = radiation.fit(left, target.weights, sizes, 10 * max(error, LEAST_ERROR), STEPS)
+        correction = radiation.fit(left, target.weights, sizes, DAMPING * max(error, LEAST_ERROR), STEPS)
         self._moments = [own + more for own, more in zip(love, correction, strict=True)]
         self.misfit_db = target.level_db(left - radiation.forward(correction))
 

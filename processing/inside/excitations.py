@@ -26,6 +26,7 @@ LARGEST_GAIN = 30  # in the residual's power, that one pass may count on; more w
 FAINTEST = 0.01  # of the unexplained share: no degree is expected to be weaker, or it could never come back
 SETTLED = 0.3  # mean squared step, over the variance
 ROUNDING = 1e-9  # of the values' power, in single precision
+PLAINLY_SHOWN = 300  # the highest degree's energy in the values, over the noise, from which more are tried
 MOST_DUMMIES = 48
 UNEVEN_NOISE = 2.5  # its mean over the rows may be this many times what their median suggests
 STRAY = 9  # squared deviations, of level and phase together, from which an element is held ever more loosely
@@ -131,7 +132,7 @@ class _Linearised:
         strengths = np.clip(np.bincount(degrees, powers) / known, 0.1 * state.strengths, 100 * state.strengths)
         strengths = strengths.clip(FAINTEST * strengths.max() * self.misfit / self.power)
         shown = np.bincount(degrees, powers * self._own[count:size]) / state.noise
-        needs_more = bool(known[-1] > 0.25 * np.sum(degrees == state.order) ** 0.5 and shown[-1] > 300)
+        needs_more = bool(known[-1] > 0.25 * np.sum(degrees == state.order) ** 0.5 and shown[-1] > PLAINLY_SHOWN)
         noise = self._noise(now, turn, covariance * 2 / state.noise)
         return _State(now[:count], now[count:], state.order, strengths, noise, variance[:, :count], needs_more)
 

@@ -12,7 +12,8 @@ from acq.scanfile.elements import parse_elements
 from acq.scanfile.setup import build_setup, read_setup_sections
 from acq.scanfile.setup_sections import SetupFile
 from benchmarks.cables import boxed, pattern_of, with_cable
-from processing import error_level
+from processing import Elements, error_level
+from sim import antennas
 from tests.helpers import SCANS, make_scan, shared, simulate, write_scan
 
 SQUARE = {"count": [2, 2], "spacing": ["55 mm", "60 mm"]}
@@ -23,6 +24,7 @@ def rows_of(path):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 def test_the_shipped_array_shows_its_dead_and_its_detuned_element(cli):
     write_sample_table(simulate(acq.load_scan(SCANS / "array.toml"))[0], Path("samples.csv"))
     Path("setup.toml").write_text('[aut]\nelements = { count = [8, 6], spacing = ["5.9 mm", "5.9 mm"] }')
@@ -73,6 +75,16 @@ def test_a_cable_is_taken_out_of_a_pattern_file(cli):
     front = [row for row in rows_of("box.csv") if row["normal_z"] == "1"]
     assert {(float(row["z_m"]), row["mz_re"].lstrip("-")) for row in front} == {(round(size[2] / 2, 12), "0")}
     assert imread("box.png").std() > 0.05
+
+
+def test_a_cut_of_a_row_of_elements_is_drawn_as_lines(cli):
+    layout = Elements.lattice((6, 1), (0.018, 0))
+    row = antennas.array(antennas.huygens(), layout.position_m, np.arange(6) != 1)
+    acq.write_pattern(pattern_of(row, -60, 2, [0, 180]), "cut.csv")
+    Path("setup.toml").write_text('[aut]\nelements = { count = [6, 1], spacing = ["18 mm", 0] }')
+    [entry] = cli("aperture", "cut.csv", "--setup", "setup.toml", "-o", "row.svg", "--json").json["frequencies"]
+    assert (entry["axes"][0], entry["resolution_m"][1]) == ([1, 0, 0], None)
+    assert all(text in Path("row.svg").read_text("utf-8") for text in ("summed across the cut", "dead: 2"))
 
 
 def test_the_measured_lens_horn_has_one_size_from_two_distances(cli):
