@@ -42,7 +42,14 @@ def draw_panel(axes: Any, panel: Panel) -> None:
         _draw_line(axes, line, along(line.x), panel.y.limits[0] if is_polar and panel.y.limits else -np.inf)
     for mark in panel.marks:
         axes.plot(mark.x, mark.y, marker=SYMBOLS[mark.symbol], color=mark.colour)
-        axes.annotate(mark.text, (mark.x, mark.y), (0, 4), textcoords="offset points", ha="center", color=mark.colour)
+        axes.annotate(
+            mark.text,
+            (mark.x, mark.y),
+            (0, -10 if mark.is_below else 4),
+            textcoords="offset points",
+            ha="center",
+            color=mark.colour,
+        )
     for gap in panel.gaps:
         x = along(np.linspace(*gap, 90))
         axes.fill_between(x, 0, 1, transform=axes.get_xaxis_transform(), color=NOT_VALID, linewidth=0, zorder=0)
@@ -127,7 +134,10 @@ def _draw_key(axes: Any, colours: ScalarMappable, axis: Axis) -> None:
 
 def _draw_map(axes: Axes, grid: Grid) -> None:
     colours = _colours(grid)
-    axes.pcolormesh(grid.x, grid.y, grid.values, cmap=colours.cmap, clim=grid.axis.limits, rasterized=True)
+    shading: Any = "gouraud" if grid.is_smooth else "nearest"
+    axes.pcolormesh(
+        grid.x, grid.y, grid.values, shading=shading, cmap=colours.cmap, clim=grid.axis.limits, rasterized=True
+    )
     axes.set_facecolor(NOT_VALID)
     _draw_key(axes, colours, grid.axis)
 

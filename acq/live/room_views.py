@@ -71,15 +71,15 @@ def sky_view(waves: Waves | None, echoes: Sequence[Echo] | None = None) -> View:
         return nothing(NO_WAVES)
     azimuth, elevation, level = (np.array(waves["map"][key], float) for key in ("azimuth", "elevation", "level"))
     named = [waves["probe"] | {"name": "probe"}, *(waves["surfaces"] if echoes is None else ())]
-    marks = [Mark(one["azimuth"], one["elevation"], one["name"], "cross", WHITE) for one in named]
+    marks = [Mark(one["azimuth"], one["elevation"], one["name"], "cross", WHITE, one is named[0]) for one in named]
     for number, echo in enumerate(echoes or (), start=1):
         if echo.direction:
             across, up = Horizon(is_z_up=True).bearing(np.array(echo.direction))
             marks.append(Mark(across, up, str(number), "disc", RED))
     top = np.ceil(level.max())
-    grid = Grid(azimuth, elevation, level, Axis("level", "dB", (top - DEPTH_DB, top)))
+    grid = Grid(azimuth, elevation, level, Axis("level", "dB", (top - DEPTH_DB, top)), is_smooth=True)
     # Azimuth rises to the left, as it does for someone who stands at the AUT.
-    x, y = Axis("azimuth", "°", (180, -180), 45), Axis("elevation", "°", (-90, 90), 45)
+    x, y = Axis("azimuth", "°", (180, -180), 60), Axis("elevation", "°", (-90, 90), 45)
     return View((Panel(x=x, y=y, grid=grid, marks=tuple(marks)),))
 
 

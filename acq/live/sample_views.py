@@ -11,12 +11,13 @@ from processing.setup import Setup
 
 from ..views.panels import Axis, Grid, Line, Mark, Panel, View, levels_db, nothing
 from ..views.styles import WHITE
-from ..views.tidy import tick_for
+from ..views.tidy import tick_for, wrapped
 
 MOST_BINS, MOST_TRACES = 181, 150
 SAME = 1 / 1000  # of an axis's extent, within which positions that were read back count as one
 ALONG = 0.7  # a polarisation is along the nearer of two directions
-ON_THE_AXIS = 2e-3  # radians from a pole, where φ is only the noise of the positions
+ON_THE_AXIS = np.radians(0.9)  # from a pole, where φ is mostly the error of the positions
+REACH = 0.6  # of the step in θ: a thinned ring has about that step along it, give or take its rounding
 
 
 def near_field_view(samples: Samples) -> View:
@@ -41,6 +42,7 @@ def near_field_view(samples: Samples) -> View:
         if chosen.any():
             cells = np.full((len(y), len(x)), np.nan)
             np.fmax.at(cells, (row[chosen], column[chosen]), magnitude[chosen])
+            cells = _spread_along_rings(cells, x, y) if names == "θφ" else cells
             panels.append(_near_panel(f"polarised along {name}", axes, x, y, levels_db(cells)))
     return View(tuple(panels))
 
@@ -62,6 +64,18 @@ def _round_the_poles(theta: Array, phi: Array, pol: Array) -> tuple[Array, Array
             rows.append(pole[likeness.argmax(axis=1)][has_one])
             azimuths.append(columns[has_one])
     return np.concatenate(rows), np.concatenate(azimuths)
+
+
+def _spread_along_rings(cells: Array, phi_deg: Array, theta_deg: Array) -> Array:
+    """A sample stands for the cells that are as near to it as the next ring's are, since a ring may have few."""
+    if len(theta_deg) < 2:
+        return cells
+    reach, apart = REACH * np.median(np.diff(theta_deg)), np.abs(wrapped(phi_deg[:, None] - phi_deg))
+    for ring, sine in zip(cells, np.sin(np.radians(theta_deg)), strict=True):
+        away = np.where(np.isfinite(ring), apart, np.inf)
+        is_near = away.min(axis=1) <= min(reach / max(sine, 1e-9), 45)
+        ring[is_near] = ring[away.argmin(axis=1)[is_near]]
+    return cells
 
 
 def _bins(values: Array) -> tuple[Array, Array]:

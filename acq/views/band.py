@@ -23,12 +23,8 @@ from .tidy import titled, wrapped
 
 FREQUENCY = Axis("frequency", "GHz", key="freq_ghz")
 MOST_DOTS = 25
-LEAST_EXTENT = {
-    "dBi": 2,
-    "dB": 10,
-    "°": 4,
-    "%": 10,
-}  # so that an axis does not blow rounding up into a trend
+# So that an axis does not blow rounding up into a trend.
+LEAST_EXTENT = {"dBi": 2, "dB": 10, "°": 4, "%": 10}
 
 
 class Series(NamedTuple):

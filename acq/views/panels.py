@@ -8,7 +8,7 @@ import numpy as np
 
 from processing.arrays import Array
 
-from .styles import BLUE, VIRIDIS, Dash
+from .styles import BLUE, DARK, VIRIDIS, Dash
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ class Grid:
     values: Array
     axis: Axis
     colours: tuple[str, ...] = VIRIDIS
+    is_smooth: bool = False  # between its cells
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,8 @@ class Mark:
     y: float
     text: str = ""
     symbol: Literal["cross", "disc", "none"] = "none"
-    colour: str = "#334155"
+    colour: str = DARK
+    is_below: bool = False  # its text
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -246,11 +246,10 @@ def test_states_share_one_scale_and_other_antennas_do_not(noisy):
 
 
 @pytest.mark.parametrize("rig", ["gantry", "roll-over-azimuth"])
-@pytest.mark.parametrize("jitter_deg", [0, 0.02])
-def test_the_samples_map_of_a_sphere_with_its_poles_has_no_stripes(rig, jitter_deg):
-    scan, rng = make_scan(grid={"step": 15}, rig={"kind": rig}), np.random.default_rng(0)
-    samples, _ = simulate(
-        scan, lambda axes: axes + jitter_deg * rng.normal(size=axes.shape) * (np.ptp(axes, axis=0) > 5)
-    )
+@pytest.mark.parametrize(("jitter_deg", "thinned"), [(0, False), (0.1, False), (0, True)])
+def test_the_samples_map_of_a_sphere_with_its_poles_has_no_stripes(rig, jitter_deg, thinned):
+    scan, rng = make_scan(grid={"step": 15, "thinned": thinned}, rig={"kind": rig}), np.random.default_rng(0)
+    samples, _ = simulate(scan, lambda axes: axes + jitter_deg * rng.normal(size=axes.shape) * (np.ptp(axes, 0) > 5))
     for panel in near_field_view(samples).panels:
-        assert (panel.grid.values.shape, panel.has_gaps) == ((13, 24), False)
+        assert (len(panel.grid.y), panel.has_gaps) == (13, False)
+    assert all(panel.has_gaps for panel in near_field_view(samples[::3]).panels)

@@ -128,7 +128,7 @@ function showSolution(solution, views = key => solution.views[key]) {
   byId("figures").replaceChildren(...Object.entries(keyFigures(summary)).map(([name, value]) => element("div", [name, element("b", value)])));
   byId("echoes").replaceChildren(...(echoes ?? []).map(echo => element("li", sentence(echo.text.replace(/^echo (at )?/, "")))));
   byId("no-echoes").textContent = !echoes ? "These samples cannot show where echoes come from." : echoes.length ? "" : "None found";
-  byId("withheld").textContent = solution.withheld ? `No metrics yet: ${solution.withheld}` : "";
+  byId("withheld").textContent = byId("withheld-too").textContent = solution.withheld ? `No metrics yet: ${solution.withheld}` : "";
   byId("room-note").hidden = !solution.waves;
   showAbsorber(solution);
   const rows = (report?.table ?? [summary]).map(entry => ({

@@ -52,9 +52,9 @@ function newFrame() {
 // The file carries what the page says round the plot.
 function save({ data, layout, about }, format) {
   const name = byId("name").textContent, title = about.title.startsWith(name) ? about.title : [name, about.title].filter(Boolean).join("  ·  ");
-  const lines = about.notes.match(new RegExp(`\\S.{0,${SAVED.letters}}(?=\\s|$)`, "g")) ?? [];
+  const lines = [about.notes, byId("withheld")?.textContent].join(" ").match(new RegExp(`\\S.{0,${SAVED.letters}}(?=\\s|$)`, "g")) ?? [];
   const heading = { text: plain(title), subtitle: { text: lines.map(plain).join("<br>") }, font: { size: 13 }, yref: "container", y: 0.97, yanchor: "top" };
-  const margin = { ...layout.margin, t: layout.margin.t + 45 + 18 * lines.length, l: layout.margin.l + 10, b: layout.margin.b + 10 };
+  const margin = { ...layout.margin, t: layout.margin.t + 45 + 18 * lines.length, l: layout.margin.l + 10, b: layout.margin.b + 45 };
   const filename = (title || about.id).replace(/[^\p{L}\p{N}.=+-]+/gu, "_").replace(/^_|_$/g, "").slice(0, 120);
   return Plotly.downloadImage({ data, layout: { ...layout, title: heading, margin, legend: LEGEND_BELOW } }, { ...SAVED, scale: format === "png" ? SAVED.scale : 1, format, filename });
 }
@@ -100,20 +100,20 @@ function graph(panel) {
   const { grid, marks, gaps, x, y } = panel, traces = curves(panel, (x, y) => ({ x, y }));
   if (grid) {
     const [zmin, zmax] = grid.axis.limits;
-    traces.unshift({ type: "heatmap", x: grid.x, y: grid.y, z: grid.values, zmin, zmax, hoverongaps: false, name: "", ...colouring(grid) });
+    traces.unshift({ type: "heatmap", x: grid.x, y: grid.y, z: grid.values, zmin, zmax, hoverongaps: false, zsmooth: grid.is_smooth && "best", name: "", ...colouring(grid) });
   }
   const share = value => x.limits ? (value - x.limits[0]) / (x.limits[1] - x.limits[0]) : 0.5;
   traces.push(...marks.map(mark => ({
     x: [mark.x], y: [mark.y], text: [plain(mark.text)], mode: mark.symbol === "none" ? "text" : "markers+text", hoverinfo: "skip", showlegend: false, cliponaxis: false,
     marker: mark.symbol === "disc" ? { size: 16, color: mark.colour } : { symbol: "cross-thin", size: 9, line: { color: mark.colour, width: 1.5 } },
-    textposition: mark.symbol === "disc" ? "middle center" : `top ${share(mark.x) < 0.12 ? "right" : share(mark.x) > 0.88 ? "left" : "center"}`,
+    textposition: mark.symbol === "disc" ? "middle center" : `${mark.is_below ? "bottom" : "top"} ${share(mark.x) < 0.12 ? "right" : share(mark.x) > 0.88 ? "left" : "center"}`,
     textfont: mark.symbol === "disc" ? { color: "#fff" } : { color: mark.colour, ...(grid && { shadow: "0 0 3px #000" }) },
   })));
   const shapes = gaps.map(([x0, x1]) => ({
     type: "rect", yref: "paper", x0, x1, y0: 0, y1: 1, fillcolor: GREY, line: { width: 0 }, layer: "below", label: { text: share(x1) - share(x0) > 0.2 ? "not valid" : "" },
   }));
   const both = { showgrid: !grid, ...(panel.is_to_scale && grid && { constrain: "domain" }) };
-  const margin = { l: 45, r: 14, t: 6, b: 36 };
+  const margin = { l: 45, r: 14, t: 10, b: 36 };
   return [traces, { xaxis: along(x, both), yaxis: along(y, { ...both, ...(panel.is_to_scale && { scaleanchor: "x" }) }), shapes, margin, plot_bgcolor: grid ? GREY : "#fff" }];
 }
 
@@ -131,7 +131,7 @@ function polar(panel) {
   };
   const radialaxis = { range: [floor, top], dtick: y.step, gridcolor: GREY, showline: false, ticklen: 3, angle: 0, tickangle: 0, tickfont: { size: 10 } };
   const annotations = [{ text: `${plain(y.label)} against<br>${plain(x.label)}`, xref: "paper", yref: "paper", x: 0.5, y: 0, yanchor: "top", yshift: -20, showarrow: false }];
-  return [[...wedges, ...curves(panel, place)], { polar: { angularaxis, radialaxis }, annotations, margin: { l: 36, r: 36, t: 24, b: 54 }, legend: LEGEND_BELOW }];
+  return [[...wedges, ...curves(panel, place)], { polar: { angularaxis, radialaxis }, annotations, margin: { l: 36, r: 36, t: 24, b: 54 }, legend: { orientation: "h", x: 0, y: 1.12, yanchor: "bottom" } }];
 }
 
 function solid({ grid, eye_deg }) {
