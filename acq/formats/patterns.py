@@ -66,7 +66,7 @@ def with_frequencies(pattern: Pattern, name: str, freq_hz: float | Sequence[floa
         if len(given) != count:
             raise InputError(
                 f"{name} does not state the frequencies of its {count} pattern(s); "
-                f"give them in order, with --freq {count} time(s), to `convert`, `compare` or `metrics`"
+                f"give them in order, with --freq {count} time(s), to `convert`, `compare`, `metrics` or `plot`"
             )
         pattern = replace(pattern, freq_hz=given)
     if not np.all((pattern.freq_hz >= 1e3) & (pattern.freq_hz < 1e16)) or len(np.unique(pattern.freq_hz)) < count:

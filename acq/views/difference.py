@@ -19,15 +19,18 @@ from .quantities import FAINTEST, kind_of
 from .subjects import Beam
 from .tidy import figure, gigahertz, titled
 
+POOR_FIT_DB = -10  # a third of the peak is left over
+
 
 def difference_view(measured: Beam, reference: Beam, choice: Choice) -> View:
     """The reference is the one that is turned and moved, so the angles stay those of the measurement."""
     if any(kind_of(shown) != "level" or shown == "untreated" for shown in choice.show):
         raise InputError("a difference is drawn of levels; show total, or a component such as co")
-    alignment = align(measured.far_field, reference.far_field) if choice.fit else None
-    ours, theirs = alike(
-        measured.far_field, moved(reference.far_field, alignment) if alignment else reference.far_field
+    ours, theirs = (
+        replace(one.far_field, has_phase=False) if one.is_rough else one.far_field for one in (measured, reference)
     )
+    alignment = align(ours, theirs) if choice.fit else None
+    ours, theirs = alike(ours, moved(theirs, alignment) if alignment else theirs)
     shared = (reference if theirs.circles and not ours.circles else measured).valid_directions
     shared = shared[ours.supported(shared) & theirs.supported(shared)]
     if len(shared) < 3 or not (expected := theirs.vectors(shared)).any():
@@ -39,11 +42,14 @@ def difference_view(measured: Beam, reference: Beam, choice: Choice) -> View:
     gain_db, directivity_db = (
         None if db is None else db + decibels(abs(factor)) for db in (reference.gain_db, reference.directivity_db)
     )
-    first = replace(measured, far_field=ours, name=measured.name or "measured")
+    first = replace(
+        measured, far_field=ours, name=measured.name or "measured", peak_level=float(length(found).max()) or 1.0
+    )
     second = replace(
         first,
         name=(reference.name or "reference") + " (fitted)" * choice.fit,
         state=reference.state,
+        source=object(),
         far_field=replace(theirs, vectors=lambda directions: theirs.vectors(directions) / factor),
         peak_level=float(length(expected).max() / abs(factor)),
         gain_db=gain_db,
@@ -80,15 +86,23 @@ def difference_view(measured: Beam, reference: Beam, choice: Choice) -> View:
     what = "fields" if ours.has_phase else "levels"
     notes = [f"The difference is that of the {what}, after one common factor has been fitted."]
     if overlay.level.unit == "dBi":
-        apart = overlay.offsets[0] - overlay.offsets[1]
+        apart = (
+            overlay.offsets[0]
+            - overlay.offsets[1]
+            + decibels(float(np.linalg.norm(found * factor) / np.linalg.norm(expected)))
+        )
         by = f"{figure(abs(apart), 2)} dB {'higher' if apart > 0 else 'lower'}"
-        notes.append(f"In dBi, {first.name} lies {by}, and the difference's map is against the other's peak.")
+        notes.append(
+            f"In dBi, {first.name} lies {by} on the whole, and the difference's map is against the other's peak."
+        )
     view = overlay.view(panels, notes + ([_in_words(alignment)] if alignment else []))
     warnings = view.warnings
     if abs(reference.point.freq_hz / measured.point.freq_hz - 1) > FREQUENCY_TOLERANCE:
         warnings += (f"the reference is at another frequency, {gigahertz(reference.point.freq_hz)}",)
-    level = f"error level {figure(level_of_difference(found, expected), 1)} dB"
-    return replace(view, facts=(level,), warnings=warnings)
+    error_db = level_of_difference(found, expected)
+    if alignment and error_db > POOR_FIT_DB:
+        warnings += ("the fit is poor, so its turn and shift mean little; check both frames and phase conventions",)
+    return replace(view, facts=(f"error level {figure(error_db, 1)} dB",), warnings=warnings)
 
 
 def _in_words(alignment: Alignment) -> str:

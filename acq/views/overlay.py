@@ -31,7 +31,7 @@ class Curve:
 
 
 class Overlay:
-    """A `leader` sets the cuts and the co-polar reference of all, and 0 dB is the peak of a `top` beam."""
+    """A `leader` sets the cuts and the co-polar reference of all, and a `top` the 0 dB of those of its source."""
 
     def __init__(
         self, beams: Sequence[Beam], choice: Choice, leader: Beam | None = None, top: Beam | None = None
@@ -46,7 +46,7 @@ class Overlay:
         self.level, self.offsets = _scale(beams, (choice.unit or "").lower())
         self._top, self.is_led = top, leader is not None
         if top and self.level.unit == "dB":
-            self.offsets = [-decibels(top.peak_level)] * len(beams)
+            self.offsets = [-decibels((top if one.source is top.source else one).peak_level) for one in beams]
         self.heading, self._names = told_apart([(b.name, b.state, gigahertz(b.point.freq_hz)) for b in beams])
 
     def by_kind(self) -> Iterator[tuple[Kind, list[Curve]]]:
@@ -130,7 +130,7 @@ class Overlay:
             yield "Phase is referred to the origin of the AUT frame."
         if self.level.unit == "dB" and len(self.beams) > 1 and any(curve.kind == "level" for curve in self.curves):
             if self._top:
-                yield f"0 dB is the peak of {self._top.name}."
+                yield f"0 dB is each pattern's own peak, and for the difference that of {self._top.name}."
             elif len({(beam.source, beam.point.freq_hz) for beam in self.beams}) < len(self.beams):
                 yield "0 dB is the highest peak among the states of one antenna at one frequency."
             else:

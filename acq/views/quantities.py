@@ -12,7 +12,6 @@ from processing.geometry.polarisation import Polarisation
 from processing.patterns.components import BESIDE_THE_BACK, axial_ratio_db, co_and_cross, hands
 from processing.patterns.far_field import FarField
 from processing.patterns.metrics import CIRCULAR_BELOW_DB
-from processing.patterns.sampled import ROUGH, Interpolated
 
 from ..errors import InputError, suggest
 from .bearings import axis_name, boresight_of, front_of, nearest_axis
@@ -25,7 +24,7 @@ NAMES = PARTS | {"total": "total", "untreated": "untreated", "axial-ratio": "axi
 SHOWN = ("total", *PARTS, "axial-ratio", "phase", *(f"{part}-phase" for part in PARTS), "untreated")
 MEASURED = {Polarisation.BOTH: "total", Polarisation.THETA: "theta", Polarisation.PHI: "phi", Polarisation.SINGLE: "co"}
 FAINTEST = 1e-10  # of the peak, so that a perfect null has a level
-NO_PHASE_BELOW = 1e-5  # of the peak, where a file's rounding is all there is
+NO_PHASE_BELOW = 1e-3  # of the peak, which is also as deep as levels are drawn
 Kind = Literal["level", "phase", "axial-ratio"]
 
 
@@ -66,7 +65,7 @@ def part_of(beam: Beam, shown: str | None) -> str:
             f"{owner} holds {ONE_POLARISATION[far_field.polarisation]}, and {shown} needs "
             f"{'the other' if part in ('theta', 'phi') else 'both'}; show {measured}, or measure both polarisations"
         )
-    if kind_of(shown) == "phase" and isinstance(far_field, Interpolated) and far_field.field_error > ROUGH:
+    if kind_of(shown) == "phase" and beam.is_rough:
         raise InputError(f"the phase of {owner} turns too fast for its grid to be drawn; export it on a finer step")
     if part != "phase":
         return part

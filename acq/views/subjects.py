@@ -13,6 +13,7 @@ from processing.geometry.polarisation import Polarisation
 from processing.patterns.far_field import FarField
 from processing.patterns.metrics import measure
 from processing.patterns.pattern import Pattern
+from processing.patterns.sampled import ROUGH, Interpolated
 from processing.patterns.traces import Trace
 from processing.result import Figures, FrequencyResult, Summary
 from processing.samples import FREQUENCY_TOLERANCE
@@ -55,6 +56,11 @@ class Beam:
     @cached_property
     def valid_directions(self) -> Array:
         return np.vstack([self.peak, self.far_field.valid_directions()])
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether it is stored on a grid that its phase turns too fast for."""
+        return isinstance(self.far_field, Interpolated) and self.far_field.field_error > ROUGH
 
     def kept(self, key: object, make: Callable[[], Found]) -> Found:
         """Several views read the same directions, and a far field is slow to evaluate."""

@@ -20,6 +20,7 @@ REFINED = 4  # starts, of those that fit best as they are; the unturned one is a
 ROLLS = 8
 LEAST_OVERLAP = 0.2  # of the measured power, so that a turn cannot win by leaving little to compare
 PULL = 1e-3  # toward no turn and no shift, which decides only what the patterns leave open
+SETTLED = 1e-5  # relative gain in misfit, below which a poor fit only wanders
 AS_GOOD = 1.05  # a misfit within this of the best is a tie, and the least turn takes it
 CELLS, TURN_PER_CELL = 96, 2 * np.pi / 3  # of the search for the shift: ±16 wavelengths for a whole sphere
 ONE_COMPONENT = (Polarisation.THETA, Polarisation.PHI)
@@ -167,7 +168,7 @@ def _minimised(misfit: Callable[[Array], Array], start: Array, turns: int = 3) -
     # A shift counts in wavelengths, where a turn counts in radians; a narrow beam hardly shows one along itself.
     pull = PULL * np.where(np.arange(len(start)) < turns, 1, 1e-2)
     found = least_squares(
-        lambda x: np.r_[misfit(x), pull * x], start, method="lm", max_nfev=40 * len(start), x_scale=1.0
+        lambda x: np.r_[misfit(x), pull * x], start, method="lm", ftol=SETTLED, x_scale=1.0, max_nfev=20 * len(start)
     ).x
     return round(float(length(misfit(found))), 9), found
 

@@ -212,6 +212,7 @@ def test_a_difference_is_what_compare_gives_until_the_reference_is_fitted():
     plain, level = seen(measured, reference, view="difference", unit="dB"), error_level(measured, reference)
     assert float(plain.facts[0].split()[2].replace("−", "-")) == pytest.approx(level, abs=0.3)  # on another grid
     assert np.nanmax(plain.panels[-1].grid.values) == pytest.approx(level, abs=0.3)
+    assert np.nanmax(plain.panels[2].grid.values) == pytest.approx(0, abs=0.02)  # however poor the common factor
     fitted = seen(measured, reference, view="difference", fit=True)
     assert "6.0° about (0.00, 1.00, 0.00), and then moved by (0.0, 4.0, 10.0) mm" in fitted.notes[-1]
     ours, theirs, between = fitted.panels[0].lines
