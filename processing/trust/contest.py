@@ -33,6 +33,7 @@ IMPERFECTION = {(True, True): 0.0, (True, False): 0.003, (False, False): 0.003, 
 CAUTION = 0.5  # times the evidence again, for each factor of ten in leverage; three times that against model error
 LEAST_MIMICKED, GREAT_LEVERAGE = 0.01, 100  # one strong echo has matched a rig's term with a tenth of its energy
 MOST_MAGNIFIED = 4  # a term of any leverage can still stay, if it explains more than it leaves
+UNLIKELY = 2  # times the widest prior; a larger error needs more evidence, by the square. Echoes have passed for 3 dB
 CHANCE_MATCH = 0.2  # share of the model's error that a wrong echo can seem to explain
 WORTH_A_MINUTE = 3e-5  # share of the power that must be unexplained, for a large AUT's echoes to be sought
 CHALLENGERS = 2  # a floor and a ceiling
@@ -196,6 +197,7 @@ class Contest:
         caution = 1 + np.log10(leverage) * (CAUTION + mimicked / by_chance)
         for one in (one for one, other in self.taken.items() if other is block):
             caution *= one.caution * (1 + one.is_guessed * leverage / GREAT_LEVERAGE)
+            caution *= max(1.0, float(np.mean(np.abs(block.sizes) ** 2)) / (UNLIKELY * one.boldest) ** 2)
         needed = caution * (SIGNIFICANT if is_plain else ECHO_SIGNIFICANT / 2)
         seen = unknowns * left.noise + mimicked * left.structured / (left.structured + imperfect + 1e-300)
         return Verdict(evidence / needed, seen / unknowns / model.noise, doubt)
