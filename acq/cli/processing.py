@@ -35,33 +35,10 @@ from ..states import chosen_states, named_for
 from .console import note, show_json, show_result
 from .drawing import DRAWN_SUFFIXES, draw, places_to_draw
 from .numbers import Numbers, gathered
-from .progress import progress
+from .solving import Workers, require_ratios, solving
 
 NAME = "{name}"
 WORKBOOK = ".xlsx"
-
-
-@dataclass(frozen=True)
-class Workers:
-    jobs: int | None = None
-    scheduler: str | None = None
-
-    def pool(self) -> Pool:
-        if self.scheduler is None:
-            return LocalPool(self.jobs or affordable_jobs(thread_count()))
-        if self.jobs:
-            raise InputError("--jobs counts this machine's cores, and --scheduler uses a cluster's; give one")
-        return ClusterPool(self.scheduler, note)
-
-
-def solve_for_gain(one: Input, request: Request) -> tuple[Summary, list[str]]:
-    """With the warnings of both input and result."""
-    with closing(_solving([one], request, Workers())) as outcomes:
-        _, solved = next(outcomes)
-        if not isinstance(solved, Solved):
-            raise solved
-        _require_ratios(solved.source)
-        return solved.result, solved.source.warnings + solved.result.warnings
 
 
 def process_command(
@@ -95,7 +72,7 @@ def process_command(
 
     runs, parts, failed, rows = list[dict[str, Any]](), list[dict[str, Any]](), list[str](), dict[Path, list[Row]]()
     last_of = {one.path: one for one in targets}
-    with closing(_solving([one for one in targets if one.path not in stored], request, workers)) as outcomes:
+    with closing(solving([one for one in targets if one.path not in stored], request, workers)) as outcomes:
         for one in targets:
             is_one_of_all = one.state is not None and state is None
             solved = None if one.path in stored else next(outcomes)[1]
@@ -168,31 +145,12 @@ def _named(out: Path, one: Input, by_state: bool) -> Path:
     return Path(str(named_for(out, one.state, by_state)).replace(NAME, one.path.resolve().stem))
 
 
-def _solving(
-    inputs: list[Input], request: Request, workers: Workers
-) -> Generator[tuple[Input, Solved | InputError | DataError], None, None]:
-    check_choices(request.method, request.transform)
-    with closing(workers.pool()) as pool, ExitStack() as bar:
-        advances = {}
-
-        def show(place: int, done: int, count: int) -> None:
-            if place not in advances:
-                label = "solving" if len(inputs) == 1 else f"solving {place + 1} of {len(inputs)}"
-                advances[place] = bar.enter_context(progress(label, np.ones(count), transient=True))
-            advances[place](done)
-
-        with closing(solve_all(inputs, request, pool, show)) as outcomes:
-            for outcome in outcomes:
-                bar.close()
-                yield outcome
-
-
 def _written(solved: Solved | InputError | DataError, outputs: list[Path], request: Request) -> Numbers:
     if not isinstance(solved, Solved):
         raise solved
     pattern, system, notes = solved.pattern, request.system, list[str]()
     if system:
-        _require_ratios(solved.source)
+        require_ratios(solved.source)
     if pattern and request.step_deg == "beam":
         notes += step_warnings(step_of(pattern), (entry.metrics for entry in solved.result.frequencies))
     for out in outputs:
@@ -211,9 +169,3 @@ def wrote_pattern(out: Path, pattern: Pattern, has_given_step: bool) -> str:
     return f"wrote {out}" + ("" if is_usual else f", every {step_of(pattern):g}° to follow the beam")
 
 
-def _require_ratios(source: Source) -> None:
-    if source.levels_only:
-        raise InputError(
-            f"{source.path} holds received levels only, and a gain calibration is for a network analyser's S21; "
-            "measure with one, or do without gain"
-        )

@@ -72,6 +72,8 @@ class FarModel:
     def images(self, positions: Array) -> Array:
         theta_hat, phi_hat = tangents(*angles(self.directions))
         vectors = np.where(self.is_phi[:, None], phi_hat, theta_hat) * self.values[:, None]
+        in_front = self.directions[:, 2:] > 0  # an element and its image radiate oppositely behind, which would cancel
+        vectors = np.hstack([vectors * in_front, vectors * ~in_front])
         parts = np.array_split(np.arange(len(vectors)), 1 + len(vectors) // 1000)
         return np.sum([self._phases(rows, positions).conj().T @ vectors[rows] for rows in parts], axis=0)
 

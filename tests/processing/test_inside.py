@@ -227,3 +227,11 @@ def test_what_cannot_be_looked_into_is_refused():
     ):
         with pytest.raises(DataError, match=message):
             seen(source, **choices)
+
+
+def test_elements_that_radiate_oppositely_behind_are_found():
+    layout, truth = lattice((8, 8)), np.exp(2j * np.random.default_rng(0).uniform(-1, 1, 64))
+    above = np.array([[0, 0, 0.12], [0, 0, -0.12]]) * WAVELENGTH
+    with_its_image = antennas.array(antennas.dipole(), above, np.array([1, -1]))
+    sight = seen(pattern_of(antennas.array(with_its_image, layout.position_m, truth), -70), layout)
+    assert np.all(worst(sight, truth) < [0.5, 3])
