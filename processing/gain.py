@@ -3,6 +3,7 @@
 `system` is the probe's realised gain less the loss of the cables. All quantities here are in dB.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -96,6 +97,6 @@ def gain_figures(result: Summary, system: Curve, match: Curve | None) -> dict[st
     }
 
 
-def efficiency_warnings(efficiencies: Array) -> list[str]:
+def efficiency_warnings(efficiencies: Array | Sequence[float | None]) -> list[str]:
     text = "an efficiency is above 100 %, so the calibration does not hold for this scan; make it again"
-    return [text] * bool(np.any(efficiencies > LOSSLESS))
+    return [text] * bool(np.any(np.array(efficiencies, float) > LOSSLESS))

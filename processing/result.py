@@ -1,6 +1,5 @@
 """What processing gives back."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, fields
 from itertools import repeat
@@ -16,6 +15,7 @@ from .patterns.group_delay import Sounding
 from .patterns.metrics import Metrics, Trace
 from .patterns.pattern import Pattern, check_size, stack
 from .samples import frequency_index
+from .wording import warnings_over
 
 PARTS = {"phase_center": ("x", "y", "z"), "first_nulls": ("before", "after")}  # of the figures that are lists
 
@@ -98,14 +98,7 @@ class Summary:
 
     @property
     def warnings(self) -> list[str]:
-        """Each kind of warning once, in its first wording, with the frequencies it holds for."""
-        kinds: dict[str, tuple[str, list[float]]] = {}
-        for entry in self.frequencies:
-            for text in entry.warnings:
-                kinds.setdefault(re.sub(r"[\d.]+", "", text), (text, []))[1].append(entry.freq_hz / 1e9)
-        return [
-            text if len(ghz) == len(self.frequencies) else f"{text} ({_where(ghz)})" for text, ghz in kinds.values()
-        ]
+        return warnings_over([(entry.freq_hz, entry.warnings) for entry in self.frequencies])
 
     def summary(self) -> dict[str, Any]:
         """What `echorange process --json` prints."""
@@ -156,9 +149,3 @@ def _flattened(numbers: dict[str, Any]) -> Iterator[tuple[str, Any]]:
                 yield key.replace(stem, f"{stem}_{part}"), one
         else:
             yield key, value
-
-
-def _where(ghz: list[float]) -> str:
-    if len(ghz) == 1:
-        return f"at {ghz[0]:.6g} GHz"
-    return f"at {len(ghz)} frequencies from {min(ghz):.6g} to {max(ghz):.6g} GHz"

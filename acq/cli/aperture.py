@@ -1,7 +1,6 @@
 """`aperture`."""
 
 import sys
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
@@ -13,7 +12,7 @@ from processing.result import FrequencyResult
 from processing.samples import readings_of
 from processing.setup import Setup
 
-from ..batch.spreading import Input, Request, Solved
+from ..batch.spreading import Input, Request
 from ..errors import InputError
 from ..formats.patterns import nearest_in, read_as_stored
 from ..formats.text import read_bytes
@@ -23,7 +22,7 @@ from ..states import chosen_states
 from .aperture_console import show_inside
 from .aperture_outputs import Outputs
 from .console import note, show_json, show_warnings
-from .processing import Workers, _solving
+from .solving import solved_alone
 
 Seen = tuple[Inside, list[str]]  # with the input's own warnings
 
@@ -76,10 +75,7 @@ def _of_pattern(path: Path, request: Request, setup: Setup, choices: Choices) ->
 
 
 def _of_scan(one: Input, request: Request, choices: Choices) -> Seen:
-    with closing(_solving([one], replace(request, drawn=lambda count: list(range(count))), Workers())) as outcomes:
-        _, solved = next(outcomes)
-        if not isinstance(solved, Solved):
-            raise solved
+    with solved_alone(one, replace(request, drawn=lambda count: list(range(count)))) as solved:
         source, columns, sights = solved.source, solved.columns, []
         for place, entry in enumerate(solved.result.frequencies):
             readings = readings_of(columns[place].at(columns.places))

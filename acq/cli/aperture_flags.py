@@ -5,15 +5,7 @@ import re
 from processing.inside.sight import Choices
 
 from ..errors import InputError
-from ..scanfile.units import LENGTH
-
-
-def length_of(text: str, flag: str) -> float:
-    """In metres, unless it has a unit."""
-    try:
-        return LENGTH(float(text) if re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*", text) else text)
-    except ValueError as error:
-        raise InputError(f"{flag}: {error}") from None
+from .lengths import length_of
 
 
 def choices_of(plane: str | None, box: str | None, without: list[str]) -> Choices:

@@ -18,8 +18,8 @@ from ..formats.patterns import FORMATS, check_output, write_pattern
 from ..formats.sheets import SHEET_SUFFIXES, write_sheet
 from ..formats.text import check_writable
 from ..states import named_for
-from .aperture_flags import length_of
 from .console import note
+from .lengths import length_of
 
 SHOWN_SUFFIXES = (*PICTURE_SUFFIXES, *SHEET_SUFFIXES)
 KINDS = (*TABLES, "pattern")

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from processing.gain import Curve, efficiency_warnings, gain_figures, link_of_scan, link_of_sweep, three_antennas
+from processing.result import Summary
 
 from ..batch.spreading import Input, Request
 from ..errors import InputError, suggest
@@ -14,9 +15,9 @@ from ..formats.sheets import check_sheet, write_sheet
 from ..formats.text import check_writable
 from ..inputs import is_run, states_in
 from ..outputs import protect_inputs
-from ..scanfile.units import LENGTH
 from .console import figure, note, show_json, show_table, show_warnings
-from .processing import solve_for_gain
+from .lengths import length_of
+from .solving import require_ratios, solved_alone
 
 # For each method: how many inputs it takes, the flags that it needs, and those that it may have.
 METHODS = {
@@ -46,7 +47,7 @@ def gain_command(
         read_system(calibration),
         read_match(match, path if is_run(path) else None, state) if match else None,
     )
-    result, warnings = solve_for_gain(Input(path, state), Request(setup_path=setup, method=method, freq_hz=freq_hz))
+    result, warnings = _solve(Input(path, state), Request(setup_path=setup, method=method, freq_hz=freq_hz))
     figures = gain_figures(result, system, matched)
     warnings += efficiency_warnings(np.fmax(figures["radiation_efficiency"], figures["total_efficiency"]))
     rows = [
@@ -64,6 +65,13 @@ def gain_command(
     if out:
         write_sheet(out, figures, "gain")
         note(f"wrote {out}")
+
+
+def _solve(one: Input, request: Request) -> tuple[Summary, list[str]]:
+    """With the warnings of both input and result."""
+    with solved_alone(one, request) as solved:
+        require_ratios(solved.source)
+        return solved.result, solved.source.warnings + solved.result.warnings
 
 
 def _cells(freq_hz: float | None, *values: float | None) -> list[str]:
@@ -138,13 +146,9 @@ def _known_gain(flags: dict[str, str], run: Path | None, state: str | None) -> C
 
 def _link(one: Input, distance: str | None, setup: Path | None) -> Curve:
     if not is_touchstone(path := one.path):
-        result, warnings = solve_for_gain(one, Request(setup_path=setup))
+        result, warnings = _solve(one, Request(setup_path=setup))
         show_warnings([f"{path}: {text}" for text in warnings])
         return link_of_scan(str(path), result)
-    try:
-        metres = LENGTH(distance if distance and distance[-1].isalpha() else float(distance or 0))
-    except ValueError as error:
-        raise InputError(f"--distance: {error}") from None
-    if not metres > 0:
+    if not (metres := length_of(distance or "0", "--distance")) > 0:
         raise InputError(f"{path} is one sweep, so it needs the --distance between the antennas' phase centres")
     return link_of_sweep(str(path), *read_touchstone(path, "S21"), metres)

@@ -32,7 +32,7 @@ class Numbers:
         """`notes` are warnings about the files that were written."""
         source, result = solved.source, solved.result
         judgement = judge(source.rules, result, source.freq_hz, source.run.states if source.run else ())
-        efficiencies = np.array([entry.total_efficiency for entry in result.frequencies], float)
+        efficiencies = [entry.total_efficiency for entry in result.frequencies]
         numbers = cls._of(source.path, result, judgement, source.warnings + efficiency_warnings(efficiencies))
         numbers.summary["warnings"] += notes
         return numbers

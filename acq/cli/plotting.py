@@ -31,7 +31,7 @@ from ..views.catalogue import OVER_FREQUENCY, check_choice, view_of
 from ..views.choice import Choice
 from ..views.subjects import Subject, default_frequencies, of_pattern, of_result
 from .console import note, show_warnings
-from .processing import Workers, _require_ratios, _solving
+from .solving import Workers, require_ratios, solving
 
 MOST_ROWS = 201  # frequencies of a waterfall, each of whose fields is held in memory
 
@@ -154,14 +154,14 @@ def _s11(path: Path, run: Path | None, state: str | None) -> Curve | None:
 
 def _solved(inputs: list[Input], request: Request, name: str) -> list[Subject]:
     subjects = []
-    with closing(_solving(inputs, request, Workers())) as outcomes:
+    with closing(solving(inputs, request, Workers())) as outcomes:
         for one, solved in outcomes:
             if isinstance(solved, DataError):
                 raise InputError(f"{one.path}" + f" in state {one.state!r}" * (one.state is not None) + f": {solved}")
             if not isinstance(solved, Solved):
                 raise solved
             if request.system:
-                _require_ratios(solved.source)
+                require_ratios(solved.source)
             subject = of_result(solved.result, name, one.path, solved.source.warnings)
             subjects.append(replace(subject, s11=s11_of(solved.source.run, one.state)))
     return subjects

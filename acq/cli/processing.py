@@ -1,29 +1,20 @@
 """`process` and `metrics`."""
 
-from collections.abc import Generator, Sequence
-from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from processing.acceptance.rules import PASS
-from processing.cores import thread_count
 from processing.errors import DataError
 from processing.gain import as_gain
-from processing.methods import check_choices
 from processing.patterns.export_step import STEPS_DEG, step_of, step_warnings
 from processing.patterns.pattern import Pattern, angle_grid
-from processing.result import Summary
 
-from ..batch.cluster import ClusterPool
-from ..batch.local import LocalPool, affordable_jobs
-from ..batch.pool import Pool
-from ..batch.source import Source
-from ..batch.spreading import Input, Request, Solved, solve_all
+from ..batch.spreading import Input, Request, Solved
 from ..errors import InputError
 from ..formats.gain_files import read_system
 from ..formats.metrics_table import Row, write_metrics
@@ -167,5 +158,3 @@ def _written(solved: Solved | InputError | DataError, outputs: list[Path], reque
 def wrote_pattern(out: Path, pattern: Pattern, has_given_step: bool) -> str:
     is_usual = has_given_step or step_of(pattern) == STEPS_DEG[0]
     return f"wrote {out}" + ("" if is_usual else f", every {step_of(pattern):g}° to follow the beam")
-
-

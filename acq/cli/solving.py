@@ -1,7 +1,7 @@
 """Solving inputs for a command, with its progress shown."""
 
-from collections.abc import Generator
-from contextlib import ExitStack, closing
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,12 +52,14 @@ def solving(
                 yield outcome
 
 
-def solve_one(one: Input, request: Request) -> Solved:
+@contextmanager
+def solved_alone(one: Input, request: Request) -> Iterator[Solved]:
+    """Its columns can be read until the block ends."""
     with closing(solving([one], request, Workers())) as outcomes:
         _, solved = next(outcomes)
         if not isinstance(solved, Solved):
             raise solved
-        return solved
+        yield solved
 
 
 def require_ratios(source: Source) -> None:

@@ -79,7 +79,7 @@ def _margins(panel: Panel) -> tuple[float, float, float, float]:
         return 0.62, 0.42, 0.52, over + 0.22
     if panel.kind == "solid":
         return 0.4, 0.72, 0.25, over
-    return 0.64, 0.72 if panel.grid else 0.17, 0.44, over
+    return 0.64, 0.8 if panel.grid else 0.17, 0.44, over
 
 
 def _height(panel: Panel, width: float) -> float:

@@ -27,6 +27,7 @@ from .early_metrics import EarlyMetrics, without_faint_levels, without_metrics
 from .echo_alerts import EchoAlerts
 from .history import History
 from .menu import band_view, view_at
+from .released import near_field_arrays, solution_arrays
 from .replay import Replay
 from .report import drawn_places, s11_of
 from .sample_views import near_field_view
@@ -81,6 +82,7 @@ class Monitor:
         self._early_metrics = defaultdict[str | None, EarlyMetrics](EarlyMetrics)
         self._ended = self._is_final = False
         self.solution: dict[str, Any] | None = None
+        self._as_released: Callable[[], dict[str, Any] | None] = lambda: None  # made only if a program asks
         self._subject, self._bands = Subject(name=""), dict[str | None, Any]()
         self.lost = ""
         self._solving = self._start_solving(self._column)
@@ -166,6 +168,12 @@ class Monitor:
             near_field_view(history.samples(self._solving.column)) if history.received else nothing("No samples yet")
         )
 
+    def near_field_as_released(self) -> dict[str, Any] | None:
+        return near_field_arrays(self._history.samples(self._solving.column)) if self._history.received else None
+
+    def solution_as_released(self) -> dict[str, Any] | None:
+        return self._as_released()
+
     def view(self, key: str) -> Any:
         """Of the solution that is shown."""
         return as_json(view_at(self._subject, key))
@@ -247,7 +255,9 @@ class Monitor:
             self._subject = of_result(result)
             words, views = solution_view(entry, self._subject, samples, self.feed.setup)
             views["convergence"] = convergence_view(alike[-2000:], samples.levels_only)
-            self.solution = words | {"withheld": withheld, "views": {key: as_json(view) for key, view in views.items()}}
+            words |= {"withheld": withheld, "convergence": alike[-2000:]}
+            self._as_released = lambda: words | solution_arrays(entry, samples, self.feed.setup)
+            self.solution = words | {"views": {key: as_json(view) for key, view in views.items()}}
         self._convergence = convergence
         if solved.is_independent and not self._ended:
             for alert in self._echo_alerts.update(entry.echoes):

@@ -21,7 +21,12 @@ REACH = 0.6  # of the step in θ: a thinned ring has about that step along it, g
 
 
 def near_field_view(samples: Samples) -> View:
-    """The first frequency's level over the scanned surface, for each polarisation."""
+    axes, x, y, maps = near_field_maps(samples)
+    return View(tuple(_near_panel(title, axes, x, y, level) for title, level in maps.items()))
+
+
+def near_field_maps(samples: Samples) -> tuple[tuple[Axis, Axis], Array, Array, dict[str, Array]]:
+    """The first frequency's level over the scanned surface, for each polarisation, after the axes and their values."""
     readings = readings_of(at_frequency(samples, 0))
     position, pol, look = readings.poses.position, readings.poses.rotation[:, :, 0], readings.poses.rotation[:, :, 2]
     magnitude = np.abs(readings.values) / max(np.abs(readings.values).max(), 1e-300)
@@ -37,14 +42,14 @@ def near_field_view(samples: Samples) -> View:
         axes, places, names = (around, Axis("θ", "°")), (_azimuth(phi), np.degrees(theta)), "θφ"
         along = dot(pol[rows], tangents(theta, phi)[0])
     (x, column), (y, row) = (_bins(values) for values in places)
-    panels = []
+    maps = {}
     for name, chosen in zip(names, (np.abs(along) > ALONG, np.abs(along) <= ALONG), strict=True):
         if chosen.any():
             cells = np.full((len(y), len(x)), np.nan)
             np.fmax.at(cells, (row[chosen], column[chosen]), magnitude[chosen])
             cells = _spread_along_rings(cells, x, y) if names == "θφ" else cells
-            panels.append(_near_panel(f"polarised along {name}", axes, x, y, levels_db(cells)))
-    return View(tuple(panels))
+            maps[f"polarised along {name}"] = levels_db(cells)
+    return axes, x, y, maps
 
 
 def _azimuth(phi: Array) -> Array:

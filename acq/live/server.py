@@ -25,9 +25,11 @@ class PageServer(TokenServer):
                 monitor.feed.about | {"freq_hz": monitor.freq_hz, "controls": self.run is not None, "menu": MENU}
             ),
             "status": monitor.status,
-            "near-field": monitor.near_field,
+            "samples": monitor.near_field,
             "band": monitor.band,
-            "solution": lambda: monitor.solution,
+            "shown": lambda: monitor.solution,
+            "near-field": monitor.near_field_as_released,
+            "solution": monitor.solution_as_released,
         }
         if route.startswith("view/"):
             return partial(monitor.view, unquote(route.removeprefix("view/")))

@@ -66,7 +66,7 @@ def solution_view(
     return words, {
         "cuts": view_at(subject, OVERVIEW),
         "room": sky_view(waves, echoes) if waves else plan_view(samples, setup, echoes),
-        "modes": _modes_view(entry),
+        "modes": modes_view(entry),
         "sky": sky_view(waves),
         "profile": profile_view(waves),
         "delays": delays_view(samples, setup, entry._gate_s),
@@ -87,7 +87,7 @@ def convergence_view(points: Sequence[dict[str, Any]], levels_only: bool) -> Vie
     return View((Panel(x=x, y=y, lines=(Line("", samples, error_db, dot=1),)),))
 
 
-def _modes_view(entry: FrequencyResult) -> View:
+def modes_view(entry: FrequencyResult) -> View:
     """Of the valid part of the pattern, about the AUT frame's origin."""
     main, power = entry._far_field, {}
     if not main.has_phase or not entry.metrics.valid_fraction:

@@ -14,7 +14,7 @@ from .bearings import Horizon, nearest_axis, spherical
 from .choice import Choice
 from .cuts import laid_along
 from .maps import COLOURS, DEPTH_DB
-from .overlay import Overlay, said_once, told_apart
+from .overlay import Overlay, told_apart, warnings_of
 from .panels import Axis, Grid, Line, Panel, View
 from .paths import paths_for
 from .styles import style_for
@@ -208,7 +208,7 @@ def waterfall_view(subjects: Sequence[Subject], choice: Choice) -> View:
 
 
 def _warnings(subjects: Sequence[Subject], names: Sequence[str]) -> tuple[str, ...]:
-    return said_once([subject.warnings for subject in subjects], names)
+    return warnings_of([subject.warnings for subject in subjects], names)
 
 
 def _with_blank_rows(subject: Subject, rows: Array) -> tuple[Array, Array]:

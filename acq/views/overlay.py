@@ -1,6 +1,5 @@
 """Beams that are drawn together: their one scale, their names, and what must be said of them."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,6 +8,7 @@ import numpy as np
 
 from processing.arrays import Array, decibels
 from processing.directions import angles
+from processing.wording import said_once
 
 from ..errors import InputError
 from .choice import Choice
@@ -96,7 +96,7 @@ class Overlay:
             self.heading,
             _facts(self.beams[0]) if len(self.beams) == 1 else (),
             (*self._notes(), *notes),
-            said_once([beam.warnings for beam in self.beams], self._names),
+            warnings_of([beam.warnings for beam in self.beams], self._names),
         )
 
     @cached_property
@@ -137,13 +137,9 @@ class Overlay:
                 yield "0 dB is each pattern's own peak."
 
 
-def said_once(warnings: Sequence[Sequence[str]], names: Sequence[str]) -> tuple[str, ...]:
+def warnings_of(warnings: Sequence[Sequence[str]], names: Sequence[str]) -> tuple[str, ...]:
     """Each kind in its first wording, with the names that it holds for unless that is all."""
-    kinds: dict[str, tuple[str, dict[str, None]]] = {}
-    for texts, name in zip(warnings, names, strict=True):
-        for text in texts:
-            kinds.setdefault(re.sub(r"[\d.]+", "", text), (text, {}))[1][name] = None
-    return tuple(text if len(of) == len({*names}) else f"{text} ({'; '.join(of)})" for text, of in kinds.values())
+    return tuple(said_once([*zip(names, warnings, strict=True)], "; ".join))
 
 
 def told_apart(parts: Sequence[tuple[str | None, ...]]) -> tuple[str, list[str]]:

@@ -1,6 +1,6 @@
 """What is plotted: a solved result or a stored pattern, in one form."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, TypeVar
@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from processing.arrays import Array, decibels, length
-from processing.gain import Curve
+from processing.gain import Curve, efficiency_warnings
 from processing.geometry.polarisation import Polarisation
 from processing.patterns.far_field import FarField
 from processing.patterns.metrics import measure
@@ -17,9 +17,7 @@ from processing.patterns.sampled import ROUGH, Interpolated
 from processing.patterns.traces import Trace
 from processing.result import Figures, FrequencyResult, Summary
 from processing.samples import FREQUENCY_TOLERANCE
-from processing.stored_patterns import LOSSLESS_DB, STORED, stored_entry
-
-from .tidy import gigahertz
+from processing.stored_patterns import STORED, stored_entry
 
 MOST_KEPT = 100  # a report asks for about forty
 Found = TypeVar("Found")
@@ -112,7 +110,11 @@ def of_result(result: Summary, name: str = "", source: object = None, warnings: 
         for entry in points
         if isinstance(entry, FrequencyResult) and entry._traces
     )
-    return replace(subject, beams=beams, warnings=(*warnings, *result.warnings, *_too_efficient(points)))
+    return replace(
+        subject,
+        beams=beams,
+        warnings=(*warnings, *result.warnings, *efficiency_warnings([one.total_efficiency for one in points])),
+    )
 
 
 def of_pattern(pattern: Pattern, name: str = "") -> Subject:
@@ -156,17 +158,5 @@ def _beam(subject: Subject, source: object, entry: FrequencyResult, warnings: Se
         directivity_db=directivity_db,
         error_db=entry.error_estimate_db,
         untreated=entry._untreated,
-        warnings=(*warnings, *entry.warnings, *_too_efficient([entry])),
+        warnings=(*warnings, *entry.warnings, *efficiency_warnings([entry.total_efficiency])),
     )
-
-
-def _too_efficient(points: Iterable[Figures]) -> tuple[str, ...]:
-    for point in points:
-        gain, most = point.peak_gain_dbi, point.metrics.directivity_dbi
-        doubt = LOSSLESS_DB + (point.metrics.directivity_uncertainty_db or 0)
-        if gain is not None and most is not None and gain > most + doubt:
-            return (
-                f"at {gigahertz(point.freq_hz)} the gain passes the directivity, so the calibration does not hold "
-                "for this scan; make it again",
-            )
-    return ()

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,10 +13,11 @@ from ..patterns.export_step import fitting_step
 from ..patterns.metrics import measure
 from ..patterns.pattern import Pattern, check_size, stack
 from ..patterns.sampled import ROUGH, far_field_of
-from ..result import FrequencyResult, Summary
+from ..result import FrequencyResult
 from ..samples import Readings, Samples, frequency_index, readings_at
 from ..setup import Setup
 from ..solver import chosen_columns, process
+from ..wording import warnings_over
 from .scanned_plane import plane_model
 from .sight import USUAL_ERROR_DB, Choices, Sight
 
@@ -32,7 +33,7 @@ class Inside:
 
     @property
     def warnings(self) -> list[str]:
-        return Summary(method="", frequencies=cast(Any, self.frequencies)).warnings
+        return warnings_over([(sight.freq_hz, sight.warnings) for sight in self.frequencies])
 
     def at(self, freq_hz: float) -> Sight:
         return self.frequencies[frequency_index(np.array([sight.freq_hz for sight in self.frequencies]), freq_hz)]

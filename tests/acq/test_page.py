@@ -1,5 +1,6 @@
 import json
 import re
+import time
 import urllib.error
 import urllib.request
 
@@ -110,6 +111,28 @@ def test_a_finished_run_replays_and_its_report_stands_alone(scan, cli, tmp_path)
         look_through_every_view(page)
         assert "dBi" in page.inner_text("#metrics")
         assert "analyser" in page.inner_text("#instruments")
+
+
+@pytest.mark.slow
+def test_the_released_routes_keep_their_keys(cli, scan, tmp_path):
+    assert cli("run", scan, "--sim", "-o", "run.h5").status == 0
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with serving(tmp_path, "watch", "run.h5", "--speed", 1e4) as (_, url):
+        home, token = url.split("#")
+
+        def get(route):
+            with direct.open(urllib.request.Request(f"{home}api/{route}", headers={"X-Token": token})) as reply:
+                return json.load(reply)
+
+        while not get("status")["final"]:
+            time.sleep(0.1)
+        solution, near_field = get("solution"), get("near-field")
+    assert max(solution["cuts"][0]["corrected"]) == pytest.approx(0, abs=0.05)
+    assert len(solution["surface"]["corrected"]) == len(solution["surface"]["theta"])
+    assert sum(10 ** (level / 10) for level in solution["modes"]["corrected"]) == pytest.approx(1, abs=0.01)
+    assert solution["convergence"][-1]["samples"] == solution["summary"]["samples"]
+    assert {"delays", "room", "echoes", "warnings"} < solution.keys()
+    assert (near_field["labels"], len(near_field["maps"][0]["level"])) == (["φ (°)", "θ (°)"], len(near_field["y"]))
 
 
 def test_without_the_token_nothing_can_be_read_or_controlled(scan, tmp_path):

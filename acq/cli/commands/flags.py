@@ -62,3 +62,4 @@ Step = Annotated[
     float | None, typer.Option(metavar="DEG", help="Of the pattern's grid; by default 2, or finer for a narrow beam.")
 ]
 Out = Annotated[Path, typer.Option("-o", "--output", help="File to write; its extension picks the format.")]
+Bare = Annotated[bool, typer.Option("--bare", help="For a paper: no heading, notes or warnings in it.")]

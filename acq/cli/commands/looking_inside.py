@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .flags import Freqs, Json, Method, SetupPath, State
+from .flags import Bare, Freqs, Json, Method, SetupPath, State
 
 app = typer.Typer()
 
@@ -44,7 +44,7 @@ def aperture(
         str | None, typer.Option(metavar="R", help="Write the pattern at this distance, not in the far field.")
     ] = None,
     step: Annotated[float | None, typer.Option(metavar="DEG", help="Step of a written pattern's grid.")] = None,
-    bare: Annotated[bool, typer.Option("--bare", help="For a paper: no heading, notes or warnings in it.")] = False,
+    bare: Bare = False,
     as_json: Json = False,
 ) -> None:
     """Show the field at the antenna, its elements' excitations, and currents on a box round it."""

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .flags import Freqs, Method, SetupPath
+from .flags import Bare, Freqs, Method, SetupPath
 
 app = typer.Typer()
 
@@ -50,7 +50,7 @@ def plot(
     span: Annotated[float | None, typer.Option(metavar="DEG", help="Width of the angles round the peak.")] = None,
     fit: Annotated[bool, typer.Option("--fit", help="Turn and move a difference's reference to fit.")] = False,
     label: Annotated[list[str] | None, typer.Option(metavar="TEXT", help="Name in the legend; one an input.")] = None,
-    bare: Annotated[bool, typer.Option("--bare", help="For a paper: no heading, notes or warnings in it.")] = False,
+    bare: Bare = False,
     freq: Freqs = None,
     state: Annotated[list[str] | None, typer.Option(metavar="NAME", help="By default, all; may repeat.")] = None,
     gain: Annotated[Path | None, typer.Option(metavar="FILE", help="Gain calibration, for samples.")] = None,

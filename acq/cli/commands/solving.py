@@ -53,7 +53,8 @@ def process(
 ) -> None:
     """Turn samples into a far field."""
     from ...batch.spreading import Request
-    from ..processing import Workers, process_command
+    from ..processing import process_command
+    from ..solving import Workers
 
     request = Request(
         setup_path=setup,
@@ -84,7 +85,8 @@ def metrics(
 ) -> None:
     """List the figures of runs or patterns, and judge them by the setup's limits."""
     from ...batch.spreading import Request
-    from ..processing import Workers, process_command
+    from ..processing import process_command
+    from ..solving import Workers
 
     request, workers = Request(setup_path=setup, method=method, freq_hz=freq or []), Workers(jobs)
     if not process_command(

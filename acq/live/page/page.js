@@ -226,13 +226,13 @@ async function follow() {
       showStatus(status);
       if (hasMovedOn) drawView();
       if (status.solution !== solution) {
-        showSolution(await call("solution"));
+        showSolution(await call("shown"));
         showStatus(status);  // which names the solution that is shown
       }
       solution = status.solution;
       const isWanted = shown.view === "samples" || status.state !== "scanning";  // the server may soon be gone
       if (isWanted && field !== nearField && Date.now() - nearFieldAt > NEAR_FIELD_MS) {
-        shown.nearField = await call("near-field");
+        shown.nearField = await call("samples");
         if (shown.view === "samples") showView("near-field", shown.nearField);
         [nearField, nearFieldAt] = [field, Date.now()];
       }
