@@ -67,7 +67,7 @@ class Bilinear:
                     gain = gains[both, None]
                     of_zone = rotated(self.zone, field, rotation[both].transpose(0, 2, 1)) * gain
                     self.of_aut[both], self._slopes[both] = times(of_zone, matrix), times(of_zone, slopes)
-                    of_field[inside] = rotated(self.zone, carried, rotation[both]).conj() * gain
+                    of_field[inside] = rotated(self.zone, carried, rotation[both]).conj() * gain if carried.any() else 0
         squares = motion[:, PAIRS[0]] * motion[:, PAIRS[1]] / (1 + (PAIRS[0] == PAIRS[1]))
         shifted = np.sum(self._slopes[:, :3] * motion[:, :3], axis=1) + np.sum(self._slopes[:, 6:] * squares, axis=1)
         self.signal = times(self.of_aut, self.solution) + shifted

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Array, decibels, white
 from ...band.ringing_room import EARLIEST
+from ...cores import borrowing_threads
 from ...fitting.algebra import drawn, energy, times
 from ...fitting.scene import Scene
 from ...fitting.treatment import Budget, Treatment
@@ -37,6 +38,7 @@ TOGETHER = "its echoes are together at {:.0f} dB"
 
 
 class LearntRoom:
+    @borrowing_threads()  # on matrices this small, two of the BLAS's threads take twice as long as one
     def __init__(self, selection: Selection, earlier: Progress | None = None, rounds: int = ROUNDS) -> None:
         """`earlier` is the `progress` that was made with fewer samples."""
         self._layout, scenes = selection.layout, [*map(selection.untransformed, selection.tones)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import cholesky, lapack, solve_triangular
+from scipy.linalg import blas, cholesky, lapack, solve_triangular
 
 from ...arrays import Array, length
 from ...fitting.algebra import energy, from_upper, hermitian_inverse, inner, times
@@ -103,7 +103,7 @@ class Tone(Bilinear):
         values = self.residual + times(self.of_aut, self.solution) + self.signal_of(self.room) + known
         of_aut = self.of_aut * self._aut_size if patterns is None else times(self.of_aut, self._root)
         shared = np.hstack([of_faults, self.of_aut @ self._changes])
-        gram = self._gram(np.column_stack([shared, values, self._leaks(), of_aut]), noise)
+        gram = self._gram(np.vstack([shared.T, values, self._leaks().T, of_aut.T]).T, noise)
 
         own = self.room.size + shared.shape[1] + 1
         root = cholesky(gram[own:, own:] + np.eye(len(gram) - own), lower=True, check_finite=False)
@@ -174,14 +174,17 @@ class Tone(Bilinear):
         """
         size, fields, diffuse = len(self.zone), self.room.size, self._diffuse
         gram = np.zeros((fields + others.shape[1],) * 2, complex, order="F")
+        upper, others = np.zeros((others.shape[1],) * 2, complex, order="F"), np.ascontiguousarray(others.T)
         for state, (rows, of_field) in enumerate(zip(self.rows, self.of_field, strict=True)):
-            own, mine = slice(state * size, (state + 1) * size), np.asfortranarray(others[rows])
+            own, mine = slice(state * size, (state + 1) * size), others.take(rows, axis=1).T
             root = cholesky(np.eye(size) + diffuse / noise * inner(of_field, of_field), lower=True, check_finite=False)
             whitened = _divided(root, inner(of_field, mine) / noise)
             gram[own, own] = (np.eye(size) - from_upper(lapack.zpotri(root.conj().T)[0])) / diffuse
             gram[own, fields:] = solve_triangular(root, whitened, trans="C", lower=True, check_finite=False)
             gram[fields:, own] = gram[own, fields:].conj().T
-            gram[fields:, fields:] += inner(mine, mine) / noise - diffuse * inner(whitened, whitened)
+            for weight, columns in ((1 / noise, mine), (-diffuse, whitened)):
+                upper = blas.zherk(weight, columns, 1.0, upper, trans=2, overwrite_c=True)
+        gram[fields:, fields:] = from_upper(upper)
         return gram
 
 
