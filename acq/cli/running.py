@@ -20,6 +20,7 @@ from ..errors import InputError, RunError
 from ..formats.patterns import read_pattern
 from ..inputs import RUN_SUFFIXES, is_run
 from ..live.worker_process import Orders, WorkerProcess, unsolved
+from ..outputs import protect_inputs
 from ..planning.levels import polarisations
 from ..planning.plan import Plan, plan
 from ..scanfile.scan import Scan, load_scan
@@ -31,6 +32,7 @@ from .progress import progress
 from .watching import keep_page_up
 
 DEMO_SCAN = Path(__file__).with_name("demo.toml")
+PATTERN_SUFFIX = ".pattern.csv"
 DEMO_SECONDS = 90
 LAST_LOOK_S = 2.0
 
@@ -63,9 +65,10 @@ def run_command(
     force: bool = False,
     trace: Path | None = None,
 ) -> None:
-    planned = plan(load_scan(path), _real=mode == "real")
     if not is_run(out):
         raise InputError(f"a run is an HDF5 file; end {out} in {RUN_SUFFIXES[0]}")
+    protect_inputs([out, out.with_suffix(PATTERN_SUFFIX)], [], path)
+    planned = plan(load_scan(path), _real=mode == "real")
     _live_frequency(planned.scan, viewing.freq_hz)
     _conduct(new_session(planned, out, mode, speed=speed, force=force, address=viewing.address, trace=trace), viewing)
 
@@ -147,7 +150,7 @@ def _orders(session: Session, viewing: Viewing) -> Orders:
         run=str(session.path),
         freq_hz=freq_hz,
         method=scan.method,
-        pattern=str(session.path.with_suffix(".pattern.csv")),
+        pattern=str(session.path.with_suffix(PATTERN_SUFFIX)),
         report=str(session.path.with_suffix(".html")) if viewing.report else None,
         host=address.host,
         page_port=viewing.page_port,

@@ -100,6 +100,7 @@ def test_all_frequencies_are_written_on_the_step_of_the_narrowest_beam(cli):
         "calibrate samples.csv --antenna known.h5 -o known.h5 --force",
         "calibrate samples.csv --setup scan.toml -o zone.h5 --force",
         "filter scan.toml -o zone.h5 --force",
+        "run scan.toml --sim --force -o zone.h5",
     ],
 )
 def test_no_output_replaces_an_input(cli, line):
