@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 import numpy as np
+from scipy.linalg import cho_factor, cho_solve
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
-from ..fitting.algebra import hermitian_inverse, inner, times
+from ..fitting.algebra import inner, times
 from ..fitting.scene import Scene
 from ..transforms.expansion import Expansion
 from ..transforms.outcome import Outcome
-from ..waves.modes import Modes
+from ..waves.modes import SPINS, Modes
 from ..waves.rotation import rotated
 from .carrier import PAIRS, Carrier
 from .faults import Disturbance, summed
@@ -45,7 +46,7 @@ class Bilinear:
         gram = inner(self.of_aut, self.of_aut)
         strength = float(np.trace(gram).real)
         damped = gram + FIRST_DAMPING * strength / len(gram) * np.eye(len(gram))
-        self.solution = times(hermitian_inverse(damped), inner(self.of_aut, self.values))
+        self.solution = cho_solve(cho_factor(damped), inner(self.of_aut, self.values))
         return float(np.sqrt(self.power * len(self.values) / strength))
 
     def linearise(self, faults: Sequence[Disturbance]) -> None:
@@ -66,13 +67,21 @@ class Bilinear:
                 if len(both := rows[inside := layout.mounting[rows] == index]):
                     gain = gains[both, None]
                     of_zone = rotated(self.zone, field, rotation[both].transpose(0, 2, 1)) * gain
-                    self.of_aut[both], self._slopes[both] = times(of_zone, matrix), times(of_zone, slopes)
+                    self.of_aut[both], self._slopes[both] = self._of_modes(of_zone, matrix), times(of_zone, slopes)
                     of_field[inside] = rotated(self.zone, carried, rotation[both]).conj() * gain if carried.any() else 0
         squares = motion[:, PAIRS[0]] * motion[:, PAIRS[1]] / (1 + (PAIRS[0] == PAIRS[1]))
         shifted = np.sum(self._slopes[:, :3] * motion[:, :3], axis=1) + np.sum(self._slopes[:, 6:] * squares, axis=1)
         self.signal = times(self.of_aut, self.solution) + shifted
         self.shifted_share = float(np.mean(np.abs(shifted) ** 2)) / self.power  # which `of_aut` does not hold
         self.residual = self.values - self.signal - summed(faults, "leak", (count,))
+
+    def _of_modes(self, of_zone: Array, matrix: Array) -> Array:
+        """Their product. A shift keeps each helicity to itself, so half of the matrix is zero."""
+        columns = np.empty((matrix.shape[1], len(of_zone)), complex)
+        for spin in SPINS:
+            zone, own = self.zone.spin == spin, self.expansion.modes.spin == spin
+            columns[own] = times(of_zone.T[zone].T, matrix[np.ix_(zone, own)]).T
+        return columns.T
 
     def outcome(self, noise: float, solution: Array) -> Outcome:
         vectors = partial(self.expansion.far_field, solution)

@@ -54,7 +54,11 @@ class RaySearch:
             column[places] = np.conj(tone.direct_wave) * slope[: len(places)]
         heard = self._whitening @ np.stack([inner(values, padded[places]) for places, values in self._parts], axis=1)
         parts = heard.astype(np.complex64).transpose(1, 2, 0)
-        return np.sum(np.abs(self._advance[delays] @ np.ascontiguousarray(parts)) ** 2, axis=0)
+        advance = self._advance[delays]
+        squares = np.zeros((len(advance), 2 * DIRECTIONS), np.float32)  # of real and imaginary parts in turn
+        for part in np.ascontiguousarray(parts):
+            squares += np.square(one := (advance @ part).view(np.float32), out=one)
+        return squares[:, ::2] + squares[:, 1::2]
 
     def best(self, slopes: Sequence[Array]) -> Rays:
         scores, found = self.scores(slopes), list[tuple[int, int]]()

@@ -101,7 +101,7 @@ class Tone(Bilinear):
         of_faults = np.hstack([np.zeros((len(self.values), 0)), *(self.columns(one) for one in faults)])
         known = times(of_faults, np.concatenate([[], *(one.sizes for one in faults)]))
         values = self.residual + times(self.of_aut, self.solution) + self.signal_of(self.room) + known
-        of_aut = self.of_aut * self._aut_size if patterns is None else times(self.of_aut, self._root)
+        of_aut = self.of_aut * self._aut_size if patterns is None else self._times_root(self.of_aut)
         shared = np.hstack([of_faults, self.of_aut @ self._changes])
         gram = self._gram(np.vstack([shared.T, values, self._leaks().T, of_aut.T]).T, noise)
 
@@ -162,6 +162,10 @@ class Tone(Bilinear):
             return self._aut_size * plain
         covariance = patterns / np.outer(scale, scale) + UNFORESEEN / energy(scale) * plain
         return cholesky(covariance * energy(self.modes), lower=True)
+
+    def _times_root(self, rows: Array) -> Array:
+        """The root is triangular, and the rows' transpose is in the BLAS's order."""
+        return blas.ztrmm(1.0, self._root, rows.T, lower=True, trans_a=1).T
 
     def _leaks(self) -> Array:
         constant = np.full(len(self.values), LEAKAGE * np.sqrt(self.power))
