@@ -14,8 +14,7 @@ from processing.setup import Setup
 
 from ..batch.spreading import Input, Request
 from ..errors import InputError
-from ..formats.patterns import nearest_in, read_as_stored
-from ..formats.text import read_bytes
+from ..formats.patterns import load_stored, nearest_in
 from ..inputs import holds_pattern, is_run, load_setup, setup_for, states_in
 from ..outputs import protect_inputs
 from ..states import chosen_states
@@ -70,7 +69,7 @@ def aperture_command(
 def _of_pattern(path: Path, request: Request, setup: Setup, choices: Choices) -> Seen:
     if request.method != "auto":
         raise InputError(f"{path} is a pattern, and holds no samples for --method to treat; leave that out")
-    pattern, notes = nearest_in(read_as_stored(read_bytes(path), str(path)), str(path), request.freq_hz)
+    pattern, notes = nearest_in(load_stored(path), str(path), request.freq_hz)
     return inside_of_pattern(pattern, setup, choices), notes
 
 

@@ -13,8 +13,7 @@ from processing.patterns.pattern import Pattern
 from processing.patterns.sampled import far_field_of
 
 from ..errors import InputError
-from ..formats.patterns import nearest_in, read_as_stored
-from ..formats.text import read_bytes
+from ..formats.patterns import load_stored, nearest_in
 from .console import doubted, figure, note, show_json, show_table, show_warnings
 
 NEGLIGIBLE_DB = -50  # for the estimate of an interpolation's error, which is some 20 dB too high there
@@ -39,7 +38,7 @@ def compare_command(path: Path, reference: Path, freq_hz: list[float], fit: bool
 
 def _read(path: Path, reference: Path, freq_hz: list[float]) -> tuple[Pattern, Pattern]:
     """A file that states no frequencies is taken to have those of the other."""
-    stored = {str(one): read_as_stored(read_bytes(one), str(one)) for one in (path, reference)}
+    stored = {str(one): load_stored(one) for one in (path, reference)}
     stated: list[float] = next((one.freq_hz.tolist() for one in stored.values() if np.isfinite(one.freq_hz).all()), [])
     patterns = []
     for name, one in stored.items():

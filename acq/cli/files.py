@@ -7,9 +7,9 @@ from processing.samples import nearest_frequencies
 
 from ..errors import InputError
 from ..formats.lab.touchstone import write_folder
-from ..formats.patterns import check_output, nearest_in, read_as_stored, write_pattern
+from ..formats.patterns import check_output, load_stored, nearest_in, write_pattern
 from ..formats.sample_table import write_sample_table
-from ..formats.text import check_writable, read_bytes
+from ..formats.text import check_writable
 from ..inputs import holds_pattern, is_run, read_samples, states_in
 from ..outputs import protect_inputs
 from ..scanfile.scan import load_scan, parse_scan
@@ -32,7 +32,7 @@ def convert_command(
         protect_inputs([out], [path], setup)
         state_index((), state, path)  # a pattern has none to choose from
         check_output(out)
-        pattern, notes = nearest_in(read_as_stored(read_bytes(path), str(path), step_deg), str(path), freq_hz)
+        pattern, notes = nearest_in(load_stored(path, step_deg), str(path), freq_hz)
         show_warnings(notes + write_pattern(pattern, out, components=components))
         note(f"wrote {out}")
         return

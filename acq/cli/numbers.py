@@ -16,8 +16,7 @@ from processing.stored_patterns import summarise
 from ..batch.spreading import Input, Request, Solved
 from ..errors import InputError
 from ..formats.metrics_table import Row, metric_rows, unsolved_row
-from ..formats.patterns import nearest_in, read_as_stored
-from ..formats.text import read_bytes
+from ..formats.patterns import load_stored, nearest_in
 from ..inputs import load_rules
 from ..states import state_index
 
@@ -43,7 +42,7 @@ class Numbers:
         state_index((), one.state, path)
         if request.system:
             raise InputError(f"{path} is a pattern, which may be scaled to gain already; give --gain with samples only")
-        stored, rules = read_as_stored(read_bytes(path), str(path)), load_rules(request.setup_path)
+        stored, rules = load_stored(path), load_rules(request.setup_path)
         pattern, warnings = nearest_in(stored, str(path), request.freq_hz)
         result = summarise(pattern, [rule for rule in rules if rule.holds_in(None)])
         sweep_hz = pattern.freq_hz if np.isnan(stored.freq_hz).any() else stored.freq_hz

@@ -19,9 +19,8 @@ from ..errors import InputError
 from ..figures.writing import check_view_file, write_view
 from ..formats.gain_files import read_match, read_system
 from ..formats.lab.touchstone import is_touchstone
-from ..formats.patterns import nearest_in, read_as_stored
+from ..formats.patterns import load_stored, nearest_in
 from ..formats.sheets import SHEET_SUFFIXES
-from ..formats.text import read_bytes
 from ..inputs import holds_pattern, is_run, states_in
 from ..live.report import drawn_places, s11_of
 from ..outputs import protect_inputs
@@ -68,7 +67,7 @@ def plot_command(inputs: Inputs, outputs: Sequence[Path], choice: Choice, is_bar
 
 def _subjects(inputs: Inputs, view: str | None) -> list[Subject]:
     names, matches = _names(inputs), _one_each(inputs.match, inputs, "--match") or [None] * len(inputs.paths)
-    stored = {path: read_as_stored(read_bytes(path), str(path)) for path in inputs.paths if holds_pattern(path)}
+    stored = {path: load_stored(path) for path in inputs.paths if holds_pattern(path)}
     _check_flags(inputs, [path for path in inputs.paths if path not in stored and not is_touchstone(path)], view)
     system = read_system(inputs.gain) if inputs.gain else None
     wanted = _frequencies(inputs, stored, view)

@@ -36,7 +36,7 @@ def read_pattern(
     path: str | PathLike[str], *, freq_hz: float | Sequence[float] | None = None, step_deg: float | None = None
 ) -> Pattern:
     """`freq_hz` picks frequencies, or names those that the file leaves out. `step_deg` puts it on that grid."""
-    return with_frequencies(read_as_stored(read_bytes(Path(path)), str(path), step_deg), str(path), freq_hz)
+    return with_frequencies(load_stored(path, step_deg), str(path), freq_hz)
 
 
 def parse_pattern(data: bytes, name: str) -> Pattern:
@@ -45,6 +45,10 @@ def parse_pattern(data: bytes, name: str) -> Pattern:
     if pattern.levels is not None:
         raise InputError(f"{name} has levels only, and a model of an antenna needs phase; give another pattern")
     return pattern
+
+
+def load_stored(path: str | PathLike[str], step_deg: float | None = None) -> Pattern:
+    return read_as_stored(read_bytes(Path(path)), str(path), step_deg)
 
 
 def read_as_stored(data: bytes, name: str, step_deg: float | None = None) -> Pattern:

@@ -12,7 +12,7 @@ from processing.samples import Samples
 from processing.setup import Setup
 
 from ..views.panels import Panel, levels_db
-from .room_views import MOST_POINTS, ROOM_M
+from .room_views import places_of
 from .sample_views import delays_view, near_field_maps
 from .views import modes_view
 
@@ -87,11 +87,6 @@ def _delays(panel: Panel, gate_s: tuple[float, float] | None) -> dict[str, Any]:
 
 
 def _room(samples: Samples, setup: Setup) -> dict[str, Any]:
-    some = samples[np.random.default_rng(0).permutation(len(samples))[:MOST_POINTS]]
-    center = some.aut.position + some.aut.rotation @ np.array(setup.aut_center)
-    return {
-        "probe": np.unique(some.probe.position[length(some.probe.position) < ROOM_M].round(3), axis=0).tolist(),
-        "aut": center.mean(axis=0).tolist(),
-        "aut_radius": (setup.aut_radius or 0) + float(length(center - center.mean(axis=0)).max()),
-        "plates": [{"point": plate.point, "normal": plate.normal} for plate in setup.plates],
-    }
+    probe, aut, radius = places_of(samples, setup)
+    plates = [{"point": plate.point, "normal": plate.normal} for plate in setup.plates]
+    return {"probe": probe.tolist(), "aut": aut.tolist(), "aut_radius": radius, "plates": plates}

@@ -22,12 +22,17 @@ NO_DELAYS = "This room was learnt without its delays"
 Waves = dict[str, Any]  # as `waves_view` gives them
 
 
-def plan_view(samples: Samples, setup: Setup, echoes: Sequence[Echo]) -> View:
-    """An echo whose range is not known stands at an arbitrary one, in orange."""
+def places_of(samples: Samples, setup: Setup) -> tuple[Array, Array, float]:
+    """Some of the probe's, and the centre and radius of the sphere that the AUT sweeps."""
     some = samples[np.random.default_rng(0).permutation(len(samples))[:MOST_POINTS]]
     centres = some.aut.position + some.aut.rotation @ np.array(setup.aut_center)
     probe, aut = np.unique(some.probe.position[length(some.probe.position) < ROOM_M].round(3), axis=0), centres.mean(0)
-    radius = (setup.aut_radius or 0) + float(length(centres - aut).max())
+    return probe, aut, (setup.aut_radius or 0) + float(length(centres - aut).max())
+
+
+def plan_view(samples: Samples, setup: Setup, echoes: Sequence[Echo]) -> View:
+    """An echo whose range is not known stands at an arbitrary one, in orange."""
+    probe, aut, radius = places_of(samples, setup)
     size = max(float(length(probe).max(initial=0)), 2 * radius, 0.1)
     places = {
         number: (np.array(echo.position_m), RED) if echo.position_m else (2.5 * size * np.array(echo.direction), ORANGE)

@@ -58,9 +58,10 @@ class Gate:
 
         # Leakage is the same at every pose, and must not pass for ringing, or it holds the gate open for echoes.
         traces = delays.traces[:, :: self._stride]
-        whole, changing = _root_of(traces), _root_of(traces - traces.mean(axis=0))
+        whole = _root_of(traces)
         # On a cut, the mean is one of too few harmonics to find the poles without it.
-        self._root = changing if not is_cut and energy(changing).sum() > TELLING * energy(whole).sum() else whole
+        changing = whole if is_cut else _root_of(traces - traces.mean(axis=0))
+        self._root = changing if energy(changing).sum() > TELLING * energy(whole).sum() else whole
         extent = delays.aut_delay * delays.bandwidth
         direct = (self.cells >= -extent - EARLIEST) & (self.cells <= extent + LATEST)
         self.poles = np.zeros(0, complex)
