@@ -20,7 +20,7 @@ ROLES = {
     "z": "z height",
     "re": "re real",
     "im": "im imag imaginary",
-    "magnitude": "mag magnitude amp ampl amplitude level logmag",
+    "magnitude": "mag magnitude amp ampl amplitude level logmag gain rssi power",
     "phase": "phase ph pha arg",
 }
 _ROLE_OF = {word: role for role, words in ROLES.items() for word in words.split()}
@@ -28,7 +28,7 @@ _ANGLES = {"deg": 1.0, "degree": 1.0, "degrees": 1.0, "°": 1.0, "rad": 180 / np
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "inch": 0.0254, "in": 0.0254}
 UNITS = {
     "frequency": {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9},
-    "magnitude": {"db": 1.0, "dbm": 1.0, "lin": 1.0, "linear": 1.0},
+    "magnitude": {"db": 1.0, "dbm": 1.0, "dbi": 1.0, "dbd": 1.0, "lin": 1.0, "linear": 1.0},
     **dict.fromkeys(("angle", "theta", "phi", "pol", "phase"), _ANGLES),
     **dict.fromkeys("xyz", LENGTHS),
 }
@@ -39,8 +39,10 @@ _FILLERS = {"pos", "position", "probe", "turntable", "part"}
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """One entry for each value. The role `component` holds codes of `Component`, and has no unit."""
+
     name: str
-    unit: str | None
+    unit: str | None  # of a magnitude: dbi or dbd for a gain, dbm for a received power, else db or lin
     values: Array
     paired: bool = False  # it comes of a pair of columns for each frequency
 
@@ -53,11 +55,12 @@ def meaning(name: str, section: TableSection) -> tuple[str, str | None] | None:
     """The role and unit. None for a column of something else, or of another S-parameter."""
     words = words_of(name)
     unit = next((word for word in words if word in ALL_UNITS), None)
+    unit = "dbi" if unit == "db" and "gain" in words else unit
     for role, given in section.columns.items():
         if words_of(given) == words:
             return role, unit
     parameters = [word for word in words if re.fullmatch(r"s\d\d", word)]
-    rest = [word for word in words if word not in (*parameters, unit, *_FILLERS)]
+    rest = [word for word in words if word not in (*parameters, unit, *_FILLERS, "db")]
     found = _ROLE_OF.get(rest[0]) if len(rest) == 1 else None
     if parameters and parameters != [section.parameter.lower()]:
         return None
@@ -74,6 +77,12 @@ def in_base_units(role: str, column: Column, section: TableSection, source: str)
     """Hertz, degrees, metres, or a plain amplitude. A unit is inferred only where the values leave no doubt."""
     if role not in UNITS:
         return column.values
+    unit = unit_of(role, column, section, source)
+    return 10 ** (np.minimum(column.values, 1000) / 20) if unit.startswith("db") else column.values * UNITS[role][unit]
+
+
+def unit_of(role: str, column: Column, section: TableSection, source: str) -> str:
+    """As [table] gives it, or the column's name, or its values."""
     given: dict[str, str] = {str(key): unit for key, unit in section.units.items()}
     unit, finite = given.get(role, column.unit), column.values[np.isfinite(column.values)]
     if unit is None and len(finite):
@@ -89,7 +98,7 @@ def in_base_units(role: str, column: Column, section: TableSection, source: str)
             f"{source}: {column.name!r} has no unit that suits a {role}; put one of {', '.join(UNITS[role])} in its "
             f'name, or give [table] units = {{ {role} = "…" }} in a setup file'
         )
-    return 10 ** (np.minimum(column.values, 1000) / 20) if unit.startswith("db") else column.values * UNITS[role][unit]
+    return unit
 
 
 def add_column(columns: dict[str, Column], role: str, column: Column, source: str) -> None:
