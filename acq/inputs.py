@@ -1,7 +1,5 @@
 """Loading samples and setups from whichever file holds them."""
 
-import re
-from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -13,17 +11,13 @@ from processing.samples import Samples
 from processing.setup import Setup
 
 from .errors import InputError
-from .formats.lab.arrays import ARRAY_SUFFIXES, read_arrays
 from .formats.lab.centring import centred
 from .formats.lab.geometry import to_samples
-from .formats.lab.text_table import read_text_table
 from .formats.lab.touchstone import read_folder
 from .formats.lab.unused_keys import unused_on_lab_file, unused_on_own_file
-from .formats.pattern_files import hdf5
-from .formats.patterns import FORMATS
+from .formats.registry import RUN, SAMPLE_TABLE, format_of
 from .formats.sample_table import read_sample_table
-from .formats.table import LEVEL
-from .formats.text import decode, read_bytes, read_head
+from .formats.text import read_bytes
 from .scanfile.document import Document
 from .scanfile.limit_sections import to_rules
 from .scanfile.setup import build_setup, read_setup_sections
@@ -32,24 +26,20 @@ from .scanfile.table_section import TableSection
 from .states import state_index
 from .store.run import load_run
 
-RUN_SUFFIXES = (".h5", ".hdf5")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
-
 
 def is_run(path: Path) -> bool:
-    return path.suffix.lower() in RUN_SUFFIXES
+    return format_of(path) is RUN
+
+
+def names_hdf5(path: Path) -> bool:
+    """For an output, whose ending alone counts."""
+    return path.suffix.lower() in RUN.endings
 
 
 def holds_pattern(path: Path) -> bool:
-    """And not samples. A file that cannot be read is left to the reader of samples to complain of."""
-    if is_run(path):
-        return hdf5.holds_pattern(path)
-    if path.suffix.lower() == ".csv":
-        with suppress(InputError):
-            head = read_head(path).lower()
-            return "etheta" in head or all(column in head for column in ("theta_deg", LEVEL, "valid"))
-        return False
-    return path.suffix.lower() in FORMATS and not path.is_dir()
+    """And not samples. A file that cannot be read is left to the reader that its ending names to complain of."""
+    found = None if path.is_dir() else format_of(path)
+    return found is not None and found.holds_pattern
 
 
 def load_samples(
@@ -115,21 +105,20 @@ def _sections(setup: Path | None) -> SetupFile:
 
 def _read_foreign(path: Path, section: TableSection) -> tuple[Samples, list[str]]:
     if path.is_dir():
-        kind, columns = "folder", read_folder(path, section)
-    elif path.suffix.lower() in ARRAY_SUFFIXES:
-        kind, columns = "arrays", read_arrays(path, section)
-    elif path.suffix.lower() not in TABLE_SUFFIXES:
-        kinds = ", ".join((*RUN_SUFFIXES, *TABLE_SUFFIXES, *ARRAY_SUFFIXES))
-        raise InputError(f"{path} holds no samples; give a folder of Touchstone files, or a file that ends in {kinds}")
-    elif re.search(r"pol[_ -]x|pol_z", read_head(path).lower()):
+        reading = read_folder(path, section)
+    elif (found := format_of(path)) is None or found.holds_pattern:
+        read_bytes(path, count=0)  # which says so if there is no such file
+        raise InputError(
+            f"{path} holds no samples; give a run, a table, a file of arrays or a folder with one file for each angle"
+        )
+    elif found is SAMPLE_TABLE:
         samples = read_sample_table(path)
         samples.values = samples.values.conj() if section.conjugate else samples.values
         return samples, unused_on_own_file(section, "a sample table has fixed columns and whole poses", "conjugate")
     else:
-        kind = "text"
-        columns, section = read_text_table(decode(read_bytes(path), str(path)).split("\n"), str(path), section)
-    samples, notes = to_samples(columns, section, str(path))
-    return samples, notes + unused_on_lab_file(section, columns, kind)
+        reading = found.module.read(path, section)
+    samples, notes = to_samples(reading.columns, reading.section, str(path))
+    return samples, [*reading.notes, *notes, *unused_on_lab_file(section, reading.columns, reading.kind)]
 
 
 def load_setup(path: str | PathLike[str]) -> Setup:

@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..formats.calibrations import write_calibration
 from ..formats.patterns import read_pattern
 from ..formats.text import check_writable
-from ..inputs import is_run, load_samples, load_setup
+from ..inputs import is_run, load_samples, load_setup, names_hdf5
 from ..outputs import protect_inputs
 from ..planning.plan import plan
 from ..scanfile.scan import load_scan
@@ -65,7 +65,7 @@ def filter_command(path: Path, out: Path, disc: bool, noise_db: float, force: bo
 
 
 def _check_output(out: Path, force: bool) -> None:
-    if not is_run(out):
+    if not names_hdf5(out):
         raise InputError(f"this is an HDF5 file; end {out} in .h5")
     if out.exists() and not force:
         raise InputError(f"{out} already exists; choose another name, or add --force to replace it")

@@ -18,7 +18,7 @@ from ..engine.run import new_session, resumed_session
 from ..engine.session import Session
 from ..errors import InputError, RunError
 from ..formats.patterns import read_pattern
-from ..inputs import RUN_SUFFIXES, is_run
+from ..inputs import names_hdf5
 from ..live.worker_process import Orders, WorkerProcess, unsolved
 from ..outputs import protect_inputs
 from ..planning.levels import polarisations
@@ -65,8 +65,8 @@ def run_command(
     force: bool = False,
     trace: Path | None = None,
 ) -> None:
-    if not is_run(out):
-        raise InputError(f"a run is an HDF5 file; end {out} in {RUN_SUFFIXES[0]}")
+    if not names_hdf5(out):
+        raise InputError(f"a run is an HDF5 file; end {out} in .h5")
     protect_inputs([out, out.with_suffix(PATTERN_SUFFIX)], [], path)
     planned = plan(load_scan(path), _real=mode == "real")
     _live_frequency(planned.scan, viewing.freq_hz)

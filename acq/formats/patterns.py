@@ -1,8 +1,7 @@
-"""Reading and writing patterns, in the format that the file's extension names."""
+"""Reading and writing patterns, by a file's content and by its ending respectively."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,20 +13,10 @@ from processing.patterns.pattern import Pattern
 from processing.samples import frequency_index, nearest_frequencies
 
 from ..errors import InputError, suggest
+from .registry import WRITTEN, format_in
 from .text import check_writable, read_bytes
 
-# Modules of pattern_files, each with `read` and `write`, loaded when they are needed.
-FORMATS = {
-    ".csv": "table",
-    ".h5": "hdf5",
-    ".cut": "ticra_cut",
-    ".sph": "ticra_sph",
-    ".ffe": "feko",
-    ".ffs": "cst",
-    ".ffd": "hfss",
-    ".msi": "msi",
-    ".pln": "msi",
-}
+FORMATS = tuple(WRITTEN)
 WRITE_ZEROS = (".cut", ".ffe", ".ffs", ".ffd")
 HOLD_LEVELS = (".csv", ".h5", ".msi", ".pln")
 
@@ -53,14 +42,16 @@ def load_stored(path: str | PathLike[str], step_deg: float | None = None) -> Pat
 
 def read_as_stored(data: bytes, name: str, step_deg: float | None = None) -> Pattern:
     """Frequencies that the file does not state are NaN."""
-    suffix = Path(name).suffix.lower()
-    if suffix not in FORMATS:
-        raise InputError(f"{name} is not a pattern file; those end in {', '.join(FORMATS)}")
-    if suffix == ".sph":
-        return _module(suffix).read(data, name, step_deg)
+    found = format_in(data, name)
+    if found is None or not found.holds_pattern:
+        found = WRITTEN.get(Path(name).suffix.lower())  # whose reader can say what the file lacks
+    if found is None:
+        raise InputError(f"{name} is not a pattern file of any kind that is known; export one of {', '.join(FORMATS)}")
+    if found is WRITTEN[".sph"]:
+        return found.module.read(data, name, step_deg)
     from processing.patterns.resample import resample
 
-    pattern = _module(suffix).read(data, name)
+    pattern = found.module.read(data, name)
     return pattern if step_deg is None else resample(pattern, step_deg)
 
 
@@ -121,4 +112,4 @@ def check_output(path: Path, also: tuple[str, ...] = ()) -> None:
 
 
 def _module(suffix: str) -> Any:
-    return import_module(f"{__package__}.pattern_files.{FORMATS[suffix]}")
+    return WRITTEN[suffix].module

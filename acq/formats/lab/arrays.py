@@ -13,11 +13,10 @@ from ..sample_table import MOST_VALUES
 from ..table import Array
 from ..text import read_bytes
 from .columns import VALUES, Column, add_column, meaning
+from .reading import Reading
 
-ARRAY_SUFFIXES = (".mat", ".npz", ".npy")
 
-
-def read_arrays(path: Path, section: TableSection) -> dict[str, Column]:
+def read(path: Path, section: TableSection) -> Reading:
     columns: dict[str, Column] = {}
     for name, array in _variables(path).items():
         if (found := meaning(name, section)) and array.dtype.kind in ("c" if found[0] == "value" else "iuf"):
@@ -27,10 +26,11 @@ def read_arrays(path: Path, section: TableSection) -> dict[str, Column]:
     if len(shapes) != 1:
         raise InputError(f'{path} needs one complex array, such as S21; name it as [table] columns = {{ value = "…" }}')
     shape = shapes.pop()
-    return {
+    spread = {
         role: Column(column.name, column.unit, _spread(role, column, shape, section, path).ravel())
         for role, column in columns.items()
     }
+    return Reading(spread, section, kind="arrays")
 
 
 def _spread(role: str, column: Column, shape: tuple[int, ...], section: TableSection, path: Path) -> Array:
@@ -49,7 +49,8 @@ def _spread(role: str, column: Column, shape: tuple[int, ...], section: TableSec
 
 
 def _variables(path: Path) -> dict[str, Array]:
-    data, suffix = read_bytes(path), path.suffix.lower()
+    data = read_bytes(path)
+    suffix = ".npy" if data.startswith(b"\x93NUMPY") else ".npz" if data.startswith(b"PK") else ".mat"
     try:
         if suffix == ".mat":
             _check_size(sum(np.prod(shape, dtype=float) for _, shape, _ in whosmat(BytesIO(data))), path)

@@ -17,6 +17,7 @@ from ..table import Array
 from ..text import check_writable, decode, read_bytes
 from .columns import ALL_UNITS, VALUES, Column, add_column, meaning
 from .geometry import poses_of
+from .reading import Reading
 
 MOST_PORTS = 64
 _NUMBER = re.compile(r"([a-zθφ]*?)([_ =]*)(minus|neg|(?<![a-z])m|[-+]*)(\d+(?:[.,p]\d+)?)_?(deg|°|rad|mm|cm)?")
@@ -46,17 +47,18 @@ def read_touchstone(path: Path, parameter: str) -> tuple[Array, Array]:
     return freq_hz, s[:, row, column]
 
 
-def read_folder(folder: Path, section: TableSection) -> dict[str, Column]:
+def read_folder(folder: Path, section: TableSection) -> Reading:
     paths = sorted(path for path in folder.iterdir() if is_touchstone(path) and not path.name.startswith("."))
     if len(paths) < 2:
         raise InputError(f"{folder} holds fewer than two Touchstone files; give the folder with one for each angle")
     places = _positions(paths, section)
     freq_hz, values = zip(*(read_touchstone(path, section.parameter) for path in paths), strict=True)
     counts = [len(one) for one in freq_hz]
-    return {role: Column(one.name, one.unit, one.values.repeat(counts)) for role, one in places.items()} | {
+    columns = {role: Column(one.name, one.unit, one.values.repeat(counts)) for role, one in places.items()} | {
         "frequency": Column("frequency", "hz", np.concatenate(freq_hz)),
         "value": Column(section.parameter, None, np.concatenate(values)),
     }
+    return Reading(columns, section, kind="folder")
 
 
 def write_folder(samples: Samples, folder: Path, columns: Sequence[int] = ()) -> None:
