@@ -6,18 +6,25 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .fitting.treater import Accumulator, Frequency, Rows, Spatial, Treater
+from .absolute import with_absolute_levels
+from .as_given import as_given, idle_settings, in_place_of
+from .fitting.treater import Accumulator, Frequency, Rows, Spatial, Treater, fair_share
 from .fitting.treatment import Budget, Treatment
+from .geometry.cut import find_cut
 from .geometry.polarisation import Polarisation
 from .levels.method import Levels
 from .methods import METHODS, Method, load
 from .patterns.far_field import FarField
 from .patterns.metrics import measure, metric_warnings, peak_level
+from .patterns.sampled import Interpolated
 from .poses import Poses
 from .presence import NO_ANTENNA, is_without_antenna
+from .probes.measured import PatternProbe
+from .quantity import is_far
 from .result import FrequencyResult
 from .samples import Column, Samples, readings_of
 from .setup import OPTIONAL_PARTS, Setup
+from .stored_patterns import measure_grid
 from .transforms.dense import ModelCache
 
 ONE_POLARISATION = {
@@ -45,17 +52,33 @@ def accumulator(setup: Setup, name: str, freq_hz: float) -> Accumulator | None:
     return load(method.code).accumulator(setup, freq_hz) if method.stored else None
 
 
+def _is_given(scan: Scan, setup: Setup, name: str, transform: str) -> bool:
+    """A far field is kept as it is, unless a method, a transform or a correction is asked for by name."""
+    is_corrected = setup.zone or setup.synthesis or isinstance(setup.probe, PatternProbe)
+    is_plain = scan.levels_only or (name in ("auto", "none") and transform == "auto" and not is_corrected)
+    return is_plain and len(scan) > 0 and is_far(scan[np.arange(1)].probe)
+
+
+def _is_cut_over_a_band(scan: Scan) -> bool:
+    some = scan[fair_share(scan)]
+    return len(scan.freq_hz) > 1 and bool(find_cut(some.probe.seen_from(some.aut.position, some.aut.rotation)))
+
+
 class Study:
     """What a method learns from the whole band, after which each frequency stands alone."""
 
     def __init__(self, scan: Scan, setup: Setup, name: str, transform: str, **options: Any) -> None:
         """`options` are for the method's `Treater`."""
+        self.is_given = _is_given(scan, setup, name, transform)
+        if self.is_given and not scan.levels_only and not _is_cut_over_a_band(scan):
+            name, options = "none", {}
         method = Levels.method(name, transform) if scan.levels_only else _method_for(name, setup, scan)
         code, self.setup, self.transform = load(method.code), setup, transform
         self.treater: Treater = code(scan, setup, transform, **options) if isinstance(code, type) else Spatial(code)
         unread = [key for part, key in OPTIONAL_PARTS.items() if getattr(setup, part) and part not in method.reads]
         unread += ["--transform"] * (transform != "auto" and self.treater.geometry is not None)
-        self.warnings = tuple(f"the {method.name} method makes no use of {key}" for key in unread)
+        user = "a far field" if self.is_given and method.name == "none" else f"the {method.name} method"
+        self.warnings = tuple(f"{user} makes no use of {key}" for key in unread)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,21 +95,36 @@ class Job:
         one, study = column.at(self.places), self.study
         readings = readings_of(one, self._still_poses)
         frequency = Frequency(column, one, readings, study.setup, study.transform, cache or ModelCache())
-        treatment = ready.treatment() if ready else study.treater.treat(frequency)
-        treatment = replace(treatment, warnings=(*treatment.warnings, *study.warnings))
-        tolerance_db = (study.setup.tolerances and study.setup.tolerances.gain) or 0.0
-        return replace(self._judged(frequency, treatment), _gain_tolerance_db=tolerance_db)
+        entry = self._judged(frequency, ready)
+        far_field = entry._far_field
+        is_kept = study.is_given and far_field.given is not None
+        idle = idle_settings(study.setup, bool(far_field.cut) or not far_field.has_phase) if is_kept else []
+        entry = replace(
+            entry,
+            warnings=(*entry.warnings, *study.warnings, *idle),
+            _far_field=replace(far_field, unit=far_field.unit or one._quantity.unit),
+            _gain_tolerance_db=(study.setup.tolerances and study.setup.tolerances.gain) or 0.0,
+            # A cut with a phase may be gated at some frequencies, and has always been written on the usual step.
+            _keeps_angles=far_field.given is not None and not (far_field.cut and far_field.has_phase),
+        )
+        return with_absolute_levels(entry, study.setup.link if one.levels_only else None)
 
-    def _judged(self, frequency: Frequency, treatment: Treatment) -> FrequencyResult:
-        column = frequency.column
-        if isinstance(self.study.treater, Levels):
-            return _result(column, treatment, "cut" if treatment.outcome.far_field.cut else "spherical")
+    def _judged(self, frequency: Frequency, ready: Accumulator | None) -> FrequencyResult:
+        column, is_levels = frequency.column, frequency.samples.levels_only
+        given = as_given(frequency) if self.study.is_given and not is_levels else None
+        if given and not find_cut(frequency.readings.poses):
+            return _result(column, given)
+        treatment = ready.treatment() if ready else self.study.treater.treat(frequency)
+        if is_levels:
+            return _result(column, treatment)
         if geometry := self.study.treater.geometry:
             return _result(column, treatment, geometry)
         scene = frequency.scene
         if is_without_antenna(frequency.direct_scene if treatment.gate_s else scene):
             return _result(column, _without_antenna(treatment), scene.geometry)
         untreated = None if treatment.outcome.far_field is scene.plain.far_field else scene.plain.far_field
+        if given and untreated is None:
+            treatment = in_place_of(treatment, given)
         return _result(column, treatment, scene.geometry, untreated)
 
     @cached_property
@@ -104,11 +142,18 @@ def _without_antenna(treatment: Treatment) -> Treatment:
     )
 
 
-def _result(column: Column, treatment: Treatment, geometry: str, untreated: FarField | None = None) -> FrequencyResult:
+def _result(
+    column: Column, treatment: Treatment, geometry: str | None = None, untreated: FarField | None = None
+) -> FrequencyResult:
     outcome, taken, used = treatment.outcome, len(column.values), int(np.isfinite(column.values).sum())
     budget = treatment.budget
-    metrics, traces = measure(outcome.far_field, budget.total_db, round_the_aut=geometry in ("spherical", "irregular"))
-    warnings = [*outcome.warnings, *treatment.warnings, *metric_warnings(metrics, traces)]
+    geometry = geometry or ("cut" if outcome.far_field.circles else "spherical")
+    if isinstance(outcome.far_field, Interpolated):
+        metrics, traces, of_metrics = measure_grid(outcome.far_field)
+    else:
+        metrics, traces = measure(outcome.far_field, budget.total_db, geometry in ("spherical", "irregular"))
+        of_metrics = metric_warnings(metrics, traces)
+    warnings = [*outcome.warnings, *treatment.warnings, *of_metrics]
     if taken > used:
         warnings.append(f"{taken - used} of {taken} samples have no value and were left out")
     if outcome.far_field.has_phase and outcome.far_field.polarisation in ONE_POLARISATION:

@@ -41,9 +41,13 @@ class Figures:
     peak_gain_uncertainty_db: float | None = None
     total_efficiency: float | None = None
     total_efficiency_uncertainty: float | None = None
+    peak_eirp_dbm: float | None = None
+    trp_dbm: float | None = None
+    trp_uncertainty_db: float | None = None
     warnings: tuple[str, ...]
     _peak_level: float | None = field(repr=False)
     _gain_tolerance_db: float = field(default=0.0, repr=False)
+    _keeps_angles: bool = field(default=False, repr=False)  # a given far field is written on its own grid
     _mask_checks: dict[str, Check] = field(default_factory=dict, repr=False)
     _sounding: Sounding | None = field(default=None, repr=False)
 
@@ -55,6 +59,9 @@ class Figures:
             "peak_gain_uncertainty_db": self.peak_gain_uncertainty_db,
             "total_efficiency": self.total_efficiency,
             "total_efficiency_uncertainty": self.total_efficiency_uncertainty,
+            "peak_eirp_dbm": self.peak_eirp_dbm,
+            "trp_dbm": self.trp_dbm,
+            "trp_uncertainty_db": self.trp_uncertainty_db,
             "error_estimate_db": self.error_estimate_db,
         }
 
@@ -119,8 +126,12 @@ class Result(Summary):
     def pattern(self, step_deg: float | None = 2.0) -> Pattern:
         """θ from 0 to 180 and φ from 0 up to 360, or the single cut that was measured.
 
-        With None for its step, that follows the narrowest beam, as in `echorange process`.
+        With None for its step, that follows the narrowest beam, as in `echorange process`, and a far field that
+        was given on a grid comes back on that.
         """
+        given = [one._far_field.given for one in self.frequencies if one._keeps_angles and one._far_field.given]
+        if step_deg is None and len(given) == len(self.frequencies):
+            return stack(given)
         if step_deg is None:
             step_deg = min(fitting_step(one._far_field, one.metrics, len(self.frequencies)) for one in self.frequencies)
         theta, phi = self.frequencies[0]._far_field.grid(step_deg)
@@ -131,8 +142,8 @@ class Result(Summary):
 def uncertainty_key(key: str) -> str:
     """The name of a figure's ±."""
     stem, _, unit = key.rpartition("_")
-    has_unit = unit in ("db", "dbi", "deg", "m", "ns")
-    return f"{stem}_uncertainty_{unit.removesuffix('i')}" if has_unit else f"{key}_uncertainty"
+    has_unit = unit in ("db", "dbi", "dbm", "deg", "m", "ns")
+    return f"{stem}_uncertainty_{'db' if unit.startswith('db') else unit}" if has_unit else f"{key}_uncertainty"
 
 
 def _with_lists(items: list[tuple[str, Any]]) -> dict[str, Any]:

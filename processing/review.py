@@ -10,6 +10,7 @@ from .acceptance.masks import check_mask
 from .acceptance.rules import Mask, Rule
 from .gain import Curve, gain_figures
 from .patterns.group_delay import FEWEST, sound, with_group_delays
+from .patterns.sampled import ROUGH, Interpolated
 from .result import Figures, FrequencyResult, Summary
 
 Entry = TypeVar("Entry", bound=Figures)
@@ -27,7 +28,8 @@ class Review:
         if self.system and entry._peak_level and entry._far_field.has_phase:
             entry = _with_gain(entry, self.system)
         masks = [rule for rule in self.rules if isinstance(rule, Mask) and rule.holds_at(entry.freq_hz)]
-        is_band = self.frequencies >= FEWEST
+        is_rough = isinstance(entry._far_field, Interpolated) and entry._far_field.field_error > ROUGH
+        is_band = self.frequencies >= FEWEST and not is_rough
         return replace(
             entry,
             _mask_checks={mask.name: check_mask(mask, entry) for mask in masks},

@@ -12,6 +12,7 @@ import numpy as np
 from .arrays import Array, widest_range
 from .errors import DataError
 from .poses import Poses
+from .quantity import Quantity
 from .sampling import wavenumber
 
 FREQUENCY_TOLERANCE = 1e-4
@@ -80,8 +81,10 @@ class Samples:
         time_s: Array | None = None,
         levels_only: bool = False,
         state: str | None = None,
+        _quantity: Quantity | None = None,
     ) -> None:
         count, self.levels_only, self.state = len(probe), levels_only, state
+        self._quantity = _quantity or Quantity()
         self.freq_hz = np.atleast_1d(np.asarray(freq_hz, float))
         self.values = np.asarray(values, complex)
         self.probe = probe
@@ -120,6 +123,7 @@ class Samples:
             time_s=np.concatenate([part.time_s for part in parts]),
             levels_only=parts[0].levels_only,
             state=parts[0].state,
+            _quantity=parts[0]._quantity,
         )
 
     def _require_same_kind(self, other: Samples) -> None:
@@ -129,6 +133,8 @@ class Samples:
             )
         if self.levels_only != other.levels_only:
             raise DataError("samples with a phase and levels without one cannot be mixed; solve each kind alone")
+        if self._quantity != other._quantity:
+            raise DataError("these samples are in different units, or of different components; solve each kind alone")
 
     @property
     def _in_flight(self) -> bool:
@@ -150,6 +156,7 @@ class Samples:
             time_s=self.time_s[rows],
             levels_only=self.levels_only,
             state=self.state,
+            _quantity=self._quantity,
         )
 
     def __repr__(self) -> str:
@@ -183,6 +190,7 @@ class Column:
             time_s=places.time_s,
             levels_only=places.levels_only,
             state=places.state,
+            _quantity=places._quantity,
         )
 
 

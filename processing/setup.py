@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array, distinct_rows
 from .errors import DataError
+from .link import Link
 from .probes.dipoles import Probe
 from .probes.ideal import DipoleProbe
 
@@ -25,6 +26,7 @@ OPTIONAL_PARTS = {
     "zone": "[calibration] zone",
     "synthesis": "[calibration] filter",
     "tolerances": "[tolerances]",
+    "link": "[link]",
 }
 
 
@@ -112,6 +114,7 @@ class Setup:
     synthesis: SynthesisFilter | None = None
     tolerances: Tolerances | None = None
     elements: Elements | None = None
+    link: Link | None = None
 
     def __post_init__(self) -> None:
         if self.aut_radius is not None and not self.aut_radius > 0:

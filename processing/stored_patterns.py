@@ -2,40 +2,47 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import cast
 
+from .absolute import LOSSLESS_DB, with_absolute_levels
 from .acceptance.rules import Rule
 from .arrays import decibels
 from .geometry.polarisation import Polarisation
-from .patterns.metrics import Metrics, measure, metric_warnings, peak_level
+from .link import Link
+from .patterns.metrics import Metrics, Trace, measure, metric_warnings, peak_level
 from .patterns.pattern import Pattern
 from .patterns.sampled import ROUGH, Interpolated, far_field_of
-from .result import Figures, FrequencyResult, Summary
+from .result import FrequencyResult, Summary
 from .review import Review, over_the_band
 
 STORED = "stored"
-LOSSLESS_DB = 0.1  # by which a gain may pass the directivity, for the errors in both
 
 
-def summarise(pattern: Pattern, rules: Sequence[Rule] = ()) -> Summary:
+def summarise(pattern: Pattern, rules: Sequence[Rule] = (), link: Link | None = None) -> Summary:
     review = Review(len(pattern.freq_hz), rules=rules)
-    entries = [_figures(pattern, index, review) for index in range(len(pattern.freq_hz))]
+    entries = [review(stored_entry(pattern, index, link))._figures() for index in range(len(pattern.freq_hz))]
     return Summary(method=STORED, frequencies=over_the_band(entries))
 
 
-def stored_entry(pattern: Pattern, index: int) -> FrequencyResult:
-    far_field = far_field_of(pattern, index)
+def measure_grid(far_field: Interpolated) -> tuple[Metrics, tuple[Trace, ...], list[str]]:
+    """Only the figures that its grid is fine enough for, with warnings."""
     metrics, traces = measure(far_field)
     if not far_field.is_resolved:
         metrics, traces = Metrics(valid_fraction=metrics.valid_fraction), ()
-    warnings = [*_warnings(far_field, metrics), *metric_warnings(metrics, traces)]
-    for name, part in (("Eθ", pattern.e_theta[index]), ("Eφ", pattern.e_phi[index])):
-        if pattern.is_gain and not part[pattern.valid[index]].any() and traces:
-            warnings.append(f"{name} is zero throughout; if it was not measured, the figures are of one polarisation")
-    level = peak_level(far_field, metrics)
+    if far_field.field_error > ROUGH:
+        planes = tuple(replace(plane, first_nulls_db=(None, None)) for plane in metrics.planes)
+        metrics = replace(metrics, planes=planes, phase_center_m=None, phase_residual_deg=None)
+    return metrics, traces, [*_grid_warnings(far_field, metrics), *metric_warnings(metrics, traces)]
+
+
+def stored_entry(pattern: Pattern, index: int, link: Link | None = None) -> FrequencyResult:
+    far_field = far_field_of(pattern, index)
+    metrics, traces, warnings = measure_grid(far_field)
+    warnings += _polarisation_warnings(pattern, index, far_field, metrics) if traces else []
+    level, most_dbi = peak_level(far_field, metrics), metrics.directivity_dbi
+    # Most formats with a phase do not say whether their level is a gain, a directivity or neither.
+    is_stated = not far_field.has_phase or pattern.polarisations is not None
     gain_dbi = decibels(level) if pattern.is_gain and level else None
-    most_dbi = metrics.directivity_dbi
-    if gain_dbi is not None and most_dbi is not None and gain_dbi > most_dbi + LOSSLESS_DB:
+    if not is_stated and gain_dbi is not None and most_dbi is not None and gain_dbi > most_dbi + LOSSLESS_DB:
         gain_dbi, warnings = None, [*warnings, "the file's level passes its directivity, so it is not taken for a gain"]
     entry = FrequencyResult(
         freq_hz=far_field.freq_hz,
@@ -60,20 +67,10 @@ def stored_entry(pattern: Pattern, index: int) -> FrequencyResult:
         _waves=None,
         _traces=traces,
     )
-    if far_field.field_error <= ROUGH:
-        return entry
-    planes = tuple(replace(plane, first_nulls_db=(None, None)) for plane in metrics.planes)
-    without_phase = replace(metrics, planes=planes, phase_center_m=None, phase_residual_deg=None)
-    return replace(entry, metrics=without_phase)
+    return with_absolute_levels(entry, link) if is_stated else entry
 
 
-def _figures(pattern: Pattern, index: int, review: Review) -> Figures:
-    entry = stored_entry(pattern, index)
-    figures = review(entry)._figures()
-    return figures if cast(Interpolated, entry._far_field).field_error <= ROUGH else replace(figures, _sounding=None)
-
-
-def _warnings(far_field: Interpolated, metrics: Metrics) -> list[str]:
+def _grid_warnings(far_field: Interpolated, metrics: Metrics) -> list[str]:
     if not metrics.valid_fraction:
         return ["no direction is valid"]
     warnings, cure = [], "export it on a finer step"
@@ -86,8 +83,21 @@ def _warnings(far_field: Interpolated, metrics: Metrics) -> list[str]:
         )
     if far_field.has_phase and far_field.field_error > ROUGH:
         warnings.append(f"the phase turns too fast for the grid to give a phase centre or a group delay; {cure}")
-    if not far_field.has_phase and (metrics.directivity_dbi or metrics.directivity_upper_bound_dbi) is not None:
-        warnings.append("a file of levels does not say that it holds both polarisations, as the directivity assumes")
-    if far_field.polarisation is not Polarisation.BOTH and far_field.has_phase:
-        warnings.append("the file holds one polarisation, and its figures are those of that one alone")
     return warnings
+
+
+def _polarisation_warnings(pattern: Pattern, index: int, far_field: Interpolated, metrics: Metrics) -> list[str]:
+    if far_field.polarisation is not Polarisation.BOTH and (far_field.has_phase or pattern.polarisations):
+        return ["the file holds one polarisation, and its figures are those of that one alone"]
+    if pattern.polarisations:
+        return []
+    if not far_field.has_phase:
+        is_assumed = (metrics.directivity_dbi or metrics.directivity_upper_bound_dbi) is not None
+        return [
+            "a file of levels does not say that it holds both polarisations, as the directivity assumes"
+        ] * is_assumed
+    return [
+        f"{name} is zero throughout; if it was not measured, the figures are of one polarisation"
+        for name, part in (("Eθ", pattern.e_theta[index]), ("Eφ", pattern.e_phi[index]))
+        if pattern.is_gain and not part[pattern.valid[index]].any()
+    ]

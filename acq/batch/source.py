@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from processing.fitting.treater import Treater
+from processing.quantity import is_far
 from processing.samples import Column, Samples, without_values
 from processing.setup import Setup
 
@@ -35,7 +36,7 @@ class Source:
             self._samples, self.warnings = read_samples(path, setup_path)
             self.freq_hz, self.levels_only = self._samples.freq_hz, self._samples.levels_only
             self._seqs = self._samples.seq
-        if setup is None and not self.levels_only:
+        if setup is None and not self.levels_only and (self.run or not is_far(self._samples.probe)):
             self.warnings.append("no setup was given, so the probe is taken for an ideal dipole; add --setup FILE")
         self.setup, self.rules = setup or Setup(), load_rules(setup_path, path if self.run else None)
 

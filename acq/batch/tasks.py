@@ -34,7 +34,9 @@ class Task:
         job, answer = Job(cloudpickle.loads(self.study), self.places), []
         for column in self.columns:
             entry, pattern = self.review(job.solve(column)), None
-            if self.step_deg is not None:
+            if self.step_deg == "beam" and entry._keeps_angles:
+                pattern = entry._far_field.given
+            elif self.step_deg is not None:
                 far_field, count = entry._far_field, self.review.frequencies
                 step_deg = fitting_step(far_field, entry.metrics, count) if self.step_deg == "beam" else self.step_deg
                 check_size(count, *(grid := far_field.grid(step_deg)))

@@ -142,7 +142,8 @@ def _written(solved: Solved | InputError | DataError, outputs: list[Path], reque
     pattern, system, notes = solved.pattern, request.system, list[str]()
     if system:
         require_ratios(solved.source)
-    if pattern and request.step_deg == "beam":
+    follows_beam = request.step_deg == "beam" and not solved.result.frequencies[0]._keeps_angles
+    if pattern and follows_beam:
         notes += step_warnings(step_of(pattern), (entry.metrics for entry in solved.result.frequencies))
     for out in outputs:
         if out.suffix.lower() in DRAWN_SUFFIXES:
@@ -151,7 +152,7 @@ def _written(solved: Solved | InputError | DataError, outputs: list[Path], reque
         else:
             assert pattern is not None
             notes += write_pattern(as_gain(pattern, system) if system else pattern, out)
-            note(wrote_pattern(out, pattern, request.step_deg != "beam"))
+            note(wrote_pattern(out, pattern, not follows_beam))
     return Numbers.of_scan(solved, notes)
 
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from drivers.rigs.rig import Rig
 from drivers.rigs.transforms import Array
-from processing.levels.limits import COARSEST_DEG, NEEDS_PHASE, total_weights, why_near, why_unusable
+from processing.geometry.total_power import total_weights
+from processing.levels.limits import COARSEST_DEG, NEEDS_PHASE, why_near, why_unusable
 from processing.poses import Poses
 
 from ..scanfile.scan import Scan

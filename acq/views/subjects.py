@@ -121,7 +121,7 @@ def of_pattern(pattern: Pattern, name: str = "") -> Subject:
     entries = []
     for entry in (stored_entry(pattern, index) for index in range(len(pattern.freq_hz))):
         far_field = entry._far_field
-        if not far_field.has_phase:
+        if not far_field.has_phase and not pattern.polarisations:
             far_field = replace(far_field, polarisation=Polarisation.BOTH)  # a file of levels names none
         # One that is too coarse to give figures is still drawn, with its warning.
         traces = entry._traces or measure(far_field)[1]

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import DataError
+from ..poses import Poses
 from ..samples import Column, Readings, Samples, readings_of, without_values
 from ..setup import Setup
 from ..transforms.dense import ModelCache
@@ -60,6 +61,16 @@ class Frequency:
             raise DataError(f"there are only {count} samples {where}, too few for a pattern; take more")
         if not self.readings.values.any():
             raise DataError(f"every sample {where} is zero; check the cables, the source power and the columns")
+
+    @cached_property
+    def poses(self) -> Poses:
+        """The probe's in the AUT frame, also of the samples that have no value."""
+        one = self.samples
+        return (
+            self.readings.poses
+            if len(self.readings) == len(one)
+            else one.probe.seen_from(one.aut.position, one.aut.rotation)
+        )
 
     @cached_property
     def scene(self) -> Scene:

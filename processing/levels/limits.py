@@ -12,10 +12,9 @@ NEEDS_PHASE = (
     "levels only: the room's echoes stay in the pattern, since echo removal needs phase, as do near-field "
     "transforms, the error estimate, axial ratio, cross-polar level and the E and H planes"
 )
+NEAR_FIELD = "a near field cannot be transformed without phase"
 MOST_ASKEW_DEG = 10  # the probe's own pattern cannot be taken out
 COARSEST_DEG = 30  # step of a sphere
-DAMPING = 1e-3
-MOST_MISSED = 0.04  # of a linear polarisation's power; as by two that are 2° from a right angle
 
 
 def widest_step(ka: float) -> float:
@@ -39,7 +38,7 @@ def why_near(poses: Poses, center: Array, radius: float | None, freq_hz: float, 
     if slack * nearest < far:
         tighter = ", give a tighter [aut] radius" * (far > wavelength)
         return (
-            f"a near field cannot be transformed without phase, and this is levels only: the probe comes within "
+            f"{NEAR_FIELD}, and this is levels only: the probe comes within "
             f"{nearest:.3g} m, and at {freq_hz / 1e9:.6g} GHz the far field begins at {far:.3g} m; "
             f"scan a cut or a sphere further out{tighter}, or use a network analyser"
         )
@@ -50,16 +49,3 @@ def why_near(poses: Poses, center: Array, radius: float | None, freq_hz: float, 
             "without phase, and this is levels only; scan a cut or a sphere about the AUT, or use a network analyser"
         )
     return None
-
-
-def total_weights(angle: Array, place: Array) -> tuple[Array, Array]:
-    """The weights that sum powers, read at polarisations of `angle`, to each place's total; and where they do.
-
-    A reading is (I + Q cos 2χ + U sin 2χ) / 2, so it takes two at right angles, or any three, to give I.
-    """
-    rows, count = np.column_stack([np.ones(len(angle)), np.cos(2 * angle), np.sin(2 * angle)]), np.bincount(place)
-    moments = np.zeros((len(count), 3, 3))
-    np.add.at(moments, place, rows[:, :, None] * rows[:, None] / count[place, None, None])
-    mix = np.linalg.inv(moments + DAMPING * np.eye(3))[:, 0]
-    passed = np.einsum("pij,pj->pi", moments, mix)
-    return 2 * dot(rows, mix[place]) / (count * passed[:, 0])[place], length(passed[:, 1:]) < MOST_MISSED

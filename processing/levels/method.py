@@ -5,15 +5,21 @@ from functools import partial
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Array, dot
+from ..arrays import Array, dot, length
 from ..directions import angles, tangents
 from ..errors import DataError
-from ..fitting.treater import Frequency, Treater
+from ..fitting.treater import Frequency, Rows, Treater
 from ..fitting.treatment import Treatment
 from ..geometry.coverage import Coverage
+from ..geometry.cut import find_cut
 from ..geometry.polarisation import Polarisation
 from ..methods import Method
 from ..patterns.far_field import FarField
+from ..patterns.pattern import Pattern
+from ..patterns.sampled import far_field_of, is_several_cuts
+from ..patterns.tabulated import find_grid, tabulate
+from ..quantity import Unit, is_far
+from ..samples import Readings
 from ..setup import Setup
 from ..transforms.outcome import Outcome
 from .interpolation import WIDEST_GAP, OfDirections, along_cut, over_sphere
@@ -25,6 +31,7 @@ SLACK = 1.05  # so that no scan that was planned is refused for the poses that w
 LEAST_RELATED = 0.3  # correlation of the levels in neighbouring directions
 STEEPEST = 0.3  # of the peak's power, one step from it, if the beam is two steps wide
 OFF_THE_CUT_DEG = 0.5
+ONE_POLARISATION = "only one polarisation was measured, so the pattern is the level of that one alone"
 FAINTEST = 1e-12  # of the highest power, for a null through which a spline dips below zero
 
 
@@ -36,36 +43,64 @@ class Levels(Treater):
             raise DataError(reason)
         if transform != "auto":
             raise DataError(f"the {transform} transform needs phase, and this is levels only; use auto")
-        return Method("levels", "levels.method:Levels", ())
+        return Method("levels", "levels.method:Levels", (), ("link",))
+
+    def __init__(self, scan: Rows, setup: Setup, transform: str) -> None:
+        super().__init__(scan, setup, transform)
+        self._sweep_hz = scan.freq_hz
 
     def treat(self, frequency: Frequency) -> Treatment:
-        readings, setup = frequency.readings, self.setup
+        readings, setup, quantity = frequency.readings, self.setup, frequency.samples._quantity
+        poses, is_given = frequency.poses, is_far(frequency.poses)
         if reason := why_near(readings.poses, np.array(setup.aut_center), setup.aut_radius, readings.freq_hz, SLACK):
             raise DataError(reason)
-        places = find_places(readings.poses, *setup.aut_center)
-        power = np.maximum(places.summing @ np.abs(readings.values) ** 2, 0)
-        if places.cut:
-            interpolated, supported = along_cut(places, places.cut, power)
+        amplitudes, unit = self._as_pattern(frequency, np.abs(frequency.column.values))
+        given, is_cut = None, find_cut(readings.poses) is not None
+        if (is_given or not is_cut) and (grid := find_grid(poses)):
+            given = tabulate(grid, readings.freq_hz, amplitudes, quantity.reads)._in(unit)
+        if given and not is_cut and is_several_cuts(given):
+            far_field: FarField = far_field_of(given, 0)
+            warnings, between = list[str](), f"along {len(far_field.lines)} cuts"
         else:
-            interpolated, supported = over_sphere(places, power), _covered(places)
-        far_field = FarField(
-            freq_hz=readings.freq_hz,
-            vectors=partial(_vectors, interpolated, FAINTEST * power.max()),
-            supported=supported,
-            order=min(round(np.pi / 2 / places.step), 180),
-            polarisation=places.polarisation,
-            cut=places.cut,
-            has_phase=False,
-        )
-        distance = float(np.linalg.norm(readings.poses.position, axis=1).min())
-        warnings = (NEEDS_PHASE, *_warnings(places, power, setup, readings.k, distance))
-        summed = (
-            "both polarisations summed in power" if places.polarisation is Polarisation.BOTH else "one polarisation"
-        )
+            places = find_places(readings.poses, quantity.reads, *setup.aut_center)
+            power = np.maximum(places.summing @ amplitudes[np.isfinite(frequency.column.values)] ** 2, 0)
+            far_field = _far_field(readings.freq_hz, places, power, unit, given if is_given else None)
+            warnings, between = _warnings(places, power, setup, readings), f"between {len(power)} directions"
+        is_whole = far_field.polarisation is Polarisation.BOTH
+        warnings += [ONE_POLARISATION] * (not is_whole)
+        warnings += setup.link.warnings(quantity.unit, self._sweep_hz) if setup.link else []
+        summed = "both polarisations summed in power" if quantity.reads == "linear" else "the total level"
         return Treatment(
-            outcome=Outcome(far_field=far_field, transform="levels", warnings=warnings),
-            steps={"levels": f"{summed}, interpolated between {len(power)} directions"},
+            outcome=Outcome(far_field=far_field, transform="levels", warnings=(NEEDS_PHASE, *warnings)),
+            steps={"levels": f"{summed if is_whole else 'one polarisation'}, interpolated {between}"},
         )
+
+    def _as_pattern(self, frequency: Frequency, amplitudes: Array) -> tuple[Array, Unit | None]:
+        """Received levels are referred to 1 m, as the far field is r·E, unless the link makes EIRP of them."""
+        unit, poses = frequency.samples._quantity.unit, frequency.poses
+        distance = None if is_far(poses) else length(poses.position - self.setup.aut_center)
+        if self.setup.link:
+            factor, unit = self.setup.link.factor(unit, frequency.column.freq_hz, distance)
+            return factor * amplitudes, unit
+        return amplitudes if unit or distance is None else distance * amplitudes, unit
+
+
+def _far_field(freq_hz: float, places: Places, power: Array, unit: Unit | None, given: Pattern | None) -> FarField:
+    if places.cut:
+        interpolated, supported = along_cut(places, places.cut, power)
+    else:
+        interpolated, supported = over_sphere(places, power), _covered(places)
+    return FarField(
+        freq_hz=freq_hz,
+        vectors=partial(_vectors, interpolated, FAINTEST * power.max()),
+        supported=supported,
+        order=min(round(np.pi / 2 / places.step), 180),
+        polarisation=places.polarisation,
+        cut=places.cut,
+        has_phase=False,
+        unit=unit,
+        given=given,
+    )
 
 
 def _vectors(power: OfDirections, floor: float, directions: Array) -> Array:
@@ -84,11 +119,11 @@ def _is_like_noise(places: Places, level: Array) -> bool:
     return bool(np.mean((level - level[neighbour]) ** 2) >= 2 * (1 - LEAST_RELATED) * level.var())
 
 
-def _warnings(places: Places, power: Array, setup: Setup, k: float, distance: float) -> list[str]:
-    warnings, cut = [], places.cut
+def _warnings(places: Places, power: Array, setup: Setup, readings: Readings) -> list[str]:
+    warnings, cut, k, distance = [], places.cut, readings.k, float(length(readings.poses.position).min())
     sine = np.sin(cut.opening) if cut else 1
     by_the_peak = places.directions @ places.directions[np.argmax(power)] > np.cos(1.2 * sine * places.step)
-    if setup.aut_radius is None:
+    if setup.aut_radius is None and not is_far(readings.poses):
         warnings.append("without [aut] radius, it cannot be checked that the field is far and that no lobe is missed")
     if setup.aut_radius and places.step > 1.05 * (widest := widest_step(k * setup.aut_radius * sine)):
         warnings.append(
@@ -104,8 +139,6 @@ def _warnings(places: Places, power: Array, setup: Setup, k: float, distance: fl
             "neighbouring levels are hardly related: unless the pattern is uniform or undersampled, "
             "the receiver heard only its noise; check the source and the cables"
         )
-    if places.polarisation is not Polarisation.BOTH:
-        warnings.append("only one polarisation was measured, so the pattern is the level of that one alone")
     if places.unpaired:
         warnings.append(f"{places.unpaired} directions lack a second polarisation at right angles, and were left out")
     if cut and (off := np.degrees(abs(dot(np.array(setup.aut_center), cut.axis)) / distance)) > OFF_THE_CUT_DEG:

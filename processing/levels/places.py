@@ -6,18 +6,18 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import ConvexHull, KDTree, QhullError
 
-from ..arrays import Array, dot, length, unit
+from ..arrays import Array, dot, unit
 from ..directions import angles, tangents
 from ..errors import DataError
 from ..geometry.cut import Cut, find_cut
 from ..geometry.polarisation import Polarisation, find_polarisation
+from ..geometry.total_power import has_both, total_weights
 from ..poses import Poses, remembered
-from .limits import COARSEST_DEG, total_weights
+from .limits import COARSEST_DEG
 
 # In steps: samples this close share a direction; and directions this close, as round a pole, tell nothing new.
 SAME, CROWDED = 0.15, 0.4
 FEWEST_ON_A_CUT, FEWEST_ON_A_SPHERE = 4, 12
-FEWEST_PAIRED = 0.1  # of the directions. A pole has every polarisation even in a scan of one
 TOO_FEW = "the levels lie in too few directions for a cut or a sphere; take more"
 
 
@@ -34,7 +34,8 @@ class Places:
 
 
 @remembered
-def find_places(poses: Poses, *center: float) -> Places:
+def find_places(poses: Poses, reads: str, *center: float) -> Places:
+    """`reads` is as in `Quantity`."""
     cut, outward = find_cut(poses), poses.position - center
     directions = cut.directions(cut.angle_along(outward)) if cut else unit(outward)
     step = _step_along(cut.angle_along(directions)) if cut else _step_over(directions)
@@ -46,7 +47,10 @@ def find_places(poses: Poses, *center: float) -> Places:
 
     weights, usable = total_weights(angle, place)
     polarisation = Polarisation.BOTH
-    if usable.sum() <= max(2, FEWEST_PAIRED * len(first)):
+    if reads != "linear":
+        polarisation = Polarisation.BOTH if reads == "total" else Polarisation.SINGLE
+        weights, usable = 1 / count[place], np.ones(len(first), bool)
+    elif not has_both(usable):
         polarisation, weights = find_polarisation(poses), 1 / count[place]
         usable = np.bincount(place, np.abs(np.sin(angle - angle[seed])) > 0.2) == 0
         if polarisation is Polarisation.BOTH or usable.mean() < 0.5:
@@ -59,8 +63,7 @@ def find_places(poses: Poses, *center: float) -> Places:
     kept = kept[np.unique(_leaders(middles[kept], CROWDED * spacing))]
     if len(kept) < (FEWEST_ON_A_CUT if cut else FEWEST_ON_A_SPHERE):
         raise DataError(TOO_FEW)
-    # Times r², as the far field is r·E.
-    summing = csr_array((weights * length(outward) ** 2, (place, np.arange(len(place)))))[kept]
+    summing = csr_array((weights, (place, np.arange(len(place)))))[kept]
     unpaired = int(np.sum(~usable)) if polarisation is Polarisation.BOTH else 0
     return Places(middles[kept], summing, step, cut, polarisation, unpaired)
 
@@ -85,7 +88,7 @@ def _step_over(directions: Array) -> float:
     if np.degrees(step) > 1.2 * COARSEST_DEG:
         raise DataError(
             f"the levels lie up to {np.degrees(step):.0f}° apart, too far for a sphere; "
-            f"scan in steps of {COARSEST_DEG}° or less, or if these are several cuts, give each alone"
+            f"scan in steps of {COARSEST_DEG}° or less, or along cuts at even steps"
         )
     return step
 

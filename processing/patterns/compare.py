@@ -27,8 +27,8 @@ def error_level(pattern: Pattern, reference: Pattern) -> float:
 
 
 def compare(pattern: Pattern, reference: Pattern) -> list[Comparison]:
-    thetas = _shared(pattern.theta_deg, reference.theta_deg)
-    phis = _shared(pattern.phi_deg % 360, reference.phi_deg % 360)
+    thetas = shared_angles(pattern.theta_deg, reference.theta_deg)
+    phis = shared_angles(pattern.phi_deg % 360, reference.phi_deg % 360)
     rows, by_level = [], pattern.levels is not None or reference.levels is not None
     for index, match in shared_frequencies(pattern, reference):
         freq_hz = pattern.freq_hz[index]
@@ -69,7 +69,7 @@ def level_of_difference(ours: Array, theirs: Array) -> float:
     return decibels(length(scale * ours - theirs).max() / length(theirs).max())
 
 
-def _shared(ours: Array, theirs: Array) -> tuple[Array, Array]:
+def shared_angles(ours: Array, theirs: Array) -> tuple[Array, Array]:
     return np.intersect1d(ours.round(4), theirs.round(4), return_indices=True)[1:]
 
 

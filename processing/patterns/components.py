@@ -35,6 +35,11 @@ def hands(first: Array, second: Array) -> tuple[Array, Array]:
     return (first + 1j * second) / np.sqrt(2), (first - 1j * second) / np.sqrt(2)
 
 
+def from_hands(right: Array, left: Array) -> tuple[Array, Array]:
+    """The inverse of `hands`."""
+    return (right + left) / np.sqrt(2), (right - left) / (1j * np.sqrt(2))
+
+
 def axial_ratio_db(first: Array, second: Array) -> Array:
     """Major over minor axis, from Eθ and Eφ or from co and cross. NaN where there is no field."""
     right, left = (np.abs(hand) for hand in hands(first, second))

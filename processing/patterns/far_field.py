@@ -1,7 +1,7 @@
 """A solved far field, which can be evaluated in any direction."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -11,7 +11,8 @@ from ..arrays import Array, dot, length
 from ..directions import angles, direction, tangents
 from ..geometry.cut import Cut
 from ..geometry.polarisation import Polarisation
-from .compare import level_of_difference
+from ..quantity import Unit
+from .compare import level_of_difference, shared_angles
 from .pattern import Pattern, angle_grid, of_levels
 
 gauss = lru_cache(maxsize=16)(roots_legendre)
@@ -22,7 +23,7 @@ class FarField:
     """`vectors` and `supported` take unit vectors (n, 3) in the AUT frame.
 
     Unless it `has_phase`, only the length of `vectors` means anything. A stored pattern of several cuts is
-    known only along its `lines`.
+    known only along its `lines`. If its values were `given` on a grid, they come back exactly at those angles.
     """
 
     freq_hz: float
@@ -33,6 +34,8 @@ class FarField:
     cut: Cut | None = None
     lines: tuple[Cut, ...] = ()
     has_phase: bool = True
+    unit: Unit | None = None
+    given: Pattern | None = None
 
     @property
     def circles(self) -> tuple[Cut, ...]:
@@ -41,7 +44,10 @@ class FarField:
 
     def grid(self, step_deg: float) -> tuple[Array, Array]:
         full = angle_grid(step_deg)
-        return full if self.cut is None else self.cut.restrict(*full)
+        if not self.circles:
+            return full
+        theta, phi = zip(*(cut.restrict(*full) for cut in self.circles), strict=True)
+        return np.unique(np.concatenate(theta).round(9)), np.unique(np.concatenate(phi).round(9))
 
     def quadrature(self, count: int | None = None) -> tuple[Array, Array]:
         """Directions, by default fine enough to land on every lobe, with weights that sum to one."""
@@ -83,6 +89,22 @@ class FarField:
         return 0.0 if distance_db is None else 10 ** (distance_db / 10)
 
     def sample(self, theta_deg: Array, phi_deg: Array) -> Pattern:
+        pattern = self._interpolated(theta_deg, phi_deg)._in(self.unit)
+        if self.given is None:
+            return replace(pattern, polarisations=None if self.has_phase else self.polarisations)
+        rows, columns = shared_angles(theta_deg, self.given.theta_deg), shared_angles(phi_deg, self.given.phi_deg)
+        if self.has_phase == (self.given.levels is None):
+            here, there = np.ix_(rows[0], columns[0]), np.ix_(rows[1], columns[1])
+            for name in ("e_theta", "e_phi", "valid") if self.has_phase else ("levels", "valid"):
+                ours, theirs = getattr(pattern, name)[0], getattr(self.given, name)[0]
+                ours[here] = np.where(self.given.valid[0][there], theirs[there], ours[here])
+        return pattern._marked_as(self.given)
+
+    @property
+    def polarisations(self) -> int:
+        return 2 if self.polarisation is Polarisation.BOTH else 1
+
+    def _interpolated(self, theta_deg: Array, phi_deg: Array) -> Pattern:
         theta, phi = np.radians(theta_deg)[:, None], np.radians(phi_deg)
         directions = direction(theta, phi)
         vectors = self.vectors(directions.reshape(-1, 3)).reshape(directions.shape)

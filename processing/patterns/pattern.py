@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import DataError
+from ..quantity import Unit
 from ..samples import frequency_index
 
 FINEST_STEP_DEG = 0.01
@@ -23,6 +24,7 @@ class Pattern:
     `e_theta`, `e_phi` and `valid` are shaped (frequency, θ, φ). A component that was not measured is NaN,
     and `valid` is False where the scan does not support the value. If `is_gain`, |E|² is gain.
     A pattern that was measured without phase has neither component, but only `levels`: |E|, in the same shape.
+    If `is_eirp`, |E|² is the EIRP in milliwatts. `polarisations` says that 1 or 2 were measured, if that is known.
     """
 
     freq_hz: Array
@@ -33,6 +35,8 @@ class Pattern:
     valid: Array
     is_gain: bool = False
     levels: Array | None = None
+    is_eirp: bool = False
+    polarisations: int | None = None
 
     def __post_init__(self) -> None:
         shape = (len(self.freq_hz), len(self.theta_deg), len(self.phi_deg))
@@ -47,10 +51,22 @@ class Pattern:
         arrays = {name: getattr(self, name) for name in ("freq_hz", "e_theta", "e_phi", "valid", "levels")}
         return replace(self, **{name: array[keep] for name, array in arrays.items() if array is not None})
 
+    @property
+    def _unit(self) -> Unit | None:
+        return "gain" if self.is_gain else "eirp" if self.is_eirp else None
+
+    def _in(self, unit: Unit | None) -> Pattern:
+        return replace(self, is_gain=unit == "gain", is_eirp=unit == "eirp")
+
+    def _marked_as(self, other: Pattern) -> Pattern:
+        return replace(self._in(other._unit), polarisations=other.polarisations)
+
     def _mean_power(self, index: int) -> float | None:
         """Over the sphere; None unless the pattern holds all of it."""
         from .to_modes import resolved_order
 
+        if self.polarisations == 1:
+            return None
         one = self._select(np.array([index]))
         try:
             resolved_order(one)
@@ -87,7 +103,7 @@ def stack(patterns: Sequence[Pattern]) -> Pattern:
         np.concatenate([p.e_phi for p in patterns]),
         np.concatenate([p.valid for p in patterns]),
         levels=np.concatenate(levels) if levels else None,
-    )
+    )._marked_as(min(patterns, key=lambda one: one.polarisations or 2))
 
 
 def angle_grid(step_deg: float) -> tuple[Array, Array]:

@@ -19,9 +19,9 @@ def resample(pattern: Pattern, step_deg: float) -> Pattern:
         values = _along_last_axis(np.where(pattern.valid, component, np.nan), pattern.phi_deg, phi, turns=True)
         components.append(_along_last_axis(values.swapaxes(1, 2), pattern.theta_deg, theta, turns=False).swapaxes(1, 2))
     if pattern.levels is not None:
-        return of_levels(pattern.freq_hz, theta, phi, np.sqrt(np.maximum(components[0].real, 0)), pattern.is_gain)
+        return of_levels(pattern.freq_hz, theta, phi, np.sqrt(np.maximum(components[0].real, 0)))._marked_as(pattern)
     valid = np.isfinite(components[0]) | np.isfinite(components[1])
-    return Pattern(pattern.freq_hz, theta, phi, components[0], components[1], valid, pattern.is_gain)
+    return Pattern(pattern.freq_hz, theta, phi, components[0], components[1], valid)._marked_as(pattern)
 
 
 def _along_last_axis(values: Array, old: Array, new: Array, turns: bool) -> Array:

@@ -74,10 +74,16 @@ def far_field_of(pattern: Pattern, index: int) -> Interpolated:
         cut=cuts[0] if len(cuts) == 1 else None,
         lines=cuts if len(cuts) > 1 else (),
         has_phase=has_phase,
+        unit=pattern._unit,
+        given=pattern._select(np.array([index])),
         field_error=max((piece.field_error for piece in pieces), default=0.0) / peak,
         level_error=max((piece.level_error for piece in pieces), default=0.0) / peak,
         is_resolved=all(piece.is_resolved(peak) for piece in pieces),
     )
+
+
+def is_several_cuts(pattern: Pattern) -> bool:
+    return len(list(_circles(*_tidied(pattern, 0)[:3]))) > 1
 
 
 def _tidied(pattern: Pattern, index: int) -> tuple[Array, Array, Array, Polarisation, bool]:
@@ -88,20 +94,22 @@ def _tidied(pattern: Pattern, index: int) -> tuple[Array, Array, Array, Polarisa
     fields = np.stack([part[index][np.ix_(rows, columns)] for part in parts]).astype(complex)
     fields[:, ~pattern.valid[index][np.ix_(rows, columns)]] = np.nan
     # Formats that cannot mark what is unknown have zeros for it. A simulator's gain may truly lack a component.
-    is_given = np.isfinite(fields) if pattern.is_gain else np.nan_to_num(fields) != 0
+    is_given = np.isfinite(fields) if pattern.is_gain or pattern.polarisations else np.nan_to_num(fields) != 0
     measured = is_given.any(axis=(1, 2))
     fields[~measured] = 0
     fields[:, ~np.isfinite(fields).all(axis=0) | _blank(np.abs(fields).sum(axis=0) == 0) | ~measured.any()] = np.nan
     polarisation = Polarisation.BOTH
     if pattern.levels is None and not measured.all():
         polarisation = Polarisation.THETA if measured[0] else Polarisation.PHI
+    elif pattern.polarisations == 1:
+        polarisation = Polarisation.SINGLE
     plain = np.nan_to_num(fields)
     # A plane in one polarisation is written as two components, which are in phase to the last digit.
     is_linear = np.abs((plain[0] * plain[1].conj()).imag).max() <= IN_PHASE * np.abs(plain).max() ** 2
-    if measured.all() and is_linear and np.isnan(fields[0]).mean() > 0.5:
+    if not pattern.polarisations and measured.all() and is_linear and np.isnan(fields[0]).mean() > 0.5:
         polarisation = Polarisation.SINGLE
     is_levels = not measured.all() and not plain.imag.any() and not (plain.real < 0).any()  # as an .msi file is read
-    return theta, phi, fields, polarisation, not is_levels
+    return theta, phi, fields, polarisation, pattern.levels is None if pattern.polarisations else not is_levels
 
 
 def _blank(is_zero: Array) -> Array:

@@ -14,6 +14,7 @@ from ..geometry.lattice import unwrap_at_widest_gap
 from ..geometry.polarisation import Polarisation, find_polarisation
 from ..patterns.far_field import FarField
 from ..probes.dipoles import ProbeDipoles
+from ..quantity import is_far
 from ..samples import Readings
 from ..sampling import angular_step, essential_order, full_order
 from ..setup import Setup
@@ -42,9 +43,9 @@ def cut_transform(readings: Readings, cut: Cut, setup: Setup, probe: ProbeDipole
     fit = fit_ridge(cache.model_for(expansion, probe, readings).equations)
 
     warnings = []
-    if radius is None:
+    if radius is None and not is_far(readings.poses):
         warnings.append("without [aut] radius, neither the cut's step nor its distance can be checked")
-    else:
+    elif radius is not None:
         if resolved < essential_order(k * radius * sine):
             warnings.append(
                 f"undersampled: an antenna of radius {radius:g} m needs a step of at most "

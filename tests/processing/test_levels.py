@@ -137,7 +137,7 @@ def test_what_needs_phase_is_refused():
         (lambda: process(levels(beam, grid(20), distance=0.15), SETUP), "near field .* far field begins at 0.2 m"),
         (lambda: process(Samples([FREQ_HZ], np.ones((400, 1)), plane, levels_only=True), Setup()), "near-field scan"),
         (lambda: process(levels(beam, grid(20), pols=(0, 45)), SETUP), "right angles"),
-        (lambda: process(levels(beam, grid(2)[grid(2)[:, 1] % 90 == 0]), SETUP), "several cuts"),
+        (lambda: process(levels(beam, np.degrees(angles(spiral(16))).T), SETUP), "too far for a sphere"),
         (lambda: process(samples[:3], SETUP), "too few"),
         (lambda: process(samples, SETUP, method="gate"), "gate method needs phase"),
         (lambda: process(samples, SETUP, transform="rings"), "rings transform needs phase"),

@@ -11,3 +11,6 @@ class Component(IntEnum):
     RIGHT = 4
     LEFT = 5
     TOTAL = 6  # a level only
+
+
+PAIRS = ((Component.THETA, Component.PHI), (Component.CO, Component.CROSS), (Component.RIGHT, Component.LEFT))

@@ -1,55 +1,90 @@
 """From named columns to samples: a turntable's cut or cylinder, a sphere, or a plane."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from processing.directions import Z, direction, tangents
+from processing.levels.limits import NEAR_FIELD
 from processing.poses import Poses
+from processing.quantity import FAR_M, Quantity, Unit, to_far
 from processing.samples import Samples
-from processing.sampling import SPEED_OF_LIGHT
 
 from ...errors import InputError
 from ...scanfile.table_section import TableSection
 from ..sample_table import gather
 from ..table import Array
-from .columns import VALUES, Column, in_base_units
+from .columns import VALUES, Column, in_base_units, words_of
+from .polarisations import Rows, polarised
 
-FAR_M = 1e6
+WITHOUT = {"phase": "the table is read as levels only", "pol": "it is left out"}
+DIPOLE_DBI = 2.15  # to which dBd and ERP are referred
 
 
-def to_samples(columns: dict[str, Column], section: TableSection, source: str) -> tuple[Samples, list[str]]:
-    """One entry of each column for each value. Also gives what had to be assumed."""
-    data = {role: in_base_units(role, column, section, source) for role, column in columns.items()}
-    values, notes = _values(data, source), list[str]()
+def to_samples(
+    columns: dict[str, Column], section: TableSection, source: str, freq_hz: Sequence[float] = ()
+) -> tuple[Samples, list[str]]:
+    """One entry of each column for each value. Also gives what had to be assumed.
+
+    `freq_hz` is what the user asked for, which names the frequency if nothing else does.
+    """
+    rows = polarised(_rows(columns, section, source, freq_hz), section, source)
+    places, notes, row_hz = rows.places, rows.notes, rows.places["frequency"]
+    unit, factor = _unit_of(columns, section)
+    values = factor * (rows.values if rows.has_phase else rows.levels)
+    if unit and rows.has_phase and (section.distance or "x" in places):
+        unit, notes = None, [*notes, "values with a phase and a distance are taken for the probe's readings, not gains"]
+    if places.keys() & {"angle", "theta", "phi"} and "z" not in places and section.distance is None:
+        what = "angles are taken to be" if {"theta", "phi"} <= places.keys() else "cut is taken to be"
+        notes += [f"no [table] distance is given, so the {what} in the far field"] * (unit is None)
+        section = section.model_copy(update={"distance": FAR_M})
+        values = values * to_far(row_hz) if rows.has_phase else values
+    if not rows.has_phase and "x" in places:
+        raise InputError(f"{source} is a plane of levels only, and {NEAR_FIELD}; measure it with a network analyser")
+    samples = gather(source, row_hz, values, *poses_of(places, np.radians(places["pol"]), section, source))
+    samples.levels_only, samples._quantity = not rows.has_phase, Quantity(unit, rows.reads)
+    return samples, notes
+
+
+def _rows(columns: dict[str, Column], section: TableSection, source: str, freq_hz: Sequence[float]) -> Rows:
+    empty = [role for role in ("phase", "pol") if role in columns and not np.isfinite(columns[role].values).any()]
+    data = {role: in_base_units(role, one, section, source) for role, one in columns.items() if role not in empty}
+    values, levels = _values(data, source)
     places = {role: one for role, one in data.items() if role not in VALUES}
     placed = np.all([np.abs(one) < 1e16 for one in places.values()], axis=0) & np.ones(len(values), bool)
     if not placed.any():
         raise InputError(f"{source} has no row with a whole position and frequency; check its columns")
-    if not placed.all():
-        notes.append(f"{np.sum(~placed)} values have no position or frequency and were left out")
-    places, values = {role: one[placed] for role, one in places.items()}, values[placed]
-    if "frequency" not in places and section.frequency is None:
-        raise InputError(f"{source} names no frequency; give it as [table] frequency in a setup file")
-    freq_hz = places.get("frequency", np.full(len(values), section.frequency or 0.0))
-    if freq_hz.min() < 1e3:
-        raise InputError(f"{source} has a frequency of {freq_hz.min():g} Hz; check that column's unit")
-    if "pol" not in places and section.polarisation is None:
-        notes.append(
-            "the probe is taken to be polarised along θ, or on a plane along x; else give [table] polarisation"
-        )
-    pol = np.radians(places["pol"] if "pol" in places else np.full(len(values), _pol_deg(places, section, source)))
-    values = values.conj() if section.conjugate else values
-    angular = [role for role in ("angle", "theta", "phi") if role in places]
-    if len(angular) == 1 and "z" not in places and section.distance is None:
-        notes.append("no [table] distance is given, so the cut is taken to be in the far field")
-        section = section.model_copy(update={"distance": FAR_M})
-        values = values * np.exp(-2j * np.pi * freq_hz * FAR_M / SPEED_OF_LIGHT) / FAR_M
-    return gather(source, freq_hz, values, *poses_of(places, pol, section, source)), notes
+    if not np.isfinite(levels[placed]).any():
+        raise InputError(f"{source} has no row with a value; check its columns")
+    notes = [f"{np.sum(~placed)} values have no position or frequency and were left out"] * (not placed.all())
+    notes += [f"the column {columns[role].name!r} is empty, so {WITHOUT[role]}" for role in empty]
+    if "frequency" not in places:
+        if section.frequency is None and len(freq_hz) != 1:
+            raise InputError(f"{source} names no frequency; give one --freq, or [table] frequency in a setup file")
+        places["frequency"] = np.full(len(values), section.frequency or freq_hz[0])
+    if (lowest := places["frequency"][placed].min()) < 1e3:
+        raise InputError(f"{source} has a frequency of {lowest:g} Hz; check that column's unit")
+    rows = Rows(places, values.conj() if section.conjugate else values, levels, notes=notes)
+    return rows if placed.all() else rows[placed]
+
+
+def _unit_of(columns: dict[str, Column], section: TableSection) -> tuple[Unit | None, float]:
+    """With the factor that turns the amplitudes into it."""
+    if "magnitude" not in columns or {"re", "im"} <= columns.keys():
+        return None, 1.0
+    column = columns["magnitude"]
+    unit, words = section.units.get("magnitude", column.unit or "").lower(), words_of(column.name)
+    if unit in ("dbi", "dbd"):
+        return "gain", 10 ** (DIPOLE_DBI / 20 * (unit == "dbd"))
+    if unit == "dbm" and {"eirp", "erp"} & {*words}:
+        return "eirp", 10 ** (DIPOLE_DBI / 20 * ("erp" in words))
+    return None, 1.0
 
 
 def poses_of(places: dict[str, Array], pol: Array, section: TableSection, source: str) -> tuple[Poses, Poses]:
     """Of the probe and the AUT."""
-    roles, zero = places.keys() - {"frequency", "pol"}, np.zeros(len(pol))
+    roles, zero = places.keys() - {"frequency", "pol", "component"}, np.zeros(len(pol))
     if roles - {"z"} == {"x", "y"}:
         z = places.get("z", zero) + (section.distance or 0)
         if z.min() <= 0:
@@ -76,33 +111,21 @@ def poses_of(places: dict[str, Array], pol: Array, section: TableSection, source
     return probe.seen_from(np.zeros(3), turn.swapaxes(1, 2)), Poses(0 * position, turn)
 
 
-def _pol_deg(places: dict[str, Array], section: TableSection, source: str) -> float:
-    """Horizontal and vertical have a meaning only round a turntable, whose axis is known to be upright."""
-    if not isinstance(section.polarisation, str):
-        return section.polarisation or 0.0
-    if "x" in places or "y" in places:
-        scan, words = "a plane", {"x": 0.0, "y": 90.0}
-    elif "theta" in places:
-        scan, words = "a scan in θ", {"theta": 0.0, "phi": 90.0}
-    else:
-        scan, words = "a turntable's scan", {"theta": 0.0, "phi": 90.0, "vertical": 0.0, "horizontal": 90.0}
-    if section.polarisation not in words:
-        raise InputError(
-            f'{source} is {scan}, on which [table] polarisation = "{section.polarisation}" names no one direction; '
-            f"give {', '.join(words)} or an angle"
-        )
-    return words[section.polarisation]
-
-
-def _values(data: dict[str, Array], source: str) -> Array:
+def _values(data: dict[str, Array], source: str) -> tuple[Array, Array]:
+    """Complex, and as amplitudes."""
     clean = {role: np.where(np.abs(one) < 1e150, one, np.nan) for role, one in data.items() if role in VALUES}
     if {"re", "im"} <= clean.keys():
-        return clean["re"] + 1j * clean["im"]
-    if {"magnitude", "phase"} <= clean.keys():
-        return clean["magnitude"] * np.exp(1j * np.radians(clean["phase"]))
-    if "value" in clean and np.iscomplexobj(clean["value"]):
-        return clean["value"]
+        return (values := clean["re"] + 1j * clean["im"]), np.abs(values)
+    is_complex = "value" in clean and np.iscomplexobj(clean["value"])
+    if "magnitude" in clean and ("phase" in clean or not is_complex):
+        if "phase" not in clean and np.any(clean["magnitude"] < 0):
+            raise InputError(
+                f'{source} has linear levels below zero; if they are in dB, give [table] units = {{ magnitude = "dB" }}'
+            )
+        return clean["magnitude"] * np.exp(1j * np.radians(clean.get("phase", np.nan))), np.abs(clean["magnitude"])
+    if is_complex:
+        return clean["value"], np.abs(clean["value"])
     raise InputError(
-        f"{source} needs real and imaginary parts, or magnitude and phase; name them as [table] columns in a setup "
-        'file, or give [table] parameter if they are not those of "S21"'
+        f"{source} needs a magnitude, perhaps with a phase, or real and imaginary parts; name them as [table] columns "
+        'in a setup file, or give [table] parameter if they are not those of "S21"'
     )
