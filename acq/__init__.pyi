@@ -2,9 +2,9 @@ from .engine.run import resume as resume
 from .engine.run import run as run
 from .errors import InputError as InputError
 from .errors import RunError as RunError
+from .far_fields import read_pattern as read_pattern
 from .figures.pattern import plot as plot
 from .formats.calibrations import write_calibration as write_calibration
-from .formats.patterns import read_pattern as read_pattern
 from .formats.patterns import write_pattern as write_pattern
 from .inputs import load_samples as load_samples
 from .inputs import load_setup as load_setup

@@ -6,6 +6,10 @@ class InputError(ValueError):
     """A file or an argument is wrong. The message names the place, the cause and the cure."""
 
 
+class NoFrequency(InputError):
+    """A file states none, which another input may yet supply."""
+
+
 class RunError(RuntimeError):
     """A scan could not go on. Every sample taken so far is in its run file."""
 

@@ -1,5 +1,6 @@
 """Loading samples and setups from whichever file holds them."""
 
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from processing.acceptance.rules import Rule
 from processing.arrays import distinct_rows
+from processing.link import Link
 from processing.samples import Samples
 from processing.setup import Setup
 
@@ -59,15 +61,17 @@ def setup_for(path: Path, given: Path | None) -> Path | None:
     return own if given is None and own.is_file() else given
 
 
-def read_samples(path: Path, setup: Path | None, state: str | None = None) -> tuple[Samples, list[str]]:
-    """With warnings of what was assumed, left out or repeated."""
+def read_samples(
+    path: Path, setup: Path | None, state: str | None = None, freq_hz: Sequence[float] = ()
+) -> tuple[Samples, list[str]]:
+    """With warnings of what was assumed, left out or repeated. One `freq_hz` names that of a table without any."""
     if is_run(path):
         run = load_run(path)
         return run.samples(state=state), run.warnings() + unused_by_run(setup)
     state_index((), state, path)
     setup = setup_for(path, setup)
     sections = _sections(setup)
-    samples, notes = _read_foreign(path, sections.table)
+    samples, notes = _read_foreign(path, sections.table, freq_hz)
     by_run = setup is not None and is_run(setup) and any(load_setup(setup).aut_center)
     if not (
         by_run
@@ -99,11 +103,15 @@ def load_rules(*paths: Path | None) -> tuple[Rule, ...]:
     return ()
 
 
+def load_link(setup: Path | None) -> Link | None:
+    return _sections(setup).link.to_link()
+
+
 def _sections(setup: Path | None) -> SetupFile:
     return read_setup_sections(Document.read(setup)) if setup and not is_run(setup) else SetupFile()
 
 
-def _read_foreign(path: Path, section: TableSection) -> tuple[Samples, list[str]]:
+def _read_foreign(path: Path, section: TableSection, freq_hz: Sequence[float]) -> tuple[Samples, list[str]]:
     if path.is_dir():
         reading = read_folder(path, section)
     elif (found := format_of(path)) is None or found.holds_pattern:
@@ -117,7 +125,7 @@ def _read_foreign(path: Path, section: TableSection) -> tuple[Samples, list[str]
         return samples, unused_on_own_file(section, "a sample table has fixed columns and whole poses", "conjugate")
     else:
         reading = found.module.read(path, section)
-    samples, notes = to_samples(reading.columns, reading.section, str(path))
+    samples, notes = to_samples(reading.columns, reading.section, str(path), freq_hz)
     return samples, [*reading.notes, *notes, *unused_on_lab_file(section, reading.columns, reading.kind)]
 
 

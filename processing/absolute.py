@@ -15,7 +15,7 @@ def with_absolute_levels(entry: FrequencyResult, link: Link | None = None) -> Fr
     if unit is None or not entry._peak_level:
         return entry
     peak_db, power_dbm = decibels(entry._peak_level), link.at("power", entry.freq_hz) if link else None
-    gain = peak_db if unit == "gain" else None
+    gain = peak_db if unit == "gain" else None if power_dbm is None else peak_db - power_dbm
     eirp = peak_db if unit == "eirp" else None if power_dbm is None else peak_db + power_dbm
     directivity, doubt_db = metrics.directivity_dbi, metrics.directivity_uncertainty_db
     efficiency = None if gain is None or directivity is None else 10 ** ((gain - directivity) / 10)
@@ -30,5 +30,6 @@ def with_absolute_levels(entry: FrequencyResult, link: Link | None = None) -> Fr
         peak_eirp_dbm=eirp,
         trp_dbm=trp,
         trp_uncertainty_db=None if trp is None else doubt_db,
+        _is_absolute=True,
         warnings=entry.warnings + (too_high,) * is_too_high,
     )

@@ -11,7 +11,7 @@ import numpy as np
 from .arrays import Array
 from .errors import DataError
 from .patterns.pattern import Pattern
-from .result import Summary
+from .result import Figures, Summary
 from .samples import FREQUENCY_TOLERANCE
 from .sampling import SPEED_OF_LIGHT
 
@@ -95,6 +95,11 @@ def gain_figures(result: Summary, system: Curve, match: Curve | None) -> dict[st
         "total_efficiency": 10 ** ((realised - directivity) / 10),
         "gain_uncertainty_db": np.hypot(20 * np.log10(1 + 10 ** (error_db / 20)), tolerance_db),
     }
+
+
+def calibration_warnings(entries: Sequence[Figures]) -> list[str]:
+    """A gain that the input stated owes nothing to a calibration, and has a warning of its own."""
+    return efficiency_warnings([entry.total_efficiency for entry in entries if not entry._is_absolute])
 
 
 def efficiency_warnings(efficiencies: Array | Sequence[float | None]) -> list[str]:

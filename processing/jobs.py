@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from .absolute import with_absolute_levels
-from .as_given import as_given, idle_settings, in_place_of
+from .as_given import GIVEN, as_given, idle_settings, in_place_of
 from .fitting.treater import Accumulator, Frequency, Rows, Spatial, Treater, fair_share
 from .fitting.treatment import Budget, Treatment
 from .geometry.cut import find_cut
@@ -97,7 +97,7 @@ class Job:
         frequency = Frequency(column, one, readings, study.setup, study.transform, cache or ModelCache())
         entry = self._judged(frequency, ready)
         far_field = entry._far_field
-        is_kept = study.is_given and far_field.given is not None
+        is_kept = study.is_given and entry.transform in (GIVEN, "levels")
         idle = idle_settings(study.setup, bool(far_field.cut) or not far_field.has_phase) if is_kept else []
         entry = replace(
             entry,

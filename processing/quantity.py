@@ -1,13 +1,15 @@
 """What the values of samples stand for, where that is more than what one linear probe received."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from .arrays import Array, length
-from .poses import Poses
 from .sampling import SPEED_OF_LIGHT
+
+if TYPE_CHECKING:  # planning reads a setup, and must not load SciPy
+    from .poses import Poses
 
 FAR_M = 1e6  # where the probe is put for a table of angles that has no distance
 Unit = Literal["gain", "eirp"]
@@ -24,7 +26,7 @@ class Quantity:
     reads: Literal["linear", "total", "circular"] = "linear"
 
 
-def is_far(poses: Poses) -> bool:
+def is_far(poses: "Poses") -> bool:
     return bool(len(poses) and np.all(np.abs(length(poses.position) / FAR_M - 1) < 1e-6))
 
 

@@ -48,6 +48,7 @@ class Figures:
     _peak_level: float | None = field(repr=False)
     _gain_tolerance_db: float = field(default=0.0, repr=False)
     _keeps_angles: bool = field(default=False, repr=False)  # a given far field is written on its own grid
+    _is_absolute: bool = field(default=False, repr=False)  # the input was a gain or an EIRP
     _mask_checks: dict[str, Check] = field(default_factory=dict, repr=False)
     _sounding: Sounding | None = field(default=None, repr=False)
 

@@ -9,24 +9,31 @@ from .errors import DataError
 from .fitting.treater import Accumulator
 from .jobs import Job, Study, accumulator
 from .methods import check_choices
+from .patterns.pattern import Pattern
 from .result import FrequencyResult, Result
 from .review import Review, over_the_band
 from .samples import Column, Samples, frequency_index, readings_at
 from .setup import Setup
+from .stored_patterns import STORED, stored_entry
 from .transforms.dense import ModelCache
 
 
 def process(
-    samples: Samples,
-    setup: Setup,
+    samples: Samples | Pattern,
+    setup: Setup | None = None,
     *,
     method: str = "auto",
     freq_hz: float | Sequence[float] | None = None,
     transform: str = "auto",
 ) -> Result:
-    """The far field at `freq_hz` (default: every frequency)."""
+    """The far field at `freq_hz` (default: every frequency). A `Pattern` is only measured."""
     check_choices(method, transform)
-    columns = chosen_columns(samples.freq_hz, freq_hz)
+    columns, setup = chosen_columns(samples.freq_hz, freq_hz), setup or Setup()
+    if isinstance(samples, Pattern):
+        if method not in ("auto", "none") or transform != "auto":
+            raise DataError("a pattern holds no samples for a method or a transform to work on; leave those out")
+        stored = [Review(len(columns))(stored_entry(samples, column, setup.link)) for column in columns]
+        return Result(method=STORED, frequencies=over_the_band(stored))
     entries = _solve(samples, Study(samples, setup, method, transform), columns, lambda _: (ModelCache(), None))
     return Result(method=method, frequencies=over_the_band(list(entries)), state=samples.state)
 

@@ -10,7 +10,7 @@ from .geometry.polarisation import Polarisation
 from .link import Link
 from .patterns.metrics import Metrics, Trace, measure, metric_warnings, peak_level
 from .patterns.pattern import Pattern
-from .patterns.sampled import ROUGH, Interpolated, far_field_of
+from .patterns.sampled import ROUGH, Interpolated, far_field_of, with_steadied
 from .result import FrequencyResult, Summary
 from .review import Review, over_the_band
 
@@ -35,9 +35,9 @@ def measure_grid(far_field: Interpolated) -> tuple[Metrics, tuple[Trace, ...], l
 
 
 def stored_entry(pattern: Pattern, index: int, link: Link | None = None) -> FrequencyResult:
-    far_field = far_field_of(pattern, index)
+    far_field, steps = with_steadied(far_field_of(pattern, index))
     metrics, traces, warnings = measure_grid(far_field)
-    warnings += _polarisation_warnings(pattern, index, far_field, metrics) if traces else []
+    warnings = (_polarisation_warnings(pattern, index, far_field, metrics) if traces else []) + warnings
     level, most_dbi = peak_level(far_field, metrics), metrics.directivity_dbi
     # Most formats with a phase do not say whether their level is a gain, a directivity or neither.
     is_stated = not far_field.has_phase or pattern.polarisations is not None
@@ -49,7 +49,7 @@ def stored_entry(pattern: Pattern, index: int, link: Link | None = None) -> Freq
         samples=int(pattern.valid[index].sum()),
         geometry="cut" if far_field.circles else "spherical",
         transform=STORED,
-        steps={},
+        steps=steps,
         residual_db=None,
         error_estimate_db=None,
         error_budget=None,
@@ -61,6 +61,7 @@ def stored_entry(pattern: Pattern, index: int, link: Link | None = None) -> Freq
         peak_gain_dbi=gain_dbi,
         warnings=tuple(warnings),
         _peak_level=level,
+        _keeps_angles=True,
         _far_field=far_field,
         _untreated=None,
         _gate_s=None,

@@ -31,6 +31,10 @@ def shared(relative):
     return path
 
 
+def write_rows(path, **columns):
+    np.savetxt(path, np.column_stack([*columns.values()]), "%.17g", ",", header=",".join(columns), comments="")
+
+
 def _toml(value):
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items() if item is not None) + "}"

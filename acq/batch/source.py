@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +24,9 @@ MOST_BYTES_IN_MEMORY = 2**27
 class Source:
     """Of one state. `warnings` are the input's own. Indexing with ascending rows gives them over the whole band."""
 
-    def __init__(self, path: Path, setup_path: Path | None, state: str | None = None) -> None:
+    def __init__(
+        self, path: Path, setup_path: Path | None, state: str | None = None, freq_hz: Sequence[float] = ()
+    ) -> None:
         self.path, self.run = path, load_run(path) if is_run(path) else None
         self.state = state_called(self.run.states if self.run else (), state, path)
         setup_path = setup_for(path, setup_path)
@@ -33,9 +35,10 @@ class Source:
             self.freq_hz, self.levels_only = self.run.freq_hz, self.run._header.levels_only
             self.warnings, self._seqs = self.run.warnings() + unused_by_run(setup_path), self.run._latest(state)
         else:
-            self._samples, self.warnings = read_samples(path, setup_path)
+            self._samples, self.warnings = read_samples(path, setup_path, None, freq_hz)
             self.freq_hz, self.levels_only = self._samples.freq_hz, self._samples.levels_only
             self._seqs = self._samples.seq
+        self.is_absolute = self.run is None and self._samples._quantity.unit is not None
         if setup is None and not self.levels_only and (self.run or not is_far(self._samples.probe)):
             self.warnings.append("no setup was given, so the probe is taken for an ideal dipole; add --setup FILE")
         self.setup, self.rules = setup or Setup(), load_rules(setup_path, path if self.run else None)

@@ -133,7 +133,7 @@ def solve_all(
 
 def _tasks(one: _Underway, request: Request, pool: Pool, inputs: int) -> Iterator[Task]:
     try:
-        source = Source(one.input.path, request.setup_path, one.input.state)
+        source = Source(one.input.path, request.setup_path, one.input.state, request.freq_hz)
         indices, notes = nearest_frequencies(source.freq_hz, request.freq_hz)
         indices, source.warnings = indices or list(range(len(source.freq_hz))), source.warnings + notes
         # The last bits of a result depend on the number of threads, so the study uses as many as the tasks.

@@ -7,21 +7,26 @@ from typing import Any
 import numpy as np
 
 from processing.arrays import decibels
+from processing.levels.limits import NEEDS_PHASE
 from processing.patterns.compare import compare, shared_frequencies
 from processing.patterns.correlation import envelope_correlation
 from processing.patterns.pattern import Pattern
 from processing.patterns.sampled import far_field_of
 
-from ..errors import InputError
-from ..formats.patterns import load_stored, nearest_in
+from ..errors import InputError, NoFrequency
+from ..far_fields import far_field_in, idle_for_pattern
+from ..formats.patterns import load_stored
+from ..inputs import holds_pattern
 from .console import doubted, figure, note, show_json, show_table, show_warnings
 
 NEGLIGIBLE_DB = -50  # for the estimate of an interpolation's error, which is some 20 dB too high there
 Row = dict[str, Any]
 
 
-def compare_command(path: Path, reference: Path, freq_hz: list[float], fit: bool, as_json: bool) -> None:
-    first, second = _read(path, reference, freq_hz)
+def compare_command(
+    path: Path, reference: Path, freq_hz: list[float], fit: bool, as_json: bool, setup: Path | None
+) -> None:
+    first, second = _read(path, reference, freq_hz, setup)
     rows: list[Row] = []
     for places in shared_frequencies(first, second):
         ours, theirs = (one._select(np.array([place])) for one, place in zip((first, second), places, strict=True))
@@ -36,16 +41,29 @@ def compare_command(path: Path, reference: Path, freq_hz: list[float], fit: bool
         show_table(["GHz", "error level", "directions", *more], [_cells(row) for row in rows])
 
 
-def _read(path: Path, reference: Path, freq_hz: list[float]) -> tuple[Pattern, Pattern]:
+def _read(path: Path, reference: Path, freq_hz: list[float], setup: Path | None) -> tuple[Pattern, Pattern]:
     """A file that states no frequencies is taken to have those of the other."""
-    stored = {str(one): load_stored(one) for one in (path, reference)}
-    stated: list[float] = next((one.freq_hz.tolist() for one in stored.values() if np.isfinite(one.freq_hz).all()), [])
-    patterns = []
-    for name, one in stored.items():
-        pattern, notes = nearest_in(one, name, freq_hz or (stated if np.isnan(one.freq_hz).any() else []))
-        patterns.append(pattern)
-        show_warnings([f"{name}: {text}" for text in notes])
-    return patterns[0], patterns[-1]
+    found, unnamed = dict[Path, tuple[Pattern, list[str]]](), list[tuple[Path, NoFrequency]]()
+    for one in (path, reference):
+        try:
+            found[one] = far_field_in(one, setup, freq_hz)
+        except NoFrequency as error:
+            unnamed.append((one, error))
+    for one, problem in unnamed:
+        if freq_hz or not found:
+            raise problem
+        found[one] = far_field_in(one, setup, next(iter(found.values()))[0].freq_hz.tolist())
+    for one, (_, notes) in found.items():
+        show_warnings([f"{one}: {text}" for text in notes if text != NEEDS_PHASE])
+    if setup and holds_pattern(path) and holds_pattern(reference):
+        idle = [idle_for_pattern(load_stored(one), setup) for one in found]
+        show_warnings(min(idle, key=lambda texts: len("".join(texts))))
+    (first, _), (second, _) = found[path], found[reference]
+    if {first.polarisations, second.polarisations} == {1, 2} and (
+        first.levels is not None or second.levels is not None
+    ):
+        show_warnings(["one pattern is the level of one polarisation, and the other that of both"])
+    return first, second
 
 
 def _fitted(ours: Pattern, theirs: Pattern, name: Path) -> Row:

@@ -9,6 +9,7 @@ from typing import Any
 from ..wording import describe_budget, describe_echo
 
 MOST_ROWS = 25
+ABSOLUTE = (("gain", "peak_gain", "dBi"), ("peak EIRP", "peak_eirp", "dBm"), ("TRP", "trp", "dBm"))
 
 
 def note(text: str) -> None:
@@ -81,17 +82,19 @@ def _show_figures(summary: dict[str, Any]) -> None:
     entries = summary["frequencies"]
     first = entries[0]
     print(f"state {summary['state']!r}: " if "state" in summary else "", end="")
-    source = (
-        "{geometry} scan, {samples} samples, {transform} transform".format(**first) + f", method {summary['method']}"
-    )
+    how = {"given": "a far field as given", "levels": "levels only"}.get(first["transform"], "{transform} transform")
+    source = f"{{geometry}} scan, {{samples}} samples, {how}".format(**first) + f", method {summary['method']}"
     print("pattern file" if summary["method"] == "stored" else source)
     stride = 1 + (len(entries) - 1) // MOST_ROWS
     header = ["GHz", "directivity", "peak θ, φ", "beamwidths", "sidelobe", "cross-polar", "axial ratio", "error"]
     rows = [_result_row(entry) for entry in entries[::stride]]
-    if any(entry["peak_gain_dbi"] is not None for entry in entries):
-        header.insert(1, "gain")
-        for row, entry in zip(rows, entries[::stride], strict=True):
-            row.insert(1, with_doubt(entry, "peak_gain", "dbi", " dBi", 2))
+    for title, key, unit in reversed(ABSOLUTE):
+        if any(entry[f"{key}_{unit.lower()}"] is not None for entry in entries):
+            header.insert(1, title)
+            for row, entry in zip(rows, entries[::stride], strict=True):
+                row.insert(
+                    1, doubted(entry[f"{key}_{unit.lower()}"], entry.get(f"{key}_uncertainty_db"), f" {unit}", 2)
+                )
     show_table(header, rows)
     if stride > 1:
         print(f"(one frequency in {stride} is listed; --json gives all {len(entries)})")
@@ -145,7 +148,7 @@ def _show_limits(summary: dict[str, Any]) -> None:
 def _limit_cells(check: dict[str, Any]) -> list[str]:
     units = {"": (" %", 2, 100), "m": (" mm", 2, 1e3), "ns": (" ns", 3, 1), "°": ("°", 2, 1)}
     unit, digits, scale = units.get(check["unit"], (f" {check['unit']}", 2, 1))
-    margin = doubted(check["margin"], check["uncertainty"], unit.removesuffix("i"), digits, scale)
+    margin = doubted(check["margin"], check["uncertainty"], " dB" if unit.startswith(" dB") else unit, digits, scale)
     has_no_doubt = check["margin"] is not None and check["uncertainty"] is None
     where = [
         check["freq_hz"] and f"{check['freq_hz'] / 1e9:.6g} GHz",

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from processing.fitting.treater import fair_share
+from processing.patterns.pattern import Pattern
 
 from ..batch.spreading import Solved
 from ..figures.saving import PICTURE_SUFFIXES
@@ -13,7 +14,7 @@ from ..live.report import drawn_places, write_report
 from ..live.standalone import PAGE_SUFFIX
 from ..views.catalogue import view_of
 from ..views.choice import Choice
-from ..views.subjects import of_result
+from ..views.subjects import of_pattern, of_result
 
 DRAWN_SUFFIXES = (*PICTURE_SUFFIXES, PAGE_SUFFIX)
 
@@ -34,3 +35,9 @@ def draw(solved: Solved, out: Path) -> None:
         return
     middle = replace(result, frequencies=(result.frequencies[len(result.frequencies) // 2],))
     write_view(view_of([of_result(middle, source.path.resolve().stem, warnings=source.warnings)], Choice()), out)
+
+
+def draw_pattern(pattern: Pattern, source: Path, out: Path) -> None:
+    """A report is about samples, so a page holds the picture alone."""
+    middle = pattern.at(pattern.freq_hz[len(pattern.freq_hz) // 2])
+    write_view(view_of([of_pattern(middle, source.resolve().stem)], Choice()), out)

@@ -6,14 +6,15 @@ from pathlib import Path
 from processing.samples import nearest_frequencies
 
 from ..errors import InputError
+from ..far_fields import far_field_in, idle_for_pattern
 from ..formats.lab.touchstone import write_folder
-from ..formats.patterns import check_output, load_stored, nearest_in, write_pattern
+from ..formats.patterns import check_output, load_stored, write_pattern
 from ..formats.sample_table import write_sample_table
 from ..formats.text import check_writable
 from ..inputs import holds_pattern, is_run, read_samples, states_in
 from ..outputs import protect_inputs
 from ..scanfile.scan import load_scan, parse_scan
-from ..states import chosen_states, named_for, state_index
+from ..states import chosen_states, named_for
 from ..store.run import load_run
 from .console import note, show_warnings
 from .processing import wrote_pattern
@@ -28,29 +29,30 @@ def convert_command(
     setup: Path | None,
     state: str | None,
 ) -> None:
-    if holds_pattern(path):
-        protect_inputs([out], [path], setup)
-        state_index((), state, path)  # a pattern has none to choose from
-        check_output(out)
-        pattern, notes = nearest_in(load_stored(path, step_deg), str(path), freq_hz)
-        show_warnings(notes + write_pattern(pattern, out, components=components))
-        note(f"wrote {out}")
-        return
-    if out.suffix.lower() not in (".csv", "") or step_deg is not None:
-        raise InputError(
-            "samples convert to a sample table (.csv) or a folder of Touchstone files, with no --step; "
-            "for a pattern use `process`"
-        )
-    targets = _by_state(states_in(path), state, path, out)
+    is_stored = holds_pattern(path)
+    to_pattern = is_stored or out.suffix.lower() not in (".csv", "") or step_deg is not None
+    targets = _by_state(() if is_stored else states_in(path), state, path, out)
     protect_inputs(targets.values(), [path], setup)
     for name, target in targets.items():
-        if out.suffix:
-            check_writable(target)
-        samples, warnings = read_samples(path, setup, name)
-        columns, notes = nearest_frequencies(samples.freq_hz, freq_hz)
-        (write_sample_table if out.suffix else write_folder)(samples, target, columns)
+        if to_pattern:
+            check_output(target)
+            pattern, warnings = far_field_in(path, setup, freq_hz, step_deg, name)
+            warnings += idle_for_pattern(load_stored(path), setup) if is_stored and setup else []
+            warnings += write_pattern(pattern, target, components=components)
+        else:
+            warnings = _write_samples(path, target, setup, freq_hz, name)
+            warnings += ["--components has no effect on samples"] * (components != "theta-phi")
         note(f"wrote {target}")
-    show_warnings(warnings + notes)
+    show_warnings(warnings)
+
+
+def _write_samples(path: Path, out: Path, setup: Path | None, freq_hz: list[float], state: str | None) -> list[str]:
+    if out.suffix:
+        check_writable(out)
+    samples, warnings = read_samples(path, setup, state, freq_hz)
+    columns, notes = nearest_frequencies(samples.freq_hz, freq_hz)
+    (write_sample_table if out.suffix else write_folder)(samples, out, columns)
+    return warnings + notes
 
 
 def _by_state(names: Sequence[str], wanted: str | None, path: Path, out: Path) -> dict[str | None, Path]:

@@ -5,20 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from processing.acceptance.rules import FAIL
 from processing.acceptance.verdict import Judgement, judge, overall
-from processing.gain import efficiency_warnings
+from processing.gain import calibration_warnings
 from processing.result import Summary
-from processing.stored_patterns import summarise
 
-from ..batch.spreading import Input, Request, Solved
-from ..errors import InputError
+from ..batch.spreading import Input, Solved
 from ..formats.metrics_table import Row, metric_rows, unsolved_row
-from ..formats.patterns import load_stored, nearest_in
-from ..inputs import load_rules
-from ..states import state_index
 
 
 @dataclass(frozen=True)
@@ -31,25 +24,12 @@ class Numbers:
         """`notes` are warnings about the files that were written."""
         source, result = solved.source, solved.result
         judgement = judge(source.rules, result, source.freq_hz, source.run.states if source.run else ())
-        efficiencies = [entry.total_efficiency for entry in result.frequencies]
-        numbers = cls._of(source.path, result, judgement, source.warnings + efficiency_warnings(efficiencies))
+        numbers = cls.of(source.path, result, judgement, source.warnings + calibration_warnings(result.frequencies))
         numbers.summary["warnings"] += notes
         return numbers
 
     @classmethod
-    def of_pattern(cls, one: Input, request: Request) -> "Numbers":
-        path = one.path
-        state_index((), one.state, path)
-        if request.system:
-            raise InputError(f"{path} is a pattern, which may be scaled to gain already; give --gain with samples only")
-        stored, rules = load_stored(path), load_rules(request.setup_path)
-        pattern, warnings = nearest_in(stored, str(path), request.freq_hz)
-        result = summarise(pattern, [rule for rule in rules if rule.holds_in(None)])
-        sweep_hz = pattern.freq_hz if np.isnan(stored.freq_hz).any() else stored.freq_hz
-        return cls._of(path, result, judge(rules, result, sweep_hz, ()), warnings)
-
-    @classmethod
-    def _of(cls, path: Path, result: Summary, judgement: Judgement, warnings: list[str]) -> "Numbers":
+    def of(cls, path: Path, result: Summary, judgement: Judgement, warnings: list[str]) -> "Numbers":
         warnings = warnings + judgement.warnings
         summary = result.summary() | {"warnings": warnings + result.warnings} | judgement.as_json()
         return cls(summary, list(metric_rows(path, result, judgement, warnings)))

@@ -15,7 +15,7 @@ from processing.patterns.pattern import Pattern
 
 from ..batch.source import Source
 from ..batch.spreading import Input, Request, Solved
-from ..errors import InputError
+from ..errors import InputError, NoFrequency
 from ..figures.writing import check_view_file, write_view
 from ..formats.gain_files import read_match, read_system
 from ..formats.lab.touchstone import is_touchstone
@@ -136,7 +136,10 @@ def _frequencies(inputs: Inputs, stored: dict[Path, Pattern], view: str | None) 
 def _available(path: Path, stored: dict[Path, Pattern], setup: Path | None) -> Array:
     if path in stored:
         return stored[path].freq_hz
-    return load_run(path).freq_hz if is_run(path) else Source(path, setup).freq_hz
+    try:
+        return load_run(path).freq_hz if is_run(path) else Source(path, setup).freq_hz
+    except NoFrequency:
+        return np.array([np.nan])
 
 
 def _drawn(view: str | None, count: int) -> list[int]:

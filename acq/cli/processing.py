@@ -27,6 +27,7 @@ from .console import note, show_json, show_result
 from .drawing import DRAWN_SUFFIXES, draw, places_to_draw
 from .numbers import Numbers, gathered
 from .solving import Workers, require_ratios, solving
+from .stored import of_stored
 
 NAME = "{name}"
 WORKBOOK = ".xlsx"
@@ -45,7 +46,7 @@ def process_command(
 ) -> bool:
     """Whether all limits are met. An input or a state that cannot be solved does not keep the others from it.
 
-    `metrics` takes patterns too, and all its outputs are tables; of those of `process`, only workbooks are.
+    All outputs of `metrics` are tables; of those of `process`, only workbooks are.
     """
     tables = [out for out in outputs if is_metrics or out.suffix.lower() == WORKBOOK]
     outputs = [out for out in outputs if out not in tables]
@@ -58,8 +59,6 @@ def process_command(
         check_sheet(out)
     request = _completed(request, outputs, gain)
     stored = {path for path in paths if holds_pattern(path)}
-    if stored and not is_metrics:
-        raise InputError(f"{min(stored)} is a pattern already; use `metrics`, `plot` or `convert` on it")
 
     runs, parts, failed, rows = list[dict[str, Any]](), list[dict[str, Any]](), list[str](), dict[Path, list[Row]]()
     last_of = {one.path: one for one in targets}
@@ -68,9 +67,8 @@ def process_command(
             is_one_of_all = one.state is not None and state is None
             solved = None if one.path in stored else next(outcomes)[1]
             try:
-                numbers = (
-                    Numbers.of_pattern(one, request) if solved is None else _written(solved, targets[one], request)
-                )
+                outs = targets[one]
+                numbers = of_stored(one, outs, request) if solved is None else _written(solved, outs, request)
             except (InputError, DataError) as error:
                 if len(targets) == 1:
                     raise

@@ -63,8 +63,12 @@ def solved_alone(one: Input, request: Request) -> Iterator[Solved]:
 
 
 def require_ratios(source: Source) -> None:
+    if source.is_absolute:
+        raise InputError(
+            f"{source.path} holds gains or EIRP already, and needs no calibration; use `metrics` on it, without --gain"
+        )
     if source.levels_only:
         raise InputError(
             f"{source.path} holds received levels only, and a gain calibration is for a network analyser's S21; "
-            "measure with one, or do without gain"
+            "state the range's [link] in the setup instead"
         )

@@ -12,7 +12,7 @@ from processing.errors import DataError
 from processing.patterns.pattern import Pattern
 from processing.samples import frequency_index, nearest_frequencies
 
-from ..errors import InputError, suggest
+from ..errors import InputError, NoFrequency, suggest
 from .registry import WRITTEN, format_in
 from .text import check_writable, read_bytes
 
@@ -59,9 +59,9 @@ def with_frequencies(pattern: Pattern, name: str, freq_hz: float | Sequence[floa
     given, count = np.atleast_1d(np.array([] if freq_hz is None else freq_hz, float)), len(pattern.freq_hz)
     if np.isnan(pattern.freq_hz).any():
         if len(given) != count:
-            raise InputError(
+            raise NoFrequency(
                 f"{name} does not state the frequencies of its {count} pattern(s); "
-                f"give them in order, with --freq {count} time(s), to `convert`, `compare`, `metrics` or `plot`"
+                f"give them in order, with --freq {count} time(s)"
             )
         pattern = replace(pattern, freq_hz=given)
     if not np.all((pattern.freq_hz >= 1e3) & (pattern.freq_hz < 1e16)) or len(np.unique(pattern.freq_hz)) < count:

@@ -11,6 +11,7 @@ from processing.poses import Poses
 from processing.samples import Samples, at_frequency
 
 from ..errors import InputError
+from .marks import SAMPLE_MARKS, as_columns, marks_of_samples, quantity_of, read_marks
 from .pose_columns import LOOK, POL, POSITION, directions, probe_poses
 from .table import LEVEL, Array, Table, as_level, holds_levels, read_table, write_table
 from .text import read_bytes
@@ -18,7 +19,7 @@ from .text import read_bytes
 AUT_POSITION = ("aut_x_m", "aut_y_m", "aut_z_m")
 AUT_QUATERNION = ("aut_qx", "aut_qy", "aut_qz", "aut_qw")
 PLACE = ("freq_hz", *POSITION, *POL)
-OPTIONAL = (*LOOK, "aut_az_deg", *AUT_POSITION, *AUT_QUATERNION, "channel", "seq", "time_s")
+OPTIONAL = (*LOOK, "aut_az_deg", *AUT_POSITION, *AUT_QUATERNION, "channel", "seq", "time_s", *SAMPLE_MARKS)
 LOWEST_HZ = 1e3
 MOST_VALUES = 200_000_000
 
@@ -34,7 +35,7 @@ def read_sample_table(path: Path) -> Samples:
     labels = {name: table.finite(name)[:, 0] for name in ("seq", "channel") if name in table}
     values = table.amplitudes() if is_levels else table.complex("re", "im")
     samples = gather(str(path), row_hz, values, probe, aut, labels, table.columns.get("time_s"))
-    samples.levels_only = is_levels
+    samples.levels_only, samples._quantity = is_levels, quantity_of(read_marks(table, SAMPLE_MARKS))
     return samples
 
 
@@ -166,4 +167,5 @@ def _blocks(samples: Samples) -> Iterator[dict[str, Array]]:
             **{name: array[:, i] for names, array in groups.items() for i, name in enumerate(names)},
             **{name: getattr(part, name)[sample] for name in ("channel", "seq", "time_s")},
             **(as_level(values) if part.levels_only else {"re": values.real, "im": values.imag}),
+            **as_columns(marks_of_samples(part), len(values)),
         }

@@ -12,11 +12,11 @@ from processing.acceptance.rules import COMPONENTS, IN_PLANES, METRICS, Limit, M
 
 from ..errors import suggest
 from .section import KeyProblem, Section, one_of, one_or_more
-from .units import ANGLE, LENGTH, LEVEL, SHARE, TIME, Angle, Ascending, Dimension, Frequency
+from .units import ANGLE, LENGTH, LEVEL, POWER, SHARE, TIME, Angle, Ascending, Dimension, Frequency
 
 GAIN = Dimension("gain", {"dBi": 1.0}, "dBi")
 NANOSECONDS = Dimension("delay", {unit: 1e9 * TIME.units[unit] for unit in ("ns", "us", "µs")} | {"ps": 1e-3}, "ns")
-DIMENSIONS = {"dB": LEVEL, "dBi": GAIN, "°": ANGLE, "m": LENGTH, "ns": NANOSECONDS, "": SHARE}
+DIMENSIONS = {"dB": LEVEL, "dBi": GAIN, "dBm": POWER, "°": ANGLE, "m": LENGTH, "ns": NANOSECONDS, "": SHARE}
 NEVER_POSITIVE = ("sidelobe_db", "cross_polar_db", "first_nulls_db", "error_estimate_db")
 NEVER_NEGATIVE = ("front_to_back_db", "axial_ratio_db", "beamwidth_deg", "null_beamwidth_deg")
 MOST_POINTS = 4000

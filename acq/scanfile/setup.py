@@ -32,6 +32,7 @@ def build_setup(sections: SetupFile, document: Document) -> Setup:
         synthesis=_stored(sections.calibration.filter, "filter", document),
         tolerances=Tolerances(**tolerances) if tolerances else None,
         elements=elements_of(sections.aut, document),
+        link=sections.link.to_link(),
     )
 
 

@@ -12,6 +12,7 @@ from processing.setup import Plate
 from ..errors import suggest
 from .aut_section import AutSection
 from .limit_sections import LimitSection, MaskSection
+from .link_section import LinkSection
 from .section import KeyProblem, Section
 from .table_section import TableSection
 from .units import Angle, Direction, Length, Level, NotNegative, Point, Size
@@ -126,6 +127,7 @@ class SetupFile(Section):
     tolerances: TolerancesSection = TolerancesSection.model_construct()
     table: TableSection = TableSection.model_construct()
     # Left out of a dump, which goes to solvers that may be of an earlier release.
+    link: LinkSection = Field(default=LinkSection.model_construct(), exclude=True)
     limits: tuple[LimitSection, ...] = Field(default=(), exclude=True)
     masks: tuple[MaskSection, ...] = Field(default=(), exclude=True)
 

@@ -50,7 +50,7 @@ def difference_view(measured: Beam, reference: Beam, choice: Choice) -> View:
         name=(reference.name or "reference") + " (fitted)" * choice.fit,
         state=reference.state,
         source=object(),
-        far_field=replace(theirs, vectors=lambda directions: theirs.vectors(directions) / factor),
+        far_field=theirs.with_vectors(lambda directions: theirs.vectors(directions) / factor),
         peak_level=float(length(expected).max() / abs(factor)),
         gain_db=gain_db,
         gain_name=reference.gain_name,
@@ -59,8 +59,7 @@ def difference_view(measured: Beam, reference: Beam, choice: Choice) -> View:
         warnings=reference.warnings,
     )
     between = replace(
-        ours,
-        vectors=lambda directions: ours.vectors(directions) - theirs.vectors(directions) / factor,
+        ours.with_vectors(lambda directions: ours.vectors(directions) - theirs.vectors(directions) / factor),
         supported=lambda directions: ours.supported(directions) & theirs.supported(directions),
         cut=ours.cut or theirs.cut,
         lines=ours.lines or theirs.lines,
@@ -71,6 +70,7 @@ def difference_view(measured: Beam, reference: Beam, choice: Choice) -> View:
         state=measured.state if measured.state == reference.state else None,
         far_field=between,
         peak_level=float(length(found - expected / factor).max()) or FAINTEST * second.peak_level,
+        is_eirp=False,  # so that all are drawn in dB or dBi
         error_db=None,
         warnings=(),
     )

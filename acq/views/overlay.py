@@ -159,6 +159,8 @@ def _scale(beams: Sequence[Beam], unit: str) -> tuple[Axis, list[float]]:
     if unit != "db" and len(gains) == len(beams):
         name = beams[0].gain_name if len({beam.gain_name for beam in beams}) == 1 else "gain"
         return Axis(name, "dBi", key=f"{name.replace(' ', '_')}_dbi"), gains
+    if not unit and all(beam.is_eirp for beam in beams):
+        return Axis("EIRP", "dBm", key="eirp_dbm"), [0.0] * len(beams)
     if unit != "db" and len(directivities) == len(beams):
         return Axis("directivity", "dBi", key="directivity_dbi"), directivities
     if unit == "dbi":
@@ -189,6 +191,8 @@ def _facts(beam: Beam) -> tuple[str, ...]:
         for name, value, doubt in figures
         if value is not None
     ]
+    powers = (("peak EIRP", point.peak_eirp_dbm), ("TRP", point.trp_dbm))
+    facts += [f"{name} {figure(dbm, 2)} dBm" for name, dbm in powers if dbm is not None]
     if metrics.peak_theta_deg is not None:
         facts.append(f"peak at θ = {metrics.peak_theta_deg:.1f}°, φ = {round(metrics.peak_phi_deg or 0, 1) % 360:.1f}°")
     widths = [f"{plane.beamwidth_deg:.1f}° ({plane.name})" for plane in metrics.planes if plane.beamwidth_deg]

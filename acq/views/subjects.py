@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from processing.arrays import Array, decibels, length
-from processing.gain import Curve, efficiency_warnings
+from processing.gain import Curve, calibration_warnings
 from processing.geometry.polarisation import Polarisation
 from processing.patterns.far_field import FarField
 from processing.patterns.metrics import measure
@@ -46,6 +46,7 @@ class Beam:
     gain_db: float | None
     gain_name: str
     directivity_db: float | None
+    is_eirp: bool = False
     error_db: float | None = None
     untreated: FarField | None = None
     warnings: tuple[str, ...] = ()
@@ -103,7 +104,7 @@ class Subject:
 def of_result(result: Summary, name: str = "", source: object = None, warnings: Sequence[str] = ()) -> Subject:
     """`warnings` are those of the samples."""
     points = tuple(sorted(result.frequencies, key=lambda entry: entry.freq_hz))
-    gain_name = "gain" if result.method == STORED else "realised gain"
+    gain_name = "gain" if result.method == STORED or any(point._is_absolute for point in points) else "realised gain"
     subject = Subject(name=name, state=result.state, points=points, gain_name=gain_name)
     beams = tuple(
         _beam(subject, source or object(), entry, warnings)
@@ -113,7 +114,7 @@ def of_result(result: Summary, name: str = "", source: object = None, warnings: 
     return replace(
         subject,
         beams=beams,
-        warnings=(*warnings, *result.warnings, *efficiency_warnings([one.total_efficiency for one in points])),
+        warnings=(*warnings, *result.warnings, *calibration_warnings(points)),
     )
 
 
@@ -140,7 +141,7 @@ def default_frequencies(available: Sequence[Array]) -> list[float]:
 def _beam(subject: Subject, source: object, entry: FrequencyResult, warnings: Sequence[str]) -> Beam:
     far_field, tops = entry._far_field, np.vstack([trace.toward(np.zeros(1)) for trace in entry._traces])
     levels = length(far_field.measured(far_field.vectors(tops), tops))
-    level = float(levels.max()) or 1.0
+    level = (entry._peak_level if far_field.steadied else float(levels.max())) or 1.0
     gain_db, directivity_db = (
         None if dbi is None else dbi - decibels(level) for dbi in (entry.peak_gain_dbi, entry.metrics.directivity_dbi)
     )
@@ -156,7 +157,8 @@ def _beam(subject: Subject, source: object, entry: FrequencyResult, warnings: Se
         gain_db=gain_db,
         gain_name=subject.gain_name,
         directivity_db=directivity_db,
+        is_eirp=far_field.unit == "eirp",
         error_db=entry.error_estimate_db,
         untreated=entry._untreated,
-        warnings=(*warnings, *entry.warnings, *efficiency_warnings([entry.total_efficiency])),
+        warnings=(*warnings, *entry.warnings, *calibration_warnings([entry])),
     )

@@ -10,6 +10,8 @@ METRICS = {
     "directivity_dbi": "dBi",
     "peak_gain_dbi": "dBi",
     "total_efficiency": "",
+    "peak_eirp_dbm": "dBm",
+    "trp_dbm": "dBm",
     "peak_theta_deg": "°",
     "peak_phi_deg": "°",
     "beamwidth_deg": "°",
@@ -31,7 +33,7 @@ ONLY_IN_PLANES = ("beamwidth_deg", "null_beamwidth_deg", "first_nulls_db")
 IN_PLANES = (*ONLY_IN_PLANES, "sidelobe_db")
 COMPONENTS = ("total", "co", "cross")
 VERDICTS = FAIL, UNKNOWN, MARGINAL, PASS = ("fail", "unknown", "marginal", "pass")  # the worst first
-NEEDS_GAIN = "there is no gain; give --gain FILE, or a pattern file that states it"
+NEEDS_GAIN = "there is no gain; give --gain FILE, [link] power with levels, or a file that states it"
 Points = tuple[tuple[float, float], ...]
 
 

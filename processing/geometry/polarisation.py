@@ -3,7 +3,6 @@
 from enum import Enum
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ..arrays import dot, length, unit
 from ..directions import angles, tangents
@@ -22,6 +21,8 @@ class Polarisation(Enum):
 @remembered
 def find_polarisation(poses: Poses) -> Polarisation:
     """Both, if most samples have a close neighbour that is polarised well across them."""
+    from scipy.spatial import KDTree  # planning meets this module through Pattern, and must not load SciPy
+
     away = poses[length(poses.position) > 0]
     directions = unit(away.position)
     some = slice(None, None, max(1, len(away) // 2000))

@@ -6,7 +6,7 @@ the dipoles onto the metal that radiates, and keeps them from standing in for th
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -69,7 +69,7 @@ def remove(far_field: FarField, box: Box, regions: Sequence[Box], error: float) 
         own[places] = part
     errors = OVERSURE * unwanted @ drawn(covariance[np.ix_(is_unwanted, is_unwanted)], np.random.default_rng(0), DRAWS)
     return Removal(
-        replace(far_field, vectors=lambda toward: far_field.vectors(toward) - far_vectors(k, filled, moments, toward)),
+        far_field.with_vectors(lambda toward: far_field.vectors(toward) - far_vectors(k, filled, moments, toward)),
         level_db(unwanted @ found[is_unwanted]),
         float(np.median([level_db(one) for one in errors.T])),
         level_db(wanted.ravel() - columns @ found),

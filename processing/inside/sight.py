@@ -1,6 +1,6 @@
 """All that is seen of the antenna at one frequency."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -113,7 +113,7 @@ class Sight:
                 f"a sphere of {distance_m:g} m does not clear the currents' box, {currents.box}; "
                 f"give at least {1.005 * nearest:.3g} m, or a tighter box"
             )
-        return replace(self._far_field, vectors=lambda directions: factor * currents.field_at(distance_m * directions))
+        return self._far_field.with_vectors(lambda directions: factor * currents.field_at(distance_m * directions))
 
     def _take_out(self) -> Removal:
         regions = self._choices.regions

@@ -13,13 +13,16 @@ from scipy.spatial import KDTree
 from ..arrays import Array
 from ..directions import angles, direction, spiral
 from ..errors import DataError
+from ..geometry.coverage import Coverage
 from ..geometry.cut import Cut
+from ..geometry.polarisation import Polarisation
 from .places import TOO_FEW, Places
 
 OfDirections = Callable[[Array], Array]
 WIDEST_GAP = 2.2  # in steps, so that one direction may be missing
 PATCH, IN_A_PATCH = 4.0, 150  # its width in steps, and the directions in and round it that its spline passes through
 CARRIED_ON = 1.5  # steps past the edge; further out, the power is the nearest sample's
+OFF_THE_POLES = 1.5  # steps, within which one polarisation alone depends on φ too much to be interpolated
 FINEST_GRID = 720  # rings
 
 
@@ -60,6 +63,13 @@ def over_sphere(places: Places, power: Array) -> OfDirections:
         return map_coordinates(torus, np.array(angles(directions)) * rings / np.pi, mode="grid-wrap", prefilter=False)
 
     return interpolated
+
+
+def covered(places: Places) -> OfDirections:
+    coverage = Coverage(places.directions, 0.0, WIDEST_GAP / 2 * places.step)
+    if places.polarisation not in (Polarisation.THETA, Polarisation.PHI):
+        return coverage
+    return lambda directions: coverage(directions) & (np.abs(directions[:, 2]) < np.cos(OFF_THE_POLES * places.step))
 
 
 def _by_patches(places: Places, power: Array, nodes: Array) -> Array:

@@ -1,32 +1,32 @@
 """The one way in for samples that are marked as levels only: their powers are the far field's, if they are far."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Array, dot, length
-from ..directions import angles, tangents
+from ..directions import angles, direction, tangents
 from ..errors import DataError
 from ..fitting.treater import Frequency, Rows, Treater
 from ..fitting.treatment import Treatment
-from ..geometry.coverage import Coverage
 from ..geometry.cut import find_cut
 from ..geometry.polarisation import Polarisation
 from ..methods import Method
 from ..patterns.far_field import FarField
 from ..patterns.pattern import Pattern
-from ..patterns.sampled import far_field_of, is_several_cuts
+from ..patterns.sampled import far_field_of, is_several_cuts, with_steadied
+from ..patterns.steadying import rounding_of, steadied
 from ..patterns.tabulated import find_grid, tabulate
 from ..quantity import Unit, is_far
 from ..samples import Readings
 from ..setup import Setup
 from ..transforms.outcome import Outcome
-from .interpolation import WIDEST_GAP, OfDirections, along_cut, over_sphere
+from .interpolation import OfDirections, along_cut, covered, over_sphere
 from .limits import NEEDS_PHASE, why_near, why_unusable, widest_step
 from .places import Places, find_places
 
-OFF_THE_POLES = 1.5  # steps, within which one polarisation alone depends on φ too much to be interpolated
 SLACK = 1.05  # so that no scan that was planned is refused for the poses that were read back
 LEAST_RELATED = 0.3  # correlation of the levels in neighbouring directions
 STEEPEST = 0.3  # of the peak's power, one step from it, if the beam is two steps wide
@@ -59,12 +59,19 @@ class Levels(Treater):
         if (is_given or not is_cut) and (grid := find_grid(poses)):
             given = tabulate(grid, readings.freq_hz, amplitudes, quantity.reads)._in(unit)
         if given and not is_cut and is_several_cuts(given):
-            far_field: FarField = far_field_of(given, 0)
+            far_field: FarField
+            far_field, steps = with_steadied(far_field_of(given, 0))
             warnings, between = list[str](), f"along {len(far_field.lines)} cuts"
         else:
             places = find_places(readings.poses, quantity.reads, *setup.aut_center)
             power = np.maximum(places.summing @ amplitudes[np.isfinite(frequency.column.values)] ** 2, 0)
             far_field = _far_field(readings.freq_hz, places, power, unit, given if is_given else None)
+            along = direction(np.array(np.pi / 2), places.cut.angle_along(places.directions)) if places.cut else None
+            rounding_db, steps = rounding_of(np.abs(readings.values)), {}
+            if steady := steadied(places.directions if along is None else along, power, along is None, rounding_db):
+                other = _far_field(readings.freq_hz, places, steady.power, unit, None)
+                far_field = replace(far_field, steadied=replace(other, ripple_db=steady.ripple_db))
+                steps = {"figures": steady.words}
             warnings, between = _warnings(places, power, setup, readings), f"between {len(power)} directions"
         is_whole = far_field.polarisation is Polarisation.BOTH
         warnings += [ONE_POLARISATION] * (not is_whole)
@@ -72,7 +79,7 @@ class Levels(Treater):
         summed = "both polarisations summed in power" if quantity.reads == "linear" else "the total level"
         return Treatment(
             outcome=Outcome(far_field=far_field, transform="levels", warnings=(NEEDS_PHASE, *warnings)),
-            steps={"levels": f"{summed if is_whole else 'one polarisation'}, interpolated {between}"},
+            steps={"levels": f"{summed if is_whole else 'one polarisation'}, interpolated {between}"} | steps,
         )
 
     def _as_pattern(self, frequency: Frequency, amplitudes: Array) -> tuple[Array, Unit | None]:
@@ -89,12 +96,12 @@ def _far_field(freq_hz: float, places: Places, power: Array, unit: Unit | None, 
     if places.cut:
         interpolated, supported = along_cut(places, places.cut, power)
     else:
-        interpolated, supported = over_sphere(places, power), _covered(places)
+        interpolated, supported = over_sphere(places, power), covered(places)
     return FarField(
         freq_hz=freq_hz,
         vectors=partial(_vectors, interpolated, FAINTEST * power.max()),
         supported=supported,
-        order=min(round(np.pi / 2 / places.step), 180),
+        order=places.order,
         polarisation=places.polarisation,
         cut=places.cut,
         has_phase=False,
@@ -105,13 +112,6 @@ def _far_field(freq_hz: float, places: Places, power: Array, unit: Unit | None, 
 
 def _vectors(power: OfDirections, floor: float, directions: Array) -> Array:
     return np.sqrt(np.maximum(power(directions), floor))[:, None] * tangents(*angles(directions))[0]
-
-
-def _covered(places: Places) -> OfDirections:
-    coverage = Coverage(places.directions, 0.0, WIDEST_GAP / 2 * places.step)
-    if places.polarisation not in (Polarisation.THETA, Polarisation.PHI):
-        return coverage
-    return lambda directions: coverage(directions) & (np.abs(directions[:, 2]) < np.cos(OFF_THE_POLES * places.step))
 
 
 def _is_like_noise(places: Places, level: Array) -> bool:

@@ -32,6 +32,10 @@ class Places:
     polarisation: Polarisation
     unpaired: int  # directions that were left out for want of a polarisation
 
+    @property
+    def order(self) -> int:
+        return min(round(np.pi / 2 / self.step), 180)
+
 
 @remembered
 def find_places(poses: Poses, reads: str, *center: float) -> Places:

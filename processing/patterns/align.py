@@ -43,7 +43,9 @@ def moved(far_field: FarField, alignment: Alignment) -> FarField:
         turned = far_field.measured(far_field.vectors(own), own) @ matrix.T
         return turned if shift is None else turned * np.exp(1j * k * directions @ shift)[:, None]
 
-    return replace(far_field, vectors=vectors, supported=lambda directions: far_field.supported(directions @ matrix))
+    return replace(
+        far_field.with_vectors(vectors), supported=lambda directions: far_field.supported(directions @ matrix)
+    )
 
 
 def alike(first: FarField, second: FarField) -> tuple[FarField, FarField]:
@@ -70,7 +72,7 @@ def alike(first: FarField, second: FarField) -> tuple[FarField, FarField]:
         def supported(directions: Array) -> Array:
             return one.supported(directions) & narrow.supported(directions) if follows else one.supported(directions)
 
-        return replace(kept, vectors=vectors, supported=supported, has_phase=has_phase)
+        return replace(kept.with_vectors(vectors), supported=supported, has_phase=has_phase)
 
     return reduced(first), reduced(second)
 

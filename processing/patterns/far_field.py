@@ -36,11 +36,17 @@ class FarField:
     has_phase: bool = True
     unit: Unit | None = None
     given: Pattern | None = None
+    steadied: "FarField | None" = None  # of noisy levels, to read the figures from
+    ripple_db: float = 0.0  # by which noise may still make the level rise and fall
 
     @property
     def circles(self) -> tuple[Cut, ...]:
         """The cut or the lines; none for a field that is known over a surface."""
         return (self.cut,) if self.cut else self.lines
+
+    def with_vectors(self, vectors: Callable[[Array], Array]) -> "FarField":
+        """Another field over the same directions, to which the values that were given no longer belong."""
+        return replace(self, vectors=vectors, given=None, steadied=None)
 
     def grid(self, step_deg: float) -> tuple[Array, Array]:
         full = angle_grid(step_deg)
@@ -91,7 +97,7 @@ class FarField:
     def sample(self, theta_deg: Array, phi_deg: Array) -> Pattern:
         pattern = self._interpolated(theta_deg, phi_deg)._in(self.unit)
         if self.given is None:
-            return replace(pattern, polarisations=None if self.has_phase else self.polarisations)
+            return pattern if self.has_phase else pattern._of(self.polarisation)
         rows, columns = shared_angles(theta_deg, self.given.theta_deg), shared_angles(phi_deg, self.given.phi_deg)
         if self.has_phase == (self.given.levels is None):
             here, there = np.ix_(rows[0], columns[0]), np.ix_(rows[1], columns[1])
@@ -99,10 +105,6 @@ class FarField:
                 ours, theirs = getattr(pattern, name)[0], getattr(self.given, name)[0]
                 ours[here] = np.where(self.given.valid[0][there], theirs[there], ours[here])
         return pattern._marked_as(self.given)
-
-    @property
-    def polarisations(self) -> int:
-        return 2 if self.polarisation is Polarisation.BOTH else 1
 
     def _interpolated(self, theta_deg: Array, phi_deg: Array) -> Pattern:
         theta, phi = np.radians(theta_deg)[:, None], np.radians(phi_deg)

@@ -21,7 +21,7 @@ from .gap import allow_for_gap
 from .main_beam import find_beam
 from .nulls import first_nulls
 from .phase_center import Coordinates, find_phase_center
-from .traces import HALF_POWER, beamwidth, beamwidth_error, principal_traces, sidelobe, trace_along
+from .traces import HALF_POWER, beamwidth, beamwidth_error, principal_traces, sidelobe, trace_along, where_measured
 from .traces import Trace as Trace
 
 CIRCULAR_BELOW_DB = 6
@@ -83,6 +83,7 @@ def measure(
     `error_db` is the pattern's error level, from which the ± figures follow. If the scan went `round_the_aut`,
     what is not valid is taken for a mast's gap, and the directivity allows for it.
     """
+    far_field = far_field.steadied or far_field
     directions, weights = far_field.quadrature()
     valid = far_field.supported(directions)
     if not valid.any():
@@ -105,6 +106,9 @@ def measure(
     else:
         is_linear = far_field.has_phase and axial_ratio_db >= CIRCULAR_BELOW_DB
         traces = principal_traces(far_field, peak, co_polar.real if is_linear else None)
+        if far_field.polarisation in (Polarisation.THETA, Polarisation.PHI):
+            is_phi, along = far_field.polarisation is Polarisation.PHI, co_polar.real if is_linear else None
+            traces = tuple(where_measured(trace, is_phi, along) for trace in traces)
     error = None if error_db is None else 10 ** (error_db / 20)
     planes = tuple(_plane_metrics(far_field, trace, error) for trace in traces)
     lobed = [plane for plane in planes if plane.sidelobe_db is not None]
@@ -159,7 +163,12 @@ def metric_warnings(metrics: Metrics, traces: tuple[Trace, ...]) -> list[str]:
     warnings = []
     for plane, trace in zip(metrics.planes, traces, strict=True):
         unfinished = [len(side) for side in trace.sides if np.all(side >= HALF_POWER)]
-        if plane.beamwidth_deg is None and unfinished and not trace.valid.all():
+        if plane.beamwidth_deg is None and unfinished and trace.lacks_component:
+            warnings.append(
+                f"there is no beamwidth in the {plane.name} plane, where the beam's field turns into the component "
+                "that was not measured; give both polarisations"
+            )
+        elif plane.beamwidth_deg is None and unfinished and not trace.valid.all():
             where = "of the cut" if plane.name == "cut" else f"in the {plane.name} plane"
             warnings.append(
                 f"there is no beamwidth {where}: invalid directions interrupt the beam "
@@ -183,7 +192,7 @@ def peak_direction(metrics: Metrics) -> Array:
 def peak_level(far_field: FarField, metrics: Metrics) -> float | None:
     if metrics.peak_theta_deg is None:
         return None
-    peak = peak_direction(metrics)[None]
+    far_field, peak = far_field.steadied or far_field, peak_direction(metrics)[None]
     return float(length(far_field.measured(far_field.vectors(peak), peak))[0])
 
 
@@ -215,7 +224,11 @@ def _find_peak(far_field: FarField, directions: Array, power: Array) -> Array:
 
 
 def _plane_metrics(far_field: FarField, trace: Trace, error: float | None) -> PlaneMetrics:
-    width, lobe, (before, after) = beamwidth(trace), sidelobe(trace), first_nulls(far_field, trace, error)
+    width, lobe, (before, after) = (
+        beamwidth(trace),
+        sidelobe(trace, far_field.ripple_db),
+        first_nulls(far_field, trace, error),
+    )
     between = None if before.angle_deg is None or after.angle_deg is None else after.angle_deg - before.angle_deg
     doubts = [null.uncertainty_deg for null in (before, after) if null.uncertainty_deg is not None]
     return PlaneMetrics(

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import DataError
+from ..geometry.polarisation import Polarisation
 from ..quantity import Unit
 from ..samples import frequency_index
 
@@ -25,6 +26,7 @@ class Pattern:
     and `valid` is False where the scan does not support the value. If `is_gain`, |E|² is gain.
     A pattern that was measured without phase has neither component, but only `levels`: |E|, in the same shape.
     If `is_eirp`, |E|² is the EIRP in milliwatts. `polarisations` says that 1 or 2 were measured, if that is known.
+    Levels of Eθ or Eφ alone have a `pol_deg` of 0 or 90.
     """
 
     freq_hz: Array
@@ -37,6 +39,7 @@ class Pattern:
     levels: Array | None = None
     is_eirp: bool = False
     polarisations: int | None = None
+    pol_deg: int | None = None
 
     def __post_init__(self) -> None:
         shape = (len(self.freq_hz), len(self.theta_deg), len(self.phi_deg))
@@ -58,8 +61,12 @@ class Pattern:
     def _in(self, unit: Unit | None) -> Pattern:
         return replace(self, is_gain=unit == "gain", is_eirp=unit == "eirp")
 
+    def _of(self, polarisation: Polarisation) -> Pattern:
+        pol_deg = None if self.levels is None else {Polarisation.THETA: 0, Polarisation.PHI: 90}.get(polarisation)
+        return replace(self, polarisations=2 if polarisation is Polarisation.BOTH else 1, pol_deg=pol_deg)
+
     def _marked_as(self, other: Pattern) -> Pattern:
-        return replace(self._in(other._unit), polarisations=other.polarisations)
+        return replace(self._in(other._unit), polarisations=other.polarisations, pol_deg=other.pol_deg)
 
     def _mean_power(self, index: int) -> float | None:
         """Over the sphere; None unless the pattern holds all of it."""

@@ -1,7 +1,7 @@
 """A stored pattern as a far field, so that it is measured and drawn as a solved one is."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,8 +11,9 @@ from ..directions import Z, angles, direction, tangents
 from ..geometry.cut import Cut
 from ..geometry.polarisation import Polarisation
 from .far_field import FarField
-from .pattern import Pattern
+from .pattern import Pattern, of_levels
 from .splines import SAME_DEG, Axis, Patches
+from .steadying import rounding_of, steadied
 
 CUTS_APART_DEG = 45  # from this step on, a grid is a few cuts, between which nothing is known
 FEWEST_ON_A_CUT = 4
@@ -44,6 +45,8 @@ def far_field_of(pattern: Pattern, index: int) -> Interpolated:
     circles = list(_circles(theta, phi, fields))
     pieces: list[_Piece] = [_Circle(*circle, has_phase) for circle in circles]
     if not pieces and min(len(theta), len(phi)) > 1:
+        if not has_phase and pattern.pol_deg is not None:  # at a pole, such a level is one for each φ
+            fields[:, theta % 180 == 0] = np.nan
         pieces = [_Surface(theta, phi, fields, has_phase)]
     cuts = tuple(cut for cut, _, _ in circles)
 
@@ -82,6 +85,24 @@ def far_field_of(pattern: Pattern, index: int) -> Interpolated:
     )
 
 
+def with_steadied(far_field: Interpolated) -> tuple[Interpolated, dict[str, str]]:
+    """Of levels, with the step that says so if they are noisy."""
+    if (given := far_field.given) is None or given.levels is None:
+        return far_field, {}
+    theta, phi = np.radians(np.meshgrid(given.theta_deg, given.phi_deg, indexing="ij"))
+    known = given.valid[0] & (np.sin(theta) > 1e-9)  # a pole is stored many times
+    directions, levels = direction(theta, phi)[known], given.levels.copy()
+    if far_field.cut:
+        directions = direction(np.array(np.pi / 2), far_field.cut.angle_along(directions))
+    amplitudes = levels[0][known]
+    if not (steady := steadied(directions, amplitudes**2, not far_field.circles, rounding_of(amplitudes))):
+        return far_field, {}
+    levels[0][known] = np.sqrt(steady.power)
+    other = far_field_of(of_levels(given.freq_hz, given.theta_deg, given.phi_deg, levels)._marked_as(given), 0)
+    other = replace(other, ripple_db=steady.ripple_db)
+    return replace(far_field, steadied=other, is_resolved=other.is_resolved), {"figures": steady.words}
+
+
 def is_several_cuts(pattern: Pattern) -> bool:
     return len(list(_circles(*_tidied(pattern, 0)[:3]))) > 1
 
@@ -102,7 +123,7 @@ def _tidied(pattern: Pattern, index: int) -> tuple[Array, Array, Array, Polarisa
     if pattern.levels is None and not measured.all():
         polarisation = Polarisation.THETA if measured[0] else Polarisation.PHI
     elif pattern.polarisations == 1:
-        polarisation = Polarisation.SINGLE
+        polarisation = {0: Polarisation.THETA, 90: Polarisation.PHI, None: Polarisation.SINGLE}[pattern.pol_deg]
     plain = np.nan_to_num(fields)
     # A plane in one polarisation is written as two components, which are in phase to the last digit.
     is_linear = np.abs((plain[0] * plain[1].conj()).imag).max() <= IN_PHASE * np.abs(plain).max() ** 2

@@ -1,6 +1,6 @@
 """Samples of a far field that lie on a grid of θ and φ, as the pattern that they are. Nothing is fitted."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -96,7 +96,7 @@ def tabulate(grid: Grid, freq_hz: float, values: Array, reads: str | None) -> Pa
         if polarisation in (Polarisation.THETA, Polarisation.PHI):
             _one_component_at_poles(grid, power, known, np.abs(values) ** 2, polarisation)
         pattern = of_levels(np.array([freq_hz]), grid.theta_deg, grid.phi_deg, np.sqrt(power)[None])
-    return replace(pattern, polarisations=2 if polarisation is Polarisation.BOTH else 1)
+    return pattern._of(polarisation)
 
 
 def _polarisation(angle: Array, paired: Array) -> Polarisation:

@@ -1,17 +1,20 @@
 """The far field round circles through its peak, and the beamwidths and sidelobes that are read there."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import binary_opening
 
-from ..arrays import Array, decibels, length
-from ..directions import X, Z, frame_about
+from ..arrays import Array, decibels, dot, length
+from ..directions import X, Z, angles, frame_about, tangents
 from ..geometry.cut import Cut
 from .error_bars import amplitude_error
 from .far_field import FarField
 
 HALF_POWER = np.sqrt(0.5)
+MOSTLY_MEASURED = 10 ** (-0.25 / 20)  # of the co-polar field; a loss that narrows a beam by 4 %
+PAST_A_POLE_DEG = 4  # a plane that just misses a pole sees θ̂ swing round there
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +26,7 @@ class Trace:
     directions: Array
     magnitude: Array
     valid: Array
+    lacks_component: bool = False
 
     @property
     def step_deg(self) -> float:
@@ -65,6 +69,19 @@ def principal_traces(far_field: FarField, peak: Array, e_direction: Array | None
     )
 
 
+def where_measured(trace: Trace, is_phi: bool, co_polar: Array | None) -> Trace:
+    """With Eθ or Eφ alone, a plane is valid only where the peak's polarisation, carried along it, is that one."""
+    _, down, peak, up = trace.directions[:: len(trace.directions) // 4]
+    ahead, measured = (up - down) / 2, tangents(*angles(trace.directions))[is_phi]
+    co_polar = tangents(*angles(peak))[is_phi] if co_polar is None else co_polar
+    normal = np.cross(peak, ahead)
+    carried = (co_polar @ normal) * normal + (co_polar @ ahead) * np.cross(normal, trace.directions)
+    is_lost = np.abs(dot(carried, measured)) < MOSTLY_MEASURED * length(carried)
+    is_lost = binary_opening(is_lost, np.ones(round(PAST_A_POLE_DEG / trace.step_deg)), border_value=1)
+    is_lost[len(is_lost) // 2] = False
+    return replace(trace, valid=trace.valid & ~is_lost, lacks_component=bool(is_lost.any()))
+
+
 def trace_along(far_field: FarField, cut: Cut, top: Array) -> Trace:
     """One of several lines is named after its constant angle."""
     theta, phi = cut.restrict(np.zeros(1), np.zeros(1))
@@ -94,12 +111,18 @@ def beamwidth_error(trace: Trace, width: float, error: float) -> float | None:
     return None if wide is None or narrow is None else max(wide - width, width - narrow)
 
 
-def sidelobe(trace: Trace) -> float | None:
-    """The highest maximum outside the main beam, a back lobe included."""
+def sidelobe(trace: Trace, ripple_db: float = 0.0) -> float | None:
+    """The highest maximum outside the main beam, a back lobe included, that stands out by more than the ripple."""
     level, middle = trace.magnitude / trace.magnitude[len(trace.magnitude) // 2], len(trace.magnitude) // 2
     is_lobe = (level > np.roll(level, 1)) & (level >= np.roll(level, -1))
     is_lobe &= trace.valid & np.roll(trace.valid, 1) & np.roll(trace.valid, -1)
     for way, side in zip((1, -1), trace.sides, strict=True):
         in_beam = np.count_nonzero(np.cumprod(side >= HALF_POWER))
+        if ripple_db:
+            in_beam = np.count_nonzero(np.cumprod((side >= HALF_POWER) | ~_has_risen(side, ripple_db)))
         is_lobe[(middle + way * np.arange(in_beam)) % len(level)] = False
     return decibels(level[is_lobe].max()) if is_lobe.any() else None
+
+
+def _has_risen(side: Array, ripple_db: float) -> Array:
+    return side > np.minimum.accumulate(side) * 10 ** (ripple_db / 20)

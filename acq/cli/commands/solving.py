@@ -25,7 +25,7 @@ Jobs = Annotated[int | None, typer.Option(metavar="N", min=1, max=1024, help="Co
 @app.command()
 def process(
     sources: Annotated[
-        list[Path], typer.Argument(metavar="INPUT...", help="Runs, tables, array files or Touchstone folders.")
+        list[Path], typer.Argument(metavar="INPUT...", help="Runs, tables, array files, folders or patterns.")
     ],
     out: Annotated[
         list[Path] | None,
@@ -51,7 +51,7 @@ def process(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Turn samples into a far field."""
+    """Turn samples into a far field, and give its figures."""
     from ...batch.spreading import Request
     from ..processing import process_command
     from ..solving import Workers
@@ -178,7 +178,7 @@ def convert(
     setup: SetupPath = None,
     state: State = None,
 ) -> None:
-    """Convert a pattern to a pattern, or samples to a table or a Touchstone folder."""
+    """Convert a far field to a pattern file, or samples to a table or a Touchstone folder."""
     from ..files import convert_command
 
     convert_command(source, out, freq or [], step, components, setup, state)
@@ -186,16 +186,17 @@ def convert(
 
 @app.command()
 def compare(
-    pattern: Annotated[Path, typer.Argument(metavar="A", help="Pattern to judge.")],
+    pattern: Annotated[Path, typer.Argument(metavar="A", help="Pattern, or table of a far field, to judge.")],
     reference: Annotated[Path, typer.Argument(metavar="B", help="Reference pattern.")],
     freq: Freqs = None,
     fit: Annotated[bool, typer.Option("--fit", help="First turn and move B to fit A.")] = False,
+    setup: SetupPath = None,
     as_json: Json = False,
 ) -> None:
     """Give the error level of pattern A against reference B, and their envelope correlation."""
     from ..comparing import compare_command
 
-    compare_command(pattern, reference, freq or [], fit, as_json)
+    compare_command(pattern, reference, freq or [], fit, as_json, setup)
 
 
 @app.command()

@@ -11,7 +11,7 @@ from processing.poses import Poses
 from processing.quantity import FAR_M, Quantity, Unit, to_far
 from processing.samples import Samples
 
-from ...errors import InputError
+from ...errors import InputError, NoFrequency
 from ...scanfile.table_section import TableSection
 from ..sample_table import gather
 from ..table import Array
@@ -61,7 +61,7 @@ def _rows(columns: dict[str, Column], section: TableSection, source: str, freq_h
     notes += [f"the column {columns[role].name!r} is empty, so {WITHOUT[role]}" for role in empty]
     if "frequency" not in places:
         if section.frequency is None and len(freq_hz) != 1:
-            raise InputError(f"{source} names no frequency; give one --freq, or [table] frequency in a setup file")
+            raise NoFrequency(f"{source} names no frequency; give one --freq, or [table] frequency in a setup file")
         places["frequency"] = np.full(len(values), section.frequency or freq_hz[0])
     if (lowest := places["frequency"][placed].min()) < 1e3:
         raise InputError(f"{source} has a frequency of {lowest:g} Hz; check that column's unit")

@@ -2,6 +2,7 @@
 
 from io import BytesIO
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from processing.patterns.pattern import MOST_VALUES, Pattern, of_levels
 
 from ...errors import InputError
-from ..table import Array
+from ..marks import MARKS, component_of, with_marks
 from ..text import replacing
 
 FORMAT, VERSION = "echorange pattern", 2
@@ -36,8 +37,8 @@ def read(data: bytes, name: str) -> Pattern:
             kinds, make = (LEVELS, of_levels) if "levels" in file else (FIELDS, Pattern)
             if any(file[key].size > MOST_VALUES for key in kinds):
                 raise InputError(f"{name} claims more than {MOST_VALUES:,} values; write fewer frequencies to it")
-            arrays: dict[str, Array] = {key: np.asarray(file[key][()], kind) for key, kind in kinds.items()}
-            return make(**arrays, is_gain=bool(file.attrs["is_gain"]))
+            arrays: dict[str, Any] = {key: np.asarray(file[key][()], kind) for key, kind in kinds.items()}
+            return with_marks(make(**arrays), {key: int(file.attrs[key]) for key in MARKS if key in file.attrs})
     except (OSError, KeyError, TypeError, OverflowError, RuntimeError):
         raise InputError(f"{name} is not a whole pattern file; if it is a copy, copy it again") from None
 
@@ -46,5 +47,6 @@ def write(pattern: Pattern, path: Path) -> None:
     with replacing(path) as scratch, h5py.File(scratch, "w") as file:
         version, kinds = (1, FIELDS) if pattern.levels is None else (VERSION, LEVELS)
         file.attrs.update(format=FORMAT, format_version=version, is_gain=pattern.is_gain)
+        file.attrs.update(is_eirp=pattern.is_eirp, polarisations=pattern.polarisations or 0, **component_of(pattern))
         for key in kinds:
             file.create_dataset(key, data=getattr(pattern, key), fletcher32=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from processing.patterns.pattern import Pattern, of_levels
 
+from ..marks import MARKS, as_columns, marks_of, read_marks, with_marks
 from ..table import LEVEL, Array, as_level, holds_levels, read_table, write_table
 from .grid import on_grid
 
@@ -17,7 +18,7 @@ REQUIRED = (*AXES, "etheta_re", "etheta_im", "ephi_re", "ephi_im")
 def read(data: bytes, name: str) -> Pattern:
     """Directions that the file leaves out are marked invalid."""
     is_levels = holds_levels(data, name, "etheta_re")
-    table = read_table(data, name, (*AXES, LEVEL) if is_levels else REQUIRED, ["valid"])
+    table = read_table(data, name, (*AXES, LEVEL) if is_levels else REQUIRED, ["valid", *MARKS])
     coordinates = table.finite(*AXES)
     table.require(coordinates[:, 0] >= 1e3, "freq_hz is below 1 kHz; give it in hertz, not MHz or GHz")
     table.require(np.abs(coordinates[:, 1]) <= 180, "theta_deg is beyond 180; check the order of the columns")
@@ -32,10 +33,10 @@ def read(data: bytes, name: str) -> Pattern:
 
     pattern, same = on_grid(name, coordinates[:, 0], coordinates[:, 1], coordinates[:, 2], fields, valid)
     table.require(same, "this frequency and direction come again later with another value; keep one")
-    if not is_levels:
-        return pattern
-    levels = np.where(pattern.valid, np.abs(pattern.e_theta), np.nan)
-    return of_levels(pattern.freq_hz, pattern.theta_deg, pattern.phi_deg, levels)
+    if is_levels:
+        levels = np.where(pattern.valid, np.abs(pattern.e_theta), np.nan)
+        pattern = of_levels(pattern.freq_hz, pattern.theta_deg, pattern.phi_deg, levels)
+    return with_marks(pattern, read_marks(table, MARKS))
 
 
 def write(pattern: Pattern, path: Path) -> None:
@@ -44,9 +45,10 @@ def write(pattern: Pattern, path: Path) -> None:
 
 def _blocks(pattern: Pattern) -> Iterator[dict[str, Array]]:
     theta, phi = (a.ravel() for a in np.meshgrid(pattern.theta_deg, pattern.phi_deg, indexing="ij"))
+    marks = as_columns(marks_of(pattern), len(theta))
     for index, freq_hz in enumerate(pattern.freq_hz):
         axes = dict(zip(AXES, (np.full(len(theta), freq_hz), theta, phi), strict=True))
-        yield axes | _values(pattern, index) | {"valid": pattern.valid[index].ravel().astype(int)}
+        yield axes | _values(pattern, index) | {"valid": pattern.valid[index].ravel().astype(int)} | marks
 
 
 def _values(pattern: Pattern, index: int) -> dict[str, Array]:
