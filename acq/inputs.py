@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from processing.acceptance.rules import Rule
-from processing.arrays import distinct_rows
 from processing.link import Link
 from processing.samples import Samples
 from processing.setup import Setup
 
 from .errors import InputError
+from .formats.grouping import alike_rows, surely_differ
 from .formats.lab.centring import centred
 from .formats.lab.geometry import to_samples
 from .formats.lab.touchstone import read_folder
@@ -81,12 +81,19 @@ def read_samples(
     ):
         samples, found = centred(samples)
         notes += found
-    poses = samples.probe.seen_from(samples.aut.position, samples.aut.rotation)
-    place = np.column_stack([poses.position / max(1, np.abs(poses.position).max()), poses.rotation.reshape(-1, 9)])
-    place = place[np.hypot(*place[:, :2].T) > 1e-7]  # a sphere's poles repeat by design
-    if repeated := len(place) - len(distinct_rows(place.round(7) + 0.0)[0]):
+    if repeated := _repeated_poses(samples):
         notes.append(f"{repeated} of {len(samples)} samples repeat the pose of another; all were used")
     return samples, notes
+
+
+def _repeated_poses(samples: Samples) -> int:
+    poses = samples.probe.seen_from(samples.aut.position, samples.aut.rotation)
+    position = poses.position / max(1, np.abs(poses.position).max())
+    if surely_differ(position.round(7)):
+        return 0
+    place = np.column_stack([position, poses.rotation.reshape(-1, 9)])
+    place = place[np.hypot(*place[:, :2].T) > 1e-7]  # a sphere's poles repeat by design
+    return len(place) and len(place) - len(alike_rows((place.round(7) + 0.0).T)[0])
 
 
 def unused_by_run(setup: Path | None) -> list[str]:

@@ -53,9 +53,9 @@ _RANGE = _row(_REAL, _REAL, _WHOLE)
 _SPH_SIZES = _row(*[_WHOLE] * 3, rf"\d+(?:{_GAP}\d+)?")
 
 RUN = Format("", (rf"\A{BINARY}hdf5\nformat=echorange run$",), (".h5", ".hdf5"))
-SAMPLE_TABLE = Format("sample_table", (r"pol[_ -]x|pol_z",))
+SAMPLE_TABLE = Format("sample_table", (r"pol[_ -]x(?![_ -]?pol)|pol_z",))
 # Workbooks, and any text that nothing else claims.
-TABLE = Format("lab.tables", (rf"\A{BINARY}pk",), (".csv", ".tsv", ".txt", ".dat", ".xlsx"))
+TABLE = Format("lab.tables", (rf"\A{BINARY}pk",), (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods"))
 ALL = (
     RUN,
     Format("pattern_files.table", (*_PATTERN_AXES, r"etheta[_ -]re|^(?=.*level[_ -]db).*\bvalid\b"), (".csv",)),

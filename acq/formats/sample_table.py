@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from processing.arrays import distinct_rows
 from processing.poses import Poses
 from processing.samples import Samples, at_frequency
 
 from ..errors import InputError
+from .grouping import alike_rows, kinds_of, surely_differ
 from .marks import SAMPLE_MARKS, as_columns, marks_of_samples, quantity_of, read_marks
 from .pose_columns import LOOK, POL, POSITION, directions, probe_poses
 from .table import LEVEL, Array, Table, as_level, holds_levels, read_table, write_table
@@ -29,12 +29,14 @@ def read_sample_table(path: Path) -> Samples:
     table = read_table(data, str(path), (*PLACE, LEVEL) if is_levels else (*PLACE, "re", "im"), OPTIONAL)
     row_hz = table.finite("freq_hz")[:, 0]
     table.require(row_hz >= LOWEST_HZ, "freq_hz is below 1 kHz; give it in hertz, not MHz or GHz")
+    values = table.amplitudes() if is_levels else table.complex("re", "im")
+    first, place = alike_rows(one for name, one in table.columns.items() if name not in ("freq_hz", "re", "im", LEVEL))
+    table = table[first]
     pol = directions(table, POL)
     assert pol is not None
     probe, aut = probe_poses(table, pol), _aut_poses(table)
     labels = {name: table.finite(name)[:, 0] for name in ("seq", "channel") if name in table}
-    values = table.amplitudes() if is_levels else table.complex("re", "im")
-    samples = gather(str(path), row_hz, values, probe, aut, labels, table.columns.get("time_s"))
+    samples = gather(str(path), row_hz, values, probe, aut, labels, table.columns.get("time_s"), place)
     samples.levels_only, samples._quantity = is_levels, quantity_of(read_marks(table, SAMPLE_MARKS))
     return samples
 
@@ -47,17 +49,22 @@ def gather(
     aut: Poses,
     labels: dict[str, Array] | None = None,
     time_s: Array | None = None,
+    place: Array | None = None,
 ) -> Samples:
-    """Rows of one value each, as sweeps."""
-    labels = labels or {}
-    freq_hz, column = np.unique(row_hz, return_inverse=True)
-    identity = np.column_stack(
-        [*labels.values(), probe.position, probe.pol, probe.look, aut.position, aut.rotation.reshape(-1, 9)]
-    )
-    first, sample = _samples_of_rows(identity, column)
-    is_split = "seq" in labels and len(first) > len(np.unique(labels["seq"]))
-    if is_split and (in_flight := _in_flight(freq_hz, column, row_values, probe, aut, labels, time_s)):
-        return in_flight
+    """Rows of one value each, as sweeps.
+
+    The poses, labels and times are by row, or else by `place`,
+    which numbers the rows' places in the order of their first coming.
+    """
+    labels, place = labels or {}, np.arange(len(row_hz)) if place is None else place
+    first, column = kinds_of(row_hz)
+    freq_hz, column = np.sort(row_hz[first]), np.argsort(np.argsort(row_hz[first]))[column]
+    first, sample = _samples_of_rows(_pose_of_each(probe, aut, labels), place, column)
+    if "seq" in labels and len(first) > len(np.unique(labels["seq"])):
+        by_row = {name: one[place] for name, one in labels.items()}
+        times = None if time_s is None else time_s[place]
+        if in_flight := _in_flight(freq_hz, column, row_values, probe[place], aut[place], by_row, times):
+            return in_flight
     if len(first) * len(freq_hz) > MOST_VALUES:
         raise InputError(
             f"{source} has {len(first):,} poses and {len(freq_hz):,} frequencies, nearly all of them apart; "
@@ -65,11 +72,12 @@ def gather(
         )
     values = np.full((len(first), len(freq_hz)), np.nan, complex)
     values[sample, column] = row_values
+    is_each_once = np.array_equal(first, np.arange(len(probe)))
     return Samples(
         freq_hz,
         values,
-        probe[first],
-        aut[first],
+        probe if is_each_once else probe[first],
+        aut if is_each_once else aut[first],
         channel=labels["channel"][first] if "channel" in labels else None,
         seq=labels["seq"][first] if "seq" in labels else None,
         time_s=None if time_s is None else time_s[first],
@@ -131,17 +139,27 @@ def _aut_poses(table: Table) -> Poses:
     return Poses(position, Rotation.from_rotvec(azimuth * [0, 0, 1], degrees=True).as_matrix())
 
 
-def _samples_of_rows(identity: Array, column: Array) -> tuple[Array, Array]:
-    """The first row of each sample, and the sample of each row. A pose visited again is a new sample."""
-    varying = identity[:, np.r_[True, np.ptp(identity[:, 1:], axis=0) > 0]] + 0.0
-    pose = distinct_rows(varying)[1]
+def _pose_of_each(probe: Poses, aut: Poses, labels: dict[str, Array]) -> Array:
+    if surely_differ(probe.position):
+        return np.arange(len(probe))
+    parts = (probe.position, probe.pol, probe.look, aut.position, aut.rotation.reshape(-1, 9))
+    return alike_rows([*labels.values(), *(one + 0.0 for part in parts for one in part.T)])[1]
+
+
+def _samples_of_rows(pose: Array, place: Array, column: Array) -> tuple[Array, Array]:
+    """The place of each sample's first row, and the sample of each row. A pose visited again is a new sample."""
+    first, pose, width = kinds_of(pose)[0], pose[place], column.max() + 1
+    if len(first) * width <= MOST_VALUES:
+        is_taken = np.zeros(len(first) * width, bool)
+        is_taken[pose * width + column] = True
+        if np.count_nonzero(is_taken) == len(pose):
+            return first, pose
     order = np.lexsort((column, pose))
     fresh = np.r_[True, (np.diff(pose[order]) != 0) | (np.diff(column[order]) != 0)]
     visit = np.empty(len(pose), int)
     visit[order] = np.arange(len(pose)) - np.flatnonzero(fresh)[np.cumsum(fresh) - 1]
-    _, first, sample = np.unique(pose * (visit.max() + 1) + visit, return_index=True, return_inverse=True)
-    as_listed = np.argsort(first)
-    return first[as_listed], np.argsort(as_listed)[sample]
+    first, sample = kinds_of(pose * (visit.max() + 1) + visit)
+    return place[first], sample
 
 
 def _blocks(samples: Samples) -> Iterator[dict[str, Array]]:

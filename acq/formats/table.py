@@ -1,10 +1,8 @@
 """Tables of numbers under a header, as programs and spreadsheets save them."""
 
-import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, suggest
+from .cells import DELIMITERS, Body, first_lines, split
+from .rows import read_rows
 from .text import HEAD_BYTES, decode, replacing
 
 Array = NDArray[Any]
 HEADER_WITHIN_LINES = 100
-DELIMITERS = ",;\t| "
-ROWS_PER_PASS = 50_000
 LEVEL = "level_db"  # stands for the complex columns of a table that has no phase
-_MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
-_SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|VALUE!|REF!|NUM!|NAME\?)")
-_WORDS = {"true": 1.0, "false": 0.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +34,9 @@ class Table:
     def require(self, good: Array, problem: str) -> None:
         if not good.all():
             raise InputError(f"{self.name}, line {self.lines[np.argmin(good)]}: {problem}")
+
+    def __getitem__(self, rows: Array) -> "Table":
+        return Table(self.name, {name: column[rows] for name, column in self.columns.items()}, self.lines[rows])
 
     def finite(self, *names: str) -> Array:
         """Columns in which every row must have a number, side by side."""
@@ -71,7 +69,8 @@ def holds_levels(data: bytes, name: str, complex_column: str) -> bool:
 
 def read_table(data: bytes, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
     """The named columns; others are skipped, unless they look like a slip for an optional one."""
-    lines = decode(data, name).split("\n")
+    text = decode(data, name)
+    starts, lines = zip(*first_lines(text, HEADER_WITHIN_LINES), strict=True)
     at, delimiter, header = _find_header(lines, name, required)
     wanted = [column for column in (*required, *optional) if column in header]
     for column in header:
@@ -81,30 +80,9 @@ def read_table(data: bytes, name: str, required: Sequence[str], optional: Sequen
         if column not in wanted and meant:
             raise InputError(f"{name}, line {at + 1}: unknown column {column}; did you mean {meant[0]}?")
 
-    columns, numbers = read_columns(lines, at, delimiter, header, [header.index(one) for one in wanted], name, {})
-    return Table(name, dict(zip(wanted, columns, strict=True)), numbers)
-
-
-def read_columns(
-    lines: list[str],
-    at: int,
-    delimiter: str,
-    header: list[str],
-    places: list[int],
-    name: str,
-    words: Mapping[int, Mapping[str, float]],
-) -> tuple[list[Array], Array]:
-    """The columns at `places` under line `at`, and each row's line number. `words` may stand for numbers in some."""
-    rows, blocks, numbers = _rows(lines, at, delimiter, header, name), [], []
-    while block := list(islice(rows, ROWS_PER_PASS)):
-        numbers.append(np.array([number for number, _ in block]))
-        cells = list(zip(*(row for _, row in block), strict=False))
-        blocks.append(
-            [_numbers(cells[p], numbers[-1], name, header[p], delimiter, words.get(p, _WORDS)) for p in places]
-        )
-    if not blocks:
-        raise InputError(f"{name} has a header but no rows")
-    return [np.concatenate(parts) for parts in zip(*blocks, strict=True)], np.concatenate(numbers)
+    body = Body(name, text, starts[at] + len(lines[at]) + 1, at + 2, delimiter, header, lines[at])
+    rows = read_rows(body, dict.fromkeys(map(header.index, wanted)))
+    return Table(name, {column: rows.column(header.index(column)) for column in wanted}, rows.lines)
 
 
 def write_table(path: Path, blocks: Iterator[Mapping[str, Array]]) -> None:
@@ -125,24 +103,13 @@ def _resembles(column: str, known: str) -> bool:
     )
 
 
-def split(line: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        return line.split()
-    line = line.replace('"', "") if len(line) > csv.field_size_limit() else line
-    return (
-        next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if '"' in line else line.split(delimiter)
-    )
-
-
 def _names(line: str, delimiter: str) -> list[str]:
     return [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in split(line.lstrip("#% "), delimiter)]
 
 
-def _find_header(lines: list[str], name: str, required: Sequence[str]) -> tuple[int, str, list[str]]:
+def _find_header(lines: Sequence[str], name: str, required: Sequence[str]) -> tuple[int, str, list[str]]:
     candidates = (
-        (at, delimiter, _names(line[:100_000], delimiter))
-        for at, line in enumerate(lines[:HEADER_WITHIN_LINES])
-        for delimiter in DELIMITERS
+        (at, delimiter, _names(line[:100_000], delimiter)) for at, line in enumerate(lines) for delimiter in DELIMITERS
     )
     at, delimiter, header = max(candidates, key=lambda candidate: len(set(required) & set(candidate[2])))
     missing = [column for column in required if column not in header]
@@ -155,39 +122,3 @@ def _find_header(lines: list[str], name: str, required: Sequence[str]) -> tuple[
     while not header[-1]:
         header.pop()
     return at, delimiter, header
-
-
-def _rows(lines: list[str], at: int, delimiter: str, header: list[str], name: str) -> Iterator[tuple[int, list[str]]]:
-    for number, line in enumerate(islice(lines, at + 1, None), start=at + 2):
-        content = line.strip(f'{delimiter} \t"\xa0')
-        is_comment = content.startswith("#") and not _SPREADSHEET_ERROR.match(content)
-        if not content or is_comment or line == lines[at]:
-            continue
-        row = split(line[:1_000_000], delimiter)
-        if len(row) < len(header) or any(cell.strip() for cell in row[len(header) :]):
-            raise InputError(
-                f"{name}, line {number}: {len(row)} values under {len(header)} columns; mend or delete the line"
-            )
-        yield number, row
-
-
-def _numbers(
-    cells: Sequence[str], lines: Array, name: str, column: str, delimiter: str, words: Mapping[str, float]
-) -> Array:
-    try:
-        return np.array(cells, float)
-    except ValueError:
-        pass
-    out = np.empty(len(cells))
-    for i, cell in enumerate(cells):
-        text = cell.strip().lower().replace("−", "-")
-        if delimiter != "," or not re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
-            text = text.replace(",", ".")
-        try:
-            out[i] = np.nan if text in _MISSING else words[text] if text in words else float(text)
-        except ValueError:
-            raise InputError(
-                f"{name}, line {lines[i]}: {column} is {cell.strip()[:40]!r}, which is not a plain number; "
-                "write it without units or thousands separators"
-            ) from None
-    return out

@@ -17,6 +17,7 @@ BENCHMARKS = (
     "simulator",
     "scan_time",
     "start_up",
+    "tables",
     "spreading",
     "large",
     "scaling",

@@ -64,7 +64,7 @@ def test_one_log_as_people_save_it(tmp_path, text, encoding, table):
         ("angle,f_ghz,mag,phase\n15,3,4,50\n", "'mag' has no unit"),
         ("angle,az,f_ghz,re,im\n15,15,3,4,5\n", "both 'angle' and 'az'"),
         ("angle,2e9,2e9\n15,3,-4\n", "what each pair"),
-        ("angle,el,f_ghz,re,im\n15,0,3,4,5\n15,10,3,4,6\n", "'el' changes"),
+        ("angle,el,f_ghz,re,im\n15,0,3,4,5\n25,10,3,4,6\n", "'el' changes"),
         ("1,2,3\n4,5,6\n", "no header"),
     ],
 )

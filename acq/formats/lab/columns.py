@@ -29,7 +29,7 @@ LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "inch": 0.0254, "in": 0.0254}
 UNITS = {
     "frequency": {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9},
     "magnitude": {"db": 1.0, "dbm": 1.0, "dbi": 1.0, "dbd": 1.0, "lin": 1.0, "linear": 1.0},
-    **dict.fromkeys(("angle", "theta", "phi", "pol", "phase"), _ANGLES),
+    **dict.fromkeys(("angle", "theta", "phi", "elevation", "pol", "phase"), _ANGLES),
     **dict.fromkeys("xyz", LENGTHS),
 }
 ALL_UNITS = {unit for units in UNITS.values() for unit in units}
@@ -57,7 +57,7 @@ def meaning(name: str, section: TableSection) -> tuple[str, str | None] | None:
     unit = next((word for word in words if word in ALL_UNITS), None)
     unit = "dbi" if unit == "db" and "gain" in words else unit
     for role, given in section.columns.items():
-        if words_of(given) == words:
+        if isinstance(given, str) and words_of(given) == words != []:
             return role, unit
     parameters = [word for word in words if re.fullmatch(r"s\d\d", word)]
     rest = [word for word in words if word not in (*parameters, unit, *_FILLERS, "db")]
@@ -84,8 +84,8 @@ def in_base_units(role: str, column: Column, section: TableSection, source: str)
 def unit_of(role: str, column: Column, section: TableSection, source: str) -> str:
     """As [table] gives it, or the column's name, or its values."""
     given: dict[str, str] = {str(key): unit for key, unit in section.units.items()}
-    unit, finite = given.get(role, column.unit), column.values[np.isfinite(column.values)]
-    if unit is None and len(finite):
+    unit = given.get(role, column.unit)
+    if unit is None and len(finite := column.values[np.isfinite(column.values)]):
         certain = {
             "hz": finite.min() >= 1e8,
             "deg": np.abs(finite).max() > 2 * np.pi + 0.01 or not finite.any(),

@@ -13,6 +13,7 @@ from processing.samples import Samples
 
 from ...errors import InputError, NoFrequency
 from ...scanfile.table_section import TableSection
+from ..grouping import alike_rows
 from ..sample_table import gather
 from ..table import Array
 from .columns import VALUES, Column, in_base_units, words_of
@@ -42,7 +43,10 @@ def to_samples(
         values = values * to_far(row_hz) if rows.has_phase else values
     if not rows.has_phase and "x" in places:
         raise InputError(f"{source} is a plane of levels only, and {NEAR_FIELD}; measure it with a network analyser")
-    samples = gather(source, row_hz, values, *poses_of(places, np.radians(places["pol"]), section, source))
+    first, place = alike_rows(one for role, one in places.items() if role != "frequency")
+    places = {role: one[first] for role, one in places.items()}
+    probe, aut = poses_of(places, np.radians(places["pol"]), section, source)
+    samples = gather(source, row_hz, values, probe, aut, place=place)
     samples.levels_only, samples._quantity = not rows.has_phase, Quantity(unit, rows.reads)
     return samples, notes
 

@@ -1,127 +1,84 @@
-"""A lab's own table: one row for each value, or one pair of columns for each frequency."""
+"""A lab's own table, in any of the layouts that people use."""
 
-import re
-from typing import NamedTuple
-
-import numpy as np
+from dataclasses import replace
+from functools import partial
 
 from ...errors import InputError
 from ...scanfile.table_section import TableSection
-from ..table import DELIMITERS, HEADER_WITHIN_LINES, read_columns, split
-from .columns import ALL_UNITS, LENGTHS, UNITS, VALUES, Column, add_column, meaning, words_of
-
-OTHER_POSITIONS = {"el", "elev", "elevation", "roll", "tilt", "distance", "radius", "channel"}
-POLARISATIONS = {"theta": 0.0, "θ": 0.0, "x": 0.0, "phi": 90.0, "φ": 90.0, "y": 90.0}
-_FREQUENCY = re.compile(r"(?<![a-z\d.])(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)[ _]?([kmg]?hz)?", re.I)
-_DISTANCE = re.compile(r"distance\W+(?:to )?(?:aut|antenna|probe)\b[^:(\n]*\((\w+)\)\s*:\s*(\d+(?:[.,]\d+)?)", re.I)
-
-
-class _Header(NamedTuple):
-    at: int  # its last line
-    delimiter: str
-    names: list[str]
+from ..rows import RowError
+from .layouts.advice import Unclear, advice
+from .layouts.blocks import blocks_of, is_footer, joined
+from .layouts.grid import Grid
+from .layouts.header import Layout, Piece, layout_of
+from .layouts.titles import distance_in, frequency_in, short
+from .layouts.unrolling import unrolled
+from .reading import Reading
 
 
-def read_text_table(lines: list[str], source: str, section: TableSection) -> tuple[dict[str, Column], TableSection]:
-    """Lines above the header may give the unit of a length, and the distance."""
-    at, delimiter, names = _find_header(lines, source, section)
-    title, swept = "\n".join(lines[:at]).lower(), _swept(names, section)
-    known = {i: found for i, name in enumerate(names) if (found := meaning(name, section))}
-    known = {i: found for i, found in known.items() if not swept or found[0] not in ("frequency", *VALUES)}
-    words = {i: POLARISATIONS for i, (role, _) in known.items() if role == "pol"}
-    values = dict(
-        zip(
-            [*known, *swept], read_columns(lines, at, delimiter, names, [*known, *swept], source, words)[0], strict=True
-        )
+def read_text_table(piece: Piece, section: TableSection) -> Reading:
+    """Lines above the header may give the unit of a length, the distance and the frequency."""
+    layout = layout_of(piece, section)
+    try:
+        reading = _in_blocks(layout, section) if _may_have_blocks(layout) else None
+        reading = reading or _whole(layout, section)
+    except RowError:
+        if (reading := _in_blocks(layout, section, is_broken=True)) is None:
+            raise
+    said = _said_by_title(layout, reading)
+    notes = [f"the frequency, {said['frequency'] / 1e9:g} GHz, was taken from the title"] if "frequency" in said else []
+    if layout.rows_above > 2:
+        notes.append(f"{layout.rows_above} rows of numbers above the header were left out")
+    return Reading(reading.columns, reading.section.model_copy(update=said), [*reading.notes, *notes])
+
+
+def _whole(layout: Layout, section: TableSection, is_phase: bool = False) -> Reading:
+    grid = Grid(layout)
+    try:
+        return unrolled(grid, section, is_phase)
+    except Unclear as unclear:
+        grid.require_numbers()
+        raise advice(unclear, grid, section, partial(_lacks, grid, is_phase)) from None
+
+
+def _lacks(grid: Grid, is_phase: bool, section: TableSection) -> list[str]:
+    reading = unrolled(grid, section, is_phase)
+    columns, said = reading.columns, _said_by_title(grid.layout, reading)
+    is_near = ("x" in columns and not ("z" in columns and columns["z"].values.min() > 0)) or (
+        "z" in columns and "x" not in columns
     )
-    columns: dict[str, Column] = {}
-    for i, (role, unit) in known.items():
-        in_title = re.search(rf"(?<!\w){role}\s*[(\[]({'|'.join(LENGTHS)})[)\]]", title)
-        column = Column(names[i], unit or (in_title and in_title[1]), values[i].repeat(len(swept) // 2 or 1))
-        add_column(columns, role, column, source)
-    _refuse_other_positions(lines, _Header(at, delimiter, names), {*known}, source)
-    if swept:
-        first, second = list(swept)[::2], list(swept)[1::2]
-        rows = len(values[first[0]])
-        columns["frequency"] = Column(names[first[0]], swept[first[0]][1], np.tile([swept[i][0] for i in first], rows))
-        for (role, unit), places in zip(_pair(swept, title, section, source), (first, second), strict=True):
-            columns[role] = Column(names[places[0]], unit, np.column_stack([values[i] for i in places]).ravel(), True)
-    if section.distance is None and (said := _DISTANCE.search(title)) and said[1] in LENGTHS:
-        section = section.model_copy(update={"distance": float(said[2].replace(",", ".")) * LENGTHS[said[1]]})
-    return columns, section
+    needed = {"frequency": "frequency" not in columns, "distance": is_near}
+    return [key for key, is_needed in needed.items() if is_needed and key not in said and not getattr(section, key)]
 
 
-def _refuse_other_positions(lines: list[str], header: _Header, used: set[int], source: str) -> None:
-    """Left out in silence, a second axis would merge several cuts into one."""
-    for i, name in enumerate(header.names):
-        if i not in used and OTHER_POSITIONS & set(words_of(name)):
-            (values,), _ = read_columns(lines, *header, [i], source, {})
-            if len(np.unique(values[np.isfinite(values)].round(2))) > 1:
-                raise InputError(
-                    f"{source}: {name!r} changes from row to row, and is not a coordinate that can be used; "
-                    "give θ and φ instead, or one file for each of its values"
-                )
+def _said_by_title(layout: Layout, reading: Reading) -> dict[str, float]:
+    title, section = short(layout.title), reading.section
+    said = {"distance": distance_in(title), "frequency": "frequency" not in reading.columns and frequency_in(title)}
+    return {key: value for key, value in said.items() if value and getattr(section, key) is None}
 
 
-def _swept(names: list[str], section: TableSection) -> dict[int, tuple[float, str | None, str]]:
-    """The columns named by a frequency, if they come in pairs: its number, its unit, and the rest of the name."""
-    found = {}
-    for i, name in enumerate(names):
-        if match := _FREQUENCY.search(name):
-            rest = name.replace(match[0], " ", 1)
-            if not words_of(rest) or (meaning(rest, section) or ("",))[0] in VALUES:
-                found[i] = (float(match[1].replace(",", ".")), match[2] and match[2].lower(), rest)
-    numbers = [one[0] for one in found.values()]
-    return found if numbers[::2] == numbers[1::2] else {}
+def _may_have_blocks(layout: Layout) -> bool:
+    """Comments and a repeated header are passed over among the rows, but may begin another table."""
+    text, start, header = layout.body.text, layout.body.start, layout.body.header
+    return text.find("#", start) >= 0 or bool(header and text.find(header, start) >= 0)
 
 
-def _pair(
-    swept: dict[int, tuple[float, str | None, str]], title: str, section: TableSection, source: str
-) -> list[tuple[str, str | None]]:
-    named = [meaning(rest, section) for _, _, rest in swept.values()]
-    if section.pairs == "db-deg":
-        return [("magnitude", "db"), ("phase", "deg")]
-    if not section.pairs and named[0] and named[1] and named == named[:2] * (len(named) // 2):
-        return [named[0], named[1]]
-    if section.pairs or re.search(r"\breal\b.*\bimag", title):
-        return [("re", None), ("im", None)]
-    raise InputError(f'{source} does not say what each pair of columns is; give [table] pairs = "re-im" or "db-deg"')
+def _in_blocks(layout: Layout, section: TableSection, is_broken: bool = False) -> Reading | None:
+    def read(piece: Piece, is_phase: bool) -> Reading:
+        return _whole(layout_of(piece, section), section, is_phase)
 
-
-def _find_header(lines: list[str], source: str, section: TableSection) -> _Header:
-    """Of the lines above a row of numbers, the one whose names mean most."""
-    filled = [(at, line[:1_000_000]) for at, line in enumerate(lines[: 2 * HEADER_WITHIN_LINES]) if line.strip(" \t;,")]
-    best, best_score = None, 1
-    for (at, line), (next_at, below), (_, further) in zip(filled, filled[1:], [*filled[2:], (0, "")], strict=False):
-        for delimiter in DELIMITERS:
-            names, cells = _names(line, delimiter), split(below, delimiter)
-            header = _Header(at, delimiter, names)
-            if words_of(below) and set(words_of(below)) <= ALL_UNITS:  # units in a row of their own
-                header = _Header(
-                    next_at, delimiter, [f"{a} {b}" for a, b in zip(names, cells + [""] * len(names), strict=False)]
-                )
-                cells = split(further, delimiter)
-            if len(cells) < len(names) or 2 * sum(bool(re.match(r'\s*"?[-−+.]?\d', cell)) for cell in cells) < len(
-                names
-            ):
-                continue
-            roles = [found[0] for name in header.names if (found := meaning(name, section))]
-            score = len(roles) + len(_swept(header.names, section)) if UNITS.keys() & roles else 0
-            if score > best_score:
-                best, best_score = header, score
-    if best is None:
-        raise InputError(
-            f"{source} has no header that can be used, such as angle_deg, freq_Hz, S21_re, S21_im; "
-            "add one, or name its columns as [table] columns in a setup file"
-        )
-    return best
-
-
-def _names(line: str, delimiter: str) -> list[str]:
-    line = line.lstrip("#%! ")
-    names = [
-        name.strip() for name in split(re.sub(r"\s+([(\[])", r"\1", line) if delimiter == " " else line, delimiter)
-    ]
-    while names and not names[-1]:
-        names.pop()
-    return names
+    blocks, notes = list(blocks_of(layout)), []
+    while len(blocks) > 1 and is_footer(*blocks[-1][1:], layout):
+        first = blocks.pop()[0]
+        notes = [f"what follows from line {first} on is not part of the table, and was left out"]
+    if not blocks[-1][2]:
+        return None
+    try:
+        reading = joined(blocks, layout, section, read) if len(blocks) > 1 else None
+    except Unclear as unclear:
+        cure = "".join(f'; give [table] {key} = "{value}", or the other' for key, value in unclear.guess.items())
+        raise InputError(f"{layout.body.source}: {unclear}{cure}") from None
+    if reading is None and is_broken and notes:
+        body = layout.body
+        kept = body.text[body.start :].split("\n")[: first - body.first_line]
+        reading = _whole(replace(layout, body=replace(body, text="\n".join(kept), start=0)), section)
+    return reading and reading._replace(notes=[*reading.notes, *notes * is_broken])

@@ -3,17 +3,24 @@
 from ...scanfile.table_section import TableSection
 from .columns import UNITS, Column, words_of
 
+_BECOMES = {"elevation": "theta", "pol": "component"}
+
 
 def unused_on_own_file(section: TableSection, why: str, *used: str) -> list[str]:
     return [_warning(key, why) for key in _given(section) if key not in used]
 
 
 def unused_on_lab_file(section: TableSection, columns: dict[str, Column], kind: str) -> list[str]:
-    """`kind` is text, arrays or folder."""
+    """`kind` is text, workbook, arrays or folder."""
     names_it = any(section.parameter.lower() in words_of(column.name) for column in columns.values())
     is_angular = bool({"theta", "phi"} & columns.keys())
+    is_table = kind != "arrays"
     unused = {
         "axes": kind != "arrays" and "this is not a file of arrays",
+        **dict.fromkeys(
+            ("components", "ignore", "where", "across", "vertical"), not is_table and "this is not a table"
+        ),
+        "sheet": kind not in ("workbook", "folder") and "this is not a workbook",
         "pairs": not any(column.paired for column in columns.values()) and "no frequency has a pair of columns",
         "parameter": not names_it and "no column is named for that S-parameter",
         "frequency": "frequency" in columns and "the input has its own frequencies",
@@ -24,10 +31,11 @@ def unused_on_lab_file(section: TableSection, columns: dict[str, Column], kind: 
     }
     warnings = [_warning(key, why) for key in _given(section) if (why := unused.get(key))]
     for role, name in section.columns.items():
-        if role not in columns or not set(words_of(name)) <= set(words_of(columns[role].name)):
+        column = columns.get(role) or columns.get(_BECOMES.get(role, ""))
+        if column is None or (isinstance(name, str) and not set(words_of(name)) <= set(words_of(column.name))):
             warnings.append(_warning(f"columns.{role}", f"nothing in the input is called {name!r}"))
     for role in section.units:
-        if role not in columns or role not in UNITS:
+        if not {role, _BECOMES.get(role)} & columns.keys() or role not in UNITS:
             why = "it is a plain number" if role in columns else "the input has no such column"
             warnings.append(_warning(f"units.{role}", why))
     return warnings
