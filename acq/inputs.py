@@ -7,17 +7,20 @@ from pathlib import Path
 import numpy as np
 
 from processing.acceptance.rules import Rule
+from processing.arrays import Array
 from processing.link import Link
 from processing.samples import Samples
 from processing.setup import Setup
 
 from .errors import InputError
+from .formats.folders import members
 from .formats.grouping import alike_rows, surely_differ
 from .formats.lab.centring import centred
+from .formats.lab.columns import VALUES
+from .formats.lab.folder import read_folder
 from .formats.lab.geometry import to_samples
-from .formats.lab.touchstone import read_folder
 from .formats.lab.unused_keys import unused_on_lab_file, unused_on_own_file
-from .formats.registry import RUN, SAMPLE_TABLE, format_of
+from .formats.registry import RUN, SAMPLE_TABLE, TABLE, format_of
 from .formats.sample_table import read_sample_table
 from .formats.text import read_bytes
 from .scanfile.document import Document
@@ -40,19 +43,30 @@ def names_hdf5(path: Path) -> bool:
 
 def holds_pattern(path: Path) -> bool:
     """And not samples. A file that cannot be read is left to the reader that its ending names to complain of."""
-    found = None if path.is_dir() else format_of(path)
+    try:
+        found = members(path).format if path.is_dir() else format_of(path)
+    except InputError:
+        return False
     return found is not None and found.holds_pattern
 
 
 def load_samples(
     path: str | PathLike[str], *, setup: str | PathLike[str] | None = None, state: str | None = None
 ) -> Samples:
-    """From a run, a table, an array file or a folder of Touchstone files. `setup` is a file with a [table]."""
+    """From a run, a table, an array file or a folder of sweeps or tables. `setup` is a file with a [table]."""
     return read_samples(Path(path), Path(setup) if setup else None, state)[0]
 
 
 def states_in(path: Path) -> tuple[str, ...]:
     return load_run(path).states if is_run(path) else ()
+
+
+def parameters_in(path: Path, samples: Samples, state: str | None) -> dict[str, Array]:
+    """All that a run measured with these samples, by name and with the signal first. Other inputs have none."""
+    if not is_run(path) or len(names := (run := load_run(path))._header.parameters) < 2:
+        return {}
+    traces = np.concatenate([rows["trace"][np.isin(rows["seq"], samples.seq)] for rows in run._rows(state)])
+    return {name: traces[:, index] for index, name in enumerate(names)}
 
 
 def setup_for(path: Path, given: Path | None) -> Path | None:
@@ -132,6 +146,8 @@ def _read_foreign(path: Path, section: TableSection, freq_hz: Sequence[float]) -
         return samples, unused_on_own_file(section, "a sample table has fixed columns and whole poses", "conjugate")
     else:
         reading = found.module.read(path, section)
+        if found is not TABLE and reading.kind == "text" and reading.columns.keys() <= {"frequency", *VALUES}:
+            raise InputError(f"{path} is one sweep, with no position; give the folder with one for each angle")
     samples, notes = to_samples(reading.columns, reading.section, str(path), freq_hz)
     return samples, [*reading.notes, *notes, *unused_on_lab_file(section, reading.columns, reading.kind)]
 

@@ -7,11 +7,11 @@ from processing.samples import nearest_frequencies
 
 from ..errors import InputError
 from ..far_fields import far_field_in, idle_for_pattern
-from ..formats.lab.touchstone import write_folder
+from ..formats.lab.touchstone_export import write_folder
 from ..formats.patterns import check_output, load_stored, write_pattern
 from ..formats.sample_table import write_sample_table
 from ..formats.text import check_writable
-from ..inputs import holds_pattern, is_run, read_samples, states_in
+from ..inputs import holds_pattern, is_run, parameters_in, read_samples, states_in
 from ..outputs import protect_inputs
 from ..scanfile.scan import load_scan, parse_scan
 from ..states import chosen_states, named_for
@@ -51,7 +51,10 @@ def _write_samples(path: Path, out: Path, setup: Path | None, freq_hz: list[floa
         check_writable(out)
     samples, warnings = read_samples(path, setup, state, freq_hz)
     columns, notes = nearest_frequencies(samples.freq_hz, freq_hz)
-    (write_sample_table if out.suffix else write_folder)(samples, out, columns)
+    if out.suffix:
+        write_sample_table(samples, out, columns)
+    else:
+        write_folder(samples, out, columns, parameters_in(path, samples, state))
     return warnings + notes
 
 

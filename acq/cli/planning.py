@@ -16,6 +16,10 @@ from .forecasts import show_calibration, show_forecast
 
 
 def plan_command(path: Path, picture: Path | None, room: str | None, antenna: Path | None, as_json: bool) -> None:
+    if picture:
+        from ..outputs import protect_inputs
+
+        protect_inputs([picture], [path, antenna], path)
     kind, scan = None if room is None else room_kind(room), load_scan(path)
     if scan.file.probe.model not in PROBE_MODELS:
         scan.document.attachment(scan.file.probe.model, ("probe", "model"))

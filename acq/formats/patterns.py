@@ -13,8 +13,10 @@ from processing.patterns.pattern import Pattern
 from processing.samples import frequency_index, nearest_frequencies
 
 from ..errors import InputError, NoFrequency, suggest
-from .registry import WRITTEN, format_in
-from .text import check_writable, read_bytes
+from .pattern_files.folder import read_patterns, with_named_frequency
+from .pattern_files.noted import noted, notes_of
+from .registry import WRITTEN, format_in, format_of
+from .text import LARGEST_TEXT_BYTES, check_writable, read_bytes
 
 FORMATS = tuple(WRITTEN)
 WRITE_ZEROS = (".cut", ".ffe", ".ffs", ".ffd")
@@ -37,7 +39,11 @@ def parse_pattern(data: bytes, name: str) -> Pattern:
 
 
 def load_stored(path: str | PathLike[str], step_deg: float | None = None) -> Pattern:
-    return read_as_stored(read_bytes(Path(path)), str(path), step_deg)
+    """Of a file, or of a folder with one for each frequency."""
+    if Path(path).is_dir():
+        return read_patterns(Path(path), lambda one: load_stored(one, step_deg))
+    limit = found.most_bytes if (found := format_of(Path(path))) else LARGEST_TEXT_BYTES
+    return read_as_stored(read_bytes(Path(path), limit), str(path), step_deg)
 
 
 def read_as_stored(data: bytes, name: str, step_deg: float | None = None) -> Pattern:
@@ -52,16 +58,18 @@ def read_as_stored(data: bytes, name: str, step_deg: float | None = None) -> Pat
     from processing.patterns.resample import resample
 
     pattern = found.module.read(data, name)
-    return pattern if step_deg is None else resample(pattern, step_deg)
+    return pattern if step_deg is None else noted(resample(pattern, step_deg), *notes_of(pattern))
 
 
 def with_frequencies(pattern: Pattern, name: str, freq_hz: float | Sequence[float] | None) -> Pattern:
     given, count = np.atleast_1d(np.array([] if freq_hz is None else freq_hz, float)), len(pattern.freq_hz)
+    pattern = pattern if len(given) else with_named_frequency(pattern, name)
     if np.isnan(pattern.freq_hz).any():
         if len(given) != count:
+            in_name = ", or in its name, as in horn_2.45GHz" * (count == 1)
             raise NoFrequency(
                 f"{name} does not state the frequencies of its {count} pattern(s); "
-                f"give them in order, with --freq {count} time(s)"
+                f"give them in order, with --freq {count} time(s){in_name}"
             )
         pattern = replace(pattern, freq_hz=given)
     if not np.all((pattern.freq_hz >= 1e3) & (pattern.freq_hz < 1e16)) or len(np.unique(pattern.freq_hz)) < count:
@@ -71,15 +79,15 @@ def with_frequencies(pattern: Pattern, name: str, freq_hz: float | Sequence[floa
 
 
 def nearest_in(pattern: Pattern, name: str, freq_hz: Sequence[float]) -> tuple[Pattern, list[str]]:
-    """As --freq picks from a stored pattern, with a note for each frequency that it does not hold exactly."""
+    """As --freq picks from a stored pattern, with its reader's notes, and one for each frequency that it lacks."""
     if not freq_hz or np.isnan(pattern.freq_hz).any():
-        return with_frequencies(pattern, name, freq_hz or None), []
+        return with_frequencies(pattern, name, freq_hz or None), notes_of(pattern)
     whole = with_frequencies(pattern, name, None)
     try:
         places, notes = nearest_frequencies(whole.freq_hz, freq_hz)
     except DataError as error:
         raise InputError(f"{name}: {error}") from None
-    return whole._select(np.array(places)), notes
+    return whole._select(np.array(places)), notes_of(pattern) + notes
 
 
 def write_pattern(pattern: Pattern, path: str | PathLike[str], *, components: str = "theta-phi") -> list[str]:

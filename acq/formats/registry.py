@@ -12,6 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from .head import BINARY, head_of
+from .text import LARGEST_TEXT_BYTES
+
+LISTING_BYTES = 500 * 2**20  # of a format that is parsed line by line, in several times as much memory
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Format:
     module_name: str
     signs: tuple[str, ...]
     endings: tuple[str, ...] = ()
+    most_bytes: int = LARGEST_TEXT_BYTES  # of a pattern; a reader of samples opens its file itself
 
     @property
     def holds_pattern(self) -> bool:
@@ -53,6 +57,7 @@ _RANGE = _row(_REAL, _REAL, _WHOLE)
 _SPH_SIZES = _row(*[_WHOLE] * 3, rf"\d+(?:{_GAP}\d+)?")
 
 RUN = Format("", (rf"\A{BINARY}hdf5\nformat=echorange run$",), (".h5", ".hdf5"))
+TOUCHSTONE = Format("lab.touchstone", (r"\A(?:[!\[].*\n)*+# *[kmg]?hz +s +(?:ri|ma|db)\b",))
 SAMPLE_TABLE = Format("sample_table", (r"pol[_ -]x(?![_ -]?pol)|pol_z",))
 # Workbooks, and any text that nothing else claims.
 TABLE = Format("lab.tables", (rf"\A{BINARY}pk",), (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods"))
@@ -66,11 +71,23 @@ ALL = (
     Format("pattern_files.cst", (r"^// *cst farfield source file",), (".ffs",)),
     Format("pattern_files.hfss", (rf"^{_RANGE}{_RANGE}(?:freq.*\n){{0,2}}{_TWO_FIELDS}",), (".ffd",)),
     Format("pattern_files.msi", (rf"^{_row('(?:horizontal|vertical)', _WHOLE)}{_PAIR}",), (".msi", ".pln")),
+    Format("pattern_files.cst_text", (r"^(?=.*\[deg)(?=.*abs\()(?=.*phase\().*ax\. ?ratio",), (), LISTING_BYTES),
+    Format("pattern_files.nec", (r"numerical electromagnetics code|^-[- ]*radiation patterns",), (), LISTING_BYTES),
+    Format("pattern_files.openems", (rf"\A{BINARY}hdf5$", "^/mesh$", "^/nf2ff$"), (), LISTING_BYTES),
+    Format("pattern_files.satenv", (r"\A(?:trxv5|\d)$", r"e\(theta\)\. real part"), (), LISTING_BYTES),
+    Format("lab.satimo", (r"^trxv5$",)),
+    Format("lab.citi", (r"^citifile\b",)),
+    TOUCHSTONE,
     Format("lab.arrays", (rf"\A{BINARY}(?:matlab |.numpy|pk[\s\S]{{28}}[^\0]*?\.npy)",), (".mat", ".npz", ".npy")),
     SAMPLE_TABLE,
     TABLE,
 )  # fmt: skip
 WRITTEN = {ending: one for one in ALL if one.holds_pattern for ending in one.endings}
+
+
+def is_touchstone(path: Path) -> bool:
+    """By its ending, which is where such a file states its ports."""
+    return re.fullmatch(r"\.(s\d+p|ts)", path.suffix.lower()) is not None
 
 
 def format_of(path: Path) -> Format | None:
@@ -80,7 +97,8 @@ def format_of(path: Path) -> Format | None:
             head = head_of(file)
     except OSError:
         head = BINARY
-    return _recognised(head, path.suffix.lower())
+    found = _recognised(head, path.suffix.lower())
+    return TOUCHSTONE if found is TABLE and is_touchstone(path) else found
 
 
 def format_in(data: bytes, name: str) -> Format | None:

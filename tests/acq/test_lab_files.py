@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from scipy.io import savemat
 
 import acq
-from acq.formats.lab.touchstone import read_touchstone, write_folder
+from acq.formats.lab.touchstone import read_touchstone
+from acq.formats.lab.touchstone_export import write_folder
 from acq.inputs import read_samples
 from processing import error_level, process
 from tests.helpers import make_scan, shared, simulate, true_error

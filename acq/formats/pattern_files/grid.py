@@ -13,6 +13,7 @@ from ..table import Array
 from ..text import replacing
 
 TWICE_IMPEDANCE = 2 * 376.730313668  # of free space: volts squared over this is watts per steradian
+SPARSEST = 100  # grid points for each row; beyond, the directions are scattered
 RELATIVE = "relative level"  # marks a file of ours whose squared field is not gain
 
 
@@ -33,14 +34,16 @@ def fold(theta_deg: Array, phi_deg: Array, fields: Array) -> tuple[Array, Array,
     return np.abs(theta), (phi_deg + 180 * behind).round(7) % 360, np.where(behind[:, None], -fields, fields)
 
 
-def on_grid(name: str, index: Array, theta: Array, phi: Array, fields: Array, valid: Array) -> tuple[Pattern, Array]:
+def on_grid(
+    name: str, index: Array, theta: Array, phi: Array, fields: Array, valid: Array, sparsest: int = SPARSEST
+) -> tuple[Pattern, Array]:
     """The pattern over the distinct values of `index`, and which rows it agrees with."""
     theta, phi, fields = fold(theta, phi, fields)
     axes, indices = zip(
         *(np.unique(v, return_inverse=True) for v in (index, _snapped(theta), _snapped(phi))), strict=True
     )
     shape = tuple(len(axis) for axis in axes)
-    if np.prod(shape, dtype=float) > min(MOST_VALUES, 100 * len(index)):
+    if np.prod(shape, dtype=float) > min(MOST_VALUES, sparsest * len(index)):
         raise InputError(f"{name}: the directions do not lie on a grid of θ and φ; give the same angles in every cut")
     grid, grid_valid = np.full((*shape, 2), np.nan, complex), np.zeros(shape, bool)
     grid[indices], grid_valid[indices] = fields, valid
@@ -55,16 +58,21 @@ def _snapped(angles: Array) -> Array:
     return distinct[is_first][np.cumsum(is_first) - 1][which]
 
 
-def from_blocks(name: str, blocks: Sequence[Block], is_gain: bool = False) -> Pattern:
+def joined(parts: Sequence[Block]) -> Block:
+    """At the frequency of the first."""
+    columns = (np.concatenate([getattr(part, key) for part in parts]) for key in ("theta_deg", "phi_deg", "fields"))
+    return Block(parts[0].freq_hz, *columns)
+
+
+def from_blocks(name: str, blocks: Sequence[Block], is_gain: bool = False, sparsest: int = SPARSEST) -> Pattern:
     if not blocks:
         raise InputError(f"{name} holds no far field; check that its extension names its format")
     index = np.concatenate([np.full(len(block.fields), i) for i, block in enumerate(blocks)])
-    theta, phi, fields = (
-        np.concatenate([getattr(b, key) for b in blocks]) for key in ("theta_deg", "phi_deg", "fields")
-    )
+    whole = joined(blocks)
+    theta, phi, fields = whole.theta_deg, whole.phi_deg, whole.fields
     if max(np.abs(theta).max(), np.abs(phi).max()) > 720 or np.abs(fields.view(float)).max() > 1e150:
         raise InputError(f"{name} has angles beyond two turns or fields beyond reason; export it again")
-    grid, same = on_grid(name, index, theta, phi, fields, np.ones(len(index), bool))
+    grid, same = on_grid(name, index, theta, phi, fields, np.ones(len(index), bool), sparsest)
     if not same.all():
         row = np.argmin(same)
         raise InputError(f"{name} gives θ = {theta[row]:g}°, φ = {phi[row]:g}° twice, with other values; keep one")

@@ -10,6 +10,7 @@ import numpy as np
 from processing.patterns.pattern import MOST_VALUES, Pattern, of_levels
 
 from ...errors import InputError
+from ..hdf5_members import dataset
 from ..marks import MARKS, component_of, with_marks
 from ..text import replacing
 
@@ -35,7 +36,7 @@ def read(data: bytes, name: str) -> Pattern:
             if file.attrs["format_version"] > VERSION:
                 raise InputError(f"{name} is from a later version; upgrade echorange to open it")
             kinds, make = (LEVELS, of_levels) if "levels" in file else (FIELDS, Pattern)
-            if any(file[key].size > MOST_VALUES for key in kinds):
+            if any(dataset(file, key, name).size > MOST_VALUES for key in kinds):
                 raise InputError(f"{name} claims more than {MOST_VALUES:,} values; write fewer frequencies to it")
             arrays: dict[str, Any] = {key: np.asarray(file[key][()], kind) for key, kind in kinds.items()}
             return with_marks(make(**arrays), {key: int(file.attrs[key]) for key in MARKS if key in file.attrs})

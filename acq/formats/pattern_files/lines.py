@@ -1,6 +1,7 @@
 """Reading a file that mixes lines of text and lines of numbers."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,15 +12,20 @@ from ..text import decode
 _FREQUENCY = re.compile(
     r"freq(?:uency)?\s*(?:\[(\w+)\])?\s*[=:]?\s*(\d+(?:[.,]\d*)?(?:e[+-]?\d+)?)\s*([kmg]?hz)?", re.I
 )
+MOST_LINES = 5_000_000  # of a listing: 75 frequencies of a sphere in steps of 1°
+_STARTS_ROW = re.compile(r'"?[-+−]?[.,]?\d')
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
 
 class Lines:
     """A cursor over the lines that are not blank."""
 
-    def __init__(self, data: bytes, name: str) -> None:
-        numbered = enumerate(decode(data, name).split("\n"), start=1)
-        self._lines = [(number, line.strip()) for number, line in numbered if line.strip(" \t;,")]
+    def __init__(self, data: bytes, name: str, most: float = np.inf) -> None:
+        text = decode(data, name)
+        if (count := text.count("\n")) > most:
+            raise InputError(f"{name} has {count:,} lines, and such a file may have {most:,}; export fewer frequencies")
+        numbered = enumerate(text.split("\n"), start=1)
+        self._lines = [(number, line.strip()) for number, line in numbered if line.strip().strip(" \t;,")]
         self.name, self._at = name, 0
 
     def __len__(self) -> int:
@@ -30,9 +36,13 @@ class Lines:
         where = f", line {self._lines[max(self._at - 1, 0)][0]}" if self._lines else ""
         return InputError(f"{self.name}{where}: {problem}")
 
+    @property
+    def next_line(self) -> str:
+        return self._lines[self._at][1]
+
     def peek(self) -> list[float] | None:
         """The next line's numbers, or None if it is text or there is none."""
-        return numbers_in(self._lines[self._at][1]) if len(self) else None
+        return numbers_in(self.next_line) if len(self) else None
 
     def line(self) -> str:
         self._at += 1
@@ -60,7 +70,18 @@ class Lines:
         return int(value)
 
     def rows(self, count: float, width: int, what: str) -> Array:
-        return np.array([self.numbers(width, what) for _ in range(self.count(count, "rows"))])
+        count = self.count(count, "rows")
+        with suppress(ValueError):  # plain rows are much faster this way; the other finds the faulty line
+            plain = np.loadtxt((line for _, line in self._lines[self._at : self._at + count]), ndmin=2, comments=None)
+            if plain.shape == (count, width) and np.isfinite(plain).all():
+                self._at += count
+                return plain
+        return np.array([self.numbers(width, what) for _ in range(count)])
+
+    def table(self, width: int, what: str) -> Array:
+        """The rows up to the next line of text."""
+        ends = (at for at in range(self._at, len(self._lines)) if not _STARTS_ROW.match(self._lines[at][1]))
+        return self.rows(max(next(ends, len(self._lines)) - self._at, 1), width, what)
 
 
 def numbers_in(line: str) -> list[float] | None:

@@ -8,7 +8,7 @@ import numpy as np
 from processing.patterns.pattern import Pattern
 
 from ..table import Array
-from .grid import RELATIVE, Block, even_step, filled, from_blocks, pairs, write_text
+from .grid import RELATIVE, Block, even_step, filled, from_blocks, joined, pairs, write_text
 from .lines import Lines, formatted, frequency_in
 
 COMPONENTS = {"theta-phi": 1, "circular": 2, "ludwig3": 3}
@@ -25,12 +25,12 @@ def read(data: bytes, name: str) -> Pattern:
         fields = pairs(lines.rows(count, 4, "two complex components"))
         angles = [start + np.clip(step, -1e3, 1e3) * np.arange(len(fields)), np.full(len(fields), constant)]
         theta, phi = angles if kind == POLAR else angles[::-1]
-        fields = np.einsum("nij,ni->nj", _to_components(phi, int(components)).conj(), fields)
+        fields = from_components(fields, phi, int(components))
         cut, key = Block(frequency_in(text), theta, phi, fields), (kind, constant, start)
         if not groups or key in groups[-1] or abs(cut.freq_hz - next(iter(groups[-1].values())).freq_hz) > 0:
             groups.append({})
         groups[-1][key], is_gain = cut, is_gain and RELATIVE not in "".join(text).lower()
-    return from_blocks(name, [_joined(list(group.values())) for group in groups], is_gain)
+    return from_blocks(name, [joined(list(group.values())) for group in groups], is_gain)
 
 
 def write(pattern: Pattern, path: Path, components: str = "theta-phi") -> None:
@@ -56,6 +56,6 @@ def _to_components(phi_deg: Array, code: int) -> Array:
     return np.array([[1, 1j], [1, -1j]]) / np.sqrt(2) @ ludwig if code == COMPONENTS["circular"] else ludwig
 
 
-def _joined(cuts: list[Block]) -> Block:
-    theta, phi, fields = (np.concatenate([getattr(c, key) for c in cuts]) for key in ("theta_deg", "phi_deg", "fields"))
-    return Block(cuts[0].freq_hz, theta, phi, fields)
+def from_components(fields: Array, phi_deg: Array, code: int) -> Array:
+    """Rows of two components as Eθ and Eφ."""
+    return np.einsum("nij,ni->nj", _to_components(phi_deg, code).conj(), fields)
