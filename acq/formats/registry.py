@@ -74,7 +74,7 @@ ALL = (
     Format("pattern_files.cst_text", (r"^(?=.*\[deg)(?=.*abs\()(?=.*phase\().*ax\. ?ratio",), (), LISTING_BYTES),
     Format("pattern_files.nec", (r"numerical electromagnetics code|^-[- ]*radiation patterns",), (), LISTING_BYTES),
     Format("pattern_files.openems", (rf"\A{BINARY}hdf5$", "^/mesh$", "^/nf2ff$"), (), LISTING_BYTES),
-    Format("pattern_files.satenv", (r"\A(?:trxv5|\d)$", r"e\(theta\)\. real part"), (), LISTING_BYTES),
+    Format("pattern_files.satenv", (r"e\(theta\)\.\s+real\s+part",), (), LISTING_BYTES),
     Format("lab.satimo", (r"^trxv5$",)),
     Format("lab.citi", (r"^citifile\b",)),
     TOUCHSTONE,

@@ -32,7 +32,7 @@ def plain_name(text: str) -> str:
 def read_trx(lines: Lines) -> Trx:
     lines.text()
     counts = [lines.numbers(1, "a count of axes, layers or properties")[0] for _ in range(4)]
-    if not all(count == int(count) and 0 <= count <= 1000 for count in counts) or not counts[1]:
+    if not all(count == int(count) and 0 <= count <= 1000 for count in counts) or not counts[1] or counts[0] > 8:
         raise lines.error("the counts of axes, layers and properties are beyond reason; export the file again")
     axis_count, stored, derived, property_count = map(int, counts)
     if len(lines) <= property_count + 2 * (axis_count + stored + derived):

@@ -74,9 +74,13 @@ def test_case_msi_as_txt(cli):
 
 def test_case_msi_crossing(cli):
     outcome = cli("convert", path := CASES / "msi-crossing/panel.msi", "-o", "a.msi")
-    assert (cuts_of("a.msi"), "differ by 1.03 dB" in outcome.err) == (cuts_of(path), True)
-    pattern = acq.read_pattern(path)  # on a grid, the horizontal cut is no false lobe in the vertical one
-    assert 9 - 20 * np.log10(pattern.magnitude[0, 90:92, 0]) == pytest.approx([1.031, 0.930])
+    assert (cuts_of("a.msi"), "at θ = 110°" in outcome.err) == (cuts_of(path), True)
+    assert [cli("convert", a, "-o", b).status for a, b in ((path, "a.csv"), ("a.csv", "c.msi"))] == [0, 0]
+    assert np.argwhere(np.array(cuts_of("c.msi")) != cuts_of(path)).tolist() == [[1, 160, 1]]  # where they cross behind
+    (entry,) = cli("metrics", path, "--json").json["frequencies"]
+    assert entry["peak_theta_deg"] == pytest.approx(110, abs=0.1)  # and not a false lobe at the horizon
+    assert [plane["beamwidth_deg"] for plane in entry["planes"]] == pytest.approx([68.1, 68.1], abs=0.2)
+    pattern = acq.read_pattern(path)
     acq.write_pattern(replace(pattern, e_theta=2 * pattern.e_theta), "b.msi")
     assert "GAIN 15.02" in Path("b.msi").read_text()
 
@@ -162,6 +166,12 @@ def test_a_folder_of_patterns(cli):
     assert error(acq.read_pattern(folder)) < 2e-3
     (folder / "c_3GHz.txt").write_text(cst("Dir."))
     assert "another quantity" in cli("convert", folder, "-o", "a.h5").err
+
+
+def test_planet_cuts_that_never_meet():
+    vertical, horizontal = ("".join(f"{a} {loss + a / 90}\n" for a in range(0, 360, 90)) for loss in (0, 3))
+    pattern = read(f"FREQUENCY 900\nHORIZONTAL 4\n{horizontal}VERTICAL 4\n{vertical}")
+    assert -20 * np.log10(pattern.magnitude[0, :, 0]) == pytest.approx([6, 3, 4])
 
 
 def test_frequencies_in_names():

@@ -1,5 +1,6 @@
 """Other programs' samples, folders of files, Touchstone export, and what no output may replace."""
 
+import zlib
 from pathlib import Path
 
 import h5py
@@ -51,7 +52,9 @@ def test_citi_variables(kind):
     Path("a.cti").write_text(citi({"Azimuth": ANGLES, "FREQ": FREQ_HZ}, data))
     assert is_the_cut(load("a.cti"))
     assert np.allclose([one.s[:, 1, 0] for one in Citi("a.cti").networks], VALUES)
-    Path("b.txt").write_text(citi({"freq": (1e9, 3e9, 3), "turn": ANGLES}, {f"S {kind}": VALUES.T}))
+    Path("b.txt").write_text(
+        citi({"freq": (1e9, 3e9, 3), "turn": ANGLES}, {f"S {kind}": VALUES.T}).replace("VAR_LIST_END", "END")
+    )
     assert is_the_cut(load("b.txt", 'columns = { angle = "turn" }'))
 
 
@@ -83,6 +86,8 @@ SWEEP, WHOLE = citi({"freq": FREQ_HZ}, {"S21 RI": VALUES[0]}), citi({"az": ANGLE
         (WHOLE.replace("MAG 3", "MAG 3000000000"), "the header claims"),
         (WHOLE[:-30], "the header claims|should stand here"),
         (programs.spm().replace("Elevation", "Probe"), "not yet calibrated"),
+        ("TRXV5\n99\n1\n0\n0\n" + "a\n7 1 0 0 LIN\n" * 99 + "x\n0\n1\n", "beyond reason"),
+        (WHOLE + "0 " * 60_000, "over 100,000 characters"),
         (programs.spm() + "0 0 0 0\n", "more rows follow"),
     ],
     ids=lambda value: value[-20:].strip(),
@@ -140,6 +145,17 @@ def test_hdf5_is_not_followed_elsewhere_or_believed(kind, words):
         if kind != "link":
             file["angle_deg"].attrs["MATLAB_class"] = "double"
     with pytest.raises(acq.InputError, match=words):
+        load("a.mat")
+
+
+def test_packed_values_are_counted_before_they_are_unpacked():
+    matlab_73(Path("a.mat"), {"angle_deg": ANGLES})
+    with h5py.File("a.mat", "a") as file:
+        packed = file.create_dataset("S21_re", (300, 10**5), float, chunks=(1, 10**5), compression="gzip")
+        packed.attrs["MATLAB_class"], zeros = "double", zlib.compress(bytes(8 * 10**5))
+        for row in range(300):
+            packed.id.write_direct_chunk((row, 0), zeros)
+    with pytest.raises(acq.InputError, match="the limit is 20,000,000"):
         load("a.mat")
 
 

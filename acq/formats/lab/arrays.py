@@ -12,6 +12,7 @@ from scipy.io import loadmat, whosmat
 from ...errors import InputError
 from ...scanfile.table_section import TableSection
 from ..hdf5_members import DAMAGED, dataset
+from ..head import HDF5_MAGIC
 from ..sample_table import MOST_VALUES
 from ..table import Array
 from ..text import read_bytes
@@ -78,7 +79,7 @@ def _of_hdf5(path: Path, section: TableSection) -> dict[str, Array]:
         with path.open("rb") as raw, h5py.File(raw) as file:
             stored = matlab_hdf5.variables(file, str(path))
             wanted = {name: dataset(file, stored[name], str(path)) for name in _wanted(stored, section)}
-            _check_size(sum(one.size for one in wanted.values()), path)
+            _check_size(sum(one.size for one in wanted.values()), path, matlab_hdf5.MOST_VALUES)
             return {name: matlab_hdf5.values_of(one) for name, one in wanted.items()}
     except InputError:
         raise
@@ -87,7 +88,7 @@ def _of_hdf5(path: Path, section: TableSection) -> dict[str, Array]:
 
 
 def _variables(path: Path, section: TableSection) -> dict[str, Array]:
-    if read_bytes(path, count=10) == b"MATLAB 7.3":
+    if read_bytes(path, count=520)[512:] == HDF5_MAGIC:  # after MATLAB's own header
         return _of_hdf5(path, section)
     data = read_bytes(path)
     suffix = ".npy" if data.startswith(b"\x93NUMPY") else ".npz" if data.startswith(b"PK") else ".mat"
@@ -108,8 +109,6 @@ def _variables(path: Path, section: TableSection) -> dict[str, Array]:
         raise InputError(f"cannot read {path}: {str(error)[:100]}; {cure}") from None
 
 
-def _check_size(values: float, path: Path) -> None:
-    if values > MOST_VALUES:
-        raise InputError(
-            f"{path} claims {values:,.0f} values, and the limit is {MOST_VALUES:,}; save fewer frequencies"
-        )
+def _check_size(values: float, path: Path, most: int = MOST_VALUES) -> None:
+    if values > most:
+        raise InputError(f"{path} claims {values:,.0f} values, and the limit is {most:,}; save fewer frequencies")

@@ -19,6 +19,7 @@ from ..text import read_bytes
 from .columns import VALUES, Column, add_column, meaning
 from .reading import Reading, together
 
+MOST_VARIABLES = 16
 # The role and unit of each number of a row.
 KINDS = {
     "ri": (("re", None), ("im", None)),
@@ -44,6 +45,8 @@ def read(path: Path, section: TableSection) -> Reading:
     while len(lines):
         keyword, *words = lines.line()[:1000].split()
         if keyword.lower() == "citifile":
+            if not packages[-1].blocks:  # a segment takes memory that no lines of the file stand for
+                packages[-1].lists.clear()
             packages.append(Package())
         else:
             _take(keyword.lower(), words, lines, packages[-1])
@@ -64,7 +67,10 @@ def _take(keyword: str, words: list[str], lines: Lines, package: Package) -> Non
     if keyword == "var":
         if len(words) != 3 or not re.fullmatch(r"[1-9]\d{0,14}", words[2], re.A) or words[0] in package.counts:
             raise lines.error("a variable needs a name of its own, a format and a count, as in VAR freq MAG 201")
-        package.counts[words[0]] = lines.count(int(words[2]), "values")
+        if package.lists or package.blocks or len(package.counts) >= MOST_VARIABLES:
+            raise lines.error(f"a package has up to {MOST_VARIABLES} variables, all above its lists; save it again")
+        package.counts[words[0]] = int(words[2])
+        lines.count(math.prod(map(float, package.counts.values())), "values")
     elif keyword == "data":
         if len(words) < 2 or words[-1].lower() not in KINDS:
             raise lines.error(f"data needs a name and one of {', '.join(KINDS).upper()}; save it in one of those")
@@ -97,7 +103,7 @@ def _segments(lines: Lines, count: int) -> Array:
 
 
 def _end(lines: Lines, keyword: str) -> None:
-    if not len(lines) or lines.line().lower() != keyword:
+    if not len(lines) or lines.line().lower() not in (keyword, "end"):
         raise lines.error(f"{keyword.upper()} should stand here, by the counts of the variables; save the file again")
 
 

@@ -10,6 +10,7 @@ from ..hdf5_members import member
 from ..table import Array
 
 NUMERIC = ("double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)))
+MOST_VALUES = 20_000_000  # a small file can pack far more, and each takes its pose along on the way to samples
 MOST_VARIABLES, DEEPEST = 10_000, 8  # a group may hold itself
 
 

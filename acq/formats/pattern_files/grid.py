@@ -13,7 +13,6 @@ from ..table import Array
 from ..text import replacing
 
 TWICE_IMPEDANCE = 2 * 376.730313668  # of free space: volts squared over this is watts per steradian
-SPARSEST = 100  # grid points for each row; beyond, the directions are scattered
 RELATIVE = "relative level"  # marks a file of ours whose squared field is not gain
 
 
@@ -35,15 +34,18 @@ def fold(theta_deg: Array, phi_deg: Array, fields: Array) -> tuple[Array, Array,
 
 
 def on_grid(
-    name: str, index: Array, theta: Array, phi: Array, fields: Array, valid: Array, sparsest: int = SPARSEST
+    name: str, index: Array, theta: Array, phi: Array, fields: Array, valid: Array, spare: int = 0
 ) -> tuple[Pattern, Array]:
-    """The pattern over the distinct values of `index`, and which rows it agrees with."""
+    """The pattern over the distinct values of `index`, and which rows it agrees with.
+
+    Its grid may be as large as `spare`, however few the rows.
+    """
     theta, phi, fields = fold(theta, phi, fields)
     axes, indices = zip(
         *(np.unique(v, return_inverse=True) for v in (index, _snapped(theta), _snapped(phi))), strict=True
     )
     shape = tuple(len(axis) for axis in axes)
-    if np.prod(shape, dtype=float) > min(MOST_VALUES, sparsest * len(index)):
+    if np.prod(shape, dtype=float) > min(MOST_VALUES, max(100 * len(index), spare)):
         raise InputError(f"{name}: the directions do not lie on a grid of θ and φ; give the same angles in every cut")
     grid, grid_valid = np.full((*shape, 2), np.nan, complex), np.zeros(shape, bool)
     grid[indices], grid_valid[indices] = fields, valid
@@ -64,7 +66,7 @@ def joined(parts: Sequence[Block]) -> Block:
     return Block(parts[0].freq_hz, *columns)
 
 
-def from_blocks(name: str, blocks: Sequence[Block], is_gain: bool = False, sparsest: int = SPARSEST) -> Pattern:
+def from_blocks(name: str, blocks: Sequence[Block], is_gain: bool = False, spare: int = 0) -> Pattern:
     if not blocks:
         raise InputError(f"{name} holds no far field; check that its extension names its format")
     index = np.concatenate([np.full(len(block.fields), i) for i, block in enumerate(blocks)])
@@ -72,7 +74,7 @@ def from_blocks(name: str, blocks: Sequence[Block], is_gain: bool = False, spars
     theta, phi, fields = whole.theta_deg, whole.phi_deg, whole.fields
     if max(np.abs(theta).max(), np.abs(phi).max()) > 720 or np.abs(fields.view(float)).max() > 1e150:
         raise InputError(f"{name} has angles beyond two turns or fields beyond reason; export it again")
-    grid, same = on_grid(name, index, theta, phi, fields, np.ones(len(index), bool), sparsest)
+    grid, same = on_grid(name, index, theta, phi, fields, np.ones(len(index), bool), spare)
     if not same.all():
         row = np.argmin(same)
         raise InputError(f"{name} gives θ = {theta[row]:g}°, φ = {phi[row]:g}° twice, with other values; keep one")

@@ -13,6 +13,7 @@ _FREQUENCY = re.compile(
     r"freq(?:uency)?\s*(?:\[(\w+)\])?\s*[=:]?\s*(\d+(?:[.,]\d*)?(?:e[+-]?\d+)?)\s*([kmg]?hz)?", re.I
 )
 MOST_LINES = 5_000_000  # of a listing: 75 frequencies of a sphere in steps of 1°
+MOST_LETTERS = 100_000  # of a line, which would otherwise be split into cells without end
 _STARTS_ROW = re.compile(r'"?[-+−]?[.,]?\d')
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 
@@ -27,6 +28,8 @@ class Lines:
         numbered = enumerate(text.split("\n"), start=1)
         self._lines = [(number, line.strip()) for number, line in numbered if line.strip().strip(" \t;,")]
         self.name, self._at = name, 0
+        if long := next((number for number, line in self._lines if len(line) > MOST_LETTERS), None):
+            raise InputError(f"{name}, line {long} has over {MOST_LETTERS:,} characters; export the file again")
 
     def __len__(self) -> int:
         """Of the lines that are left."""

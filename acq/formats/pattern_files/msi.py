@@ -20,6 +20,7 @@ from .noted import NotedPattern
 
 DIPOLE_DBI = 2.15
 MOST_ANGLES = 3600
+STEEPEST_DEG = 45  # of a tilted beam; beyond, the antenna looks up or down
 ALIKE_DB = 0.5  # two measurements of one direction differ by less
 
 
@@ -49,27 +50,38 @@ def read(data: bytes, name: str) -> Pattern:
 
 
 def _of_cuts(cuts: dict[str, Array], gain_dbi: float | None, freq_hz: float, name: str) -> PlanetPattern:
-    """Where the cuts cross, the horizontal one counts.
-
-    Vendors refer each cut to its own peak. Under a tilted beam the horizontal one would then stand out of the
-    vertical one as a false main lobe, so the higher is lowered until they meet at boresight.
-    """
+    """Where the cuts cross, the horizontal one counts."""
     vertical, horizontal = cuts["vertical"], cuts["horizontal"]
-    ahead = [np.interp(0, rows[:, 0], rows[:, 1], period=360) for rows in (vertical, horizontal)]
-    apart = ahead[0] - ahead[1] if abs(ahead[0] - ahead[1]) > ALIKE_DB else 0.0
+    tilt, apart = _meeting(vertical, horizontal)
     losses = np.r_[vertical[:, 1] + max(-apart, 0), horizontal[:, 1] + max(apart, 0)]
-    note = (
-        f"the cuts of {name} differ by {abs(apart):.2f} dB at boresight, so the "
-        f"{'horizontal' if apart > 0 else 'vertical'} one is lowered by that, except in another Planet file"
-    )
-    theta, phi = _directions(vertical[:, 0], horizontal[:, 0])
+    lowered = f"the {'horizontal' if apart > 0 else 'vertical'} one is lowered by {abs(apart):.2f} dB"
+    cure = f"the horizontal one is taken to pass through the beam, at θ = {90 + tilt:g}°" if tilt else lowered
+    notes = (f"the cuts of {name} differ at boresight, so {cure}; a Planet file gets both unchanged",)
+    theta, phi = _directions(vertical[:, 0], horizontal[:, 0], 90 + tilt)
     (thetas, row), (phis, column) = (np.unique(angle, return_inverse=True) for angle in (theta, phi))
     level = np.full((1, len(thetas), len(phis)), np.nan, complex)
     level[0, row, column] = 10 ** (((gain_dbi or 0) - losses) / 20)
     for pole in np.flatnonzero(thetas % 180 == 0):
         level[0, pole] = level[0, pole, column[row == pole][0]]
     grid = (np.array([freq_hz]), thetas, phis, level, level * np.nan, np.isfinite(level))
-    return PlanetPattern(*grid, is_gain=gain_dbi is not None, notes=(note,) * bool(apart), cuts=cuts, gain_dbi=gain_dbi)
+    return PlanetPattern(
+        *grid, is_gain=gain_dbi is not None, notes=notes * bool(tilt or apart), cuts=cuts, gain_dbi=gain_dbi
+    )
+
+
+def _meeting(vertical: Array, horizontal: Array) -> tuple[float, float]:
+    """The tilt of the horizontal cut, and by how many dB it is higher than the vertical one there.
+
+    Vendors take it through a tilted beam. At the horizon it would stand out of the vertical cut as a false lobe.
+    """
+    level, ahead = (float(np.interp(0, rows[:, 0], rows[:, 1], period=360)) for rows in (vertical, horizontal))
+    if abs(level - ahead) <= ALIKE_DB:
+        return 0.0, 0.0
+    angles = (vertical[:, 0] + 180) % 360 - 180
+    peak = np.lexsort((np.abs(angles), vertical[:, 1]))[0]
+    if abs(angles[peak]) <= STEEPEST_DEG and abs(vertical[peak, 1] - ahead) <= ALIKE_DB:
+        return round(float(angles[peak]), 6), 0.0
+    return 0.0, level - ahead
 
 
 def write(pattern: Pattern, path: Path) -> None:
@@ -97,7 +109,9 @@ def _as_read(pattern: Pattern) -> tuple[dict[str, Array], float | None] | None:
 
 def _cuts_of(pattern: Pattern) -> tuple[dict[str, Array], float | None]:
     angles, fine = np.arange(360.0), resample(pattern, 1)
-    wanted = _directions(angles, angles)
+    rings = fine.theta_deg[fine.valid[0].all(axis=1) & (fine.theta_deg % 180 != 0)]
+    is_tilted = len(rings) == 1 and abs(rings[0] - 90) <= STEEPEST_DEG  # as another Planet file gave it
+    wanted = _directions(angles, angles, rings[0] if is_tilted else 90)
     row, column = (
         np.abs(axis - one[:, None]).argmin(axis=1)
         for axis, one in zip((fine.theta_deg, fine.phi_deg), wanted, strict=True)
@@ -112,7 +126,10 @@ def _cuts_of(pattern: Pattern) -> tuple[dict[str, Array], float | None]:
     return cuts, 10 * np.log10(peak**2 / mean_power) if mean_power else None
 
 
-def _directions(vertical: Array, horizontal: Array) -> tuple[Array, Array]:
+def _directions(vertical: Array, horizontal: Array, ring_deg: float) -> tuple[Array, Array]:
     signed = ((vertical + 270) % 360 - 180).round(6)
-    theta, phi = np.r_[np.abs(signed), np.full(len(horizontal), 90.0)], np.r_[180.0 * (signed < 0), -horizontal]
+    theta, phi = (
+        np.r_[np.abs(signed), np.full(len(horizontal), round(ring_deg, 6))],
+        np.r_[180.0 * (signed < 0), -horizontal],
+    )
     return theta, (phi % 360).round(6) % 360

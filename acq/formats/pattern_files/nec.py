@@ -8,13 +8,12 @@ import numpy as np
 from processing.patterns.pattern import Pattern
 
 from ...errors import InputError
-from ..table import Array
 from .grid import TWICE_IMPEDANCE, Block, fold, from_blocks, joined
 from .lines import MOST_LINES, Lines, frequency_in
 from .noted import noted
 
 HORIZON_DEG = 90.011  # NEC's own, to which it prints rows over ground
-SPARSEST = 1000  # grid points for each row; an azimuth and an elevation cut every 0.1° have 900
+SPARE = 10_000_000  # grid points; an azimuth and an elevation cut every 1° have 65,000 at each frequency
 # Fortran's columns may touch, and it drops the E of an exponent of three digits.
 _NUMBER = re.compile(r"(-?\d*+\.\d++)(?:e([-+]\d++)|([-+]\d{3})(?![\d.]))?")
 _ROW = re.compile(r"-?\d*[.,]\d")
@@ -98,6 +97,8 @@ def _pattern(name: str, cards: list[tuple[Solution, Block]]) -> Pattern:
     notes = [f"{name} is over ground, so its pattern holds the ground's reflection and ends at the horizon"]
     notes *= any(solution.over_ground for solution, _ in cards)
     areas = [card for _, card in cards if len(np.unique(card.theta_deg)) > 2 and len(np.unique(card.phi_deg)) > 2]
+    whole, is_area = joined(areas) if areas else None, set(areas)
+    axes = (np.unique(whole.theta_deg), np.unique(whole.phi_deg)) if whole else ()
     by_frequency: dict[str, list[Block]] = {}
     solutions: dict[str, str] = {}
     left_out = 0
@@ -107,7 +108,9 @@ def _pattern(name: str, cards: list[tuple[Solution, Block]]) -> Pattern:
                 f"{name} solves {card.freq_hz / 1e6:g} MHz twice, with other sources, loads or ground, or at "
                 "frequencies that its five digits cannot tell apart; run each case into its own file"
             )
-        kept = _lies_on(card, areas)
+        kept = np.ones(len(card.fields), bool)
+        if axes and card not in is_area:  # a finer cut would fill the grid of a sphere with holes
+            kept = np.isin(card.theta_deg, axes[0]) & np.isin(card.phi_deg, axes[1])
         left_out += int(np.sum(~kept))
         if kept.any():
             part = Block(card.freq_hz, card.theta_deg[kept], card.phi_deg[kept], card.fields[kept])
@@ -115,12 +118,4 @@ def _pattern(name: str, cards: list[tuple[Solution, Block]]) -> Pattern:
     if left_out:
         notes.append(f"{name}: {left_out} rows of cuts lie off the grid of the other RP cards, and were left out")
     blocks = [joined(parts) for parts in by_frequency.values()]
-    return noted(from_blocks(name, blocks, is_gain=True, sparsest=SPARSEST), *notes)
-
-
-def _lies_on(card: Block, areas: list[Block]) -> Array:
-    """A finer cut would fill the grid of a sphere with holes."""
-    if not areas or card in areas:
-        return np.ones(len(card.fields), bool)
-    whole = joined(areas)
-    return np.isin(card.theta_deg, whole.theta_deg) & np.isin(card.phi_deg, whole.phi_deg)
+    return noted(from_blocks(name, blocks, is_gain=True, spare=SPARE), *notes)

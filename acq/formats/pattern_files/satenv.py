@@ -1,10 +1,14 @@
 """The far field of Satimo's SatEnv, as .trx or as text, over θ from −π to π."""
 
+import re
+from io import BytesIO
+
 import numpy as np
 
 from processing.patterns.pattern import Pattern
 
 from ...errors import InputError
+from ..head import head_of
 from ..table import Array
 from ..trx import Trx, plain_name, read_trx
 from .grid import Block, from_blocks
@@ -14,7 +18,8 @@ from .lines import MOST_LINES, Lines, frequency_in
 def read(data: bytes, name: str) -> Pattern:
     """Its Eφ is against φ̂. At a negative θ the components are those of the direction (−θ, φ + 180°) already."""
     lines = Lines(data, name, MOST_LINES)
-    trx, stated_hz = _text(lines) if lines.peek() else (read_trx(lines), np.nan)
+    is_trx = re.search(r"^trxv5$", head_of(BytesIO(data)), re.M)
+    trx, stated_hz = (read_trx(lines), np.nan) if is_trx else _text(lines)
     if not {"theta", "phi"} <= trx.columns.keys() or np.abs([trx.columns["theta"], trx.columns["phi"]]).max() > 6.3:
         raise InputError(f"{name} needs the axes Theta and Phi, in radians; export the far field again")
     theta, phi = (np.degrees(trx.columns[axis]).round(6) for axis in ("theta", "phi"))
@@ -37,10 +42,12 @@ def _with_poles(theta: Array, phi: Array, fields: Array) -> Array:
 
 
 def _text(lines: Lines) -> tuple[Trx, float]:
-    """A count of axes, the fixed values, and a table with tabs in its header."""
-    lines.line()
-    *fixed, header = lines.text() or [""]
-    names = [plain_name(one) for one in header.split("\t")]
+    """A count of axes, the fixed values, and a table."""
+    above = lines.text()
+    if len(lines.peek() or ()) == 1:
+        above += [lines.line(), *lines.text()]
+    *fixed, header = above or [""]
+    names = [plain_name(one) for one in re.split("[\t;,]", header.strip(";,"))]
     rows = lines.table(len(names), "a direction's values")
     if lines.text() and len(lines):
         raise lines.error("the rows are broken by text; export the far field again")
