@@ -72,7 +72,7 @@ ALL = (
     Format("pattern_files.hfss", (rf"^{_RANGE}{_RANGE}(?:freq.*\n){{0,2}}{_TWO_FIELDS}",), (".ffd",)),
     Format("pattern_files.msi", (rf"^{_row('(?:horizontal|vertical)', _WHOLE)}{_PAIR}",), (".msi", ".pln")),
     Format("pattern_files.cst_text", (r"^(?=.*\[deg)(?=.*abs\()(?=.*phase\().*ax\. ?ratio",), (), LISTING_BYTES),
-    Format("pattern_files.nec", (r"numerical electromagnetics code|^-[- ]*radiation patterns",), (), LISTING_BYTES),
+    Format("pattern_files.nec", (r"^-[- ]*(?:structure specification|angles.*e\(theta\))",), (), LISTING_BYTES),
     Format("pattern_files.openems", (rf"\A{BINARY}hdf5$", "^/mesh$", "^/nf2ff$"), (), LISTING_BYTES),
     Format("pattern_files.satenv", (r"e\(theta\)\.\s+real\s+part",), (), LISTING_BYTES),
     Format("lab.satimo", (r"^trxv5$",)),

@@ -46,7 +46,7 @@ def cst(quantity="Gain", unit="dBi", pair=("Theta", "Phi"), angles=(), freq_hz=3
     )
 
 
-NEC_TITLE = "1\n\n    NUMERICAL ELECTROMAGNETICS CODE (NEC-2D)\n\n"
+NEC_TITLE = "1\n\n    NUMERICAL ELECTROMAGNETICS CODE (NEC-2D)\n\n - - - STRUCTURE SPECIFICATION - - -\n\n"
 
 
 def nec_solution(freq_hz, ground="FREE SPACE", watts=0.004):

@@ -51,7 +51,7 @@ def test_any_ending_will_do(suffix):
 def test_a_run_and_a_table_are_known_under_other_endings():
     Path("run.dat").write_bytes((run := ROOT / "tests/data/format-1.h5").read_bytes())
     assert np.array_equal(acq.load_samples("run.dat").values, acq.load_samples(run).values)
-    Path("log.cut2").write_text("angle_deg,freq_hz,re,im\n0,1e9,1,0\n10,1e9,2,0\n")
+    Path("log.cut2").write_text("--- Radiation patterns ---\nangle_deg,freq_hz,re,im\n0,1e9,1,0\n10,1e9,2,0\n")
     assert len(acq.load_samples("log.cut2")) == 2
 
 

@@ -184,6 +184,12 @@ def test_names_give_what_the_tables_lack():
     assert np.abs(samples.probe.pol[:, 2]) == pytest.approx([1] * 4 + [0] * 4)
 
 
+def test_a_hyphen_after_a_frequency_is_no_sign():
+    for angle in (10, 30):
+        Path(f"in/scan_5GHz-{angle}.s2p").write_text("# GHz S RI R 50\n5 0 0 1 0 0 0 0 0\n")
+    assert load("in").aut.rotation[:, 1, 0] == pytest.approx(np.sin(np.radians([10, 30])))
+
+
 def small_run(**sections):
     grid, sweep = {"kind": "cut", "step": 90}, {"frequencies": [2e9, 3e9]} | sections.pop("sweep", {})
     Path("scan.toml").write_text(scan_text(grid=grid, sweep=sweep, **sections))

@@ -34,15 +34,16 @@ def read_folder(folder: Path, section: TableSection) -> Reading:
     parts = {path.name: _with_frequency(one, path, section) for path, one in zip(paths, readings, strict=True)}
     columns = together(parts, f"{folder}: ")
     is_placed = bool(columns.keys() - NOT_PLACES)
-    if not is_placed or (twice := _sharing_a_frequency(parts, section, folder)):
-        named = positions(paths, section, is_placed)
-        if is_placed and not any(np.ptp(one.values) for role, one in named.items() if role not in columns):
+    named = positions(paths, section, is_placed)
+    if is_placed:  # then the names need only tell the files apart
+        named = {role: one for role, one in named.items() if role not in columns and np.ptp(one.values)}
+        if not named and (twice := _sharing_a_frequency(parts, section, folder)):
             raise InputError(
                 f"{folder}: {twice} are at the same frequency; keep one scan there, "
                 "or say in their names what differs, as in phi_90 or pol_90"
             )
-        counts = [_length(part) for part in parts.values()]
-        columns = {role: Column(one.name, one.unit, one.values.repeat(counts)) for role, one in named.items()} | columns
+    counts = [_length(part) for part in parts.values()]
+    columns = {role: Column(one.name, one.unit, one.values.repeat(counts)) for role, one in named.items()} | columns
     notes += dict.fromkeys(note for one in readings for note in one.notes)
     return Reading(columns, readings[0].section, notes, "arrays" if readings[0].kind == "arrays" else "folder")
 

@@ -15,7 +15,8 @@ _FREQUENCY = re.compile(r"\d++(?:[.,p]\d++)?[ _]?[kmg]hz")  # which must not be 
 
 def positions(paths: list[Path], section: TableSection, labelled_only: bool = False) -> dict[str, Column]:
     """Numbers after a word such as az or theta, or else the one number that varies, as an angle."""
-    found = [_NUMBER.findall(_FREQUENCY.sub("", path.stem.lower())) for path in paths]
+    stems = (_FREQUENCY.sub(" f", path.stem.lower()) if labelled_only else path.stem.lower() for path in paths)
+    found = [_NUMBER.findall(stem) for stem in stems]
     folder, ending = paths[0].parent, paths[0].suffix
     cure = f"name them like az_-10.5deg{ending} or theta_30_phi_45_pol_90{ending}"
     if len({len(one) for one in found}) > 1:
