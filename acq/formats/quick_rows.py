@@ -62,7 +62,7 @@ def _parse(data: bytes, delimiter: str, converters: Mapping[int, Convert | None]
                 BytesIO(data),
                 sep=r"\s+" if delimiter == " " else delimiter,
                 header=None,
-                dtype={place: float if convert is None else "category" for place, convert in converters.items()},
+                dtype={place: float if convert is None else object for place, convert in converters.items()},
                 na_values={place: _MISSING for place, convert in converters.items() if convert is None},
                 keep_default_na=False,
                 quoting=csv.QUOTE_NONE,

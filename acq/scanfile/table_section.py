@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PositiveInt
 
 from .section import Section, one_of, one_or_more, plain_word
 from .units import ANGLE, Frequency, Length, Size
@@ -40,6 +40,7 @@ class TableSection(Section):
     components: dict[ComponentName, OneOrTwo] = Field(default_factory=dict)
     ignore: Annotated[tuple[NameOrNumber, ...], one_or_more('["Remark"]')] = ()
     where: dict[str, float | str] = Field(default_factory=dict)
+    lines: tuple[PositiveInt, PositiveInt] | None = None
     across: Coordinate | None = None
     sheet: NameOrNumber | None = None
     vertical: Annotated[str, one_of(("theta", "phi", "x", "y"))] | None = None

@@ -78,7 +78,10 @@ def in_base_units(role: str, column: Column, section: TableSection, source: str)
     if role not in UNITS:
         return column.values
     unit = unit_of(role, column, section, source)
-    return 10 ** (np.minimum(column.values, 1000) / 20) if unit.startswith("db") else column.values * UNITS[role][unit]
+    if unit.startswith("db"):
+        return 10 ** (np.minimum(column.values, 1000) / 20)
+    with np.errstate(over="ignore"):  # such a value is left out later
+        return column.values * UNITS[role][unit]
 
 
 def unit_of(role: str, column: Column, section: TableSection, source: str) -> str:

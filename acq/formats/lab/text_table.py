@@ -1,32 +1,79 @@
 """A lab's own table, in any of the layouts that people use."""
 
+import warnings
 from dataclasses import replace
 from functools import partial
+from itertools import islice
+
+import numpy as np
 
 from ...errors import InputError
 from ...scanfile.table_section import TableSection
 from ..rows import RowError
-from .layouts.advice import Unclear, advice
-from .layouts.blocks import blocks_of, is_footer, joined
+from .geometry import to_samples
+from .layouts.advice import NEEDS, PLACEHOLDERS, Advice, Unclear, advice
+from .layouts.blocks import blocks_of, has_header, is_footer, joined
 from .layouts.grid import Grid
 from .layouts.header import Layout, Piece, layout_of
+from .layouts.leftovers import POSITIONS
+from .layouts.regions import turned, within_lines
 from .layouts.titles import distance_in, frequency_in, short
 from .layouts.unrolling import unrolled
 from .reading import Reading
 
+MOST_TRIALS = 3
+
 
 def read_text_table(piece: Piece, section: TableSection) -> Reading:
     """Lines above the header may give the unit of a length, the distance and the frequency."""
-    layout = layout_of(piece, section)
+    # Columns are looked at before it is known what they hold, and may be empty or absurd.
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        try:
+            return _read(piece, section)
+        except Advice as first:
+            raise _tried(first, piece, section) from None
+
+
+def _tried(first: Advice, piece: Piece, section: TableSection) -> InputError:
+    """A section is shown only if it takes the whole file to samples."""
+    keys = first.keys
+    for _ in range(MOST_TRIALS):
+        try:
+            reading = _read(piece, TableSection.model_validate(keys))
+            missing = _missing(reading)
+            if reading.columns.keys() & {*POSITIONS}:  # a lone sweep takes its position from its name
+                filled = reading.section.model_dump(exclude_unset=True) | {key: PLACEHOLDERS[key] for key in missing}
+                to_samples(reading.columns, TableSection.model_validate(filled), "it")
+            return Advice(first.found, keys, section, missing)
+        except Advice as further:
+            keys = further.keys
+        except RowError as error:
+            return error
+        except InputError as error:
+            return InputError(f"{first.found}Read in the likeliest way, {str(error).splitlines()[0]}")
+    return InputError(first.found + NEEDS)
+
+
+def _missing(reading: Reading) -> list[str]:
+    columns = reading.columns
+    is_near = "z" in columns if "x" not in columns else not ("z" in columns and np.nanmin(columns["z"].values) > 0)
+    needed = {"frequency": "frequency" not in columns, "distance": is_near}
+    return [key for key, is_needed in needed.items() if is_needed and getattr(reading.section, key) is None]
+
+
+def _read(piece: Piece, section: TableSection) -> Reading:
+    layout = layout_of(within_lines(piece, section), section)
+    if other := turned(layout, section):
+        layout = layout_of(other, section)
     try:
         reading = _in_blocks(layout, section) if _may_have_blocks(layout) else None
         reading = reading or _whole(layout, section)
-    except RowError:
+    except RowError as error:
         if (reading := _in_blocks(layout, section, is_broken=True)) is None:
-            raise
+            raise _second_table(layout, section) or error from None
     said = _said_by_title(layout, reading)
     notes = [f"the frequency, {said['frequency'] / 1e9:g} GHz, was taken from the title"] if "frequency" in said else []
-    if layout.rows_above > 2:
+    if layout.rows_above > 1:
         notes.append(f"{layout.rows_above} rows of numbers above the header were left out")
     return Reading(reading.columns, reading.section.model_copy(update=said), [*reading.notes, *notes])
 
@@ -37,23 +84,26 @@ def _whole(layout: Layout, section: TableSection, is_phase: bool = False) -> Rea
         return unrolled(grid, section, is_phase)
     except Unclear as unclear:
         grid.require_numbers()
-        raise advice(unclear, grid, section, partial(_lacks, grid, is_phase)) from None
-
-
-def _lacks(grid: Grid, is_phase: bool, section: TableSection) -> list[str]:
-    reading = unrolled(grid, section, is_phase)
-    columns, said = reading.columns, _said_by_title(grid.layout, reading)
-    is_near = ("x" in columns and not ("z" in columns and columns["z"].values.min() > 0)) or (
-        "z" in columns and "x" not in columns
-    )
-    needed = {"frequency": "frequency" not in columns, "distance": is_near}
-    return [key for key, is_needed in needed.items() if is_needed and key not in said and not getattr(section, key)]
+        raise advice(unclear, grid, section, partial(unrolled, grid, is_phase=is_phase)) from None
 
 
 def _said_by_title(layout: Layout, reading: Reading) -> dict[str, float]:
     title, section = short(layout.title), reading.section
     said = {"distance": distance_in(title), "frequency": "frequency" not in reading.columns and frequency_in(title)}
     return {key: value for key, value in said.items() if value and getattr(section, key) is None}
+
+
+def _second_table(layout: Layout, section: TableSection) -> InputError | None:
+    blocks = list(islice(blocks_of(layout), 2))
+    if len(blocks) < 2 or not blocks[1][2] or not has_header(blocks[1][1], layout):
+        return None
+    first = max(blocks[0][0], 1)
+    keys = section.model_dump(exclude_unset=True) | {"lines": [first, blocks[1][0] - 1]}
+    found = (
+        f"{layout.body.source} has another table from line {blocks[1][0]} on, and no title says that it is of another "
+        "frequency, polarisation or cut. One table can be picked by its lines.\n"
+    )
+    return Advice(found, keys, section)
 
 
 def _may_have_blocks(layout: Layout) -> bool:

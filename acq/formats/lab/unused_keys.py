@@ -18,7 +18,7 @@ def unused_on_lab_file(section: TableSection, columns: dict[str, Column], kind: 
     unused = {
         "axes": kind != "arrays" and "this is not a file of arrays",
         **dict.fromkeys(
-            ("components", "ignore", "where", "across", "vertical"), not is_table and "this is not a table"
+            ("components", "ignore", "where", "lines", "across", "vertical"), not is_table and "this is not a table"
         ),
         "sheet": kind not in ("workbook", "folder") and "this is not a workbook",
         "pairs": not any(column.paired for column in columns.values()) and "no frequency has a pair of columns",

@@ -1,16 +1,18 @@
 """Excel workbooks. A sheet becomes text with a line for each row, and is then read like any table."""
 
-import json
 import re
 import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...errors import InputError, suggest
 from ...scanfile.table_section import TableSection
 from ..registry import TABLE, format_in
 from ..text import HEAD_BYTES, read_bytes
+from .layouts.advice import to_paste
 from .layouts.header import NoRows, Piece
 from .reading import Reading
 from .text_table import read_text_table
@@ -29,32 +31,41 @@ def read_workbook(path: Path, section: TableSection) -> Reading:
     """The sheet that [table] names, or the only one that can be read."""
     sheets = _sheets(path, section)
     readings, errors = dict[str, Reading](), dict[str, InputError]()
-    for name, piece in sheets.items():
+    for name, (piece, uncomputed) in sheets.items():
         chosen = section.model_copy(update={"sheet": name}) if len(sheets) > 1 else section
         try:
             if format_in(piece.text[:HEAD_BYTES].encode(), "") not in (TABLE, None):
                 raise InputError(f"{piece.source} is in a format that is read only as text; save it as CSV")
-            readings[name] = read_text_table(piece, chosen)
-        except NoRows:
-            if len(sheets) == 1:
-                raise
+            reading = read_text_table(piece, chosen)
+            if uncomputed and np.isnan(np.concatenate([one.values for one in reading.columns.values()])).any():
+                raise NoRows
+            readings[name] = reading
         except InputError as error:
-            errors[name] = error
+            cure = (
+                f"the formula in {uncomputed} has no stored result; open the file in a spreadsheet program and save it"
+            )
+            if uncomputed and "\n[table]\n" not in str(error):
+                errors[name] = InputError(f"{piece.source}: {cure}")
+            elif len(sheets) == 1 or not isinstance(error, NoRows):
+                errors[name] = error
     if not readings and errors:
-        raise errors[max(errors, key=lambda name: len(sheets[name].text))]
+        raise errors[max(errors, key=lambda name: len(sheets[name][0].text))]
     if not readings:
         raise InputError(f"{path} has no sheet with rows of numbers; a table needs a position and a value in each row")
     name, reading = next(iter(readings.items()))
     if len(readings) > 1:
+        keys = section.model_dump(exclude_unset=True) | {"sheet": name}
+        missing = ["frequency"] * ("frequency" not in reading.columns and not reading.section.frequency)
         raise InputError(
-            f"{path} has a table on each of the sheets {', '.join(map(repr, readings))}. Choose one in a file, and "
-            f"give that as --setup:\n\n[table]\nsheet = {json.dumps(name, ensure_ascii=False)}"
+            f"{path} has a table on each of the sheets {', '.join(map(repr, readings))}. Choose one, and "
+            + to_paste(keys, section, missing)
         )
     notes = [f"the sheet {name!r} was read, and not {', '.join(map(repr, errors))}; else give [table] sheet"]
     return reading._replace(notes=[*reading.notes, *notes * bool(errors)], kind="workbook")
 
 
-def _sheets(path: Path, section: TableSection) -> dict[str, Piece]:
+def _sheets(path: Path, section: TableSection) -> dict[str, tuple[Piece, str | None]]:
+    """Each with its first cell that is empty for want of a formula's result."""
     from openpyxl.reader.excel import ExcelReader
 
     if read_bytes(path, LARGEST_FILE, 4) == _OLD_EXCEL:
@@ -72,7 +83,11 @@ def _sheets(path: Path, section: TableSection) -> dict[str, Piece]:
             sheets = {one: archive.surveys[one._worksheet_path] for one in _chosen(reader.wb.worksheets, section, path)}
             if sum(survey.rows * survey.columns for survey in sheets.values()) > MOST_CELLS:
                 raise InputError(f"{path} has more than {MOST_CELLS:,} cells; choose one sheet with [table] sheet")
-            return {one.title: _as_text(one, survey, path) for one, survey in sheets.items() if survey.rows}
+            return {
+                one.title: (_as_text(one, survey, path), survey.uncomputed)
+                for one, survey in sheets.items()
+                if survey.rows
+            }
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl raises all manner of things on a damaged file, and wraps some of ours
@@ -93,11 +108,6 @@ def _chosen(sheets: list[Any], section: TableSection, path: Path) -> list[Any]:
 def _as_text(sheet: Any, survey: Survey, path: Path) -> Piece:
     """The sheet's name is its line 0, since it may give the frequency."""
     source = f"{path}, sheet {sheet.title!r}"
-    if survey.uncomputed is not None:
-        raise InputError(
-            f"{source}: the formula in {survey.uncomputed} has no stored result; open the file in a spreadsheet "
-            "program and save it"
-        )
     lines, size, merged, reaching = [_text(sheet.title)], 0, _merged_down(survey), dict[int, tuple[int, str]]()
     for number, row in enumerate(sheet.iter_rows(1, survey.rows, 1, survey.columns, values_only=True), start=1):
         cells = [_text(value) for value in row]

@@ -1,7 +1,7 @@
 """When a table cannot be told for sure: the columns that were found, and a [table] section that reads it."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ....scanfile.table_section import TableSection
 from .grid import Grid
 
 MOST_LISTED, MOST_GUESSES = 16, 12
+NEEDS = "A table needs an angle, θ and φ, or x and y, and a level or a complex value; [table] columns names them"
 PLACEHOLDERS = {"frequency": "1 GHz", "distance": "1 m"}
 
 
@@ -22,33 +23,41 @@ class Unclear(Exception):
         self.guess = guess
 
 
-def advice(
-    unclear: Unclear, grid: Grid, section: TableSection, lacks: Callable[[TableSection], list[str]]
-) -> InputError:
-    """`lacks` reads the table, and names the placeholders that it then needs. So what is shown has been tried."""
-    keys, problem, last = section.model_dump(exclude_unset=True), f"{grid.source}: {unclear}", unclear
-    found = f"{problem}. Its columns are:\n{_listing(grid)}\n"
+class Advice(InputError):
+    """What was `found`, and then the keys of a section to paste, with the placeholders among `missing`."""
+
+    def __init__(self, found: str, keys: dict[str, Any], section: TableSection, missing: Sequence[str] = ()) -> None:
+        super().__init__(f"{found}This is a guess. Check it, and {to_paste(keys, section, missing)}")
+        self.found, self.keys = found, keys
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args
+
+
+def advice(unclear: Unclear, grid: Grid, section: TableSection, read: Callable[[TableSection], object]) -> InputError:
+    """One guess may lead to the next, until the grid can be `read`."""
+    keys, last = section.model_dump(exclude_unset=True), unclear
+    found = f"{grid.source}: {unclear}. Its columns are:\n{_listing(grid)}\n"
     for _ in range(MOST_GUESSES):
         if not last.guess:
             break
         keys = _merged(keys, last.guess)
         try:
-            missing = lacks(TableSection.model_validate(keys))
+            read(TableSection.model_validate(keys))
+            return Advice(found, keys, section)
         except Unclear as further:
             last = further
-            continue
-        lines = [f"{key} = {_toml(value)}" for key, value in keys.items() if value != {}]
-        lines += [f"{key} = {_toml(PLACEHOLDERS[key])}  # the file does not say; put yours" for key in missing]
-        where = (
-            "in place of your setup's [table]"
-            if section.model_fields_set - {"sheet"}
-            else "in a file, and give that as --setup"
-        )
-        return InputError(f"{found}This is a guess. Check it, put it {where}:\n\n[table]\n" + "\n".join(lines))
-    further_problem = "" if last is unclear else f"Besides, {last}. "
-    return InputError(
-        f"{found}{further_problem}A table needs an angle, θ and φ, or x and y, and a level or a complex value."
-    )
+    besides = "" if str(last) == str(unclear) else f"Besides, {last}. "
+    return InputError(f"{found}{besides}{NEEDS}")
+
+
+def to_paste(keys: Mapping[str, Any], section: TableSection, missing: Sequence[str] = ()) -> str:
+    """The end of a message. `section` is what the user has now."""
+    lines = [f"{key} = {_toml(value)}" for key, value in keys.items() if value not in ({}, None)]
+    lines += [f"{key} = {_toml(PLACEHOLDERS[key])}  # the file does not say; put yours" for key in missing]
+    is_replaced = section.model_fields_set - {"sheet"}
+    where = "in place of the [table] of your setup" if is_replaced else "in a file that you give as --setup"
+    return f"put this {where}:\n\n[table]\n" + "\n".join(lines)
 
 
 def _merged(keys: dict[str, Any], guess: Mapping[str, Any]) -> dict[str, Any]:

@@ -41,10 +41,28 @@ def is_footer(above: list[str], rows: list[str], layout: Layout) -> bool:
     if not rows:
         is_worded = all(re.match(r"[^\w.+-]*[^\W\d]{3}", line) for line in filled)
         return is_worded and layout.shape.kinds[0].holds != "text"
-    names = [[cell for cell in cells_of(line, layout.shape) if kind_of(cell).holds == "text"] for line in filled]
-    own = {*cells_of(layout.body.header or "", layout.shape)}
-    is_headed = any(len(cells) >= layout.shape.filled_width - 2 > 0 for cells in names)
-    return is_headed and layout.shape.delimiter != " " and own != {""} and not any(own & {*cells} for cells in names)
+    own = {*cells_of((layout.body.header or "").lower(), layout.shape)} - {""}
+    cells = (cells_of(line.lower(), layout.shape) for line in filled)
+    is_foreign = bool(own) and not any(own & {*some} for some in cells)
+    return (
+        is_foreign
+        and layout.shape.delimiter != " "
+        and has_header(above, layout)
+        and not any(map(layout.shape.is_nearly_row, filled))
+    )
+
+
+def has_header(above: list[str], layout: Layout) -> bool:
+    """Of its own, and not merely a stray line or a damaged row."""
+    shape = layout.shape
+    for line in above:
+        cells = cells_of(line, shape) if line == layout.body.header or not holds_nothing(line, DELIMITERS) else []
+        names = [
+            kind_of(cell).holds == "text" for cell, kind in zip(cells, shape.kinds, strict=False) if kind.is_numeric
+        ]
+        if len(cells) >= shape.filled_width and sum(names) >= 2:
+            return True
+    return False
 
 
 def joined(
@@ -65,12 +83,17 @@ def joined(
     if len(blocks) > MOST_BLOCKS:
         raise InputError(f"{source} has {len(blocks):,} blocks, and the limit is {MOST_BLOCKS:,}; save one table")
     parts, notes = list[dict[str, Column]](), list[str]()
-    head = [line for line in blocks[0][1] if line.strip()][-1:] if layout.body.header else []
+    header, top = layout.body.header, blocks[0][1]
+    head = (
+        [header, *(line for line in top[top.index(header) + 1 :] if not line.startswith("#"))] if header in top else []
+    )
+    is_matrix = bool(header) and layout.shape.is_nearly_row(header or "")
     for (first, above, rows), fixed, is_phase in zip(blocks, settings, phases, strict=True):
         # A block that has only a title takes the first one's header.
-        has_header = any(layout.shape.is_nearly_row(one) or _is_like(one, head, delimiter) for one in above)
-        lines = [*above, *rows] if has_header or not head else [*above[:-1], *head, *rows]
-        reading = read(Piece(source, "\n".join(lines), first, delimiter == "\t"), is_phase)
+        is_headed = has_header(above, layout) or (is_matrix and any(map(layout.shape.is_nearly_row, above)))
+        lines = above if is_headed or above is top else head
+        piece = Piece(source, "\n".join([*lines, *rows]), first + len(above) - len(lines), delimiter == "\t")
+        reading = read(piece, is_phase)
         notes += reading.notes
         columns = _in_common_units(reading, source)
         if any(role not in fixed or role in columns for role in changing if role != "frequency" or role not in columns):
@@ -88,10 +111,6 @@ def joined(
     }
     units = {role: unit for role, unit in reading.section.units.items() if role == "magnitude"}
     return Reading(columns, section.model_copy(update={"units": units}), list(dict.fromkeys(notes)))
-
-
-def _is_like(line: str, head: list[str], delimiter: str) -> bool:
-    return bool(head) and line.lstrip("#% ").split(delimiter)[0] == head[0].lstrip("#% ").split(delimiter)[0]
 
 
 def _in_common_units(reading: Reading, source: str) -> dict[str, Column]:

@@ -6,84 +6,46 @@ from typing import Any
 import numpy as np
 
 from ....scanfile.table_section import TableSection
-from ..columns import UNITS, VALUES
+from ..columns import VALUES
 from . import looks
 from .advice import Unclear
 from .grid import Grid
 from .headings import GUESSED, Heading, as_role
+from .leftovers import POSITIONS, are_angles, as_sphere, is_one_sweep, unexplained
 from .roles import Headings, absent
-from .vocabulary import OTHER_THINGS, words_in
+from .vocabulary import DOUBTFUL, words_in
 
-POSITIONS = ("angle", "theta", "phi", "elevation", "step", "scan", "x", "y")
+FEWEST_ROWS = 5  # from which values can look like anything
+MOST_UNNAMED = 20  # more columns of levels than this are a matrix
 
 
 def guess_the_rest(headings: Headings, grid: Grid, section: TableSection) -> list[str]:
     """Fills in an angle and a level, and says so."""
     fixed = {one.role for heading in headings.values() for one in heading.fixed}
     placing = [place for place, one in headings.items() if one.role in POSITIONS]
-    is_placed = any(map(grid.varies, placing)) or bool(fixed & {*POSITIONS})
+    is_placed = any(map(grid.varies, placing)) or bool(fixed & {*POSITIONS}) or is_one_sweep(headings, grid)
     is_valued = any(one.is_value and one.role != "phase" for one in headings.values())
-    is_placed = is_placed or is_one_sweep(headings, grid)
     free = [] if is_placed and is_valued else unexplained(headings, grid)
-    angles = [
-        place for place in free if _may_be(headings[place], "angle") and looks.could_be_angles(grid.glance(place))
-    ]
+    angles = [place for place in free if are_angles(headings[place], grid.glance(place))]
     is_placed = is_placed or bool(placing and not angles)
     if is_placed and is_valued:
         return []
-    levels = [place for place in free if is_placed or place not in angles]
-    taken = {} if is_placed else {"angle": angles}
-    taken |= {} if is_valued else {"magnitude": levels}
-    is_sure = not grid.layout.misfit and not taken.keys() & section.columns.keys()
-    is_sure &= all(len(places) == 1 for places in taken.values()) and len(grid) > 4
-    if not is_sure or not (is_valued or _is_level(headings[levels[0]], grid, levels[0])):
-        raise _unclear(headings, grid, section, [] if is_placed else angles, levels, (is_placed, is_valued))
+    levels = [place for place in free if place not in angles] or angles * is_placed
+    taken = ({} if is_placed else {"angle": angles}) | ({} if is_valued else {"magnitude": levels})
+    is_sure = (
+        not (grid.layout.misfit or taken.keys() & section.columns.keys())
+        and len(grid) >= FEWEST_ROWS
+        and (is_valued or len(free) == len(taken))
+        and all(len(some) == 1 and not DOUBTFUL & {*words_in(grid.names[some[0]])} for some in taken.values())
+        and (is_valued or _is_level(headings[levels[0]], grid, levels[0]))
+    )
+    if not is_sure:
+        raise _unclear(headings, grid, section, [] if is_placed else angles, levels, [*taken])
     for role, (place,) in taken.items():
         headings[place] = as_role(headings[place], role, GUESSED)
-    words = {"angle": "a turntable's angle in degrees", "magnitude": "a level in dB"}
+    words = {"angle": "a turntable's angle", "magnitude": "a level in dB"}
     said = " and ".join(f"{grid.called(place)} for {words[role]}" for role, (place,) in taken.items())
-    return [f"by their values alone, the columns were taken thus: {said}; else give [table] columns"]
-
-
-def is_one_sweep(headings: Headings, grid: Grid) -> bool:
-    """Its position may then be in its name, in a folder of such files."""
-    swept = [place for place, one in headings.items() if one.role == "frequency" and grid.varies(place)]
-    if not swept or any(one.role in POSITIONS or one.fixed for one in headings.values()):
-        return False
-    return bool(np.all(np.diff(grid.glance(swept[0])) > 0))
-
-
-def unexplained(headings: Headings, grid: Grid) -> list[int]:
-    """Columns of changing numbers that have no role, and are not known to be something else."""
-    return [
-        place
-        for place, one in headings.items()
-        if one.role is None
-        and grid.kinds[place].holds == "number"
-        and not any(word in OTHER_THINGS or re.fullmatch(r"s\d\d", word) for word in words_in(grid.names[place]))
-        and grid.varies(place)
-        and not looks.is_counter(grid.glance(place))
-    ]
-
-
-def as_sphere(grid: Grid, first: int, second: int, level: int | None) -> dict[str, Any]:
-    """Which of two angles is likelier θ."""
-    a, b = grid.glance(first), grid.glance(second)
-    spreads = [np.inf, np.inf]
-    if level is not None:
-        values = np.clip(grid.glance(level).real, -300, 300)
-        power = 10 ** (values / 10) if np.any(values < 0) else values**2
-        spreads = [looks.spread_at_pole(a, b, power), looks.spread_at_pole(b, a, power)]
-    if 2 * min(spreads) >= max(spreads):  # the pole does not tell, and θ is usually the shorter
-        spreads = [np.nanmax(a) - np.nanmin(a), np.nanmax(b) - np.nanmin(b)]
-        if max(spreads) > 300 and 130 < min(spreads) < 176:  # great circles, which need no cut at φ = 180°
-            spreads.reverse()
-    theta, phi = (first, second) if spreads[0] <= spreads[1] else (second, first)
-    return {"angle": None, "theta": grid.key_of(theta), "phi": grid.key_of(phi)}
-
-
-def _may_be(heading: Heading, role: str) -> bool:
-    return heading.unit is None or heading.unit in UNITS[role]
+    return [f"going by the values alone, {said.replace(' for ', ' is taken for ', 1)}; else give [table] columns"]
 
 
 def _is_level(heading: Heading, grid: Grid, place: int) -> bool:
@@ -91,43 +53,50 @@ def _is_level(heading: Heading, grid: Grid, place: int) -> bool:
 
 
 def _unclear(
-    headings: Headings, grid: Grid, section: TableSection, angles: list[int], rest: list[int], known: tuple[bool, bool]
+    headings: Headings, grid: Grid, section: TableSection, angles: list[int], rest: list[int], lacking: list[str]
 ) -> Unclear:
-    lacking = [what for what, is_known in zip(("the position", "the values"), known, strict=True) if not is_known]
-    problem = f"it is not clear which columns hold {' and '.join(lacking)}"
     roles = {one.role for one in headings.values()}
-    wrong = {role: key for role, key in section.columns.items() if role not in roles}
-    if wrong:
+    if wrong := {role: key for role, key in section.columns.items() if role not in roles}:
         cause = "; ".join(absent(grid, key) for key in wrong.values())
         return Unclear(f"{cause}, as [table] columns has it", columns=dict.fromkeys(wrong))
-    if grid.layout.misfit or not any(grid.names):
-        problem = f"{grid.layout.misfit or 'there is no header'}, and {problem}"
     others = [word for name in grid.names for word in words_in(name) if re.fullmatch(r"s\d\d", word)]
-    if not known[1] and others and section.parameter.lower() not in others:
+    if "magnitude" in lacking and others and section.parameter.lower() not in others:
         parameter = max(others, key=lambda word: word[1] != word[2]).upper()
         return Unclear(f"no column is of {section.parameter.upper()}", parameter=parameter)
+    if not any(grid.names) and not angles and len(rest) > MOST_UNNAMED:
+        return Unclear("it is a matrix without its angles or frequencies; add them as a first row and a first column")
+    what = " and ".join({"angle": "the position", "magnitude": "the values"}[role] for role in lacking)
+    problem = f"it is not clear which columns hold {what}"
+    if grid.layout.misfit or not any(grid.names):
+        problem = f"{grid.layout.misfit or 'there is no header'}, and {problem}"
+    has_frequency = "frequency" in roles or section.frequency is not None
+    columns = _proposal(headings, grid, angles, rest, lacking, has_frequency)
+    return Unclear(problem, columns=columns) if columns else Unclear(problem)
 
-    columns: dict[str, Any] = {}
+
+def _proposal(
+    headings: Headings, grid: Grid, angles: list[int], rest: list[int], lacking: list[str], has_frequency: bool
+) -> dict[str, Any] | None:
+    columns, needed = dict[str, Any](), int("magnitude" in lacking)
     swept = [place for place in rest if looks.could_be_frequencies(grid.glance(place))]
-    if "frequency" not in roles and swept and len(rest) > (not known[1]) and not section.frequency:
-        columns["frequency"] = grid.key_of(swept[0])
-        rest = [place for place in rest if place != swept[0]]
-    if not known[0] and not angles:
-        numbers = [at for at, one in headings.items() if not one.role and grid.kinds[at].holds == "number"]
-        counters = [at for at in numbers if looks.is_counter(grid.glance(at)) and not grid.names[at]]
-        small = [place for place in rest if np.nanmax(np.abs(grid.glance(place))) <= 2 * looks.FULL_TURN_DEG]
-        angles = (small if len(rest) > (not known[1]) else counters)[:1]
+    if not has_frequency and swept and len(rest) > needed:
+        columns["frequency"], rest = grid.key_of(swept[0]), [place for place in rest if place != swept[0]]
+    if "angle" in lacking and not angles:
+        unnamed = [at for at in headings if not grid.names[at] and grid.kinds[at].holds == "number"]
+        spans = {at: looks.span_if_small(grid.glance(at)) for at in rest if len(rest) > needed}
+        turns = [at for at in spans if spans[at] > 180] or [at for at in spans if spans[at]]
+        angles = (turns or [at for at in unnamed if looks.is_counter(grid.glance(at))])[:1]
         rest = [place for place in rest if place not in angles]
-    if not known[1] and not rest and len(angles) > 1:
-        rest = [angles.pop()]
-    if not (known[0] or angles) or not (known[1] or rest):
-        return Unclear(problem)
+    if needed and not rest and len(angles) > 1:
+        angles, rest = angles[:-1], angles[-1:]
+    if ("angle" in lacking and not angles) or len(rest) < needed:
+        return None
     level = next((place for place, one in headings.items() if one.role in VALUES), rest[0] if rest else None)
     if angles:
         columns |= as_sphere(grid, angles[0], angles[1], level) if angles[1:] else {"angle": grid.key_of(angles[0])}
-    if not known[1]:
-        columns |= {role: grid.key_of(place) for role, place in _as_values(grid, rest, headings).items()}
-    return Unclear(problem, columns=columns)
+    return columns | {
+        role: grid.key_of(at) for role, at in (_as_values(grid, rest, headings) if needed else {}).items()
+    }
 
 
 def _as_values(grid: Grid, places: list[int], headings: Headings) -> dict[str, int]:
@@ -136,6 +105,6 @@ def _as_values(grid: Grid, places: list[int], headings: Headings) -> dict[str, i
         first, second = grid.glance(places[0]), grid.glance(places[1])
         if looks.could_be_parts(first, second):
             return {"re": places[0], "im": places[1]}
-        if looks.could_be_phases(second) and np.nanmax(second) > 30:  # which few levels reach
+        if np.nanmax(second) - np.nanmin(second) > looks.WIDEST_LEVELS_DB and looks.span_if_small(second):
             return {"magnitude": places[0], "phase": places[1]}
     return {"magnitude": places[0]}

@@ -1,6 +1,7 @@
 """Where a table's rows begin, and which of the lines above them name its columns."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
@@ -10,12 +11,13 @@ import numpy as np
 from ....errors import InputError
 from ....scanfile.table_section import TableSection
 from ...cells import DELIMITERS, Body, first_lines, holds_nothing, split
-from .headings import ACROSS, heading_of
-from .names import cells_of, is_bare, is_rule, is_units, stacked
-from .shape import Shape, kind_of, shape_of
+from . import looks
+from .headings import ACROSS, heading_of, to_float
+from .names import cells_of, is_bare, is_counting, is_rule, is_units, stacked
+from .shape import Kind, Shape, kind_of, shape_of
 
 HEAD_LINES, HEAD_CHARACTERS = 600, 8_000_000  # within which the rows must begin
-MOST_HEADER_ROWS = 3
+MOST_HEADER_ROWS, LAST_LINES, MOST_OPTIONAL = 3, 8, 20
 ENOUGH = 2  # names that mean something, for a line to be surely a header
 
 
@@ -50,8 +52,24 @@ class _Header(NamedTuple):
 
 def layout_of(piece: Piece, section: TableSection) -> Layout:
     head = [one for one in first_lines(piece.text, HEAD_LINES) if one[0] < HEAD_CHARACTERS]
+    lines, delimiters = [line for _, line in head], "\t" if piece.is_sheet else DELIMITERS
+    # The user's names count only where ours find no header, so that naming a column does not rename the others.
+    shape, unnamed = shape_of(lines, piece.source, delimiters), section.model_copy(update={"columns": {}})
+    found, merit = _with_shape(piece, head, shape, unnamed)
+    if merit < ENOUGH and section.columns:
+        found, merit = _with_shape(piece, head, shape, section)
+    if merit < ENOUGH and (last := shape_of(lines[-LAST_LINES:], piece.source, delimiters)):  # under a longer title
+        with suppress(NoRows):
+            other, merit = _with_shape(piece, head, last, section)
+            return other if merit >= ENOUGH and not other.rows_above else found
+    return found
+
+
+def _with_shape(
+    piece: Piece, head: list[tuple[int, str]], shape: Shape | None, section: TableSection
+) -> tuple[Layout, int]:
+    """With the count of its names that mean something."""
     lines = [line for _, line in head]
-    shape = shape_of(lines, piece.source, "\t" if piece.is_sheet else DELIMITERS)
     filled = [at for at, line in enumerate(lines) if not holds_nothing(line, DELIMITERS)]
     is_row = _rows_among([lines[at] for at in filled], shape) if shape else []
     starts = [at for i, at in enumerate(filled) if is_row and is_row[i] and not (i and is_row[i - 1])]
@@ -76,7 +94,7 @@ def layout_of(piece: Piece, section: TableSection) -> Layout:
     start = head[at][0] if at < len(head) else len(piece.text)
     body = Body(piece.source, piece.text, start, piece.first_line + at, shape.delimiter, best.names, best.line)
     above = sum(flag for line, flag in zip(filled, is_row, strict=True) if line < at - 1)
-    return Layout(with_names(body, best.names, shape), shape, "\n".join(lines[:at]), misfit, above)
+    return Layout(with_names(body, best.names, shape), shape, "\n".join(lines[:at]), misfit, above), best.merit[0]
 
 
 def with_names(body: Body, names: list[str], shape: Shape) -> Body:
@@ -86,7 +104,9 @@ def with_names(body: Body, names: list[str], shape: Shape) -> Body:
     for place, kind in enumerate(shape.kinds[:width]):
         names[place] = names[place] or kind.prefix.strip(":= ")
     last_number = max(place for place, kind in enumerate(shape.kinds) if kind.is_numeric)
-    return replace(body, names=names, optional=0 if shape.delimiter == " " else width - last_number - 1)
+    return replace(
+        body, names=names, optional=0 if shape.delimiter == " " else min(width - last_number - 1, MOST_OPTIONAL)
+    )
 
 
 def _rows_among(lines: list[str], shape: Shape) -> list[bool]:
@@ -105,6 +125,9 @@ def _headers(lines: list[str], start: int, shape: Shape, section: TableSection) 
     for i, at in enumerate(above):
         cells, is_comment = cells_of(lines[at], shape), holds_nothing(lines[at], DELIMITERS)
         if shape.is_row(lines[at]) and not is_comment:
+            return
+        is_damaged = i + 1 < len(above) and shape.is_nearly_row(lines[at]) and shape.is_row(lines[above[i + 1]])
+        if is_damaged and not is_counting(cells_of(lines[above[i + 1]], shape)):
             return
         for count in range(1, min(MOST_HEADER_ROWS, len(above) - i) + 1):
             rows = [cells_of(lines[one], shape) for one in above[i : i + count][::-1]]
@@ -128,8 +151,8 @@ def _names_more(line: str, shape: Shape) -> bool:
 def _merit(names: list[str], section: TableSection, has_numbers: bool = True) -> tuple[int, int]:
     """Numbers count if they run one way, as frequencies or angles do and the cells of a title or a row seldom do."""
     headings = [heading_of(name, section) for name in names]
-    numbers = [*dict.fromkeys(one.value for found in headings for one in found.fixed if one.role == ACROSS)]
-    counts = has_numbers and _runs_one_way([float(one) for one in numbers])
+    numbers = [float(one.value) for found in headings for one in found.fixed if one.role == ACROSS]
+    counts = has_numbers and len(numbers) > 1 and _runs_one_way([*dict.fromkeys(numbers)])
     meant = [one for one in headings if one.role and (counts or ACROSS not in [fixed.role for fixed in one.fixed])]
     return len(meant), len({*meant})
 
@@ -145,16 +168,19 @@ def _fits(names: list[str], shape: Shape, section: TableSection) -> bool:
     if shape.delimiter == " ":
         return len(names) == len(shape.kinds)
     beyond = [heading_of(name, section).role for name in names[len(shape.kinds) :]]
-    return len(names) >= shape.filled_width and sum(map(bool, names)) > 1 and {*beyond} <= {None, "phase"}
+    is_wide_enough = len(names) >= shape.filled_width and not any(names[len(shape.kinds) + MOST_OPTIONAL :])
+    return is_wide_enough and sum(map(bool, names)) > 1 and {*beyond} <= {None, "phase"}
 
 
 def _numbers_as_header(lines: list[str], start: int, shape: Shape, section: TableSection) -> _Header | None:
-    """A matrix whose corner is empty, or whose first row the user has said to be its header."""
+    """A matrix whose corner is empty, or whose first row steps evenly or is said by the user to be its header."""
     cells = [cell.strip() for cell in split(lines[start], shape.delimiter)][: shape.filled_width]
     corner = next(place for place, kind in enumerate(shape.kinds) if kind.is_numeric)
-    if kind_of(cells[corner]).holds != "nothing" and section.across is None:
+    numbers = cells[corner + 1 :]
+    if len(cells) <= corner or not all(map(is_bare, numbers)):
         return None
-    names = [""] * (corner + 1) + cells[corner + 1 :]
-    if not all(map(is_bare, names[corner + 1 :])) or (merit := _merit(names, section))[0] < ENOUGH:
+    is_axis = looks.is_axis([to_float(one) for one in numbers if kind_of(one) == Kind("number")])
+    names = [""] * (corner + 1) + numbers
+    if kind_of(cells[corner]).holds != "nothing" and section.across is None and not is_axis:
         return None
-    return _Header(merit, start + 1, names, lines[start])
+    return _Header(merit, start + 1, names, lines[start]) if (merit := _merit(names, section))[0] >= ENOUGH else None

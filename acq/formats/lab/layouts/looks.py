@@ -21,7 +21,7 @@ def is_counter(values: Array) -> bool:
 
 def could_be_angles(values: Array) -> bool:
     """In degrees, in even steps, and taking in zero or the step after it."""
-    values = finite(values)
+    values = finite(values).real.round(3)
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) < 2 or np.abs(distinct).max() > FULL_TURN_DEG + 5 or distinct[-1] - distinct[0] < LEAST_SPAN_DEG:
         return False
@@ -32,13 +32,37 @@ def could_be_angles(values: Array) -> bool:
 
 def could_be_decibels(values: Array) -> bool:
     values = finite(values)
+    if not len(values) or swings_about_zero(values):
+        return False
     return bool(values.min() < 0 and values.max() < 100 and values.max() - np.percentile(values, 25) < WIDEST_LEVELS_DB)
+
+
+def swings_about_zero(values: Array) -> bool:
+    """And by little, as the real part of a field does."""
+    values = finite(values)
+    return bool(len(values) and values.min() < 0 < values.max() and np.abs(values).max() <= 1)
 
 
 def could_be_frequencies(values: Array) -> bool:
     """They repeat, for each position."""
     values = finite(values)
-    return len(values) > 0 and values.min() > 0 and 3 * len(np.unique(values)) <= len(values)
+    return len(values) > 0 and values.min() > 0 and (values.min() >= 1e6 or 3 * len(np.unique(values)) <= len(values))
+
+
+def are_polarisations(values: Array) -> bool:
+    return {*np.unique(finite(values)).round().tolist()} <= {0, 90}
+
+
+def span_if_small(values: Array) -> float:
+    """Zero if they are too large for degrees."""
+    values = finite(values)
+    return float(np.ptp(values)) if len(values) and np.abs(values).max() <= 2 * FULL_TURN_DEG else 0.0
+
+
+def is_axis(numbers: list[float]) -> bool:
+    """Many, and in equal steps, as a row of measured values never is."""
+    steps = np.diff(np.clip(numbers, -1e15, 1e15))
+    return len(numbers) > 3 and bool(steps[0] != 0 and np.allclose(steps, steps[0], rtol=1e-3, atol=0))
 
 
 def could_be_parts(first: Array, second: Array) -> bool:
@@ -46,11 +70,7 @@ def could_be_parts(first: Array, second: Array) -> bool:
     first, second = finite(first), finite(second)
     if not len(first) or not len(second) or not (first.max() > 0 and min(first.min(), second.min()) < 0):
         return False
-    return not could_be_phases(second) or np.abs(second).max() > FULL_TURN_DEG + 5
-
-
-def could_be_phases(values: Array) -> bool:
-    return bool(len(values := finite(values)) and np.abs(values).max() > 2 * np.pi + 0.01)
+    return bool(not 2 * np.pi < np.abs(second).max() <= FULL_TURN_DEG + 5)  # which would be degrees, or decibels
 
 
 def likely_unit(role: str, values: Array) -> str:

@@ -12,8 +12,8 @@ from ..columns import UNITS
 from . import looks
 from .advice import Unclear
 from .grid import Grid
-from .guesses import POSITIONS, unexplained
 from .headings import ACROSS, ANY_VALUE, GUESSED, LOOSE, NAMED, PLAIN, Fixed, Heading, heading_of
+from .leftovers import POSITIONS, unexplained
 from .roles import Headings
 from .titles import unit_in
 
@@ -24,6 +24,8 @@ def resolve_numbers(headings: Headings, grid: Grid, section: TableSection) -> li
     """Gives each number in a name its role, and each column under a bare one. Returns what was assumed."""
     plain = [one for one in headings.values() if one.is_value and not one.fixed and one.role != "phase"]
     numbered = {place: fixed for place, one in headings.items() for fixed in one.fixed if fixed.role == ACROSS}
+    if 0 in numbered and 1 not in numbered and 2 in numbered:  # a data frame's index, left of the corner
+        del numbered[0], headings[0]
     notes = list[str]()
     if section.across and not numbered:
         notes.append("[table] across has no effect, since the header has no bare numbers")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ....scanfile.table_section import TableSection
 from ...cells import split
-from ..columns import words_of
+from ..columns import UNITS, words_of
 from .headings import NUMBER, heading_of
 from .shape import Shape
 from .vocabulary import COORDINATES, FILLERS, UNIT_WORDS, words_in
@@ -19,6 +19,12 @@ def is_bare(name: str) -> bool:
 
 def is_rule(line: str) -> bool:
     return not line.strip('-–—=_*+/~#|,;"\t ()[]')
+
+
+def is_counting(cells: list[str]) -> bool:
+    """As the header that a data frame gives itself."""
+    counts = [cell.removesuffix(".0") for cell in cells if cell]
+    return len(counts) > 3 and counts == [*map(str, range(len(counts)))]
 
 
 def is_units(cells: list[str]) -> bool:
@@ -37,17 +43,19 @@ def cells_of(line: str, shape: Shape) -> list[str]:
     bare = line.lstrip("#%! ")
     bare = line if bare.startswith("\t") and line.startswith("#") and shape.delimiter != "\t" else bare
     own = split(re.sub(r"\s+([(\[])", r"\1", bare) if shape.delimiter == " " else bare, shape.delimiter)
+    if len(own) > 10 * len(shape.kinds) + 100:  # no header of these rows, and not worth the time
+        return [""]
     if shape.delimiter != " " and len(own) > 1:
-        return [cell.strip() for cell in own]
+        return [cell.strip() if cell.strip() != "-" else "" for cell in own]
     options = (own, *_other_splits(bare.strip()), line.split())
-    return [cell.strip(' "') for cell in next((one for one in options if len(one) == shape.filled_width), own)]
+    return [cell.strip(' "') for cell in next((one for one in options if len(one) == shape.filled_width), own)] or [""]
 
 
 def stacked(rows: list[list[str]], units: list[str], section: TableSection) -> list[str] | None:
     """`rows` run downward. A cell of an upper row reaches across the empty ones after it, as if they were merged."""
     names = list(rows[-1])
     for upper in reversed(rows[:-1]):
-        if len({*upper} - {""}) < 2 and upper[0]:  # a title
+        if is_counting(upper) or (len({*upper} - {""}) < 2 and upper[0]):  # or a title
             return None
         names += [""] * (len(upper) - len(names))
         above, key = "", _key_of(upper, section)
@@ -73,7 +81,8 @@ def _key_of(upper: list[str], section: TableSection) -> tuple[int, str] | None:
     if place is None or len({*upper[place + 1 :]} - {""}) < 2:
         return None
     found = heading_of(upper[place], section)
-    if found.role not in COORDINATES:
+    units = {one.unit for cell in upper[place + 1 : place + 9] for one in heading_of(cell, section).fixed} - {None}
+    if found.role not in COORDINATES or not units <= UNITS.get(found.role or "", {}).keys():
         return None
     return place, found.role + (f"({found.unit})" if found.unit else "")
 
@@ -97,9 +106,14 @@ def _other_splits(line: str) -> Iterator[list[str]]:
     groups, is_open = list[str](), False
     for word in re.sub(r"\s+([(\[])", r"\1", line).split():
         is_unit = word == "/" or all(one in UNIT_WORDS for one in words_of(word))
-        if groups and (is_open or is_unit or (is_bare(word) and heading_of(groups[-1], TableSection()).rank == 1)):
+        if groups and (is_open or is_unit or (is_bare(word) and _awaits_number(groups[-1]))):
             groups[-1] += f" {word}"
         else:
             groups.append(word)
         is_open = word.lower() in FILLERS
     yield groups
+
+
+def _awaits_number(name: str) -> bool:
+    found = heading_of(name, TableSection())
+    return found.is_value and not found.fixed

@@ -1,5 +1,7 @@
 """Which columns place the values, and whether another one that was left out does so too."""
 
+from typing import Any
+
 import numpy as np
 
 from processing.arrays import Array
@@ -9,8 +11,8 @@ from ..columns import words_of
 from . import looks
 from .advice import Unclear
 from .grid import Grid
-from .guesses import POSITIONS, as_sphere, is_one_sweep, unexplained
 from .headings import NAMED
+from .leftovers import POSITIONS, are_angles, as_sphere, is_one_sweep, unexplained
 from .roles import Headings
 from .vocabulary import AZIMUTHS, word_set, words_in
 
@@ -38,9 +40,9 @@ def coordinates_of(headings: Headings, grid: Grid, fixed: set[str], level: int, 
     for role in sorted((moving | needed) - scan):
         if role in found:
             raise _another_axis(found[role], {one: found[one] for one in scan - fixed}, headings, grid, level)
-        raise Unclear(f"the {role} in its header does not go with {', '.join(sorted(roles)) or 'nothing else'}")
+        raise Unclear(f"the {role} in its header and its other coordinates make no cut, sphere, cylinder or plane")
     if not scan and not is_one_sweep(headings, grid):
-        raise Unclear(f"it places its values by {', '.join(sorted(roles)) or 'nothing'} alone")
+        raise Unclear(f"it places its values by {' and '.join(sorted(roles))} alone" if roles else "it has no position")
     return {role: place for role, place in found.items() if role in scan or role in ("frequency", "pol")}
 
 
@@ -69,10 +71,27 @@ def _best(headings: Headings, grid: Grid, fixed: set[str]) -> dict[str, int]:
         places = [at for at in places if headings[at].rank == NAMED or grid.kinds[at].holds != "nothing"] or places
         if role == "angle" and not any(headings[place].rank == NAMED for place in places):
             places = [place for place in places if grid.varies(place)] or places
-        places = [place for place in places if headings[place].rank == min(headings[at].rank for at in places)]
+        best = min((headings[place].rank for place in places), default=NAMED)
+        places = [place for place in places if headings[place].rank == best]
+        # Beside the AUT's own angle, the probe's is the roll that sets its polarisation.
+        rolls = [
+            at for at in places if "probe" in words_of(grid.names[at]) and looks.are_polarisations(grid.glance(at))
+        ]
+        if (
+            role in ("angle", "phi")
+            and len(places) == 2
+            and len(rolls) == 1
+            and "pol" not in found
+            and "pol" not in fixed
+        ):
+            found["pol"] = places.pop(places.index(rolls[0]))
         if len(places) > 1:
             problem = f"both {grid.called(places[0])} and {grid.called(places[1])} could be the {role}"
-            raise Unclear(problem, columns={role: grid.key_of(places[0])})
+            is_axis = role in ("step", "scan")  # which [table] columns does not know
+            guess: dict[str, Any] = (
+                {"ignore": [places[1] + 1]} if is_axis else {"columns": {role: grid.key_of(places[0])}}
+            )
+            raise Unclear(problem, **guess)
         found |= {role: places[0]} if places else {}
     return found
 
@@ -107,8 +126,11 @@ def _with_elevation(
     if headings[place].rank != NAMED:
         if not grid.varies(place) and (fixed - {"frequency", "pol"} or found.keys() - {"frequency", "pol"}):
             return found
-        turns = [np.ptp(looks.finite(grid.glance(found[one]))) for one in ("angle", "phi") if one in found]
-        if "x" in found or (any(turns) and (min(turns) <= 180 or np.nanmax(np.abs(grid.glance(place))) > 90)):
+        turns = [looks.span_if_small(grid.glance(found[one])) for one in ("angle", "phi") if one in found]
+        is_grid = (
+            2 * _distinct(grid.glance(place)) <= len(grid) and np.nanmax(np.abs(grid.glance(place)), initial=0) <= 90
+        )
+        if "x" in found or (any(turns) and not (is_grid and min(turns) > 180)):
             raise _another_axis(place, found, headings, grid, None)
         notes.append(
             f"θ is taken to be 90° less {grid.called(place)}, and any azimuth to be φ; else give [table] columns"
@@ -127,7 +149,10 @@ def _another_axis(place: int, used: dict[str, int], headings: Headings, grid: Gr
                 problem, columns={"angle": None, "phi" if "theta" in (role, *used) else "theta": grid.key_of(turned)}
             )
         return Unclear(problem, columns={str(role): None}, ignore=[grid.key_of(place)])
-    if len(angles) == 1 and role == "elevation" and np.nanmax(np.abs(values)) <= 90:
+    if "pol" not in used and grid.kinds[place].holds == "number" and looks.are_polarisations(values):
+        return Unclear(problem, columns={"pol": grid.key_of(place)})
+    is_elevation = role == "elevation" or "tilt" in words_of(grid.names[place])
+    if len(angles) == 1 and is_elevation and np.nanmax(np.abs(values)) <= 90:
         return Unclear(problem, columns={"angle": None, "phi": grid.key_of(angles[0]), "elevation": grid.key_of(place)})
     if grid.kinds[place].holds == "text":
         codes, words = grid.words(place)
@@ -135,7 +160,7 @@ def _another_axis(place: int, used: dict[str, int], headings: Headings, grid: Gr
             return Unclear(problem, columns={"pol": grid.key_of(place)})
         return Unclear(problem, where={str(grid.key_of(place)): words[codes[0]]})
     is_free = place in unexplained(headings, grid) and "channel" not in grid.names[place].lower()
-    if len(angles) == 1 and (role in POSITIONS or is_free) and looks.could_be_angles(values.round()):
+    if len(angles) == 1 and (role in POSITIONS or is_free) and are_angles(headings[place], values):
         return Unclear(problem, columns=as_sphere(grid, angles[0], place, level))
     if (
         is_free

@@ -1,5 +1,6 @@
 """Each column's heading, from its name, from its cells, and from what [table] says of it."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -27,14 +28,17 @@ def headings_of(grid: Grid, section: TableSection) -> Headings:
     _take_units_from_columns(headings, grid, section)
     for role, key in section.columns.items():
         for place in headings.keys() & grid.places_of(key):
-            headings[place] = _named(headings[place], role)
+            headings[place] = _named(headings[place], role, grid.kinds[place].holds == "complex")
     for word, keys in section.components.items():
         roles = (
             ("magnitude",) if len(keys) == 1 else ("re", "im") if section.pairs == "re-im" else ("magnitude", "phase")
         )
         for part, key in zip(roles, keys, strict=True):
             for place in headings.keys() & _places(grid, key, "components"):
-                headings[place] = replace(_named(headings[place], part), component=Component[word.upper()])
+                headings[place] = replace(
+                    _named(headings[place], part, grid.kinds[place].holds == "complex"),
+                    component=Component[word.upper()],
+                )
     return headings
 
 
@@ -51,7 +55,8 @@ def _places(grid: Grid, key: str | int, setting: str) -> list[int]:
     return places
 
 
-def _named(heading: Heading, role: str) -> Heading:
+def _named(heading: Heading, role: str, is_complex: bool = False) -> Heading:
+    role = "value" if is_complex and role in VALUES else "magnitude" if role == "value" else role
     fixed = tuple(one for one in heading.fixed if one.role != ACROSS)
     return as_role(replace(heading, fixed=fixed), role)
 
@@ -61,7 +66,12 @@ def _by_cells(heading: Heading, grid: Grid, place: int, section: TableSection) -
     if kind.suffix:
         heading = _with_unit(heading, kind.suffix, section)
     if kind.holds == "complex":
-        return replace(heading, role="value") if heading.is_value or not heading.label else heading
+        return replace(
+            heading,
+            role="value"
+            if heading.is_value or (heading.role is None and not re.search(r"s\d\d", heading.label.lower()))
+            else None,
+        )
     if heading.role == "value":  # which is of real numbers here
         return replace(heading, role="magnitude", rank=LOOSE + 0.9)
     if kind.holds != "text" or heading.role == "pol" or heading.rank == NAMED:
@@ -93,7 +103,11 @@ def unit_column_of(grid: Grid, place: int) -> int | None:
     if after is None or not grid.kinds[place].is_numeric or not grid.is_worded(after):
         return None
     cells = [cell.lower() for cell in grid.words(after)[1] if cell]
-    return after if all(cell in UNIT_WORDS for cell in cells) and "pol" not in grid.names[after].lower() else None
+    return (
+        after
+        if cells and all(cell in UNIT_WORDS for cell in cells) and "pol" not in grid.names[after].lower()
+        else None
+    )
 
 
 def _take_units_from_columns(headings: Headings, grid: Grid, section: TableSection) -> None:
@@ -102,9 +116,11 @@ def _take_units_from_columns(headings: Headings, grid: Grid, section: TableSecti
             headings[place] = _with_unit(headings[place], next(filter(None, grid.words(after)[1])), section)
             headings.pop(after, None)
     # One column of units, away from its values, is theirs if it can be no other's.
-    for place in [place for place in headings if grid.is_worded(place) and not grid.varies(place)]:
+    for place in [place for place in headings if grid.is_worded(place) and not grid.varies(place)][:20]:
         unit = UNIT_WORDS.get(grid.words(place)[1][0].lower())
-        lacking = [at for at, one in headings.items() if not one.unit and unit in UNITS.get(one.role or "", ())]
+        lacking = [
+            at for at, one in headings.items() if unit and not one.unit and unit in UNITS.get(one.role or "", ())
+        ]
         if len(lacking) == 1 and headings[lacking[0]].role in ("frequency", *VALUES):
             headings[lacking[0]] = _with_unit(headings[lacking[0]], str(unit), section)
 

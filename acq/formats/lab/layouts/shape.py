@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from ....errors import InputError
@@ -35,7 +36,7 @@ class Shape:
     kinds: list[Kind]
     sample: list[list[str]]  # some rows
 
-    @property
+    @cached_property
     def filled_width(self) -> int:
         return max(place for place, kind in enumerate(self.kinds) if kind.holds != "nothing") + 1
 

@@ -84,6 +84,8 @@ def _fixed_at(groups: list[Group], i: int) -> tuple[Array, str | None]:
 def _in_one_unit(grid: Grid, place: int, role: str) -> Array:
     """That of the first row, where a column of units changes."""
     values = grid.numbers(place)
+    if np.iscomplexobj(values) and role != "magnitude":
+        raise Unclear(f"{grid.called(place)} is complex, and cannot be the {role}", columns={role: None})
     if (after := unit_column_of(grid, place)) is None or not grid.varies(after):
         return values
     codes, cells = grid.words(after)
@@ -122,6 +124,8 @@ def _with_units(reading: Reading, is_gain: bool) -> Reading:
                 units = {key: one for key, one in section.units.items() if key != role}
                 section = section.model_copy(update={"units": units})
                 continue
+            if not unit and "phase" not in columns and looks.swings_about_zero(column.values):
+                raise Unclear(f"{column.name!r} has no unit, and hardly changes if it is in dB", units={role: "dB"})
             if is_gain and not unit:
                 if not np.any(column.values < 0):
                     raise Unclear(f'{column.name!r} may be in "dBi" or a ratio, "power"', units={role: "dBi"})

@@ -24,7 +24,7 @@ COORDINATES = _table({role: ROLES[role] for role in ("frequency", "angle", "thet
 COORDINATES |= _table(
     {
         "frequency": "frequenz messfrequenz fréquence frecuencia frequenza frequência частота 频率 周波数",
-        "angle": "azi azim azimut acimut azimute bearing heading rotation turntable winkel drehwinkel drehscheibe "
+        "angle": "azi azim azimut acimut azimute bearing heading rotation turntable pan winkel drehwinkel drehscheibe "
         "drehteller drehtisch ángulo angolo hoek vinkel угол азимут 角度 方位角",
         "theta": "thetas teta",
         "phi": "phis",
@@ -34,7 +34,7 @@ COORDINATES |= _table(
         "scan": "scan",
     }
 )
-AZIMUTHS = {"az", "azi", "azim", "azimuth", "azimut", "acimut", "azimute", "азимут", "方位角"}
+AZIMUTHS = {"pan", "az", "azi", "azim", "azimuth", "azimut", "acimut", "azimute", "азимут", "方位角"}
 PARTS = _table({role: ROLES[role] for role in ("re", "im", "phase")})
 PARTS |= _table({"re": "realteil", "im": "imaginärteil", "phase": "phs cang fase фаза 相位"})
 # What a level is of. Where a table has several, the first is used.
@@ -87,9 +87,10 @@ FILLERS = word_set(
 # A column with one of these in its name is not taken for an angle or a level on the strength of its values.
 OTHER_THINGS = word_set(
     "time timestamp zeit date s ms sec seconds index idx id no nr count sample samples number temp temperature axial "
-    "ar ratio vswr swr efficiency loss return error err delay xpd snr noise std rcs tx distance range lat lon latitude "
-    "longitude alt altitude tilt steering steer beam u"
+    "ar ratio vswr swr efficiency loss return error err delay xpd noise std rcs tx distance range lat lon latitude "
+    "longitude alt altitude steering steer beam u"
 )
+DOUBTFUL = word_set("snr sinr cn0 tilt voltage adc")  # may be proposed, but not taken
 _KNOWN = {*COORDINATES, *PARTS, *LEVELS, *COMPONENTS, *POLARISATIONS, *UNIT_WORDS, *FILLERS}
 _LONGEST_WORD = 40
 
