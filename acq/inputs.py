@@ -20,7 +20,7 @@ from .formats.lab.columns import VALUES
 from .formats.lab.folder import read_folder
 from .formats.lab.geometry import to_samples
 from .formats.lab.unused_keys import unused_on_lab_file, unused_on_own_file
-from .formats.registry import RUN, SAMPLE_TABLE, TABLE, format_of
+from .formats.registry import RUN, SAMPLE_TABLE, format_of
 from .formats.sample_table import read_sample_table
 from .formats.text import read_bytes
 from .scanfile.document import Document
@@ -146,7 +146,7 @@ def _read_foreign(path: Path, section: TableSection, freq_hz: Sequence[float]) -
         return samples, unused_on_own_file(section, "a sample table has fixed columns and whole poses", "conjugate")
     else:
         reading = found.module.read(path, section)
-        if found is not TABLE and reading.kind == "text" and reading.columns.keys() <= {"frequency", *VALUES}:
+        if reading.kind == "text" and reading.columns.keys() <= {"frequency", *VALUES}:
             raise InputError(f"{path} is one sweep, with no position; give the folder with one for each angle")
     samples, notes = to_samples(reading.columns, reading.section, str(path), freq_hz)
     return samples, [*reading.notes, *notes, *unused_on_lab_file(section, reading.columns, reading.kind)]

@@ -153,7 +153,7 @@ def test_touchstone_export_round_trips(tmp_path, grid):
 
 
 def test_matlab_and_numpy(tmp_path):
-    arrays = {"angle_deg": [-10, 20], "freq_GHz": [2, 3], "S21": VALUES.T}
+    arrays = {"angle_deg": [-10, 20], "freq_GHz": [2, 3], "S21": VALUES.T, "power_dBm": 10}
     savemat(tmp_path / "a.mat", arrays)
     np.savez(tmp_path / "a.npz", **arrays)
     np.save(tmp_path / "a.npy", np.genfromtxt(LOG.splitlines(), delimiter=",", names=True))

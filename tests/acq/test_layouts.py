@@ -382,3 +382,14 @@ def test_a_title_may_give_the_frequency(title, is_taken):
     else:
         with pytest.raises(InputError, match="names no frequency"):
             read(text)
+
+
+def test_an_analysers_sweeps_take_their_angles_from_their_names():
+    Path("cut").mkdir()
+    head = "! FILETYPE CSV\n! DATA Freq,S21\n! FREQ UNIT Hz\n! DATA UNIT dB\nBEGIN"
+    for angle in ANGLES:
+        text = table(head, lambda f, angle=angle: (1e9 * f, level(angle, f)), GHZ)
+        Path(f"cut/az_{angle}.csv").write_text(f"{text}END\n")
+    assert_is_the_cut(read_samples(Path("cut"), None)[0], 3, False)
+    with pytest.raises(InputError, match="is one sweep"):
+        read_samples(Path("cut/az_0.csv"), None)

@@ -75,10 +75,12 @@ def test_merged_cells_reach_across_and_down():
 
 def test_a_formula_gives_its_stored_result():
     book(Data=[*CUT[:3], [40, 2.4, "=C3+1"], *CUT[4:]])
-    with pytest.raises(InputError, match="formula in C4 has no stored result"):
-        read()
+    assert "formula in C4 has no stored result" in read()[1][0]
     edited(SHEET, b"</f><v />", b"</f><v>%f</v>" % level(40))
     assert_is_the_cut(read()[0], 1, False)
+    book(Data=[["az", "dB"], *([a, "=A2"] for a in range(9))])
+    with pytest.raises(InputError, match="formula in B2 has no stored result"):
+        read()
     book(Data=[["Peak", "=MAX(C3:C20)"], *CUT])
     assert_is_the_cut(read()[0], 1, False)
 

@@ -17,7 +17,7 @@ from ..sample_table import MOST_VALUES
 from ..table import Array
 from ..text import read_bytes
 from . import matlab_hdf5
-from .columns import VALUES, Column, add_column, meaning
+from .columns import VALUES, Column, add_column, may_be_setting, meaning
 from .reading import Reading
 
 
@@ -27,6 +27,9 @@ def read(path: Path, section: TableSection) -> Reading:
         if (found := _meaning(name, section)) and array.dtype.kind in ("c" if found[0] == "value" else "iuf"):
             values = np.squeeze(array).astype(complex if found[0] == "value" else float)
             add_column(columns, found[0], Column(name, found[1], values), str(path))
+    is_complex = "value" in columns or {"re", "im"} <= columns.keys()
+    if is_complex and "magnitude" in columns and may_be_setting(columns["magnitude"]):
+        del columns["magnitude"]
     shapes = {column.values.shape for role, column in columns.items() if role in VALUES}
     if len(shapes) != 1:
         raise InputError(f'{path} needs one complex array, such as S21; name it as [table] columns = {{ value = "…" }}')

@@ -104,8 +104,15 @@ def unit_of(role: str, column: Column, section: TableSection, source: str) -> st
     return unit
 
 
+def may_be_setting(column: Column) -> bool:
+    """Beside other values, a gain or a power is more likely an amplifier's or the source's."""
+    return bool({"gain", "rssi", "power"} & {*words_of(column.name)})
+
+
 def add_column(columns: dict[str, Column], role: str, column: Column, source: str) -> None:
-    if role in columns:
+    if role in columns and may_be_setting(column) != may_be_setting(columns[role]):
+        column = min(column, columns[role], key=may_be_setting)
+    elif role in columns:
         raise InputError(
             f"{source}: both {columns[role].name!r} and {column.name!r} could be the {role}; "
             f'choose with [table] columns = {{ {role} = "…" }} in a setup file'

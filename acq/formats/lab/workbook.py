@@ -12,7 +12,7 @@ from ...errors import InputError, suggest
 from ...scanfile.table_section import TableSection
 from ..registry import TABLE, format_in
 from ..text import HEAD_BYTES, read_bytes
-from .layouts.advice import to_paste
+from .layouts.advice import Advice, to_paste
 from .layouts.header import NoRows, Piece
 from .reading import Reading
 from .text_table import read_text_table
@@ -20,6 +20,7 @@ from .workbook_archive import LARGEST_FILE, MOST_CELLS, Archive, Survey
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 LONGEST_CELL, MOST_CHARACTERS = 300, 200_000_000  # one long text may be shared by every cell
+UNCOMPUTED = "has no stored result; open the file in a spreadsheet program and save it"
 _BREAKS = re.compile(r'[\t\n\r"]')
 
 
@@ -37,15 +38,12 @@ def read_workbook(path: Path, section: TableSection) -> Reading:
             if format_in(piece.text[:HEAD_BYTES].encode(), "") not in (TABLE, None):
                 raise InputError(f"{piece.source} is in a format that is read only as text; save it as CSV")
             reading = read_text_table(piece, chosen)
-            if uncomputed and np.isnan(np.concatenate([one.values for one in reading.columns.values()])).any():
-                raise NoRows
-            readings[name] = reading
+            is_lacking = uncomputed and any(np.isnan(one.values).any() for one in reading.columns.values())
+            notes = [f"some cells are empty, and the formula in {uncomputed} {UNCOMPUTED}"] if is_lacking else []
+            readings[name] = reading._replace(notes=[*reading.notes, *notes])
         except InputError as error:
-            cure = (
-                f"the formula in {uncomputed} has no stored result; open the file in a spreadsheet program and save it"
-            )
-            if uncomputed and "\n[table]\n" not in str(error):
-                errors[name] = InputError(f"{piece.source}: {cure}")
+            if uncomputed and not isinstance(error, Advice):
+                errors[name] = InputError(f"{error}. The formula in {uncomputed} {UNCOMPUTED}")
             elif len(sheets) == 1 or not isinstance(error, NoRows):
                 errors[name] = error
     if not readings and errors:

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from ....scanfile.table_section import TableSection
-from ..columns import VALUES
+from ..columns import UNITS, VALUES
 from . import looks
 from .advice import Unclear
 from .grid import Grid
 from .headings import GUESSED, Heading, as_role
 from .leftovers import POSITIONS, are_angles, as_sphere, is_one_sweep, unexplained
 from .roles import Headings, absent
-from .vocabulary import DOUBTFUL, words_in
+from .vocabulary import DOUBTFUL, LEVELS, words_in
 
 FEWEST_ROWS = 5  # from which values can look like anything
 MOST_UNNAMED = 20  # more columns of levels than this are a matrix
@@ -84,7 +84,9 @@ def _proposal(
     if "angle" in lacking and not angles:
         unnamed = [at for at in headings if not grid.names[at] and grid.kinds[at].holds == "number"]
         spans = {at: looks.span_if_small(grid.glance(at)) for at in rest if len(rest) > needed}
-        turns = [at for at in spans if spans[at] > 180] or [at for at in spans if spans[at]]
+        turns = [at for at in spans if spans[at] > 180 and _may_turn(headings[at], grid, at)] or [
+            at for at in spans if spans[at] and _may_turn(headings[at], grid, at)
+        ]
         angles = (turns or [at for at in unnamed if looks.is_counter(grid.glance(at))])[:1]
         rest = [place for place in rest if place not in angles]
     if needed and not rest and len(angles) > 1:
@@ -97,6 +99,14 @@ def _proposal(
     return columns | {
         role: grid.key_of(at) for role, at in (_as_values(grid, rest, headings) if needed else {}).items()
     }
+
+
+def _may_turn(heading: Heading, grid: Grid, place: int) -> bool:
+    """Though not in even steps."""
+    if heading.unit or LEVELS.keys() & {*words_in(grid.names[place])}:
+        return heading.unit in UNITS["angle"]
+    values = looks.finite(grid.glance(place))
+    return bool(values.max() > 0 and np.ptp(values) >= (looks.LEAST_SPAN_DEG if grid.names[place] else 1))
 
 
 def _as_values(grid: Grid, places: list[int], headings: Headings) -> dict[str, int]:

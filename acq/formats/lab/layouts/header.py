@@ -123,7 +123,8 @@ def _headers(lines: list[str], start: int, shape: Shape, section: TableSection) 
     above = [at for at in range(start - 1, -1, -1) if not is_rule(lines[at])]
     units, first_row, subtitles = list[str](), start, 0
     for i, at in enumerate(above):
-        cells, is_comment = cells_of(lines[at], shape), holds_nothing(lines[at], DELIMITERS)
+        cells = cells_of(lines[at], shape)
+        is_comment = holds_nothing(lines[at], DELIMITERS) or lines[at].startswith(("!", "%"))
         if shape.is_row(lines[at]) and not is_comment:
             return
         is_damaged = i + 1 < len(above) and shape.is_nearly_row(lines[at]) and shape.is_row(lines[above[i + 1]])

@@ -27,6 +27,7 @@ def could_be_angles(values: Array) -> bool:
         return False
     moves = np.abs(np.diff(values))
     is_even = _is_even(moves[moves > 0]) or (_is_even(np.diff(distinct)) and _is_even(counts))
+    is_even &= len(distinct) < 4 or bool(2 * np.diff(distinct).max() <= np.ptp(distinct))
     return is_even and distinct[0] <= np.diff(distinct).max() and distinct[-1] >= 0
 
 

@@ -29,7 +29,12 @@ def resolve_numbers(headings: Headings, grid: Grid, section: TableSection) -> li
     notes = list[str]()
     if section.across and not numbered:
         notes.append("[table] across has no effect, since the header has no bare numbers")
-    if plain and (len(numbered) < 3 or min(one.rank for one in plain) == NAMED):
+    is_lone = (
+        len(numbered) == 1
+        and not section.across
+        and all(not headings[at].label and not one.unit for at, one in numbered.items())
+    )
+    if is_lone or (plain and (len(numbered) < 3 or min(one.rank for one in plain) == NAMED)):
         headings |= {place: Heading(label=grid.names[place]) for place in numbered}
     elif numbered:
         first = next(iter(numbered.values()))

@@ -40,7 +40,7 @@ def is_units(cells: list[str]) -> bool:
 
 def cells_of(line: str, shape: Shape) -> list[str]:
     """Names may hold spaces, and may be parted by another delimiter than the rows."""
-    bare = line.lstrip("#%! ")
+    bare = line.removeprefix("! DATA ").lstrip("#%! ")  # the first is FieldFox's
     bare = line if bare.startswith("\t") and line.startswith("#") and shape.delimiter != "\t" else bare
     own = split(re.sub(r"\s+([(\[])", r"\1", bare) if shape.delimiter == " " else bare, shape.delimiter)
     if len(own) > 10 * len(shape.kinds) + 100:  # no header of these rows, and not worth the time
