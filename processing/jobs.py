@@ -72,7 +72,11 @@ class Study:
         self.is_given = _is_given(scan, setup, name, transform)
         if self.is_given and not scan.levels_only and not _is_cut_over_a_band(scan):
             name, options = "none", {}
-        method = Levels.method(name, transform) if scan.levels_only else _method_for(name, setup, scan)
+        method = (
+            Levels.method(name, transform, len(scan.freq_hz) > 1)
+            if scan.levels_only
+            else _method_for(name, setup, scan)
+        )
         code, self.setup, self.transform = load(method.code), setup, transform
         self.treater: Treater = code(scan, setup, transform, **options) if isinstance(code, type) else Spatial(code)
         unread = [key for part, key in OPTIONAL_PARTS.items() if getattr(setup, part) and part not in method.reads]

@@ -42,7 +42,7 @@ def check_keys(scan: Scan) -> None:
     if len(angle) > 1 and scan.grid.continuous:
         problem = "without phase, both polarisations must be read in the same directions; scan in steps, or one alone"
         raise error(("grid", "continuous"), problem)
-    if reason := why_unusable(scan.method):
+    if reason := why_unusable(scan.method, len(scan.file.sweep.to_sweep().freq_hz) > 1):
         raise error(("echoes", "method"), reason)
 
 

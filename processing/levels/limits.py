@@ -8,10 +8,12 @@ from ..arrays import Array, dot, length, unit
 from ..poses import Poses
 from ..sampling import SPEED_OF_LIGHT
 
-NEEDS_PHASE = (
-    "levels only: the room's echoes stay in the pattern, since echo removal needs phase, as do near-field "
-    "transforms, the error estimate, axial ratio, cross-polar level and the E and H planes"
+_BECAUSE = (
+    "since echo removal needs phase, as do near-field transforms, the error estimate, axial ratio, cross-polar level "
+    "and the E and H planes"
 )
+NEEDS_PHASE = f"levels only: the room's echoes stay in the pattern, {_BECAUSE}"
+ONLY_REDUCED = f"levels only: a mean over frequency can only reduce the room's echoes, {_BECAUSE}"
 NEAR_FIELD = "a near field cannot be transformed without phase"
 MOST_ASKEW_DEG = 10  # the probe's own pattern cannot be taken out
 COARSEST_DEG = 30  # step of a sphere
@@ -26,8 +28,10 @@ def good_step(ka: float) -> float:
     return math.pi / (3 * ka + 9)
 
 
-def why_unusable(name: str) -> str | None:
+def why_unusable(name: str, has_band: bool) -> str | None:
     """Of an echo method."""
+    if name == "gate":
+        return None if has_band else "the gate method needs phase or a band, and this is levels only; use auto"
     return None if name in ("auto", "none") else f"the {name} method needs phase, and this is levels only; use auto"
 
 
