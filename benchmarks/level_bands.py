@@ -15,6 +15,7 @@ import numpy as np
 from acq.simulation import sample_truth
 from benchmarks.band_rooms import scan_for
 from processing import Poses, Samples
+from processing.arrays import decibels
 from processing.directions import Z, angles, direction
 from processing.levels.averaging import find_averaging
 from processing.quantity import FAR_M
@@ -62,6 +63,7 @@ def of_closed_forms(seed, has_room):
         for size, toward, turn, late_s in zip(
             sizes, *rng.uniform(0, 2 * np.pi, (2, count)), rng.uniform(1.5e-9, 40e-9, count), strict=True
         )
+        if size
     )
     noise = np.abs(direct).max() * 10 ** (rng.uniform(-80, -45) / 20) * (rng.normal(size=(*direct.shape, 2)) @ [1, 1j])
     cable = 1 + rng.uniform(0, 0.1) * np.exp(-2j * np.pi * freq_hz * rng.uniform(5e-9, 30e-9))  # a mismatched one
@@ -77,7 +79,7 @@ def without_phase(samples):
 
 
 def error_db(found, truth):
-    return 20 * np.log10(np.abs(found * (found @ truth) / (found @ found) - truth).max() / truth.max())
+    return decibels(np.abs(found * (found @ truth) / (found @ found) - truth).max() / truth.max())
 
 
 def of_wires(seed, has_room):
@@ -102,7 +104,7 @@ def judge(samples, truth):
 
 
 if __name__ == "__main__":
-    kind, first, count = [*sys.argv[1:], *["room", "5000", "300"][len(sys.argv) - 1 :]]
+    kind, first, count = [*sys.argv[1:], *["room", "10000", "500"][len(sys.argv) - 1 :]]
     make = of_closed_forms if kind in ("free", "room") else of_wires
     rows = [judge(*make(seed, kind in ("room", "office"))) for seed in range(int(first), int(first) + int(count))]
     errors, acted = map(np.hstack, zip(*rows, strict=True))

@@ -69,7 +69,8 @@ class _Underway:
 
     def bring_to_one_grid(self, pool: Pool) -> None:
         """Those that chose a coarser step than another are solved again, since their fields are gone."""
-        steps = [step_of(pattern) for _, pattern in self.answers if pattern]
+        # A far field's own angles serve only if every frequency has kept them.
+        steps = [math.inf if entry._keeps_angles else step_of(pattern) for entry, pattern in self.answers if pattern]
         if self.error or not self.tasks_for or len({*steps}) < 2:
             return
         coarse = [place for place, step in enumerate(steps) if step > min(steps)]

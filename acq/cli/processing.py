@@ -140,7 +140,7 @@ def _written(solved: Solved | InputError | DataError, outputs: list[Path], reque
     pattern, system, notes = solved.pattern, request.system, list[str]()
     if system:
         require_ratios(solved.source)
-    follows_beam = request.step_deg == "beam" and not solved.result.frequencies[0]._keeps_angles
+    follows_beam = request.step_deg == "beam" and not all(one._keeps_angles for one in solved.result.frequencies)
     if pattern and follows_beam:
         notes += step_warnings(step_of(pattern), (entry.metrics for entry in solved.result.frequencies))
     for out in outputs:

@@ -18,8 +18,9 @@ UNUSUAL, STILL_LEVEL = 3.0, 0.5  # a ripple this much stronger than elsewhere, o
 SURE = 30.0  # times the echoes' mean power, above which the direct wave is the stronger
 DEEPEST = 0.7  # of the mean power, below which the direct wave's cannot be told
 # An echo too early to ripple stays. At one frequency a later one may happen to cancel it, so that taking that out does
-# harm. `auto` acts only where that would have to happen in several places at once, and stops short by half an echo.
-FEWEST_WAYS, SHORT = 3.0, 0.55
+# harm. `auto` acts only where that would have to happen in several places at once, and stops short of the mean.
+FEWEST_WAYS, SHORT = 3.3, 0.7
+FURTHEST = 1.0  # times the echoes' RMS amplitude; a larger change may be a resonance's
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class Averaging:
     echo: Array
     peak: Array
     width_hz: float
-    short: float
+    is_wary: bool
 
     def acts_at(self, column: int) -> bool:
         return bool(np.isfinite(self.echo[column]))
@@ -53,9 +54,11 @@ class Averaging:
             rows = np.flatnonzero(fit.mean > 0)  # and not NaN, for a sweep with a gap
             mean, variance = fit.mean[rows], fit.variance[rows]
             direct = np.maximum(mean**2 - variance, (DEEPEST * mean) ** 2) ** 0.25  # by Rice's moments
-            margin = self.short * np.sqrt(variance / mean) / 2
+            margin = SHORT * self.is_wary * np.sqrt(variance / mean) / 2
             lowest = np.where(mean > SURE * self.echo[columns[place]], direct - margin, 0)
-            found[rows, place] = np.clip(found[rows, place], lowest, direct + margin)
+            change = np.clip(found[rows, place], lowest, direct + margin) - found[rows, place]
+            most = FURTHEST * np.sqrt(self.echo[columns[place]]) if self.is_wary else np.inf
+            found[rows, place] += np.clip(change, -most, most)
         return found * np.sqrt(self.common[columns])
 
 
@@ -74,4 +77,4 @@ def find_averaging(some: Samples, radius: float | None, is_wary: bool) -> Averag
         fit, wider = (Fit.of(power, freq_hz, group[len(group) // 2], width_hz * by) for by in (1, NARROWER))
         if STILL_LEVEL * wider.echo < fit.echo < UNUSUAL * usual and (not is_wary or fit.ways > FEWEST_WAYS):
             echo[group], peak[group] = fit.echo * fit.mean.max(), fit.mean.max()
-    return Averaging(freq_hz, common, echo, peak, width_hz, SHORT * is_wary) if np.isfinite(echo).any() else None
+    return Averaging(freq_hz, common, echo, peak, width_hz, is_wary) if np.isfinite(echo).any() else None

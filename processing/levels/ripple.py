@@ -2,7 +2,7 @@
 
 An antenna's own changes are slower, or if it resonates, confined to a part of the band. Noise is unrelated from one
 frequency to the next. What is the same in every direction, such as a mismatch, is divided out first.
-The constants were chosen on seeds below 1000 of benchmarks/level_bands.py.
+The constants were chosen on seeds below 6000 of benchmarks/level_bands.py.
 """
 
 from dataclasses import dataclass
@@ -18,11 +18,11 @@ OWN_DELAYS = 3  # times the time that light takes across the antenna, since its 
 PASSES = 0.6  # 2π × width × delay, at which a parabola still follows 99 % of a ripple
 REACH = 3.0  # of a window, in widths
 NARROWER = 1.4  # each window than the last. What a parabola misses of a smooth change then falls to 0.13
-LEVEL = 0.6  # and what it misses of a ripple, to no less than this
+LEVEL, LEAST_LEVEL = 0.6, 0.4  # and what it misses of a ripple to no less than this: mostly, and nearly everywhere
 WIDTHS_IN_THE_BAND, STEPS_IN_A_WIDTH = 12, 1.4
 TRIALS = 13  # frequencies
 STEADY = 0.25  # the ripple's lowest tenth over the band, against its median
-RELATED = 0.3  # its correlation between neighbouring frequencies
+RELATED = 0.2  # its correlation between neighbouring frequencies
 FAINTEST = 1e-4  # echoes, in power against the peak
 
 
@@ -81,8 +81,10 @@ def find_room(some: Samples, power: Array, radius: float | None) -> tuple[float,
         echo = np.array([fit.echo for fit in fits])
         if (usual := float(np.median(echo))) < FAINTEST:
             break
-        is_level = wider is not None and np.median(echo / np.maximum(wider, 1e-300)) > LEVEL
-        if is_level and np.quantile(echo, 0.1) > STEADY * usual and np.median([fit.related for fit in fits]) > RELATED:
+        kept = 0 * echo if wider is None else echo / np.maximum(wider, 1e-300)
+        # A room shows all over the band. Between resonances, there is only a smooth change or noise.
+        least = np.quantile([echo / usual, kept, [fit.related for fit in fits]], 0.1, axis=1)
+        if np.median(kept) > LEVEL and np.all(least > (STEADY, LEAST_LEVEL, RELATED)):
             return width_hz, usual
         wider, width_hz = echo, width_hz / NARROWER
     return None

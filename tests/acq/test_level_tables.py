@@ -111,6 +111,7 @@ def test_a_clean_pattern_of_few_angles_is_not_taken_for_a_noisy_one(cli):
     ("names", "setup", "message"),
     [
         (("x_mm", "y_mm"), "", "near field cannot be transformed without phase"),
+        (("z_mm", "angle_deg"), "", "near field cannot be transformed without phase"),
         (("theta_deg", "phi_deg"), "[aut]\nradius = 0.2\n[table]\ndistance = 1", "near field cannot be transformed"),
         (("theta_deg", "phi_deg"), "[link]\nprobe_gain = 9", "give [table] distance"),
         (("theta_deg", "phi_deg"), "[link]\npower = 9", "path_loss"),

@@ -12,7 +12,7 @@ from processing import process
 from processing.levels.limits import NEEDS_PHASE, ONLY_REDUCED
 from tests.helpers import shared
 
-SEEDS = range(2000, 2020)
+SEEDS = range(7000, 7020)
 
 
 def judged(has_room):

@@ -41,8 +41,9 @@ def to_samples(
         notes += [f"no [table] distance is given, so the {what} in the far field"] * (unit is None)
         section = section.model_copy(update={"distance": FAR_M})
         values = values * to_far(row_hz) if rows.has_phase else values
-    if not rows.has_phase and "x" in places:
-        raise InputError(f"{source} is a plane of levels only, and {NEAR_FIELD}; measure it with a network analyser")
+    if not rows.has_phase and ("x" in places or np.ptp(places.get("z", 0.0)) > 0):
+        scan = "plane" if "x" in places else "cylinder"
+        raise InputError(f"{source} is a {scan} of levels only, and {NEAR_FIELD}; measure it with a network analyser")
     first, place = alike_rows(one for role, one in places.items() if role != "frequency")
     places = {role: one[first] for role, one in places.items()}
     probe, aut = poses_of(places, np.radians(places["pol"]), section, source)
