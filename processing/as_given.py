@@ -72,10 +72,11 @@ def _scattered(readings: Readings) -> FarField | None:
     )
 
 
-def in_place_of(fitted: Treatment, given: Treatment) -> Treatment:
-    """For a cut from which nothing was taken out. What its fit found out about the samples still holds."""
+def in_place_of(fitted: Treatment, given: Treatment, is_plain: bool) -> Treatment:
+    """For a cut that was not gated. What a plain fit found out about the samples still holds."""
     undersampled = tuple(text for text in fitted.outcome.warnings if text.startswith("undersampled"))
-    return replace(fitted, outcome=replace(given.outcome, warnings=undersampled))
+    kept = replace(fitted, steps=given.steps) if is_plain else given
+    return replace(kept, outcome=replace(given.outcome, warnings=undersampled))
 
 
 def idle_settings(setup: Setup, uses_radius: bool) -> list[str]:

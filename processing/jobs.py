@@ -127,8 +127,8 @@ class Job:
         if is_without_antenna(frequency.direct_scene if treatment.gate_s else scene):
             return _result(column, _without_antenna(treatment), scene.geometry)
         untreated = None if treatment.outcome.far_field is scene.plain.far_field else scene.plain.far_field
-        if given and untreated is None:
-            treatment = in_place_of(treatment, given)
+        if given and not (treatment.gate_s or treatment.waves):  # only what the band shows is taken out
+            return _result(column, in_place_of(treatment, given, untreated is None))
         return _result(column, treatment, scene.geometry, untreated)
 
     @cached_property

@@ -141,7 +141,7 @@ def default_frequencies(available: Sequence[Array]) -> list[float]:
 def _beam(subject: Subject, source: object, entry: FrequencyResult, warnings: Sequence[str]) -> Beam:
     far_field, tops = entry._far_field, np.vstack([trace.toward(np.zeros(1)) for trace in entry._traces])
     levels = length(far_field.measured(far_field.vectors(tops), tops))
-    level = (entry._peak_level if far_field.steadied else float(levels.max())) or 1.0
+    level = (far_field.steadied and entry._peak_level) or float(levels.max()) or 1.0
     gain_db, directivity_db = (
         None if dbi is None else dbi - decibels(level) for dbi in (entry.peak_gain_dbi, entry.metrics.directivity_dbi)
     )

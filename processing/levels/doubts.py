@@ -23,7 +23,8 @@ def _is_like_noise(places: Places, level: Array) -> bool:
 def doubts_about(places: Places, power: Array, setup: Setup, readings: Readings) -> list[str]:
     warnings, cut, k, distance = [], places.cut, readings.k, float(length(readings.poses.position).min())
     sine = np.sin(cut.opening) if cut else 1
-    by_the_peak = places.directions @ places.directions[np.argmax(power)] > np.cos(1.2 * sine * places.step)
+    step = float(places.steps[np.argmax(power)])
+    by_the_peak = places.directions @ places.directions[np.argmax(power)] > np.cos(1.2 * sine * step)
     if setup.aut_radius is None and not is_far(readings.poses):
         warnings.append("without [aut] radius, it cannot be checked that the field is far and that no lobe is missed")
     if setup.aut_radius and places.step > 1.05 * (widest := widest_step(k * setup.aut_radius * sine)):
@@ -32,9 +33,7 @@ def doubts_about(places: Places, power: Array, setup: Setup, readings: Readings)
             f"{np.degrees(widest):.3g}°, not {np.degrees(places.step):.3g}°"
         )
     elif power[by_the_peak].min() < STEEPEST * power.max():
-        warnings.append(
-            f"undersampled: the beam is hardly two steps of {np.degrees(places.step):.3g}° wide; scan finer"
-        )
+        warnings.append(f"undersampled: the beam is hardly two steps of {np.degrees(step):.3g}° wide; scan finer")
     if _is_like_noise(places, np.sqrt(power)):
         warnings.append(
             "neighbouring levels are hardly related: unless the pattern is uniform or undersampled, "

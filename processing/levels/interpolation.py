@@ -16,6 +16,7 @@ from ..errors import DataError
 from ..geometry.coverage import Coverage
 from ..geometry.cut import Cut
 from ..geometry.polarisation import Polarisation
+from .limits import COARSEST_DEG
 from .places import TOO_FEW, Places
 
 OfDirections = Callable[[Array], Array]
@@ -32,7 +33,10 @@ def along_cut(places: Places, cut: Cut, power: Array) -> tuple[OfDirections, OfD
     angle, power = np.sort(angle), power[np.argsort(angle)]
     # Three turns, so that a stretch may run through ±180°.
     angle, power = np.r_[angle - 2 * np.pi, angle, angle + 2 * np.pi], np.tile(power, 3)
-    stretches = np.split(np.arange(len(angle)), np.flatnonzero(np.diff(angle) > WIDEST_GAP * places.step) + 1)
+    gaps = np.diff(angle)
+    beside = np.maximum(np.roll(gaps, 1), np.roll(gaps, -1))
+    is_coarse_part = (gaps < 1.1 * beside) & (gaps < np.radians(COARSEST_DEG + 1))
+    stretches = np.split(np.arange(len(angle)), np.flatnonzero((gaps > WIDEST_GAP * places.step) & ~is_coarse_part) + 1)
     splines = [CubicSpline(angle[rows], power[rows]) for rows in stretches if len(rows) > 2]
 
     def on(spline: CubicSpline, at: Array) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Array, decibels, length, unit
-from ..directions import angles, direction, ludwig3
+from ..directions import Z, angles, direction, ludwig3
 from ..geometry.polarisation import Polarisation
 from .climbing import climb
 from .components import HIGHEST_AXIAL_RATIO_DB
@@ -109,6 +109,8 @@ def measure(
         if far_field.polarisation in (Polarisation.THETA, Polarisation.PHI):
             is_phi, along = far_field.polarisation is Polarisation.PHI, co_polar.real if is_linear else None
             traces = tuple(where_measured(trace, is_phi, along) for trace in traces)
+    if _is_lost_in_a_pole(far_field, peak):
+        return Metrics(valid_fraction=round(float(weights @ valid), 6)), traces
     error = None if error_db is None else 10 ** (error_db / 20)
     planes = tuple(_plane_metrics(far_field, trace, error) for trace in traces)
     lobed = [plane for plane in planes if plane.sidelobe_db is not None]
@@ -160,6 +162,11 @@ def measure(
 
 def metric_warnings(metrics: Metrics, traces: tuple[Trace, ...]) -> list[str]:
     """Of beamwidths that are missing for want of valid directions, and not because the pattern has no beam."""
+    if traces and metrics.peak_theta_deg is None:
+        return [
+            "the beam lies at a pole, where the level of Eθ or Eφ alone has no one value, so there is no peak, "
+            "gain or beamwidth; give both polarisations, or one cut alone"
+        ]
     warnings = []
     for plane, trace in zip(metrics.planes, traces, strict=True):
         unfinished = [len(side) for side in trace.sides if np.all(side >= HALF_POWER)]
@@ -203,6 +210,14 @@ def polarisation_of(field: Array) -> tuple[Array, float]:
     major, minor = aligned.real, aligned.imag
     axial_ratio_db = min(decibels(float(length(major) / max(length(minor), 1e-300))), HIGHEST_AXIAL_RATIO_DB)
     return unit(unit(major) + 1j * unit(minor)) if axial_ratio_db < CIRCULAR_BELOW_DB else unit(major), axial_ratio_db
+
+
+def _is_lost_in_a_pole(far_field: FarField, peak: Array) -> bool:
+    """Levels of Eθ or Eφ alone are not valid there, and the highest on the rim of that hole is no peak."""
+    if far_field.has_phase or far_field.circles or far_field.polarisation not in (Polarisation.THETA, Polarisation.PHI):
+        return False
+    nearer = unit(peak + 0.1 * np.sign(peak[2]) * Z)
+    return bool(abs(peak[2]) > np.cos(np.radians(50)) and not far_field.supported(nearer[None])[0])
 
 
 def _tops(far_field: FarField, directions: Array, power: Array) -> Array:

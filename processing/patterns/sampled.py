@@ -17,6 +17,7 @@ from .steadying import rounding_of, steadied
 
 CUTS_APART_DEG = 45  # from this step on, a grid is a few cuts, between which nothing is known
 FEWEST_ON_A_CUT = 4
+FILLED = 0.3  # of a circle's angles, for a cut whose step is coarser than another's
 ON_A_CUT = np.radians(0.011)  # a peak is stated to 0.01°
 PAST_THE_POLE = 16  # rows, over which the end of a spline dies away to 1e-6
 ROUGH = 0.03  # of the peak: from this error on, the level is interpolated apart from the phase
@@ -151,11 +152,12 @@ def _circles(theta: Array, phi: Array, fields: Array) -> Iterator[tuple[Cut, Arr
         return
     places = []
     if not few_phi or len(theta) < FEWEST_ON_A_CUT:
-        for row in np.flatnonzero(off_the_poles & (known.sum(axis=1) >= FEWEST_ON_A_CUT)):
+        for row in np.flatnonzero(off_the_poles & _is_run(known)):
             places.append((Cut(Z, float(np.radians(theta[row]))), np.ix_([row], np.arange(len(phi)))))
     if not few_theta or (few_phi and len(theta) >= FEWEST_ON_A_CUT):
         for azimuth in np.unique(planes := phi.round(5) % 180):
-            if known[off_the_poles][:, planes == azimuth].sum() >= FEWEST_ON_A_CUT:
+            halves = known[off_the_poles][:, planes == azimuth]
+            if _is_run(halves.T.ravel()):
                 across = tangents(np.array(0.0), np.radians(azimuth))[1]
                 cut = Cut(across * np.sign(across[np.argmax(np.abs(across))]), np.pi / 2)
                 places.append((cut, np.ix_(np.arange(len(theta)), np.flatnonzero(planes == azimuth))))
@@ -163,6 +165,12 @@ def _circles(theta: Array, phi: Array, fields: Array) -> Iterator[tuple[Cut, Arr
         at = np.radians(theta[rows]), np.radians(phi[columns])
         parts = fields[:, rows, columns, None] * np.array(tangents(*at))
         yield cut, direction(*at).reshape(-1, 3), parts.sum(axis=0).reshape(-1, 3)
+
+
+def _is_run(known: Array) -> Array:
+    """Along the last axis. The few directions in which other cuts cross a circle do not make it a cut."""
+    count, in_a_row = known.sum(axis=-1), np.sum(known[..., 1:] & known[..., :-1], axis=-1)
+    return (count >= FEWEST_ON_A_CUT) & ((in_a_row >= FEWEST_ON_A_CUT - 1) | (count > FILLED * known.shape[-1]))
 
 
 class _Piece:

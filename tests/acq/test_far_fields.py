@@ -102,6 +102,7 @@ def test_one_component_gives_no_directivity_nor_a_plane_that_it_does_not_hold(pa
         assert (metrics.directivity_dbi, metrics.directivity_upper_bound_dbi, metrics.axial_ratio_db) == (None,) * 3
         found = [width for width in widths(one).values() if width is not None]
         assert found == pytest.approx([WIDTH_DEG] * len(found), abs=1)
+        assert (metrics.peak_theta_deg is None) == (part in (THETA, PHI) and not has_phase)
         assert len(found) == (2 if part in (CO, RIGHT) else int(has_phase))
 
 
@@ -113,6 +114,14 @@ def test_several_cuts_stay_cuts(has_phase):
     assert result.frequencies[0].metrics.directivity_upper_bound_dbi is None
     assert result.pattern(2).phi_deg.tolist() == [0, 45, 90, 180, 225, 270]
     assert_is_the_beam(result.pattern(None))
+
+
+def test_the_crossings_of_three_principal_cuts_make_no_further_cuts():
+    turn = np.arange(0, 360, 5.0)
+    theta, phi = np.r_[turn - 180, turn - 180, 0 * turn + 90], np.r_[0 * turn, 0 * turn + 90, turn]
+    off_x = np.degrees(np.arccos(np.sin(np.radians(theta)) * np.cos(np.radians(phi))))
+    result, _ = solved(theta, phi, only(parts(off_x, 0), TOTAL), has_phase=False)
+    assert widths(result) == pytest.approx({"theta=90": WIDTH_DEG, "phi=0": WIDTH_DEG}, abs=0.1)
 
 
 def test_a_hemisphere_has_only_a_bound_on_its_directivity():
@@ -140,6 +149,15 @@ def test_a_noisy_cut_with_a_phase_comes_back_as_given(cli):
     assert outcome.status == 0
     assert "radius" not in outcome.err
     assert acq.read_pattern("p.csv").e_theta[0, 0, ::2] == pytest.approx(values, abs=1e-7)
+
+
+def test_a_few_frequencies_do_not_get_a_cut_filtered(cli):
+    angle, freq_hz = np.tile(np.arange(0, 360, 10), 3), np.repeat([5e9, 5.1e9, 5.2e9], 36)
+    values = (np.abs(parts(angle, 0 * angle)[CO]) + 0.03).round(4) * np.exp(0.2j)
+    write_rows("cut.csv", phi_deg=angle, freq_hz=freq_hz, re=values.real, im=values.imag)
+    entries = cli("process", "cut.csv", "--step", 10, "-o", "p.csv", "--json").json["frequencies"]
+    assert [(entry["transform"], *entry["steps"]) for entry in entries] == [("given", "none")] * 3
+    assert acq.read_pattern("p.csv").e_theta.ravel() == pytest.approx(values, abs=1e-7)
 
 
 def test_every_command_takes_a_table_of_angles_and_a_pattern_file(cli):

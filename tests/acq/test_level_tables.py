@@ -107,6 +107,16 @@ def test_a_clean_pattern_of_few_angles_is_not_taken_for_a_noisy_one(cli):
     assert (list(entry["steps"]), entry["planes"][0]["beamwidth_deg"]) == (["levels"], pytest.approx(90, abs=0.1))
 
 
+@pytest.mark.parametrize("fine", [np.r_[-3:3:0.1], np.r_[-120:120:0.2]])
+def test_a_cut_may_be_finer_about_a_narrow_beam(cli, fine):
+    angles = np.unique(np.r_[fine, -180:180:10].round(6))
+    write_rows("dish.csv", phi_deg=angles, gain_dBi=40 + 10 * np.log10(2 ** -((angles / 0.6) ** 2) + 1e-5))
+    summary = cli("process", "dish.csv", *AT, "--json").json
+    (entry,) = summary["frequencies"]
+    found = [entry["planes"][0]["beamwidth_deg"], entry["peak_gain_dbi"], entry["valid_fraction"]]
+    assert (found, summary["warnings"]) == (pytest.approx([1.2, 40, 1], abs=0.01), [NEEDS_PHASE])
+
+
 @pytest.mark.parametrize(
     ("names", "setup", "message"),
     [

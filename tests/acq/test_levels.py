@@ -114,7 +114,7 @@ def test_the_stream_marks_levels(tmp_path):
         ({"grid": {"distance": 3, "continuous": True}}, "same directions"),
         ({"grid": {"distance": 3, "target_error": -30}}, "target_error: this needs phase"),
         ({"grid": {"distance": 3, "mountings": 2}}, "mountings: this needs phase"),
-        ({"echoes": {"method": "gate"}}, "gate method needs phase"),
+        ({"echoes": {"method": "pencil"}}, "pencil method needs phase"),
     ],
 )
 def test_plan_refuses_what_needs_phase(changes, message):

@@ -27,7 +27,8 @@ def test_ringing_and_moving_beams_are_no_room():
 def test_auto_is_never_a_decibel_worse_and_the_gate_gains_more():
     (none, auto, gate), acted = judged(has_room=True)
     assert np.max(auto - none) < 1
-    assert 0.5 < np.median((none - auto)[acted[1]]) < np.median((none - gate)[acted[2]])
+    assert np.median((none - auto)[acted[1]]) > 0.5
+    assert np.sum(none - gate) > np.sum(none - auto)
 
 
 def test_the_result_says_what_was_done_and_none_leaves_the_levels_alone():
