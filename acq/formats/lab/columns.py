@@ -79,7 +79,7 @@ def in_base_units(role: str, column: Column, section: TableSection, source: str)
         return column.values
     unit = unit_of(role, column, section, source)
     if unit.startswith("db"):
-        return 10 ** (np.minimum(column.values, 1000) / 20)
+        return 10 ** (np.where(column.values > 1000, np.nan, column.values) / 20)
     with np.errstate(over="ignore"):  # such a value is left out later
         return column.values * UNITS[role][unit]
 

@@ -16,7 +16,7 @@ from .layouts.blocks import blocks_of, has_header, is_footer, joined
 from .layouts.grid import Grid
 from .layouts.header import Layout, Piece, layout_of
 from .layouts.leftovers import POSITIONS
-from .layouts.regions import turned, within_lines
+from .layouts.regions import turned, unwrapped, within_lines, without_total
 from .layouts.titles import distance_in, frequency_in, short
 from .layouts.unrolling import unrolled
 from .reading import Reading
@@ -62,7 +62,7 @@ def _missing(reading: Reading) -> list[str]:
 
 
 def _read(piece: Piece, section: TableSection) -> Reading:
-    layout = layout_of(within_lines(piece, section), section)
+    layout = without_total(layout_of(within_lines(unwrapped(piece), section), section))
     if other := turned(layout, section):
         layout = layout_of(other, section)
     try:
@@ -73,9 +73,7 @@ def _read(piece: Piece, section: TableSection) -> Reading:
             raise _second_table(layout, section) or error from None
     said = _said_by_title(layout, reading)
     notes = [f"the frequency, {said['frequency'] / 1e9:g} GHz, was taken from the title"] if "frequency" in said else []
-    if layout.rows_above > 1:
-        notes.append(f"{layout.rows_above} rows of numbers above the header were left out")
-    return Reading(reading.columns, reading.section.model_copy(update=said), [*reading.notes, *notes])
+    return Reading(reading.columns, reading.section.model_copy(update=said), [*reading.notes, *layout.notes, *notes])
 
 
 def _whole(layout: Layout, section: TableSection, is_phase: bool = False) -> Reading:

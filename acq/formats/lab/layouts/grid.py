@@ -1,17 +1,21 @@
 """A table's columns with their names, read once and looked at as often as need be."""
 
+import re
 from functools import cached_property, partial
 
 import numpy as np
 
 from processing.arrays import Array
 
+from ....errors import InputError
 from ...cells import Convert, number
 from ...rows import Rows, read_rows
 from ..columns import words_of
 from .header import Layout
 from .shape import Kind
 from .titles import short
+
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 class Labels(dict[str, int]):
@@ -38,6 +42,14 @@ class Grid:
     def places(self) -> range:
         return range(len(self.names))
 
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks that cannot be thousands separators."""
+        cells = (
+            cell for place in self.places[:50] if self.kinds[place].holds == "number" for cell in self.sample(place)
+        )
+        return {mark for cell in cells if not _THOUSANDS.fullmatch(cell) for mark in ".," if mark in cell}
+
     def __len__(self) -> int:
         return len(self._rows.lines[self.kept])
 
@@ -58,6 +70,12 @@ class Grid:
 
     def numbers(self, place: int) -> Array:
         """Refused, by its line, if a cell is not one."""
+        marked = [cell for cell in self.sample(place) if "." in cell or "," in cell]
+        if marked and all(map(_THOUSANDS.fullmatch, marked)) and ("," if "." in marked[0] else ".") in self._marks:
+            raise InputError(
+                f"{self.source}: {self.called(place)} has {marked[0]!r}, and other numbers have another decimal mark; "
+                "write it without a thousands separator"
+            )
         rows = self._rows if place in self._numeric else read_rows(self.layout.body, {place: None})
         return rows.column(place)[self.kept]
 

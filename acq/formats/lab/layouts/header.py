@@ -1,6 +1,7 @@
 """Where a table's rows begin, and which of the lines above them name its columns."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -40,7 +41,7 @@ class Layout:
     shape: Shape
     title: str  # all that is above the rows
     misfit: str = ""  # why what looks like a header cannot be one
-    rows_above: int = 0  # lines of the title that look like rows
+    notes: Sequence[str] = ()  # on lines of the title that look like rows
 
 
 class _Header(NamedTuple):
@@ -61,7 +62,7 @@ def layout_of(piece: Piece, section: TableSection) -> Layout:
     if merit < ENOUGH and (last := shape_of(lines[-LAST_LINES:], piece.source, delimiters)):  # under a longer title
         with suppress(NoRows):
             other, merit = _with_shape(piece, head, last, section)
-            return other if merit >= ENOUGH and not other.rows_above else found
+            return other if merit >= ENOUGH and not other.notes else found
     return found
 
 
@@ -84,7 +85,7 @@ def _with_shape(
     misfit = ""
     if best is None or best.merit[0] < ENOUGH:
         start = next((at for at in starts if all(islice(is_row, (i := filled.index(at)), i + 3))), starts[0])
-        near = [one for one in fitting if one.first_row == start]
+        near = [one for one in fitting if one.first_row == start and not shape.is_nearly_row(one.line or "")]
         best = max(near, key=lambda one: one.merit[0], default=_Header((0, 0), start, []))
         best = _numbers_as_header(lines, start, shape, section) or best
         odd = next((one for one in headers if one.merit[0] >= ENOUGH and one.first_row == start), None)
@@ -94,7 +95,10 @@ def _with_shape(
     start = head[at][0] if at < len(head) else len(piece.text)
     body = Body(piece.source, piece.text, start, piece.first_line + at, shape.delimiter, best.names, best.line)
     above = sum(flag for line, flag in zip(filled, is_row, strict=True) if line < at - 1)
-    return Layout(with_names(body, best.names, shape), shape, "\n".join(lines[:at]), misfit, above), best.merit[0]
+    notes = [f"{above} rows of numbers above the header were left out"] * (above > 1)
+    if not best.names and at - 1 in filled and shape.is_nearly_row(lines[at - 1]):
+        notes.append(f"line {piece.first_line + at - 1} is not a row like the others, and was taken for a title")
+    return Layout(with_names(body, best.names, shape), shape, "\n".join(lines[:at]), misfit, notes), best.merit[0]
 
 
 def with_names(body: Body, names: list[str], shape: Shape) -> Body:
@@ -153,7 +157,8 @@ def _merit(names: list[str], section: TableSection, has_numbers: bool = True) ->
     """Numbers count if they run one way, as frequencies or angles do and the cells of a title or a row seldom do."""
     headings = [heading_of(name, section) for name in names]
     numbers = [float(one.value) for found in headings for one in found.fixed if one.role == ACROSS]
-    counts = has_numbers and len(numbers) > 1 and _runs_one_way([*dict.fromkeys(numbers)])
+    is_balanced = len({*Counter(numbers).values()}) == 1  # each comes once, or as often as the others
+    counts = has_numbers and len(numbers) > 1 and is_balanced and _runs_one_way([*dict.fromkeys(numbers)])
     meant = [one for one in headings if one.role and (counts or ACROSS not in [fixed.role for fixed in one.fixed])]
     return len(meant), len({*meant})
 

@@ -17,6 +17,7 @@ from .leftovers import POSITIONS, unexplained
 from .roles import Headings
 from .titles import unit_in
 
+_HALVES = re.compile(r"[\\/|]|\bvs\b\.?")
 _WORDS = {"angle": "a turntable's angles", "theta": "θ", "phi": "φ"}
 
 
@@ -98,10 +99,11 @@ def _corner(
     headings: Headings, grid: Grid, section: TableSection, first: int, numbers: Array
 ) -> tuple[str | None, str | None]:
     """A corner such as "theta \\ phi" names the rows and then the header. One of frequency may name either."""
-    place = max((place for place in headings if place < first and grid.kinds[place].is_numeric), default=None)
+    before = [place for place in headings if place < first and grid.kinds[place].is_numeric]
+    place = max(before, key=lambda at: (bool(headings[at].role or _HALVES.search(grid.names[at])), at), default=None)
     if place is None or headings[place].rank == NAMED:
         return None, None
-    halves = [heading_of(half, section) for half in re.split(r"[\\/|]|\bvs\b\.?", grid.names[place])]
+    halves = [heading_of(half, section) for half in _HALVES.split(grid.names[place])]
     if len(halves) != 2 or not all(one.role in ("frequency", *POSITIONS) for one in halves):
         halves = [headings[place], Heading()]
     down, across, values = *halves, looks.finite(grid.glance(place))

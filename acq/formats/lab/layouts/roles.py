@@ -13,7 +13,7 @@ from ..components import Component
 from .advice import Unclear
 from .grid import Grid
 from .headings import ACROSS, GUESSED, LOOSE, NAMED, Heading, as_role, heading_of
-from .vocabulary import COMPONENTS, UNIT_WORDS, words_in
+from .vocabulary import COMPONENTS, UNIT_WORDS, VOLTS, WATTS, words_in
 
 Headings = dict[int, Heading]  # by place
 
@@ -85,7 +85,7 @@ def _by_cells(heading: Heading, grid: Grid, place: int, section: TableSection) -
         ):
             return Heading("pol", rank=GUESSED, label=heading.label)
     has_digits = any(letter.isdigit() for cell in grid.sample(place) for letter in cell)
-    return heading if has_digits and heading.rank < LOOSE - 0.5 else Heading(label=heading.label)
+    return heading if has_digits and (heading.rank < LOOSE - 0.5 or heading.is_value) else Heading(label=heading.label)
 
 
 def _with_unit(heading: Heading, text: str, section: TableSection) -> Heading:
@@ -113,14 +113,15 @@ def unit_column_of(grid: Grid, place: int) -> int | None:
 def _take_units_from_columns(headings: Headings, grid: Grid, section: TableSection) -> None:
     for place in list(headings):
         if place in headings and (after := unit_column_of(grid, place)) is not None:
-            headings[place] = _with_unit(headings[place], next(filter(None, grid.words(after)[1])), section)
-            headings.pop(after, None)
+            word, role = next(filter(None, grid.words(after)[1])), headings[place].role or ""
+
+            if role not in UNITS or _suits(UNIT_WORDS[word.lower()], role):
+                headings[place] = _with_unit(headings[place], word, section)
+                headings.pop(after, None)
     # One column of units, away from its values, is theirs if it can be no other's.
     for place in [place for place in headings if grid.is_worded(place) and not grid.varies(place)][:20]:
         unit = UNIT_WORDS.get(grid.words(place)[1][0].lower())
-        lacking = [
-            at for at, one in headings.items() if unit and not one.unit and unit in UNITS.get(one.role or "", ())
-        ]
+        lacking = [at for at, one in headings.items() if unit and not one.unit and _suits(unit, one.role)]
         if len(lacking) == 1 and headings[lacking[0]].role in ("frequency", *VALUES):
             headings[lacking[0]] = _with_unit(headings[lacking[0]], str(unit), section)
 
@@ -142,3 +143,7 @@ def _wanted_rows(grid: Grid, section: TableSection) -> np.ndarray | slice:
         if not wanted.any():
             raise Unclear(f"no row has {value!r} in {grid.called(place)}; mend [table] where", where=None)
     return wanted
+
+
+def _suits(unit: str, role: str | None) -> bool:
+    return unit in UNITS.get(role or "", ()) or (role == "magnitude" and unit in (*WATTS, *VOLTS))

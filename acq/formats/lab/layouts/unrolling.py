@@ -104,6 +104,9 @@ def _unused_values(headings: Headings, groups: list[Group], grid: Grid) -> list[
     """Where one level was preferred to another. Beside a complex value, a level says nothing more."""
     used = {place for group in groups for place in group.places.values()}
     left = [place for place, one in headings.items() if one.is_value and place not in used and grid.varies(place)]
+    nameless = [at for at, one in headings.items() if groups[0].fixed and at > min(used) and not one.role]
+    if nameless := [place for place in nameless if grid.kinds[place].is_numeric and grid.varies(place)]:
+        return [f"{grid.called(nameless[0])} is not named like the other columns of values, and was left out"]
     if not left or len(groups[0].places) == 2 or headings[min(used)].rank == NAMED:
         return []
     return [f"{grid.called(min(used))} was used, and not {grid.called(left[0])}; else give [table] columns"]

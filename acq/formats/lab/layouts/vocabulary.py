@@ -97,7 +97,7 @@ _LONGEST_WORD = 40
 
 def words_in(name: str) -> list[str]:
     """Words that are run together, as in GainTotal or freqGHz, come apart."""
-    name = re.sub(r"(?i:(?<=\()re)(?=[a-zA-Z])(?!al)|\brE(?=[A-Z][a-z3]|[LR]HCP)", "e ", name)  # HFSS's r·E
+    name = re.sub(r"(?i:(?<=\()re(?=[a-z])(?!al))|\brE(?=[A-Z][a-z3]|[LR]HCP)", "e ", name)  # HFSS's r·E
     name = re.sub(r"(?i)\bx[ _-]pol", "xpol", re.sub(r"(?i)(v)/m\b", r"\1", name.replace("º", "°")))
     return [part for word in words_of(_plain(name)) for part in _parts(word) or (word,)]
 
