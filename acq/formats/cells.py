@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 DELIMITERS = ",;\t| "
-LONGEST_LINE = 4_000_000  # characters: a pair of columns for each of 100,000 frequencies
+LONGEST_LINE = 4_000_000  # characters: room for 100,000 columns
 MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
 Convert = Callable[[str], complex]  # raises ValueError
 _SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|VALUE!|REF!|NUM!|NAME\?)")

@@ -14,6 +14,7 @@ from .quick_rows import read_quickly
 
 PART_CHARACTERS = 4_000_000  # an odd row slows only its own part
 QUICK_FROM_CHARACTERS = 300_000  # below this, loading pandas costs more than it saves
+QUICK_COLUMNS = 500  # pandas spends as long on a column as the slow reader on some hundreds of cells
 
 
 class RowError(InputError):
@@ -35,9 +36,9 @@ class Rows:
 def read_rows(body: Body, converters: Mapping[int, Convert | None]) -> Rows:
     """The columns at the places of `converters`. One without a converter holds plain numbers."""
     parts, lines, problems = [], [], dict[int, str]()
-    line = body.first_line
+    line, is_worth_it = body.first_line, len(body.text) >= QUICK_FROM_CHARACTERS and len(body.names) <= QUICK_COLUMNS
     for text in _parts(body):
-        quick = read_quickly(text, body, converters) if len(body.text) >= QUICK_FROM_CHARACTERS else None
+        quick = read_quickly(text, body, converters) if is_worth_it else None
         columns, rows, count = quick or _read_slowly(text, line, body, converters, problems)
         parts.append(columns)
         lines.append(rows + line)

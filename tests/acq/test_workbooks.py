@@ -156,7 +156,7 @@ def test_what_is_too_large_is_refused_under_a_cap_on_memory():
         [sys.executable, "-c", CAPPED, *map(Path.absolute, map(Path, [*paths, "wide.csv", "long.csv"]))],
         capture_output=True, text=True, cwd=ROOT,
     )  # fmt: skip
-    expected = [*changes, "4 MB in xl/styles", "32,767 characters", "200,000 columns", "a line may have 4,000,000"]
+    expected = [*changes, "4 MB in xl/styles", "32,767 characters", "100,000 columns", "a line may have 4,000,000"]
     assert done.returncode == 0, done.stderr
     for message, line in zip(expected, done.stdout.splitlines(), strict=True):
         assert message in line

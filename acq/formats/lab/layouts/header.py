@@ -156,7 +156,8 @@ def _names_more(line: str, shape: Shape) -> bool:
 def _merit(names: list[str], section: TableSection, has_numbers: bool = True) -> tuple[int, int]:
     """Numbers count if they run one way, as frequencies or angles do and the cells of a title or a row seldom do."""
     headings = [heading_of(name, section) for name in names]
-    numbers = [float(one.value) for found in headings for one in found.fixed if one.role == ACROSS]
+    is_indexed = len(names) > 2 and not headings[1].fixed  # a data frame's index may have a number for a name
+    numbers = [float(one.value) for found in headings[is_indexed:] for one in found.fixed if one.role == ACROSS]
     is_balanced = len({*Counter(numbers).values()}) == 1  # each comes once, or as often as the others
     counts = has_numbers and len(numbers) > 1 and is_balanced and _runs_one_way([*dict.fromkeys(numbers)])
     meant = [one for one in headings if one.role and (counts or ACROSS not in [fixed.role for fixed in one.fixed])]

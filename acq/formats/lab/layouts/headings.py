@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from ....scanfile.table_section import TableSection
@@ -104,6 +105,7 @@ def _of_label(label: str, section: TableSection) -> Heading:
     return loose if loose.role not in section.columns else replace(loose, role=None)
 
 
+@lru_cache(256)  # a wide table repeats a few labels
 def _loosely(label: str, parameter: str) -> Heading:
     words = words_in(label)
     units = [known.UNIT_WORDS[word] for word in words if word in known.UNIT_WORDS]

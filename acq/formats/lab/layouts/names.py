@@ -29,7 +29,7 @@ def is_counting(cells: list[str]) -> bool:
 
 def is_units(cells: list[str]) -> bool:
     """A row of them may have a few that mean nothing here, such as a.u."""
-    units = [words for cell in cells if (words := words_in(cell))]
+    units = [words for cell in cells[:100] if (words := words_in(cell))]
     known = sum(all(word in UNIT_WORDS for word in words) for words in units)
     return (
         known > 0
@@ -89,6 +89,8 @@ def _key_of(upper: list[str], section: TableSection) -> tuple[int, str] | None:
 
 def _carried(names: list[str], section: TableSection) -> list[str]:
     """In "Amplitude 5.0, 5.1, Phase 5.0, 5.1", a word holds for the numbers after it."""
+    if not any(map(is_bare, names)):
+        return names
     label, carried = "", []
     for name in names:
         if not is_bare(name):

@@ -11,7 +11,7 @@ from ...cells import DELIMITERS, MISSING, holds_nothing, split
 from .headings import NUMBER
 from .vocabulary import UNIT_WORDS
 
-MOST_COLUMNS = 200_000
+MOST_COLUMNS = 100_000
 SAMPLED_ROWS, SAMPLED_CHARACTERS = 40, 400_000
 _REAL = re.compile(rf"([^\W\d][^:=]{{0,40}}[:=])?\s*{NUMBER}\s*([^\W\d]{{1,7}}|°)?", re.I)
 _COMPLEX = re.compile(rf"\(?{NUMBER}\s*[-+]\s*{NUMBER}[ij]\)?", re.I)

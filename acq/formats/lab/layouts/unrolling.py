@@ -103,13 +103,14 @@ def _in_one_unit(grid: Grid, place: int, role: str) -> Array:
 def _unused_values(headings: Headings, groups: list[Group], grid: Grid) -> list[str]:
     """Where one level was preferred to another. Beside a complex value, a level says nothing more."""
     used = {place for group in groups for place in group.places.values()}
+    first = min(used)
     left = [place for place, one in headings.items() if one.is_value and place not in used and grid.varies(place)]
-    nameless = [at for at, one in headings.items() if groups[0].fixed and at > min(used) and not one.role]
+    nameless = [at for at, one in headings.items() if groups[0].fixed and at > first and not one.role]
     if nameless := [place for place in nameless if grid.kinds[place].is_numeric and grid.varies(place)]:
         return [f"{grid.called(nameless[0])} is not named like the other columns of values, and was left out"]
-    if not left or len(groups[0].places) == 2 or headings[min(used)].rank == NAMED:
+    if not left or len(groups[0].places) == 2 or headings[first].rank == NAMED:
         return []
-    return [f"{grid.called(min(used))} was used, and not {grid.called(left[0])}; else give [table] columns"]
+    return [f"{grid.called(first)} was used, and not {grid.called(left[0])}; else give [table] columns"]
 
 
 def _as_theta(column: Column, section: TableSection) -> Column:
