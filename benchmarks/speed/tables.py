@@ -78,4 +78,4 @@ def rows():
             works = (lambda: acq.load_samples(path, setup=setup), lambda: pd.read_csv(path))
             require(np.abs(works[0]().values - values).max() <= tolerance, name)
             ours_s, pandas_s = np.median([[_processor_s(work) for work in works] for _ in range(5)], axis=0)
-            yield within(f"1,000,000 rows: {name}", ours_s, "`pandas.read_csv`", pandas_s, most)
+            yield within(name, ours_s, "`pandas.read_csv`", pandas_s, most)
