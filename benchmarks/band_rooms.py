@@ -1,8 +1,9 @@
 """`auto` over a band, for wire antennas that ring in seeded offices. Each scan is judged at five frequencies.
 
-`floor` is a cut in a room of the same size with a metal floor, and absorber elsewhere.
+`floor` is a cut in a room of the same size with a metal floor, and absorber elsewhere. `mountings` are on one side
+and close together; `both-sides` has them where the planner puts them.
 
-python -m benchmarks.band_rooms sphere|cut|floor|mountings [FIRST_SEED] [COUNT]
+python -m benchmarks.band_rooms sphere|cut|floor|mountings|both-sides [FIRST_SEED] [COUNT]
 """
 
 import sys
@@ -39,6 +40,7 @@ def scan_for(kind, seed):
         "sphere": ({"step": step}, 41),
         "cut": ({"kind": "cut", "step": 5, "polarisations": [0]}, 101),
         "mountings": ({"step": 15, "mountings": [0, 0.15]}, 17),
+        "both-sides": ({"step": 15, "mountings": 2, "both_sides": True}, 17),
     }[kind]
     return make_scan(
         aut={"radius": radius},

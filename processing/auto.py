@@ -32,6 +32,7 @@ SURE = 0.003  # of the gate's error, over what it removes. It knows its error fr
 OVERDONE = 2.5  # of the gate's change over the room's; too low a figure only forgoes some gain
 OVERDONE_IF_HIDDEN = 6  # the same on one side of a sphere, where only a part of the room shows
 UNSEEN_RINGING = 0.25  # of the echoes that would pass a gate if the room were diffuse; fitted on 25 simulated ranges
+RINGING = 0.05  # the least share that a real antenna's poles have held; fainter ones let less of the room through
 UNDECIDED = 0.25  # of their difference, where the gate may have cut ringing or removed a hidden echo
 BROAD, WIDEST_SPREAD = 10, 0.25  # a beam's peak over its mean, where that begins to show; it has gained 8 to 10 dB
 GOOD_ENOUGH = 1e-4  # a squared error level that learning the room seldom betters
@@ -103,9 +104,10 @@ class Auto(Treater):
         gated = self._gated(frequency.direct_scene, gate, column)
         if better := self._better_than(gated, scene, gate, column):
             return better
-        if len(gate.poles) and scene.readings.aut_moves and not scene.plain.far_field.cut:
+        if scene.readings.aut_moves and not scene.plain.far_field.cut:
             # Early echoes that pass for ringing leave no residual. This is too unsure to choose a treatment by.
-            gated = gated.plus({"room": UNSEEN_RINGING * gate.passed_share(column)})
+            rings = min(gate.ringing_share(column) / RINGING, 1)
+            gated = gated.plus({"room": UNSEEN_RINGING * rings * gate.passed_share(column)})
         unused = ("[room] is not used, as the gate removes those echoes better",) * _is_listed(scene)
         return self._with_late_echoes(replace(gated, warnings=gated.warnings + unused))
 

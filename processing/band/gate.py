@@ -167,6 +167,11 @@ class Gate:
         """The squared error level from diffuse echoes that come too early, or too like ringing, to be removed."""
         return float(self._filter(column % self._stride).passed[column // self._stride])
 
+    def ringing_share(self, column: int) -> float:
+        """Of the antenna's power at a frequency, that which its poles hold."""
+        power = np.abs(self._terms(column % self._stride)[column // self._stride]) ** 2 * self.power
+        return float(power[len(self.cells) :].sum() / power[self._is_own].sum())
+
     def arrivals(self) -> list[tuple[float, float, Array]]:
         """The peaks of what is foreign, strongest first: the cell, the power, and weights for `weighted`."""
         found: list[tuple[float, float, Array]] = []

@@ -31,11 +31,10 @@ class RingingFits:
         self._figures, self.shares = [one.figures for one in found], softmax([-one.cost / UNDECIDED for one in found])
         self.noise, self.count = fit.noise, len(found[0].weighted)
 
-    def covariances(self, x: Array, until: float = np.inf) -> list[tuple[Array, Array]]:
-        """For each fit: the direct path's, and the factor that gives the echoes' up to a delay of `until` cells."""
+    def covariances(self, x: Array) -> list[tuple[Array, Array]]:
+        """For each fit: the direct path's, and the factor that gives the echoes'."""
         model, found = RingingRoom(x, self._knots), []
         for figures in self._figures:
             direct, heard = (float(one.mean()) for one in figures.direct_and_heard)
-            early = figures._replace(room=np.where(self._knots < until, figures.room, -np.inf))
-            found.append((direct * model.antenna(figures), heard / direct * model.room(early)))
+            found.append((direct * model.antenna(figures), heard / direct * model.room(figures)))
         return found

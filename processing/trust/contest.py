@@ -39,6 +39,7 @@ WORTH_A_MINUTE = 3e-5  # share of the power that must be unexplained, for a larg
 CHALLENGERS = 2  # a floor and a ceiling
 MOST_SETTLING = 8  # rounds; each gains about a factor of ten for errors of the usual size
 SETTLED = 3.0  # a step of the AUT's signal, in samples' worth of noise
+MOVED = 1e-3  # share of the samples' power; the second order of a smaller change is below −60 dB
 
 
 class Search(Enum):
@@ -73,6 +74,7 @@ class Contest:
         self.locator: Locator | None = None
         self._made_of: dict[Explanation, Array] = {}  # the signal from which each one's columns were made
         self._bend: Array | float = 0.0  # what the misalignment does beyond its linear part
+        self._settled_for: Array | float = 0.0  # the signal of the rig's terms from which that was found
         self._leftover: tuple[Array, Leftover] | None = None
 
     def enter_rig(self) -> None:
@@ -128,8 +130,19 @@ class Contest:
         while self.model.blocks:
             verdicts = self._judged()
             if verdicts[weakest := min(verdicts, key=lambda block: verdicts[block].margin)].margin >= 1:
-                return
+                break
             self._drop(weakest)
+        if self._has_moved:  # by the damping
+            self._settle()
+
+    @property
+    def _has_moved(self) -> bool:
+        """Whether the rig's terms are no longer those whose higher orders were taken off the samples."""
+        return bool(energy(self._of_the_rig - self._settled_for) > MOVED * energy(self.scene.readings.values))
+
+    @property
+    def _of_the_rig(self) -> Array:
+        return sum((block.signal for block in self.taken.values()), 0 * self.model.values)
 
     def choose_among_twins(self) -> None:
         """Seen at one pole only, a gap between the axes looks like a wrong zero, and yet moves the pattern far more.
@@ -172,7 +185,7 @@ class Contest:
         self.taken = {one: other for one, other in self.taken.items() if other is not block}
         centre = next((one for one in (self.locator.centres if self.locator else ()) if one.block is block), None)
         self.locator.drop(centre) if self.locator and centre else self.model.remove(block)
-        if energy(block.signal) > 1e-3 * len(self.model.values) * self.model.power or centre:
+        if energy(block.signal) > MOVED * energy(self.scene.readings.values) or centre or self._has_moved:
             self._settle()
         else:
             self.model.refit(1)
@@ -229,7 +242,7 @@ class Contest:
     @property
     def corrected(self) -> Array:
         """The samples as a perfect rig would have taken them."""
-        return self.model.values - sum(block.signal for block in self.taken.values())
+        return self.model.values - self._of_the_rig
 
     @cached_property
     def _yardsticks(self) -> tuple[Decoys, Cells]:
@@ -282,7 +295,7 @@ class Contest:
     def _start_again(self) -> None:
         """With the rig's terms, whose columns were made of an AUT that has gone astray."""
         self.model.remove(*self.taken.values())
-        self.taken, self._bend = {}, 0.0
+        self.taken, self._bend, self._settled_for = {}, 0.0, 0.0
         self.model.take(self.scene.readings.values)
         self.model.refit()
         self._enter_plain()
@@ -307,12 +320,15 @@ class Contest:
                     gains.append(one.gains @ block.sizes)
             self._bend = reader().read(moves) - reader().nominal - linear if moves else 0.0
             compounding = (np.prod(np.add(1, gains), axis=0) - 1) * signal - np.sum(gains, axis=0) * aligned
-            model.take(self.scene.readings.values - self._bend - compounding)
+            self._settled_for, beyond_linear = self._of_the_rig, self._bend + compounding
+            model.take(self.scene.readings.values - beyond_linear)
             model.refit(3)
             if self.locator and self.locator.drop_runaway():
                 return self._start_again()
             wildest = max(self.taken, key=self._excess, default=None)
-            if wildest and (self._excess(wildest) > 1 or model.noise > 2 * noise):
+            # An error that hardly shows can grow with the AUT that makes up for it, and leave the noise as it was.
+            diverges = model.noise > 2 * noise or energy(beyond_linear) > energy(self.scene.readings.values)
+            if wildest and (self._excess(wildest) > 1 or diverges):
                 self._offered = [one for one in self._offered if one is not wildest]
                 model.remove(self.taken.pop(wildest))
                 return self._settle()

@@ -20,7 +20,6 @@ from ...waves.modes import Modes
 from ..limits import FAINTEST
 
 DRAWS = 4
-RINGS_UNTIL, MISTAKEN = 2.8, 0.25  # cells before which an echo may be a missed pole, and how often it is
 SPARED = 2.5  # cells that are left to the antenna unless the wall is that near; gating them cost a Yagi 5 dB
 BEFORE_THE_WALL = 0.7  # cells; its distance is found up to so much too large
 BLIND_CELLS = 2  # within which an echo passes for the AUT altogether
@@ -44,15 +43,15 @@ class ModeGate:
         x, traces = np.r_[delays.x, np.interp(freq_hz, delays.freq_hz, delays.x)], np.c_[self._traces, modes * advance]
         # The echoes repeat this very antenna, and so are faint where it has a dip.
         actual, found, doubts = traces.T @ traces.conj() / fits.count, [], []
-        for (own, room), (_, early) in zip(fits.covariances(x), fits.covariances(x, RINGS_UNTIL), strict=True):
-            echoes, wanted = actual * room, np.c_[room[:-1, -1], early[:-1, -1]] * actual[:-1, -1:]
+        for own, room in fits.covariances(x):
+            wanted = (echoes := actual * room)[:-1, -1]
             weights = np.linalg.solve((own + echoes)[:-1, :-1] + fits.noise * np.eye(len(wanted)), wanted)
             found.append(self._traces @ weights.conj() / advance)
-            doubts.append((echoes[-1, -1] - np.vdot(wanted[:, 0], weights[:, 0])).real / actual[-1, -1].real)
-        late, unsure = np.tensordot(fits.shares, found, 1).T
-        apart = (np.array(found)[..., 0] - late).T * np.sqrt(fits.shares)
+            doubts.append((echoes[-1, -1] - np.vdot(wanted, weights)).real / actual[-1, -1].real)
+        late = fits.shares @ found
+        apart = (found - late).T * np.sqrt(fits.shares)
         left = _with_random_factors(modes - late, self._own) * np.sqrt(max(fits.shares @ doubts, 0) / DRAWS)
-        return modes - late, np.c_[left, apart, np.sqrt(MISTAKEN) * unsure]
+        return modes - late, np.c_[left, apart]
 
 
 def _with_random_factors(modes: Array, own: Modes) -> Array:
