@@ -23,6 +23,7 @@ from .room.mounted import Mounted
 from .samples import Column, Samples, readings_of
 from .setup import Setup
 from .surveyed import Surveyed, is_worth_surveying
+from .trust.hiding import in_a_loud_room
 from .trust.spatial import treat_spatially
 
 FEW_ECHOES = 3  # more than this cannot all be placed
@@ -148,6 +149,7 @@ class Auto(Treater):
         # A surface shows in its residual how much of the room passes the gate. A cut cannot.
         passed = gate.passed_share(column) if scene.plain.far_field.cut else 0.0
         treatment = treatment.plus({"gate": gate.pattern_error(column) * _spread(scene, gate), "room": passed})
+        treatment = in_a_loud_room(scene, treatment, gate.removed_share(column), self._blind_path_m)
         return replace(treatment.after({"gate": removed}), gate_s=gate.span_s)
 
     def _with_late_echoes(self, treatment: Treatment) -> Treatment:

@@ -35,6 +35,7 @@ NEARER = 2 ** (-np.arange(1, 6) / 6)  # a map puts a wall between its image and 
 AS_QUIET = 3  # in power; the noise and the room's level change this much over a band
 CONVINCING = 2.3  # log evidence a sample: an echo that leaves a tenth needs no rival of its own kind
 LOUDEST = 0.5  # power of an echo that follows the AUT, relative to the direct signal
+LOUDEST_SOURCE = 4  # over the samples' power: one as loud as the AUT, where the two partly cancel
 
 
 @dataclass(eq=False)
@@ -220,11 +221,12 @@ class Locator:
             self.paths.solution = self.model.firm_solution
 
     def drop_runaway(self) -> bool:
-        """An echo from the probe's own line passes for the AUT, and the two can grow against each other without end."""
+        """An echo in line with probe and AUT passes for the AUT, and the two can grow against each other endlessly."""
         for one in self.centres:
-            if one.is_tied and one.block and not one.is_given and energy(one.block.signal) > self._direct_energy:
+            most = self._direct_energy * (1 if one.is_tied else LOUDEST_SOURCE)
+            if one.block and not one.is_given and energy(one.block.signal) > most:
                 self.drop(one)
-                self.seeks_tied = False
+                self.seeks_tied &= not one.is_tied
                 return True
         return False
 

@@ -304,6 +304,8 @@ class Contest:
         """The columns follow the solution, and errors are linear only at first, so go round until it holds."""
         model = self.model
         model.refit()
+        if self.locator and self.locator.drop_runaway():
+            return self._start_again()
         noise = model.noise
         for _ in range(MOST_SETTLING if self.taken or model.values is not self.scene.readings.values else 0):
             before, signal, aligned, reader = model.direct, self.signal, self.aligned_signal, cache(self.reader)

@@ -1,11 +1,13 @@
 """Whether a scan could hide an echo altogether, and so cannot know its own error."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Array
 from ..fitting.algebra import energy
 from ..fitting.scene import Scene
-from ..fitting.treatment import Budget
+from ..fitting.treatment import Budget, Treatment
 from .leftover import Leftover
 
 NOTICED = 30  # the energy of a structured residual that stands out of noise, in samples' worth of it
@@ -35,6 +37,16 @@ def hides_echoes(scene: Scene, left: Leftover, levels: Array, others: float, see
     walls = decoys.is_wall & (scene.axes.kind != "cut")
     worst_wall = np.max(levels * np.minimum(unnoticed, seen), where=walls, initial=0)
     return bool(hidden[decoys.family == "room"].mean() > HIDDEN_SHARE or worst_wall > WALL_MARGIN * others)
+
+
+def in_a_loud_room(scene: Scene, treatment: Treatment, room_share: float, blind_path_m: float) -> Treatment:
+    """A wall in line with the probe passes for an AUT that turns in place, and a room that shows may well have one."""
+    budget = treatment.budget
+    is_exposed = scene.turns_in_place and blind_path_m > BLIND_ENOUGH_M
+    if budget.hides_echoes or not (budget.terms and is_exposed and room_share > WALL_MARGIN * budget.power):
+        return treatment
+    budget = replace(budget, hides_echoes=True)
+    return replace(treatment, budget=budget, warnings=treatment.warnings + hiding_warnings(scene, budget, blind_path_m))
 
 
 def hiding_warnings(scene: Scene, budget: Budget, blind_path_m: float) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from ..fitting.algebra import energy
 from ..fitting.scene import Scene
 from ..fitting.treatment import Budget, Treatment
 from ..rig.explanations import DB, Report, leakage, typical_leakage
-from .hiding import BLIND_ENOUGH_M, hiding_warnings, is_blind
+from .hiding import BLIND_ENOUGH_M, hiding_warnings, in_a_loud_room, is_blind
 from .rough import rough_terms
 from .tolerances import not_included
 
@@ -25,7 +25,9 @@ LEFT_BY_A_FILTER = 0.1  # of the power that it removes: the part of the room tha
 
 def without_model(scene: Scene, blind_path_m: float) -> Treatment:
     if scene.geometry != "planar" or (leaked := _leakage_on_a_plane(scene)) is None:
-        return with_tolerances(scene, _filtered(scene, blind_path_m), blind_path_m)
+        treatment = with_tolerances(scene, _filtered(scene, blind_path_m), blind_path_m)
+        left_db = scene.plain.residual_db or QUIET_DB
+        return in_a_loud_room(scene, treatment, 10 ** (left_db / 10) * (left_db > QUIET_DB), blind_path_m)
     leak, (text, rig) = leaked
     treatment = _filtered(scene.with_values(scene.readings.values - leak), blind_path_m)
     moved = treatment.outcome.far_field.apart(scene.plain.far_field)
