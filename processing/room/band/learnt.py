@@ -28,8 +28,8 @@ ROUNDS = 9  # an office has settled after eight
 FIRST_LOOK = 4  # rounds, after which a room that is worth learning has shown some rays
 MOST_STEPS, LAGGING = 5, 1e-5  # each step takes the axes' offsets to one more order, until this share is left
 DRAWS = 4
-# Of the power of the rays' errors, and of the gate's own account of its error; fitted on 20 simulated offices.
-RAYS_PASSED, GATE_OVERSURE = 0.1, 2.0
+DIFFUSE_PASSED, RAYS_PASSED = 0.5, 0.1  # of their errors' power, through the gate; fitted on 20 simulated offices
+GATE_OVERSURE = 2.0  # its error over its own account of that, in power; fitted likewise
 FITTED = ("axis_zero", "axis_offset", "imbalance", "imbalance_phase", "reflections")  # of the tolerances
 SURE_DOWN_TO = 1e-3  # a squared error level; below it, errors that all frequencies share have been missed
 UNSURE = (
@@ -123,7 +123,7 @@ class LearntRoom:
                 tone.change_for(self._room.shared(tone, self._errors)),
             )
         )
-        room = max(own - noise, 0) + RAYS_PASSED * shared
+        room = DIFFUSE_PASSED * max(own - noise, 0) + RAYS_PASSED * shared
         third_order = tone.shifted_share**3  # of the axes' offsets, which the fit leaves out
         budget = Budget({"noise": noise, "room": room, "alignment": third_order}, not_included(scene, among=unfitted))
         return budget.plus(rough_terms(scene, gauge.far_field, unfitted))
