@@ -18,6 +18,10 @@ HIDDEN_MARGIN = 30  # of such an echo's error over all others, in power
 WALL_MARGIN = 8  # the same for one wall of a room that shows otherwise
 UNSEEN = 1e-3  # share of an error's energy that reaches the residual, below which its size cannot be told from that
 HIDDEN = "this scan could hide an echo altogether, so there is no error estimate; "
+BEHIND = (
+    "the estimate holds only if no wall is within {:.2g} m behind the probe, as its echo would pass the gate "
+    "unnoticed; if one is, cover it with absorber"
+)
 
 
 def is_blind(scene: Scene, blind_path_m: float) -> bool:
@@ -42,9 +46,11 @@ def hides_echoes(scene: Scene, left: Leftover, levels: Array, others: float, see
 def in_a_loud_room(scene: Scene, treatment: Treatment, room_share: float, blind_path_m: float) -> Treatment:
     """A wall in line with the probe passes for an AUT that turns in place, and a room that shows may well have one."""
     budget = treatment.budget
-    is_exposed = scene.turns_in_place and blind_path_m > BLIND_ENOUGH_M
-    if budget.hides_echoes or not (budget.terms and is_exposed and room_share > WALL_MARGIN * budget.power):
+    if budget.hides_echoes or not (budget.terms and scene.turns_in_place and room_share > WALL_MARGIN * budget.power):
         return treatment
+    if blind_path_m <= BLIND_ENOUGH_M:
+        hears_behind = not scene.probe.has_boresight
+        return replace(treatment, warnings=treatment.warnings + (BEHIND.format(blind_path_m / 2),) * hears_behind)
     budget = replace(budget, hides_echoes=True)
     return replace(treatment, budget=budget, warnings=treatment.warnings + hiding_warnings(scene, budget, blind_path_m))
 

@@ -192,6 +192,35 @@ def test_an_echo_from_the_probes_own_line_cannot_run_away_with_the_antenna():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("seed", [12125, 12182], ids=["a wrong distance on a cylinder", "a ceiling before a plane"])
+def test_no_other_term_can_run_away_with_the_antenna(seed):
+    verdict = judge(seed)
+    assert verdict.auto < verdict.none + 1
+    assert verdict.estimate == pytest.approx(verdict.auto, abs=7)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("half_band", "words"), [(100e6, "m behind the probe"), (60e6, "could hide an echo")])
+def test_a_wall_in_line_with_the_probe_and_within_the_gate_is_warned_of(half_band, words):
+    sweep = {"frequencies": None, "start": 3e9 - half_band, "stop": 3e9 + half_band, "points": 13}
+    walls = [{"point": [0.9, 0, 0], "normal": [-1, 0, 0]}, {"point": [0, 4.5, 0], "normal": [0, -1, 0]}]
+    scan = make_scan(
+        aut={"radius": 0.12},
+        probe={"model": "dipole"},
+        sweep=sweep,
+        grid=BOTH_SIDES | {"distance": 0.6, "step": 12},
+        rig={"kind": "roll-over-azimuth"},
+        sim={"plates": walls},
+    )
+    result = process(*simulate(scan), method="auto", freq_hz=3e9)
+    entry = result.frequencies[0]
+    assert "gate" in entry.steps
+    assert true_error(scan, result) > -30
+    assert any(words in text for text in entry.warnings)
+    assert (entry.error_estimate_db is None) == ("hide" in words)
+
+
+@pytest.mark.slow
 def test_a_late_peak_is_gated_though_the_antenna_rings_as_long():
     verdict = judge(11708)
     assert verdict.auto < verdict.none - 6
