@@ -12,6 +12,7 @@ if TYPE_CHECKING:  # planning reads a setup, and must not load SciPy
     from .poses import Poses
 
 FAR_M = 1e6  # where the probe is put for a table of angles that has no distance
+DIPOLE_DBI = 2.15  # to which dBd and ERP are referred
 Unit = Literal["gain", "eirp"]
 
 

@@ -10,7 +10,8 @@ from .geometry.polarisation import Polarisation
 from .link import Link
 from .patterns.metrics import Metrics, Trace, measure, metric_warnings, peak_level
 from .patterns.pattern import Pattern
-from .patterns.sampled import ROUGH, Interpolated, far_field_of, with_steadied
+from .patterns.sampled import ROUGH, Interpolated, far_field_of
+from .patterns.steadying import with_steadied
 from .result import FrequencyResult, Summary
 from .review import Review, over_the_band
 

@@ -1,13 +1,12 @@
 """The one way in for samples that are marked as levels only: their powers are the far field's, if they are far."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ..arrays import Array, length
-from ..directions import angles, direction, tangents
+from ..directions import angles, tangents
 from ..errors import DataError
 from ..fitting.treater import Frequency, Rows, Treater, fair_share
 from ..fitting.treatment import Treatment
@@ -16,8 +15,8 @@ from ..geometry.polarisation import Polarisation
 from ..methods import Method
 from ..patterns.far_field import FarField
 from ..patterns.pattern import Pattern
-from ..patterns.sampled import far_field_of, is_several_cuts, with_steadied
-from ..patterns.steadying import rounding_of, steadied
+from ..patterns.sampled import far_field_of, is_several_cuts
+from ..patterns.steadying import rounding_of, steadied, with_steadied
 from ..patterns.tabulated import find_grid, tabulate
 from ..quantity import Unit, is_far
 from ..samples import Samples
@@ -60,42 +59,41 @@ class Levels(Treater):
 
     def treat(self, frequency: Frequency) -> Treatment:
         readings, setup, quantity = frequency.readings, self.setup, frequency.samples._quantity
-        poses, is_given = frequency.poses, is_far(frequency.poses)
         if reason := why_near(readings.poses, np.array(setup.aut_center), setup.aut_radius, readings.freq_hz, SLACK):
             raise DataError(reason)
         column, averaging = frequency.column, self._averaging
         averaged = {"averaging": averaging.words(column.index)} if averaging and averaging.acts_at(column.index) else {}
-        amplitudes, unit = self._as_pattern(
-            frequency, np.abs(column.values if column.direct is None else column.direct)
-        )
-        given, is_cut = None, find_cut(readings.poses) is not None
-        if (is_given or not is_cut) and (grid := find_grid(poses)):
-            given = tabulate(grid, readings.freq_hz, amplitudes, quantity.reads)._in(unit)
-        if given and not is_cut and is_several_cuts(given):
-            far_field: FarField
-            far_field, steps = with_steadied(far_field_of(given, 0))
-            warnings, between = list[str](), f"along {len(far_field.lines)} cuts"
-        else:
-            places = find_places(readings.poses, quantity.reads, *setup.aut_center)
-            power = np.maximum(places.summing @ amplitudes[np.isfinite(frequency.column.values)] ** 2, 0)
-            far_field = _far_field(readings.freq_hz, places, power, unit, given if is_given else None)
-            along = direction(np.array(np.pi / 2), places.cut.angle_along(places.directions)) if places.cut else None
-            rounding_db, steps = rounding_of(np.abs(readings.values)), {}
-            if steady := steadied(places.directions if along is None else along, power, along is None, rounding_db):
-                other = _far_field(readings.freq_hz, places, steady.power, unit, None)
-                far_field = replace(far_field, steadied=replace(other, ripple_db=steady.ripple_db))
-                steps = {"figures": steady.words}
-            warnings, between = doubts_about(places, power, setup, readings), f"between {len(power)} directions"
+        read = np.abs(column.values if column.direct is None else column.direct)
+        far_field, between, steps, warnings = self._interpolated(frequency, *self._as_pattern(frequency, read))
         is_whole = far_field.polarisation is Polarisation.BOTH
         warnings += [ONE_POLARISATION] * (not is_whole)
         warnings += setup.link.warnings(quantity.unit, self._sweep_hz) if setup.link else []
         summed = "both polarisations summed in power" if quantity.reads == "linear" else "the total level"
+        what = f"{summed if is_whole else 'one polarisation'}, interpolated {between}"
         return Treatment(
             outcome=Outcome(far_field=far_field, transform="levels", warnings=(*self._warnings, *warnings)),
-            steps=averaged
-            | {"levels": f"{summed if is_whole else 'one polarisation'}, interpolated {between}"}
-            | steps,
+            steps=averaged | {"levels": what} | steps,
         )
+
+    def _interpolated(
+        self, frequency: Frequency, amplitudes: Array, unit: Unit | None
+    ) -> tuple[FarField, str, dict[str, str], list[str]]:
+        """With words for where it was interpolated, any further step, and warnings."""
+        readings, reads, is_given = frequency.readings, frequency.samples._quantity.reads, is_far(frequency.poses)
+        given, is_cut = None, find_cut(readings.poses) is not None
+        if (is_given or not is_cut) and (grid := find_grid(frequency.poses)):
+            given = tabulate(grid, readings.freq_hz, amplitudes, reads)._in(unit)
+        if given and not is_cut and is_several_cuts(given):
+            cuts, steps = with_steadied(far_field_of(given, 0))
+            return cuts, f"along {len(cuts.lines)} cuts", steps, []
+
+        places = find_places(readings.poses, reads, *self.setup.aut_center)
+        power = np.maximum(places.summing @ amplitudes[np.isfinite(frequency.column.values)] ** 2, 0)
+        far_field, steps = _far_field(readings.freq_hz, places, power, unit, given if is_given else None), {}
+        if steady := steadied(places.directions, power, far_field.circles, rounding_of(np.abs(readings.values))):
+            other = _far_field(readings.freq_hz, places, steady.power, unit, None)
+            far_field, steps = steady.applied_to(far_field, other)
+        return far_field, f"between {len(power)} directions", steps, doubts_about(places, power, self.setup, readings)
 
     def _as_pattern(self, frequency: Frequency, amplitudes: Array) -> tuple[Array, Unit | None]:
         """Received levels are referred to 1 m, as the far field is r·E, unless the link makes EIRP of them."""

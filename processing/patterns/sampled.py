@@ -1,7 +1,7 @@
 """A stored pattern as a far field, so that it is measured and drawn as a solved one is."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +11,8 @@ from ..directions import Z, angles, direction, tangents
 from ..geometry.cut import Cut
 from ..geometry.polarisation import Polarisation
 from .far_field import FarField
-from .pattern import Pattern, of_levels
+from .pattern import Pattern
 from .splines import SAME_DEG, Axis, Patches
-from .steadying import rounding_of, steadied
 
 CUTS_APART_DEG = 45  # from this step on, a grid is a few cuts, between which nothing is known
 FEWEST_ON_A_CUT = 4
@@ -84,24 +83,6 @@ def far_field_of(pattern: Pattern, index: int) -> Interpolated:
         level_error=max((piece.level_error for piece in pieces), default=0.0) / peak,
         is_resolved=all(piece.is_resolved(peak) for piece in pieces),
     )
-
-
-def with_steadied(far_field: Interpolated) -> tuple[Interpolated, dict[str, str]]:
-    """Of levels, with the step that says so if they are noisy."""
-    if (given := far_field.given) is None or given.levels is None:
-        return far_field, {}
-    theta, phi = np.radians(np.meshgrid(given.theta_deg, given.phi_deg, indexing="ij"))
-    known = given.valid[0] & (np.sin(theta) > 1e-9)  # a pole is stored many times
-    directions, levels = direction(theta, phi)[known], given.levels.copy()
-    if far_field.cut:
-        directions = direction(np.array(np.pi / 2), far_field.cut.angle_along(directions))
-    amplitudes = levels[0][known]
-    if not (steady := steadied(directions, amplitudes**2, not far_field.circles, rounding_of(amplitudes))):
-        return far_field, {}
-    levels[0][known] = np.sqrt(steady.power)
-    other = far_field_of(of_levels(given.freq_hz, given.theta_deg, given.phi_deg, levels)._marked_as(given), 0)
-    other = replace(other, ripple_db=steady.ripple_db)
-    return replace(far_field, steadied=other, is_resolved=other.is_resolved), {"figures": steady.words}
 
 
 def is_several_cuts(pattern: Pattern) -> bool:

@@ -4,22 +4,29 @@ The highest of many noisy levels lies above the peak, the first below half of th
 spline through a staircase has a lobe on every tread. The pattern itself is never replaced by this.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from ..arrays import Array, dot, length
-from ..directions import angles, tangents
+from ..directions import angles, direction, tangents
+from ..geometry.cut import Cut
+from .far_field import FarField
+from .pattern import of_levels
+from .sampled import Interpolated, far_field_of
 
 ALONG_CUTS, OVER_A_SPHERE = (5, 7, 11, 17, 25, 37, 55, 83), (13, 21, 37, 61, 97)  # neighbours in a fit
 BEAM_DB = 6  # within this of the top, a pattern that is finely sampled is smooth, so what is not is noise
 FEWEST_FITS = 1.6  # in the beam, counted in the smallest windows; with fewer, its shape passes for noise
 QUIET_DB = 0.12  # noise that moves a beamwidth by about 3 %; rounding to half a decibel is just above it
 LOUDEST_DB = 3.0  # more than this is lobes that the step is too coarse for
-ALIKE = 2.5
+ALIKE = 2.5  # in variance, as far as chance parts two estimates of the same noise
 HOPELESS = 4  # times the variance that noise explains; a small window may miss by less, and a wider one still fit
 ROUNDINGS_DB = (2.0, 1.0, 0.5)
+RIPPLE = 3  # times the scatter, by which a lobe must rise to count
+Field = TypeVar("Field", bound=FarField)
 MOST_TO_JUDGE_BY, CHUNK, FAINTEST = 500, 2000, 1e-12
 
 
@@ -28,20 +35,19 @@ class Steadied:
     power: Array
     noise_db: float
 
-    @property
-    def ripple_db(self) -> float:
-        return 3 * self.noise_db
-
-    @property
-    def words(self) -> str:
-        return f"the levels scatter by {self.noise_db:.2g} dB, so the figures are read from a local fit to them"
+    def applied_to(self, far_field: Field, steady: FarField) -> tuple[Field, dict[str, str]]:
+        """`steady` passes through its powers. Also gives the step that says so."""
+        words = f"the levels scatter by {self.noise_db:.2g} dB, so the figures are read from a local fit to them"
+        return replace(far_field, steadied=replace(steady, ripple_db=RIPPLE * self.noise_db)), {"figures": words}
 
 
-def steadied(directions: Array, power: Array, is_sphere: bool, rounding_db: float = 0.0) -> Steadied | None:
+def steadied(directions: Array, power: Array, circles: tuple[Cut, ...], rounding_db: float) -> Steadied | None:
     """None if they are steady already. Each level comes from the widest parabola in dB that fits its neighbours."""
-    sizes = [size for size in (OVER_A_SPHERE if is_sphere else ALONG_CUTS) if size <= len(power) // 2]
+    sizes = [size for size in (ALONG_CUTS if circles else OVER_A_SPHERE) if size <= len(power) // 2]
     if not sizes or not power.any():
         return None
+    if len(circles) == 1:  # a cone is opened out, so that neighbours lie in a straight line
+        directions = direction(np.array(np.pi / 2), circles[0].angle_along(directions))
     db, tree = 10 * np.log10(np.maximum(power, FAINTEST * power.max())), KDTree(directions)
     noise = max(rounding_db / 12**0.5, _noise_in_the_beam(tree, db, sizes[:2]))
     if noise < QUIET_DB:
@@ -58,6 +64,21 @@ def steadied(directions: Array, power: Array, is_sphere: bool, rounding_db: floa
             break
     smooth = 10 ** (found / 10)
     return Steadied(smooth * power.sum() / smooth.sum(), noise)  # the radiated power is that of the levels as given
+
+
+def with_steadied(far_field: Interpolated) -> tuple[Interpolated, dict[str, str]]:
+    """Of levels, with the step that says so if they are noisy."""
+    if (given := far_field.given) is None or given.levels is None:
+        return far_field, {}
+    theta, phi = np.radians(np.meshgrid(given.theta_deg, given.phi_deg, indexing="ij"))
+    known = given.valid[0] & (np.sin(theta) > 1e-9)  # a pole is stored many times
+    directions, levels = direction(theta, phi)[known], given.levels.copy()
+    amplitudes = levels[0][known]
+    if not (steady := steadied(directions, amplitudes**2, far_field.circles, rounding_of(amplitudes))):
+        return far_field, {}
+    levels[0][known] = np.sqrt(steady.power)
+    other = far_field_of(of_levels(given.freq_hz, given.theta_deg, given.phi_deg, levels)._marked_as(given), 0)
+    return steady.applied_to(replace(far_field, is_resolved=other.is_resolved), other)
 
 
 def rounding_of(amplitudes: Array) -> float:

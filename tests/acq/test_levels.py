@@ -95,6 +95,15 @@ def test_a_spectrum_analyser_and_its_simulation_give_a_cut_its_closed_form_width
         acq.plan(make_scan(**changes | {"grid": cut | {"distance": 0.5}}))
 
 
+def test_a_scans_link_turns_its_run_into_eirp(tmp_path):
+    cut = {"kind": "cut", "distance": 3, "step": 30, "polarisations": [0]}
+    run = acq.run(make_scan(**LEVELS | {"grid": cut}, link={"probe_gain": 6}), tmp_path / "run.h5", sim=True)
+    pattern = process(samples := run.samples(), run.setup()).pattern(30)
+    free_space_db = 20 * np.log10(4 * np.pi * 3 / 0.0999308)
+    expected = np.sort(np.abs(samples.values[:, 0])) * 10 ** ((free_space_db - 6) / 20)
+    assert (pattern.is_eirp, np.sort(pattern.levels.ravel())) == (True, pytest.approx(expected, rel=1e-4))
+
+
 def test_the_stream_marks_levels(tmp_path):
     plan = acq.plan(make_scan(**LEVELS))
     with open_session(plan, assemble(plan, "sim"), tmp_path / "run.h5") as session:

@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 from processing.directions import Z, direction, tangents
 from processing.levels.limits import NEAR_FIELD
 from processing.poses import Poses
-from processing.quantity import FAR_M, Quantity, Unit, to_far
+from processing.quantity import DIPOLE_DBI, FAR_M, Quantity, Unit, to_far
 from processing.samples import Samples
 
 from ...errors import InputError, NoFrequency
@@ -20,7 +20,6 @@ from .columns import VALUES, Column, in_base_units, words_of
 from .polarisations import Rows, polarised
 
 WITHOUT = {"phase": "the table is read as levels only", "pol": "it is left out"}
-DIPOLE_DBI = 2.15  # to which dBd and ERP are referred
 
 
 def to_samples(

@@ -11,6 +11,7 @@ import numpy as np
 
 from processing.patterns.pattern import Pattern
 from processing.patterns.resample import resample
+from processing.quantity import DIPOLE_DBI
 
 from ...errors import InputError
 from ..table import Array
@@ -18,7 +19,6 @@ from .grid import write_text
 from .lines import Lines, frequency_in
 from .noted import NotedPattern
 
-DIPOLE_DBI = 2.15
 MOST_ANGLES = 3600
 STEEPEST_DEG = 45  # of a tilted beam; beyond, the antenna looks up or down
 ALIKE_DB = 0.5  # two measurements of one direction differ by less
