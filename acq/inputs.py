@@ -19,6 +19,7 @@ from .formats.lab.centring import centred
 from .formats.lab.columns import VALUES
 from .formats.lab.folder import read_folder
 from .formats.lab.geometry import to_samples
+from .formats.lab.layouts.advice import Advice
 from .formats.lab.unused_keys import unused_on_lab_file, unused_on_own_file
 from .formats.registry import RUN, SAMPLE_TABLE, format_of
 from .formats.sample_table import read_sample_table
@@ -145,7 +146,10 @@ def _read_foreign(path: Path, section: TableSection, freq_hz: Sequence[float]) -
         samples.values = samples.values.conj() if section.conjugate else samples.values
         return samples, unused_on_own_file(section, "a sample table has fixed columns and whole poses", "conjugate")
     else:
-        reading = found.module.read(path, section)
+        try:
+            reading = found.module.read(path, section)
+        except Advice as advice:
+            raise advice.without("frequency") if len(freq_hz) == 1 else advice from None
         if reading.kind == "text" and reading.columns.keys() <= {"frequency", *VALUES}:
             raise InputError(f"{path} is one sweep, with no position; give the folder with one for each angle")
     samples, notes = to_samples(reading.columns, reading.section, str(path), freq_hz)

@@ -112,6 +112,7 @@ ONE_LEVEL = {
         "Angle Level\n[rad] [mW]\n-----", lambda a: (np.radians(a), 10 ** (level(a) / 10)), gap=" "
     ),
     "ratio of powers": table("angle,Gain (linear)", lambda a: (a, 10 ** (level(a) / 10))),
+    "HFSS's linear gain": table("angle,abs(GainTotal)", lambda a: (a, 10 ** (level(a) / 10))),
     "volts": table("angle,Amplitude [mV]", lambda a: (a, 10 ** (level(a) / 20))),
     "footer": table("angle,dB", plain) + "\nMaximum,-9.5\nEnd of data\n",
     "wrapped header": table('"Angle\n(deg)","Received\npower\n(dBm)"', plain),
@@ -305,6 +306,7 @@ TWO_ANTENNAS = table("antenna,angle,dBm", lambda n, a: ("AB"[n], a, level(a) - 9
             3,
             False,
         ),
+        (table("angle,Gain", lambda a: (a, 10 ** (level(a) / 10))), "", "or a ratio", 1, False),
         (table("angle,snr", plain), ONE, "the values", 1, False),
         (table("angle,level", plain), 'columns = { magnitude = "levl" }', "did you mean level", 1, False),
         (table("angle,2.4GHz,2.4GHz", lambda a: (a, level(a), phase(a))), "", "each pair", 1, True),
@@ -397,3 +399,12 @@ def test_an_analysers_sweeps_take_their_angles_from_their_names():
     assert_is_the_cut(read_samples(Path("cut"), None)[0], 3, False)
     with pytest.raises(InputError, match="is one sweep"):
         read_samples(Path("cut/az_0.csv"), None)
+
+
+@pytest.mark.parametrize(("flags", "freq_hz"), [((), 1e9), (("--freq", 868e6), 868e6)])
+def test_the_same_command_works_with_the_section_pasted(cli, flags, freq_hz):
+    Path("t.csv").write_text(table("", lambda a: (a, level(a), level(a) - 1)))
+    refused = cli("process", "t.csv", *flags)
+    Path("setup.toml").write_text(refused.err[refused.err.index("\n[table]") :])
+    (entry,) = cli("process", "t.csv", *flags, "--setup", "setup.toml", "--json").json["frequencies"]
+    assert (refused.status, entry["freq_hz"]) == (2, freq_hz)

@@ -59,6 +59,7 @@ def read(keys="", name="t.xlsx"):
 def test_it_is_known_by_its_content_and_its_numbers_may_be_text():
     book(
         Notes=[["Measured in May"]],
+        Match=[["f (GHz)", "dB"], [2, -9], [3, -12]],
         Data=[[], [], *([None, *(f" {cell}".replace(".", ",") for cell in row)] for row in CUT)],
     )
     assert_is_the_cut(read(name=Path("t.xlsx").rename("t.dat"))[0], 1, False)

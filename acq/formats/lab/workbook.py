@@ -12,8 +12,9 @@ from ...errors import InputError, suggest
 from ...scanfile.table_section import TableSection
 from ..registry import TABLE, format_in
 from ..text import HEAD_BYTES, read_bytes
-from .layouts.advice import Advice, to_paste
+from .layouts.advice import Advice
 from .layouts.header import NoRows, Piece
+from .layouts.leftovers import POSITIONS
 from .reading import Reading
 from .text_table import read_text_table
 from .workbook_archive import LARGEST_FILE, MOST_CELLS, Archive, Survey
@@ -46,6 +47,8 @@ def read_workbook(path: Path, section: TableSection) -> Reading:
                 errors[name] = InputError(f"{error}. The formula in {uncomputed} {UNCOMPUTED}")
             elif len(sheets) == 1 or not isinstance(error, NoRows):
                 errors[name] = error
+    placed = {name: one for name, one in readings.items() if one.columns.keys() & {*POSITIONS}}
+    readings = placed if placed or errors else readings  # a sheet of one sweep, such as the match, is no pattern
     if not readings and errors:
         raise errors[max(errors, key=lambda name: len(sheets[name][0].text))]
     if not readings:
@@ -54,10 +57,8 @@ def read_workbook(path: Path, section: TableSection) -> Reading:
     if len(readings) > 1:
         keys = section.model_dump(exclude_unset=True) | {"sheet": name}
         missing = ["frequency"] * ("frequency" not in reading.columns and not reading.section.frequency)
-        raise InputError(
-            f"{path} has a table on each of the sheets {', '.join(map(repr, readings))}. Choose one, and "
-            + to_paste(keys, section, missing)
-        )
+        found = f"{path} has a table on each of the sheets {', '.join(map(repr, readings))}, and one must be chosen.\n"
+        raise Advice(found, keys, section, missing)
     notes = [f"the sheet {name!r} was read, and not {', '.join(map(repr, errors))}; else give [table] sheet"]
     return reading._replace(notes=[*reading.notes, *notes * bool(errors)], kind="workbook")
 

@@ -27,8 +27,12 @@ class Advice(InputError):
     """What was `found`, and then the keys of a section to paste, with the placeholders among `missing`."""
 
     def __init__(self, found: str, keys: dict[str, Any], section: TableSection, missing: Sequence[str] = ()) -> None:
-        super().__init__(f"{found}This is a guess. Check it, and {to_paste(keys, section, missing)}")
-        self.found, self.keys = found, keys
+        super().__init__(f"{found}This is a guess. Check it, and {_to_paste(keys, section, missing)}")
+        self.found, self.keys, self._section, self._missing = found, keys, section, missing
+
+    def without(self, key: str) -> "Advice":
+        """For a placeholder whose value comes from elsewhere."""
+        return Advice(self.found, self.keys, self._section, [one for one in self._missing if one != key])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return InputError, self.args
@@ -51,7 +55,7 @@ def advice(unclear: Unclear, grid: Grid, section: TableSection, read: Callable[[
     return InputError(f"{found}{besides}{NEEDS}")
 
 
-def to_paste(keys: Mapping[str, Any], section: TableSection, missing: Sequence[str] = ()) -> str:
+def _to_paste(keys: Mapping[str, Any], section: TableSection, missing: Sequence[str] = ()) -> str:
     """The end of a message. `section` is what the user has now."""
     lines = [f"{key} = {_toml(value)}" for key, value in keys.items() if value not in ({}, None)]
     lines += [f"{key} = {_toml(PLACEHOLDERS[key])}  # the file does not say; put yours" for key in missing]

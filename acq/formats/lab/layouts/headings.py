@@ -19,6 +19,7 @@ _SETTING = re.compile(
     rf"""([^\W\d]\w*)\s*(?:[(\[]({_UNIT})[)\]]\s*)?=\s*['"]?(?:({NUMBER})\s*({_UNIT})?)?\w*['"]?""", re.I
 )
 _NUMBERED = re.compile(rf"(?:(?<![a-z])(theta|phi|θ|φ)[ _]?|(?<![a-z\d.(,]))({NUMBER})[ _]?({_UNIT})?(?![a-z\d])", re.I)
+_IS_HFSS = re.compile(r"\[\]|^(?:abs|mag|normalize)\(")  # which writes dB(…) round what is not linear
 _LONGEST_NAME = 300
 
 
@@ -159,7 +160,7 @@ def _of_value(unknown: Heading, words: list[str], rest: list[str]) -> Heading:
     rank = LOOSE
     if role == "magnitude":
         unit = "db" if unit in ("db10", "db20") else unit
-        if is_power and (unit in ("lin", "linear") or (unit is None and "[]" in unknown.label)):
+        if is_power and (unit in ("lin", "linear") or (unit is None and _IS_HFSS.search(unknown.label))):
             unit = "power"
         if known.RELATIVE & {*words} or level == "directivity":
             unit, level = "db" if unit and unit.startswith("db") else unit, "directivity"

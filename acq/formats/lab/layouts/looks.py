@@ -10,7 +10,7 @@ WIDEST_LEVELS_DB = 100.0  # from the peak to all but the deepest nulls; phases s
 
 
 def finite(values: Array) -> Array:
-    return values[np.isfinite(values)]
+    return values[np.isfinite(values)].real
 
 
 def is_counter(values: Array) -> bool:
@@ -21,7 +21,7 @@ def is_counter(values: Array) -> bool:
 
 def could_be_angles(values: Array) -> bool:
     """In degrees, in even steps, and taking in zero or the step after it."""
-    values = finite(values).real.round(3)
+    values = finite(values).round(3)
     distinct, counts = np.unique(values, return_counts=True)
     if len(distinct) < 2 or np.abs(distinct).max() > FULL_TURN_DEG + 5 or distinct[-1] - distinct[0] < LEAST_SPAN_DEG:
         return False

@@ -65,6 +65,8 @@ def _by_cells(heading: Heading, grid: Grid, place: int, section: TableSection) -
     kind = grid.kinds[place]
     if kind.suffix:
         heading = _with_unit(heading, kind.suffix, section)
+    if heading.role == "frequency" and heading.rank == LOOSE + 0.5 and section.frequency and not grid.varies(place):
+        return Heading(label=heading.label)  # a bare unit says less than [table] does
     if kind.holds == "complex":
         return replace(
             heading,

@@ -67,7 +67,10 @@ def unrolled(grid: Grid, section: TableSection, is_phase: bool = False) -> Readi
         if role in columns:
             raise Unclear(f"both {column.name!r} and the header name components", ignore=[column.name])
         columns[role] = column
-    if is_phase:
+    for role, column in columns.items():
+        if role != "value" and np.iscomplexobj(column.values):
+            raise Unclear(f"{column.name!r} is complex, and cannot be the {role}", columns={role: None})
+    if is_phase and "magnitude" in columns:
         columns["phase"] = columns.pop("magnitude")
         columns["phase"] = replace(columns["phase"], unit=columns["phase"].unit or unit_in(grid.title, "phase"))
     return _with_units(Reading(columns, section, notes), headings[level].level == "gain")
@@ -84,8 +87,6 @@ def _fixed_at(groups: list[Group], i: int) -> tuple[Array, str | None]:
 def _in_one_unit(grid: Grid, place: int, role: str) -> Array:
     """That of the first row, where a column of units changes."""
     values = grid.numbers(place)
-    if np.iscomplexobj(values) and role != "magnitude":
-        raise Unclear(f"{grid.called(place)} is complex, and cannot be the {role}", columns={role: None})
     if (after := unit_column_of(grid, place)) is None or not grid.varies(after):
         return values
     codes, cells = grid.words(after)
@@ -132,7 +133,8 @@ def _with_units(reading: Reading, is_gain: bool) -> Reading:
                 raise Unclear(f"{column.name!r} has no unit, and hardly changes if it is in dB", units={role: "dB"})
             if is_gain and not unit:
                 if not np.any(column.values < 0):
-                    raise Unclear(f'{column.name!r} may be in "dBi" or a ratio, "power"', units={role: "dBi"})
+                    likely = "power" if np.nanmin(column.values) < 0.5 else "dBi"  # most patterns have a null
+                    raise Unclear(f'{column.name!r} may be in "dBi" or a ratio, "power"', units={role: likely})
                 column = replace(column, unit="dbi")
         if role in UNITS and not np.isnan(column.values).all():
             columns[role] = replace(column, unit=_unit(role, column, section))
