@@ -24,7 +24,9 @@ def doubts_about(places: Places, power: Array, setup: Setup, readings: Readings)
     warnings, cut, k, distance = [], places.cut, readings.k, float(length(readings.poses.position).min())
     sine = np.sin(cut.opening) if cut else 1
     step = float(places.steps[np.argmax(power)])
-    by_the_peak = places.directions @ places.directions[np.argmax(power)] > np.cos(1.2 * sine * step)
+    cosines = places.directions @ places.directions[np.argmax(power)]
+    # The ring round a pole may be further off than the grid's usual step.
+    by_the_peak = cosines >= min(np.cos(1.2 * sine * step), np.partition(cosines, -2)[-2])
     if setup.aut_radius is None and not is_far(readings.poses):
         warnings.append("without [aut] radius, it cannot be checked that the field is far and that no lobe is missed")
     if setup.aut_radius and places.step > 1.05 * (widest := widest_step(k * setup.aut_radius * sine)):

@@ -208,7 +208,9 @@ def polarisation_of(field: Array) -> tuple[Array, float]:
     aligned = field * np.exp(-0.5j * np.angle(field @ field))
     aligned *= np.sign(aligned.real[np.argmax(np.abs(aligned.real))])
     major, minor = aligned.real, aligned.imag
-    axial_ratio_db = min(decibels(float(length(major) / max(length(minor), 1e-300))), HIGHEST_AXIAL_RATIO_DB)
+    axial_ratio_db = min(
+        decibels(float(length(major) / max(length(minor), 1e-20 * length(major), 1e-300))), HIGHEST_AXIAL_RATIO_DB
+    )
     return unit(unit(major) + 1j * unit(minor)) if axial_ratio_db < CIRCULAR_BELOW_DB else unit(major), axial_ratio_db
 
 

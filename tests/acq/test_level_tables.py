@@ -107,6 +107,12 @@ def test_a_clean_pattern_of_few_angles_is_not_taken_for_a_noisy_one(cli):
     assert (list(entry["steps"]), entry["planes"][0]["beamwidth_deg"]) == (["levels"], pytest.approx(90, abs=0.1))
 
 
+def test_a_beam_within_the_first_ring_is_warned_of(cli):
+    theta, phi = grid(phi=(0, 360, 5))
+    write_rows("g.csv", theta_deg=theta, phi_deg=phi, gain_dBi=np.maximum(25 - theta**2 / 10, -10.3))
+    assert "undersampled" in cli("process", "g.csv", *AT).err
+
+
 @pytest.mark.parametrize("fine", [np.r_[-3:3:0.1], np.r_[-120:120:0.2]])
 def test_a_cut_may_be_finer_about_a_narrow_beam(cli, fine):
     angles = np.unique(np.r_[fine, -180:180:10].round(6))
