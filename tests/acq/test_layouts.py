@@ -198,6 +198,7 @@ BALLS = {
     "both": (table("Theta,Phi,E-Theta (dB),Eφ (dB)", both, SPHERE), 2, 1),
     "bare components": (table("Theta (deg),Phi (deg),Theta (dB),Phi (dB)", both, SPHERE), 2, 1),
     "H and V": (table("theta,phi,V-pol (dBm),H-pol (dBm)", both, SPHERE), 2, 1),
+    "plain H and V": (table("theta,phi,EIRP V (dBm),EIRP H (dBm)", both, SPHERE), 2, 1),
     "words": (
         table(
             "theta,phi,Pol,RSSI", lambda t, p, q: (t, p, "H" if q else "V", ball(t, p, q)), each(THETAS, PHIS, [0, 90])
@@ -346,7 +347,7 @@ def test_the_section_of_a_message_reads_the_sphere(text):
     ("text", "message"),
     [
         (table("angle,Axial ratio (dB)", plain), "the values"),
-        (table("angle,Path loss (dB)", lambda a: (a, -level(a))), "the values"),
+        (table("angle,Return loss (dB)", lambda a: (a, -level(a))), "the values"),
         (table("time_s,rssi", plain), "the position"),
         (table("", lambda a: (a, phase(a))), "no header"),
         (table("angle,amplitude", lambda a: (a, value(a).real)), "hardly changes"),
@@ -408,3 +409,10 @@ def test_the_same_command_works_with_the_section_pasted(cli, flags, freq_hz):
     Path("setup.toml").write_text(refused.err[refused.err.index("\n[table]") :])
     (entry,) = cli("process", "t.csv", *flags, "--setup", "setup.toml", "--json").json["frequencies"]
     assert (refused.status, entry["freq_hz"]) == (2, freq_hz)
+
+
+@pytest.mark.parametrize(("name", "sign"), [("Path loss (dB)", -1), ("Dämpfung [dB]", -1), ("Attenuation (dB)", 1)])
+def test_a_loss_is_not_read_upside_down(name, sign):
+    samples, notes = read(table(f"angle,{name}", lambda a: (a, sign * level(a))), ONE)
+    assert_is_the_cut(samples, 1, has_phase=False)
+    assert any("is a loss" in text for text in notes) == (sign < 0)

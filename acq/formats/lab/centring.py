@@ -21,11 +21,11 @@ def centred(samples: Samples) -> tuple[Samples, list[str]]:
     if samples._in_flight:
         return samples, []
     position = samples.probe.seen_from(samples.aut.position, samples.aut.rotation).position
-    if np.all(_well_inside(position) | (np.ptp(position, axis=0) == 0)):  # nearly every scan, at little cost
+    if all(np.ptp(along) == 0 or _is_well_inside(along) for along in position.T):  # nearly every scan, at little cost
         return samples, []
     readings = readings_at(samples, int(np.argmax(np.nansum(np.abs(samples.values), axis=0))))
     grid = find_plane(readings.poses, readings.k, np.zeros(3), False) if readings.values.any() else None
-    if grid is None or _well_inside(position @ grid.frame[:, :2]).all():
+    if grid is None or all(map(_is_well_inside, (position @ grid.frame[:, :2]).T)):
         return samples, []
     centre = (grid.frame[:, :2] @ _source(readings, grid)).round(4) + 0.0
     if readings.k * np.linalg.norm(centre) < 2 * np.pi:  # the plane is off to one side on purpose
@@ -40,10 +40,10 @@ def centred(samples: Samples) -> tuple[Samples, list[str]]:
     ]
 
 
-def _well_inside(points: Array) -> Array:
-    """For each axis, whether zero is."""
-    margin = RIM * np.ptp(points, axis=0)
-    return (points.min(axis=0) + margin < 0) & (points.max(axis=0) - margin > 0)
+def _is_well_inside(along: Array) -> bool:
+    """Whether zero is, on one axis."""
+    low, high = along.min(), along.max()
+    return bool(low + RIM * (high - low) < 0 < high - RIM * (high - low))
 
 
 def _source(readings: Readings, grid: PlaneGrid) -> Array:

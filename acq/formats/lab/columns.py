@@ -34,6 +34,7 @@ UNITS = {
 }
 ALL_UNITS = {unit for units in UNITS.values() for unit in units}
 VALUES = ("re", "im", "magnitude", "phase", "value")
+LOSSES = {"loss", "pathloss", "attenuation", "dämpfung", "daempfung", "atténuation", "atenuación", "attenuazione"}
 _FILLERS = {"pos", "position", "probe", "turntable", "part"}
 
 
@@ -102,6 +103,12 @@ def unit_of(role: str, column: Column, section: TableSection, source: str) -> st
             f'name, or give [table] units = {{ {role} = "…" }} in a setup file'
         )
     return unit
+
+
+def is_loss(column: Column) -> bool:
+    """Which rises where the level falls. One that is written as negative decibels is a level already."""
+    is_positive = 2 * np.sum(column.values > 0) > np.sum(np.isfinite(column.values))
+    return bool(LOSSES & {*words_of(column.name)} and column.unit in ("db", None) and is_positive)
 
 
 def may_be_setting(column: Column) -> bool:

@@ -13,10 +13,10 @@ from processing.samples import Samples
 
 from ...errors import InputError, NoFrequency
 from ...scanfile.table_section import TableSection
-from ..grouping import alike_rows
+from ..grouping import alike_rows, kinds_of
 from ..sample_table import gather
 from ..table import Array
-from .columns import VALUES, Column, in_base_units, words_of
+from .columns import VALUES, Column, in_base_units, is_loss, words_of
 from .polarisations import Rows, polarised
 
 WITHOUT = {"phase": "the table is read as levels only", "pol": "it is left out"}
@@ -54,6 +54,8 @@ def to_samples(
 def _rows(columns: dict[str, Column], section: TableSection, source: str, freq_hz: Sequence[float]) -> Rows:
     empty = [role for role in ("phase", "pol") if role in columns and not np.isfinite(columns[role].values).any()]
     data = {role: in_base_units(role, one, section, source) for role, one in columns.items() if role not in empty}
+    if has_loss := "magnitude" in data and is_loss(columns["magnitude"]):
+        data["magnitude"] = 1 / np.maximum(data["magnitude"], 1e-150)
     values, levels = _values(data, source)
     places = {role: one for role, one in data.items() if role not in VALUES}
     placed = np.all([np.abs(one) < 1e16 for one in places.values()], axis=0) & np.ones(len(values), bool)
@@ -63,6 +65,7 @@ def _rows(columns: dict[str, Column], section: TableSection, source: str, freq_h
         raise InputError(f"{source} has no row with a value; check its columns")
     notes = [f"{np.sum(~placed)} values have no position or frequency and were left out"] * (not placed.all())
     notes += [f"the column {columns[role].name!r} is empty, so {WITHOUT[role]}" for role in empty]
+    notes += [f"{columns['magnitude'].name!r} is a loss, so the level is its negative"] if has_loss else []
     if "frequency" not in places:
         if section.frequency is None and len(freq_hz) != 1:
             raise NoFrequency(f"{source} names no frequency; give one --freq, or [table] frequency in a setup file")
@@ -94,7 +97,11 @@ def poses_of(places: dict[str, Array], pol: Array, section: TableSection, source
         if z.min() <= 0:
             raise InputError(f"{source} does not say how far its plane is from the AUT; give [table] distance")
         position = np.column_stack([places["x"] - section.origin[0], places["y"] - section.origin[1], z])
-        return Poses.of_probe(position, np.column_stack([np.cos(pol), np.sin(pol), zero]), -Z), Poses.identity(len(z))
+        first, kind = kinds_of(pol)
+        along = np.column_stack([np.cos(pol[first]), np.sin(pol[first]), zero[first]])
+        return Poses(position, Poses.of_probe(position[first], along, -Z).rotation.take(kind, 0)), Poses.identity(
+            len(z)
+        )
     if roles - {"z"} not in ({"angle"}, {"phi"}) and roles not in ({"theta"}, {"theta", "phi"}):
         raise InputError(
             f"{source} places its samples by {', '.join(sorted(roles)) or 'nothing'}, and needs an angle, θ and φ, "

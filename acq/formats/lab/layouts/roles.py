@@ -26,6 +26,7 @@ def headings_of(grid: Grid, section: TableSection) -> Headings:
     places = [place for place in grid.places if grid.is_listed(place) and place not in ignored]
     headings = {place: _by_cells(heading_of(grid.names[place], section), grid, place, section) for place in places}
     _take_units_from_columns(headings, grid, section)
+    _take_polarisations_on_a_sphere(headings, section)
     for role, key in section.columns.items():
         for place in headings.keys() & grid.places_of(key):
             headings[place] = _named(headings[place], role, grid.kinds[place].holds == "complex")
@@ -126,6 +127,15 @@ def _take_units_from_columns(headings: Headings, grid: Grid, section: TableSecti
         lacking = [at for at, one in headings.items() if unit and not one.unit and _suits(unit, one.role)]
         if len(lacking) == 1 and headings[lacking[0]].role in ("frequency", *VALUES):
             headings[lacking[0]] = _with_unit(headings[lacking[0]], str(unit), section)
+
+
+def _take_polarisations_on_a_sphere(headings: Headings, section: TableSection) -> None:
+    """Beside two angles, Gain H and Gain V cannot be two cuts."""
+    if len({one.role for one in headings.values()} & {"angle", "theta", "phi", "elevation"}) < 2:
+        return
+    for place, one in headings.items():
+        if one.role is None and (found := heading_of(f"pol {one.label}", section)).is_value and found.fixed:
+            headings[place] = replace(found, label=one.label)
 
 
 def _wanted_rows(grid: Grid, section: TableSection) -> np.ndarray | slice:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from ..columns import ALL_UNITS, ROLES, words_of
+from ..columns import ALL_UNITS, LOSSES, ROLES, words_of
 from ..components import Component
 
 
@@ -46,6 +46,7 @@ LEVELS = _table(
         "field": "e field",
         "level": "mag magnitude amp ampl amplitude level logmag abs signal strength pegel betrag messwert niveau nivel "
         "livello amplitud ampiezza уровень амплитуда 幅度 电平",
+        "loss": " ".join(LOSSES),
     }
 )
 COMPONENTS = {
@@ -82,7 +83,7 @@ RELATIVE = {"norm", "normalize", "normalized", "normalised", "relative", "rel"}
 READ_BACK = {"actual", "measured", "meas", "readback", "encoder"}
 FILLERS = word_set(
     "pos position probe part axis rx received receive receiver realized realised avg average mean value values of the "
-    "aut dut antenna pattern cut commanded target center centre polar hand circular component"
+    "aut dut antenna pattern cut commanded target center centre path polar hand circular component"
 ).union(RELATIVE, READ_BACK)
 # A column with one of these in its name is not taken for an angle or a level on the strength of its values.
 OTHER_THINGS = word_set(
