@@ -63,7 +63,7 @@ def judge(scan):
 
 
 if __name__ == "__main__":
-    kind, first, count = [*sys.argv[1:], *["sphere", "200", "12"][len(sys.argv) - 1 :]]
+    kind, first, count = [*sys.argv[1:], *["sphere", "300", "12"][len(sys.argv) - 1 :]]
     rows = []
     for seed in range(int(first), int(first) + int(count)):
         rows.append(judge(scan_for(kind, seed)))

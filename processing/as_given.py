@@ -21,6 +21,7 @@ from .setup import Setup
 from .transforms.outcome import Outcome
 
 GIVEN = "given"
+LEFT_IN = "the values show {}, which stay in a far field; give [table] distance to have them taken out"
 MOSTLY_FILLED, MOST_CUTS = 0.8, 8
 
 
@@ -75,7 +76,9 @@ def _scattered(readings: Readings) -> FarField | None:
 def in_place_of(fitted: Treatment, given: Treatment, is_plain: bool) -> Treatment:
     """For a cut that was not gated. What a plain fit found out about the samples still holds."""
     undersampled = tuple(text for text in fitted.outcome.warnings if text.startswith("undersampled"))
-    kept = replace(fitted, steps=given.steps) if is_plain else given
+    found = [*(["echoes"] if fitted.echoes else []), *(["errors of the rig"] if fitted.rig else [])]
+    left_in = (LEFT_IN.format(" and ".join(found)),) * bool(found)
+    kept = replace(fitted, steps=given.steps) if is_plain else replace(given, warnings=left_in)
     return replace(kept, outcome=replace(given.outcome, warnings=undersampled))
 
 

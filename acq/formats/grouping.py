@@ -53,6 +53,8 @@ def surely_differ(points: Array) -> bool:
 
 def _all_differ(values: Array) -> bool:
     """Most repeats show near the start, at little cost."""
+    if np.all(values[1:] > values[:-1]):
+        return True
     return all(np.all(one[1:] != one[:-1]) for one in map(np.sort, (values[:20_000], values)))
 
 

@@ -187,3 +187,28 @@ def test_every_command_takes_a_table_of_angles_and_a_pattern_file(cli):
     Path("near.toml").write_text("[table]\ndistance = 0.5\n")
     outcome = cli("convert", "t.csv", *at, "--setup", "near.toml", "-o", "no.cut")
     assert (outcome.status, "`process`" in outcome.err) == (2, True)
+
+
+def test_a_frequency_that_only_another_component_has_is_not_dropped_silently():
+    columns = {
+        "angle": Column("angle", "deg", np.tile(np.arange(0.0, 360, 10), 2)),
+        "frequency": Column("f", "ghz", np.repeat([2.4, 2.5], 36)),
+        "component": Column("component", None, np.repeat([TOTAL, THETA], 36)),
+        "magnitude": Column("level", "lin", np.ones(72)),
+    }
+    samples, notes = to_samples(columns, TableSection(), "table")
+    assert samples.freq_hz.tolist() == [2.4e9]
+    assert "the values at 2.5 GHz have no total, and were left out" in notes
+
+
+def test_a_cut_over_a_band_is_kept_as_given_and_says_what_a_fit_would_take_out():
+    angle, ghz = np.tile(np.arange(0.0, 360, 2), 2), np.repeat([2.9, 3.0], 180)
+    values = np.cos(np.radians(angle) / 2) ** N * (1 + 0.1j * angle / 360)
+    columns = {
+        "angle": Column("angle", "deg", angle),
+        "frequency": Column("f", "ghz", ghz),
+        "value": Column("S21", None, values + 1e-4 * np.random.default_rng(0).normal(size=360)),
+    }
+    result = process(to_samples(columns, TableSection(), "table")[0], freq_hz=3e9)
+    assert result.frequencies[0].transform == "given"
+    assert any("errors of the rig, which stay in" in text for text in result.warnings)

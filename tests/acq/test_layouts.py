@@ -223,7 +223,7 @@ BALLS = {
     "HFSS wide": (
         table(
             '"Theta [deg]",'
-            + ",".join(hfss_name(f"dB(RealizedGain{q})", *at) for q in ("Phi", "Theta") for at in WIDE),
+            + ",".join(hfss_name(f"dB(RealizedGain{q}", *at) for q in ("Phi)", "Theta)_1") for at in WIDE),
             lambda t: (t, *(ball(t, p, q, f) for q in (90, 0) for f, p in WIDE)),
             THETAS,
         ),

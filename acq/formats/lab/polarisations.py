@@ -95,7 +95,12 @@ def _chosen(rows: Rows) -> Rows:
         (some, with_level) for some in ((Component.TOTAL,), *PAIRS, *singles)
     ]
     wanted = next(some for some, present in options if {*some} <= present)
-    rows = rows[np.isin(code, wanted)]
+    is_wanted, freq_hz = np.isin(code, wanted), rows.places["frequency"]
+    if len(lost := np.setdiff1d(freq_hz[~is_wanted], freq_hz[is_wanted])):
+        listed = ", ".join(f"{one / 1e9:g}" for one in lost[:5]) + ", …" * (len(lost) > 5)
+        names = " and ".join(one.name.lower() for one in wanted)
+        rows = replace(rows, notes=[*rows.notes, f"the values at {listed} GHz have no {names}, and were left out"])
+    rows = rows[is_wanted]
     if rows.has_phase and not {*wanted} <= with_phase:
         return rows.without_phase("only one of the two components has a phase, so only their levels are used")
     return rows

@@ -33,7 +33,7 @@ GATE_OVERSURE = 2.0  # its error over its own account of that, in power; fitted 
 FITTED = ("axis_zero", "axis_offset", "imbalance", "imbalance_phase", "reflections")  # of the tolerances
 SURE_DOWN_TO = 1e-3  # a squared error level; below it, errors that all frequencies share have been missed
 UNSURE = (
-    "from one sphere in a loud room, an estimate this low has been 11 dB too hopeful; give [grid] mountings to be sure"
+    "from one sphere in a loud room, an estimate this low has been 10 dB too hopeful; give [grid] mountings to be sure"
 )
 TOGETHER = "its echoes are together at {:.0f} dB"
 

@@ -20,6 +20,7 @@ _SETTING = re.compile(
 )
 _NUMBERED = re.compile(rf"(?:(?<![a-z])(theta|phi|θ|φ)[ _]?|(?<![a-z\d.(,]))({NUMBER})[ _]?({_UNIT})?(?![a-z\d])", re.I)
 _IS_HFSS = re.compile(r"\[\]|^(?:abs|mag|normalize)\(")  # which writes dB(…) round what is not linear
+_HFSS_COPY = re.compile(r"\)_\d+(?= \[)")  # it numbers a trace that is added to a report again
 _LONGEST_NAME = 300
 
 
@@ -45,7 +46,7 @@ class Heading:
 
 
 def heading_of(name: str, section: TableSection) -> Heading:
-    name = name[:_LONGEST_NAME]
+    name = _HFSS_COPY.sub(")", name[:_LONGEST_NAME])
     label, fixed = _without_settings(name)
     if not _is_given(name, section) and (match := _NUMBERED.search(re.sub(r"(?i)(?<=s)\(?\d[,_]\d", _blank, label))):
         rest = f"{label[: match.start()]} {label[match.end() :]}".strip(" @_")
