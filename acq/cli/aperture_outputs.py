@@ -10,6 +10,7 @@ from processing.inside.look import Inside
 from processing.inside.sight import Sight
 from processing.patterns.pattern import angle_grid
 from processing.setup import Setup
+from processing.units import metres
 
 from ..errors import InputError, suggest
 from ..figures.saving import PICTURE_SUFFIXES
@@ -19,7 +20,6 @@ from ..formats.sheets import SHEET_SUFFIXES, write_sheet
 from ..formats.text import check_writable
 from ..states import named_for
 from .console import note
-from .lengths import length_of
 
 SHOWN_SUFFIXES = (*PICTURE_SUFFIXES, *SHEET_SUFFIXES)
 KINDS = (*TABLES, "pattern")
@@ -68,7 +68,7 @@ class Outputs:
             raise InputError("--bare is for a picture; add one, as in -o antenna.pdf")
         if step_deg is not None:
             angle_grid(step_deg)
-        return cls(files, step_deg, None if distance is None else length_of(distance, "--distance"), is_bare)
+        return cls(files, step_deg, None if distance is None else metres(distance, "--distance"), is_bare)
 
     def named_for(self, state: str | None, is_one_of_several: bool) -> "Outputs":
         files = (one._replace(path=named_for(one.path, state, is_one_of_several)) for one in self.files)

@@ -6,6 +6,7 @@ import numpy as np
 
 from processing.gain import Curve, efficiency_warnings, gain_figures, link_of_scan, link_of_sweep, three_antennas
 from processing.result import Summary
+from processing.units import metres
 
 from ..batch.spreading import Input, Request
 from ..errors import InputError, suggest
@@ -16,7 +17,6 @@ from ..formats.text import check_writable
 from ..inputs import is_run, states_in
 from ..outputs import protect_inputs
 from .console import figure, note, show_json, show_table, show_warnings
-from .lengths import length_of
 from .solving import require_ratios, solved_alone
 
 # For each method: how many inputs it takes, the flags that it needs, and those that it may have.
@@ -149,6 +149,6 @@ def _link(one: Input, distance: str | None, setup: Path | None) -> Curve:
         result, warnings = _solve(one, Request(setup_path=setup))
         show_warnings([f"{path}: {text}" for text in warnings])
         return link_of_scan(str(path), result)
-    if not (metres := length_of(distance or "0", "--distance")) > 0:
+    if not (distance_m := metres(distance or "0", "--distance")) > 0:
         raise InputError(f"{path} is one sweep, so it needs the --distance between the antennas' phase centres")
-    return link_of_sweep(str(path), *read_touchstone(path, "S21"), metres)
+    return link_of_sweep(str(path), *read_touchstone(path, "S21"), distance_m)

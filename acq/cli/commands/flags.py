@@ -9,14 +9,10 @@ from ..console import show_warnings
 
 
 def _frequency(text: str) -> float:
-    from ...scanfile.units import FREQUENCY
+    from processing.units import FREQUENCY
 
     try:
-        value: float | str = float(text)
-    except ValueError:
-        value = text
-    try:
-        freq_hz = FREQUENCY(value)
+        freq_hz = FREQUENCY.of_text(text)
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
     if freq_hz <= 0:
