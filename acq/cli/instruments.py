@@ -14,11 +14,9 @@ from drivers.driver import DriverConfig, ask_on_terminal
 from drivers.rigs.transforms import Array
 from sim.clock import RunningClock
 
-from ..engine.assemble import assemble, choose_mode, schedule_faults, start_emulators
-from ..engine.check import check, conform
+from ..answers.readiness import examine, summary_of
+from ..engine.assemble import choose_mode, schedule_faults, start_emulators
 from ..engine.control import interrupt_once, stop_signals_handled
-from ..engine.run import check_setup
-from ..engine.trace import record
 from ..errors import InputError, RunError
 from ..formats.pose_columns import POSITION
 from ..formats.table import read_table
@@ -35,13 +33,9 @@ LARGEST_MISS_M = 0.003
 
 
 def check_command(path: Path, mode: str, conformance: bool, as_json: bool, trace: Path | None) -> None:
-    planned = plan(load_scan(path), _real=mode == "real")
-    check_setup(planned)
-    with closing(record(assemble(planned, mode), planned, "conformance" if conformance else "check", trace)) as bench:
-        findings = (conform if conformance else check)(planned, bench)
-        names = list(bench.instruments)
+    findings, names = examine(load_scan(path), mode, conformance, trace)
     if as_json:
-        show_json({"instruments": findings.identities, "notes": findings.notes, "problems": findings.problems})
+        show_json(summary_of(findings))
     else:
         show_table(["instrument", "answer"], [[name, findings.identities.get(name, "none")] for name in names])
         print(

@@ -14,6 +14,7 @@ from processing.gain import as_gain
 from processing.patterns.export_step import STEPS_DEG, step_of, step_warnings
 from processing.patterns.pattern import Pattern, angle_grid
 
+from ..answers.numbers import Numbers, gathered
 from ..batch.spreading import Input, Request, Solved
 from ..errors import InputError
 from ..formats.gain_files import read_system
@@ -25,7 +26,6 @@ from ..outputs import protect_inputs
 from ..states import chosen_states, named_for
 from .console import note, show_json, show_result
 from .drawing import DRAWN_SUFFIXES, draw, places_to_draw
-from .numbers import Numbers, gathered
 from .solving import Workers, require_ratios, solving
 from .stored import of_stored
 

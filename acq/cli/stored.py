@@ -8,6 +8,7 @@ from processing.acceptance.verdict import judge
 from processing.patterns.pattern import Pattern
 from processing.stored_patterns import summarise
 
+from ..answers.numbers import Numbers
 from ..batch.spreading import Input, Request
 from ..errors import InputError
 from ..far_fields import idle_for_pattern, named_frequency
@@ -16,7 +17,6 @@ from ..inputs import load_link, load_rules
 from ..states import state_index
 from .console import note
 from .drawing import DRAWN_SUFFIXES, draw_pattern
-from .numbers import Numbers
 
 
 def of_stored(one: Input, outputs: list[Path], request: Request) -> Numbers:

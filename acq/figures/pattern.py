@@ -15,9 +15,9 @@ from processing.result import Result
 from processing.review import Review
 from processing.samples import frequency_index
 
+from ..answers.gains import match_in
 from ..errors import InputError
-from ..formats.gain_files import read_match, read_system
-from ..inputs import is_run
+from ..formats.gain_files import read_system
 from ..outputs import protect_inputs
 from ..views.catalogue import OVER_FREQUENCY, check_choice, view_of
 from ..views.choice import Choice
@@ -77,8 +77,7 @@ def plot(
     if match is not None:
         if len({one.name for one in subjects}) > 1:
             raise InputError("a match is that of one antenna; plot one, or leave out match=")
-        run = Path(match) if is_run(Path(match)) else None
-        subjects = [replace(one, match=read_match("S11" if run else str(match), run, one.state)) for one in subjects]
+        subjects = [replace(one, match=match_in(match, one.state)) for one in subjects]
     drawn = view_of(subjects, choice)
     if path is not None:
         write_view(drawn, Path(path), bare)

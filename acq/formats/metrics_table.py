@@ -12,7 +12,7 @@ from .sheets import write_sheet
 Row = dict[str, Any]
 
 
-def metric_rows(path: Path, result: Summary, judgement: Judgement, warnings: list[str]) -> Iterator[Row]:
+def metric_rows(path: Path | str, result: Summary, judgement: Judgement, warnings: list[str]) -> Iterator[Row]:
     """`warnings` are those of the input, which hold at every frequency."""
     for entry in sorted(result.frequencies, key=lambda entry: entry.freq_hz):
         where = {"input": str(path), "state": result.state, "freq_hz": entry.freq_hz}

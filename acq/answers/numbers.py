@@ -29,7 +29,7 @@ class Numbers:
         return numbers
 
     @classmethod
-    def of(cls, path: Path, result: Summary, judgement: Judgement, warnings: list[str]) -> "Numbers":
+    def of(cls, path: Path | str, result: Summary, judgement: Judgement, warnings: list[str]) -> "Numbers":
         warnings = warnings + judgement.warnings
         summary = result.summary() | {"warnings": warnings + result.warnings} | judgement.as_json()
         return cls(summary, list(metric_rows(path, result, judgement, warnings)))
