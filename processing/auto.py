@@ -90,7 +90,9 @@ class Auto(Treater):
             return done
         scene, gate, column = frequency.scene, self._gate, frequency.column.index
         if scene.plain.transform == "planar" and plane_looks_conjugated(scene):
-            return Treatment(outcome=scene.plain, steps={"none": "the data looks conjugated"}, warnings=(CONJUGATED,))
+            return Treatment(
+                outcome=scene.plain, steps={"none": "the phase looks reversed in sign"}, warnings=(CONJUGATED,)
+            )
         if learnt := self._mounted.treat_if_it_helps(scene):
             unused = ("[room] is not used, as the fit learns the whole room",) * _is_listed(scene)
             return replace(learnt, warnings=learnt.warnings + unused)

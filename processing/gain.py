@@ -14,6 +14,7 @@ from .patterns.pattern import Pattern
 from .result import Figures, Summary
 from .samples import FREQUENCY_TOLERANCE
 from .sampling import SPEED_OF_LIGHT
+from .wording import band_in_words
 
 LOSSLESS = 1.02
 
@@ -30,8 +31,8 @@ class Curve:
         low, high = self.freq_hz[0], self.freq_hz[-1]
         if freq_hz.min() < low * (1 - FREQUENCY_TOLERANCE) or freq_hz.max() > high * (1 + FREQUENCY_TOLERANCE):
             raise DataError(
-                f"{self.name} covers {low / 1e9:.6g} to {high / 1e9:.6g} GHz, and {freq_hz.min() / 1e9:.6g} to "
-                f"{freq_hz.max() / 1e9:.6g} GHz is needed; extend it, or pick a frequency with --freq"
+                f"{self.name} covers {band_in_words(low, high)}, and {band_in_words(freq_hz.min(), freq_hz.max())} "
+                "is needed; extend it, or pick a frequency with --freq"
             )
         return np.interp(freq_hz, self.freq_hz, self.db)
 

@@ -8,6 +8,7 @@ from .arrays import Array
 from .errors import DataError
 from .quantity import Unit
 from .sampling import SPEED_OF_LIGHT
+from .wording import band_in_words
 
 Decibels = float | tuple[tuple[float, float], ...]  # one figure, or pairs of a rising frequency and its figure
 SAME_LOSS = 0.03  # of the frequency, over which the loss of free space changes by a quarter of a dB
@@ -33,7 +34,7 @@ class Link:
         hz, db = np.array(given).T
         if not hz[0] * (1 - COVERED) <= freq_hz <= hz[-1] * (1 + COVERED):
             raise DataError(
-                f"[link] {key} covers {hz[0] / 1e9:.6g} to {hz[-1] / 1e9:.6g} GHz, and {freq_hz / 1e9:.6g} GHz is "
+                f"[link] {key} covers {band_in_words(hz[0], hz[-1])}, and {freq_hz / 1e9:.6g} GHz is "
                 "needed; extend it, or pick a frequency with --freq"
             )
         return float(np.interp(freq_hz, hz, db))

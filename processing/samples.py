@@ -14,6 +14,7 @@ from .errors import DataError
 from .poses import Poses
 from .quantity import Quantity
 from .sampling import wavenumber
+from .wording import counted
 
 FREQUENCY_TOLERANCE = 1e-4
 NO_PHASE = "these samples are levels only, and this needs their phase; measure with a network analyser"
@@ -161,7 +162,7 @@ class Samples:
 
     def __repr__(self) -> str:
         marks = ", levels only" * self.levels_only + f", state {self.state!r}" * (self.state is not None)
-        return f"<Samples: {len(self)} traces of {len(self.freq_hz)} frequencies{marks}>"
+        return f"<Samples: {counted(len(self), 'trace')} of {counted(len(self.freq_hz), 'frequency')}{marks}>"
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,7 +32,8 @@ def measure_grid(far_field: Interpolated) -> tuple[Metrics, tuple[Trace, ...], l
     if far_field.field_error > ROUGH:
         planes = tuple(replace(plane, first_nulls_db=(None, None)) for plane in metrics.planes)
         metrics = replace(metrics, planes=planes, phase_center_m=None, phase_residual_deg=None)
-    return metrics, traces, [*_grid_warnings(far_field, metrics), *metric_warnings(metrics, traces)]
+    of_metrics = metric_warnings(metrics, traces, "give a pattern that covers those directions")
+    return metrics, traces, [*_grid_warnings(far_field, metrics), *of_metrics]
 
 
 def stored_entry(pattern: Pattern, index: int, link: Link | None = None) -> FrequencyResult:

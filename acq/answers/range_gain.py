@@ -11,6 +11,7 @@ from processing.arrays import Array
 from processing.gain import Curve, link_of_scan, link_of_sweep, three_antennas
 from processing.result import Result
 from processing.units import Amount, metres
+from processing.wording import counted
 
 from ..errors import InputError, suggest
 from ..formats.gain_files import read_cable, read_curve, read_match, write_system
@@ -104,7 +105,9 @@ def check_request(
     count, needed, optional = METHODS[method]
     if len(inputs) != count or not needed <= flags.keys() <= needed | optional:
         needs, takes = (", ".join(f"--{flag}" for flag in sorted(some)) for some in (needed, optional))
-        raise InputError(f"{method} needs {count} measurement(s) and {needs}, and may have {takes}; give just those")
+        raise InputError(
+            f"{method} needs {counted(count, 'measurement')} and {needs}, and may have {takes}; give just those"
+        )
     protect_inputs([out], [*inputs, *flags.values()], setup)
     if out.suffix.lower() != ".csv":
         raise InputError(f"this is a table; end {out} in .csv")

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from drivers.rigs.travel import Axis
+from processing.wording import band_in_words
 
 from ..errors import InputError, suggest
 from ..scanfile.units import FREQUENCY, LEVEL
@@ -179,7 +180,7 @@ class Commands:
     def _freq_command(self, words: list[str]) -> Outcome:
         wanted, freq_hz = quantity(" ".join(words), FREQUENCY), self._readout.state.freq_hz
         if not 0.999 * freq_hz[0] <= wanted <= 1.001 * freq_hz[-1]:
-            raise InputError(f"the sweep goes from {freq_hz[0] / 1e9:g} to {freq_hz[-1] / 1e9:g} GHz; stay within it")
+            raise InputError(f"the sweep covers {band_in_words(freq_hz[0], freq_hz[-1])}; stay within it")
         self._readout.column = int(np.argmin(np.abs(freq_hz - wanted)))
         return self._read_command([])
 

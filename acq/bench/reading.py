@@ -9,6 +9,7 @@ import numpy as np
 from drivers.rigs.transforms import Array
 from processing.band.delays import BLACKMAN_HARRIS
 from processing.sampling import FEWEST_FREQUENCIES
+from processing.wording import band_in_words
 
 PADDING = 16  # places an arrival to a thirtieth of the resolution
 ARRIVALS_DB = 40  # below the strongest; well above the window's sidelobes
@@ -85,7 +86,7 @@ class Reading:
             level, phase = decibels(trace), "" if self.levels_only else f", {np.angle(trace[column], deg=True):.1f}°"
             lines.append(f"{name} {level[column]:.2f} {self.unit}{phase} at {gigahertz[column]:.6g} GHz")
             if len(trace) > 1:
-                band = f"{gigahertz[0]:.6g} to {gigahertz[-1]:.6g} GHz"
+                band = band_in_words(self.freq_hz[0], self.freq_hz[-1])
                 lines.append(f"  {_spark(level)}  {level.min():.1f} to {level.max():.1f} {self.unit} over {band}")
         if self.why_no_profile:
             return "\n".join([*lines, f"({self.why_no_profile})"])

@@ -11,6 +11,7 @@ from processing.errors import DataError
 from processing.poses import Poses
 from processing.room.calibration import calibrate_blind
 from processing.samples import NO_PHASE
+from processing.wording import counted
 
 from ..errors import InputError
 from ..formats.calibrations import write_calibration
@@ -44,8 +45,8 @@ def calibrate_command(
         except DataError as error:
             raise InputError(f"{path}: {error}. Or give the antenna's true pattern with --antenna") from None
     write_calibration(zone, out)
-    print(f"zone of radius {zone.radius:.3g} m, degree {zone.order}, {len(zone.channel)} probe state(s)")
-    print(f"{len(zone.freq_hz)} frequencies, residual {zone.residual_db:.1f} dB at worst", flush=True)
+    print(f"zone of radius {zone.radius:.3g} m, {counted(len(zone.channel), 'probe setting')}")
+    print(f"{counted(len(zone.freq_hz), 'frequency')}, at worst {zone.residual_db:.1f} dB unexplained", flush=True)
     for words in described(zone.axes_errors.mean(axis=0)) if zone.axes_errors is not None else ():
         print(f"{words}; later scans allow for that", flush=True)
     show_warnings(zone.warnings)
@@ -61,7 +62,8 @@ def filter_command(path: Path, out: Path, disc: bool, noise_db: float, force: bo
     freq_hz = scan.file.sweep.to_sweep().freq_hz
     stored = synthesis_filter(Poses(poses[:, :3, 3], poses[:, :3, :3]), freq_hz, setup, disc=disc, noise_db=noise_db)
     write_calibration(stored, out)
-    note(f"wrote {out}: {len(poses)} poses and {len(freq_hz)} frequencies, for antennas within {stored.radius:.3g} m")
+    band = counted(len(freq_hz), "frequency")
+    note(f"wrote {out}: {len(poses)} poses and {band}, for antennas within {stored.radius:.3g} m")
 
 
 def _check_output(out: Path, force: bool) -> None:

@@ -4,6 +4,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from processing.wording import band_in_words, counted
+
 from ..planning.calibration_worth import CalibrationWorth
 from ..planning.forecast import forecast
 from ..planning.mountings import zone_radius
@@ -62,13 +64,13 @@ def _calibration_worth(planned: Plan, antenna: Path | None) -> CalibrationWorth:
 def _show_plan(summary: dict[str, Any]) -> None:
     print(f"{summary['grid']} grid, {summary['rig']} rig")
     print(
-        f"{summary['samples']} samples of {summary['frequencies']} frequencies, about {duration(summary['duration_s'])}"
-        f" and {max(summary['size_bytes'] / 1e6, 0.1):,.1f} MB"
+        f"{counted(summary['samples'], 'sample')} of {counted(summary['frequencies'], 'frequency')}, "
+        f"about {duration(summary['duration_s'])} and {max(summary['size_bytes'] / 1e6, 0.1):,.1f} MB"
     )
     if summary["states"]:
-        print(f"{len(summary['states'])} states at each stop: {', '.join(map(repr, summary['states']))}")
+        print(f"{counted(len(summary['states']), 'state')} at each stop: {', '.join(map(repr, summary['states']))}")
     print(
-        "{:.6g} to {:.6g} GHz".format(*(f / 1e9 for f in summary["band_hz"])),
+        band_in_words(*summary["band_hz"]),
         *(f"at {d:g} m" for d in summary["distances_m"]),
         sep=", ",
     )

@@ -12,6 +12,7 @@ from processing.arrays import Array
 from processing.errors import DataError
 from processing.gain import Curve
 from processing.patterns.pattern import Pattern
+from processing.wording import counted
 
 from ..batch.source import Source
 from ..batch.spreading import Input, Request, Solved
@@ -107,7 +108,8 @@ def _states(run: Path | None, wanted: Sequence[str]) -> list[str | None]:
 def _one_each(values: Sequence[str], inputs: Inputs, flag: str) -> list[str | None]:
     if values and len(values) != len(inputs.paths):
         raise InputError(
-            f"{flag} is given {len(values)} time(s) for {len(inputs.paths)} input(s); give it once for each"
+            f"{flag} is given {counted(len(values), 'time')} for {counted(len(inputs.paths), 'input')}; "
+            "give it once for each"
         )
     return list(values)
 

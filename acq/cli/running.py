@@ -11,6 +11,7 @@ from pathlib import Path
 from processing.errors import DataError
 from processing.patterns.compare import error_level
 from processing.samples import nearest_frequencies
+from processing.wording import counted
 
 from ..engine.control import ask
 from ..engine.resume import Progress
@@ -160,7 +161,8 @@ def _orders(session: Session, viewing: Viewing) -> Orders:
 def _acquire(session: Session, worker: WorkerProcess) -> None:
     planned, left = session.plan, session.plan.seconds[~session.recorder.done]
     show_warnings((*planned.warnings, *session.meter.state.warnings))
-    note(f"{len(left)} samples to take, in about {duration(left.sum())}; stream at {session.publisher.endpoint}")
+    endpoint = session.publisher.endpoint
+    note(f"{counted(len(left), 'sample')} to take, in about {duration(left.sum())}; stream at {endpoint}")
     with progress(
         "scanning", planned.seconds, lambda: key_figures(worker.heard.get("interim")), done=session.recorder.taken
     ) as advance:

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from processing.wording import counted
+
 from ..planning.passes import Pass
 from ..planning.plan import Plan
 from ..store.run import load_run
@@ -104,7 +106,7 @@ class Acquisition:
         if "again" in self._requests:
             self._requests.clear("again")
             self._recorder.forget(points := load_run(self._path)._suspect_points())
-            self._recorder.event("again", f"{len(points)} points will be measured again at the end")
+            self._recorder.event("again", f"{counted(len(points), 'point')} will be measured again at the end")
 
     def _wait_while_paused(self) -> None:
         self._recorder.event("pause")

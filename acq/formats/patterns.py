@@ -11,6 +11,7 @@ import numpy as np
 from processing.errors import DataError
 from processing.patterns.pattern import Pattern
 from processing.samples import frequency_index, nearest_frequencies
+from processing.wording import counted
 
 from ..errors import InputError, NoFrequency, suggest
 from .pattern_files.folder import read_patterns, with_named_frequency
@@ -68,8 +69,8 @@ def with_frequencies(pattern: Pattern, name: str, freq_hz: float | Sequence[floa
         if len(given) != count:
             in_name = ", or in its name, as in horn_2.45GHz" * (count == 1)
             raise NoFrequency(
-                f"{name} does not state the frequencies of its {count} pattern(s); "
-                f"give them in order, with --freq {count} time(s){in_name}"
+                f"{name} does not state the frequencies of its {counted(count, 'pattern')}; "
+                f"give them in order, with --freq {counted(count, 'time')}{in_name}"
             )
         pattern = replace(pattern, freq_hz=given)
     if not np.all((pattern.freq_hz >= 1e3) & (pattern.freq_hz < 1e16)) or len(np.unique(pattern.freq_hz)) < count:

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from processing.arrays import Array
+from processing.wording import counted
 
 from ..errors import InputError
 from .cells import LONGEST_LINE, Body, Convert, holds_nothing, number, split
@@ -77,7 +78,7 @@ def _read_slowly(
         if len(row) != width:
             if len(row) < width - body.optional or any(cell.strip() for cell in row[width:]):
                 raise RowError(
-                    f"{body.source}, line {first_line + at}: {len(row)} values under {width} columns; "
+                    f"{body.source}, line {first_line + at}: {counted(len(row), 'value')} under {width} columns; "
                     "mend or delete the line"
                 )
             row = row[:width] + [""] * (width - len(row))

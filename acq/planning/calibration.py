@@ -6,6 +6,7 @@ from drivers.rigs.rig import Rig
 from drivers.rigs.transforms import Array
 from processing.room.limits import HIGHEST_ZONE_ORDER
 from processing.sampling import sufficient_order, wavenumber
+from processing.wording import too_wide
 
 from ..scanfile.grid_sections import SphericalGrid
 from ..scanfile.scan import Scan
@@ -19,9 +20,9 @@ def calibration_warnings(scan: Scan, rig: Rig, stops: Array) -> list[str]:
     if not (zone := zone_radius(scan)):
         return []
     reach, aut, key = calibrated_reach(scan, rig, stops), scan.file.aut, ("grid", "zone_radius")
-    order = sufficient_order(wavenumber(scan.file.sweep.to_sweep().freq_hz[-1]) * reach)
-    if order > HIGHEST_ZONE_ORDER:
-        problem = f"a zone of {reach:.3g} m needs degree {order}, and the limit is {HIGHEST_ZONE_ORDER}"
+    ka = wavenumber(scan.file.sweep.to_sweep().freq_hz[-1]) * reach
+    if sufficient_order(ka) > HIGHEST_ZONE_ORDER:
+        problem = f"a zone of radius {reach:.3g} m is {too_wide(ka, HIGHEST_ZONE_ORDER, sufficient_order)}"
         raise scan.document.error(key, f"{problem}; make it smaller, or lower the top frequency")
     if reach < 0.999 * zone:
         problem = f"the known antenna reaches only {reach:.3g} m from the origin, and the zone ends there"

@@ -96,8 +96,8 @@ def plate_layout(scan: Scan, grid: PlatesGrid, spacing: Spacing) -> Layout:
     warnings = _plate_size_warnings(scan, site, probes)
     if report["condition_number"] > SINGULAR and grid.layout != "parallel":
         warnings.append(
-            f"this layout is nearly singular (condition number {report['condition_number']:.3g}); "
-            "leave the probe's place to the planner, or widen the band"
+            f"this layout can hardly tell the rays apart, and noise may grow {report['condition_number']:.0f} times "
+            "(the condition number); leave the probe's place to the planner, or widen the band"
         )
     goal = Goal(turn(Z, -points[:, 1]) @ in_room, np.full(len(points), 90.0), -points[:, 1])
     return Layout(

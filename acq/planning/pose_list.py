@@ -29,8 +29,8 @@ def pose_list(scan: Scan, grid: PoseListGrid, spacing: Spacing) -> Layout:
         order = essential_order(spacing.k * radius)
         if (samples := len(pose) * len(scan.file.rig.probes)) < (modes := 2 * order * (order + 2)):
             spacing.undersampled.append(
-                f"undersampled: an antenna of radius {radius:g} m has {modes} modes, and {samples} samples "
-                "cannot determine its whole pattern; add poses"
+                f"undersampled: an antenna of radius {radius:g} m needs at least {modes} samples "
+                f"for its whole pattern, and this scan has {samples}; add poses"
             )
     theta_deg, phi_deg = (np.degrees(angle).repeat(len(turns)) for angle in (theta, phi))
     return Layout(goal=Goal(pose, theta_deg, phi_deg), coordinates=None)

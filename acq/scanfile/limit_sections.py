@@ -9,6 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, StrictBool, ValidationInfo, field_validator, model_validator
 
 from processing.acceptance.rules import COMPONENTS, IN_PLANES, METRICS, Limit, Mask, Points, Rule
+from processing.wording import band_in_words
 
 from ..errors import suggest
 from .section import KeyProblem, Section, one_of, one_or_more
@@ -53,7 +54,7 @@ class RuleSection(Section):
     guard: StrictBool = True
 
     def _shared(self, description: str) -> dict[str, Any]:
-        band = f", {self.band[0] / 1e9:.6g} to {self.band[1] / 1e9:.6g} GHz" if self.band else ""
+        band = f", {band_in_words(*self.band)}" if self.band else ""
         name = self.name or description + (f" in {self.plane}" if self.plane else "") + band
         return {"name": name, "band_hz": self.band, "states": self.states, "plane": self.plane, "guard": self.guard}
 

@@ -13,6 +13,7 @@ import numpy as np
 from processing.drift import Drift
 from processing.samples import Samples, at_frequency, frequency_index
 from processing.setup import Setup
+from processing.wording import counted
 
 from ..errors import InputError
 from ..scanfile.setup import build_setup, read_setup_sections
@@ -108,8 +109,8 @@ class Run:
         warnings = [event.text for event in events if event.kind in ("warning", "alert:compression")]
         if suspect := len(self._suspect_points()):
             warnings.append(
-                f"{suspect} samples were taken while the room changed or the signal was lost; "
-                "measure them again with `echorange resume --again`"
+                f"{counted(suspect, 'sample was', 'samples were')} taken while the room changed or the signal was "
+                "lost; measure there again with `echorange resume --again`"
             )
         if taken < planned and (damaged > 0 or all(event.kind != "target" for event in events)):
             warnings.append(f"the run is incomplete: it holds {taken} of {planned} planned samples")

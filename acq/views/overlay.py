@@ -8,7 +8,7 @@ import numpy as np
 
 from processing.arrays import Array, decibels
 from processing.directions import angles
-from processing.wording import said_once
+from processing.wording import counted, said_once
 
 from ..errors import InputError
 from .choice import Choice
@@ -205,5 +205,5 @@ def _facts(beam: Beam) -> tuple[str, ...]:
     if point.error_estimate_db is not None:
         facts.append(f"error about {figure(point.error_estimate_db, 0)} dB")
     if point.echoes:
-        facts.append(f"{len(point.echoes)} echo{'es' * (len(point.echoes) > 1)} found")
+        facts.append(f"{counted(len(point.echoes), 'echo', 'echoes')} found")
     return tuple(facts)

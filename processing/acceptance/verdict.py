@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..result import Summary
 from ..samples import FREQUENCY_TOLERANCE
+from ..wording import band_in_words
 from .limits import check_limit
 from .rules import FAIL, PASS, UNKNOWN, Check, Limit, Rule, worst
 
@@ -67,8 +68,7 @@ def _not_measured(rule: Rule, state: str | None, sweep_hz: Array, states: Sequen
     known = [name.lower() for name in states]
     reasons = [f"the input has no state {name!r}" for name in rule.states if name.lower() not in known]
     if rule.band_hz and rule.holds_in(state) and not _reaches(rule, np.unique(sweep_hz)):
-        low, high = (end / 1e9 for end in rule.band_hz)
-        reasons.append(f"the frequencies that were measured do not cover {low:.6g} to {high:.6g} GHz")
+        reasons.append(f"the frequencies that were measured do not cover {band_in_words(*rule.band_hz)}")
     return reasons
 
 

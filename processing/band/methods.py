@@ -33,5 +33,5 @@ class Pencil(Treater):
         return self._delays.filtered(samples, columns, partial(direct_by_pencil, self._delays))
 
     def treat(self, frequency: Frequency) -> Treatment:
-        steps = {"pencil": "kept the exponentials that arrive with the direct path"}
+        steps = {"pencil": "split each sweep into paths, and kept those that arrive with the direct one"}
         return Treatment(outcome=frequency.direct_scene.plain, steps=steps)

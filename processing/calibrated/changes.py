@@ -18,7 +18,7 @@ CHANGED = (
     "been knocked. Put it back as it was, or calibrate again"
 )
 UNCHECKED = (
-    "the AUT's modes use up nearly all the samples, so a change of the room since the calibration would not show, "
+    "the AUT's pattern takes nearly all the samples, so a change of the room since the calibration would not show, "
     "in a warning or in the error estimate; use a finer step"
 )
 

@@ -29,6 +29,7 @@ from ..transforms.normal_equations import NormalEquations
 from ..transforms.outcome import Outcome
 from ..transforms.uncertainty import DRAWS, variance_from_matrix
 from ..waves.modes import Modes
+from ..wording import counted, too_wide
 from .antenna_fit import AntennaFit
 from .axes_errors import described, gap_and_skew, motion_of
 from .changes import SINCE_THEN, allowing_for_changes, change_warnings
@@ -60,7 +61,8 @@ def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int |
     order = order or _order_for(top_k * reach)
     if order > HIGHEST_ZONE_ORDER:
         raise DataError(
-            f"a zone of {reach:g} m needs degree {order}, and the limit is {HIGHEST_ZONE_ORDER}; make it smaller"
+            f"a zone of radius {reach:g} m is {too_wide(top_k * reach, HIGHEST_ZONE_ORDER, _order_for)}; "
+            "make it smaller"
         )
     own = Modes.up_to(min(order, _order_for(top_k * radius)) if offsets.any() else order)
     if resolved_order(antenna) < own.order:
@@ -93,7 +95,7 @@ def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int |
         needed = essential_order(wavenumber(freq_hz) * reach) - 2
         share = min(share, *(fit.determined / max(2 * needed * (needed + 2), 6) for fit in fits))
     warning = (
-        f"this scan determines only about {share:.0%} of the zone's modes, so it serves only scans in the same "
+        f"this scan determines only about {share:.0%} of the zone's field, so it serves only scans in the same "
         "orientations; give [grid] zone_radius, and `echorange plan` lays out a better one"
     )
     return ZoneCalibration(
@@ -206,7 +208,7 @@ class ZoneSolver:
         steps, findings = found.rig.findings()
         if "alignment" in steps:
             steps["alignment"] = f"against the calibration, {steps['alignment']}"
-        used = f"used the field of {len(self._zone.channel)} probe state(s), to degree {self._zone.order}"
+        used = f"used the room's field as calibrated for {counted(len(self._zone.channel), 'probe setting')}"
         return Treatment(
             outcome=outcome,
             steps={"tzf": "; ".join([used, *described(self._axes_errors)])} | steps,

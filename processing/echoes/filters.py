@@ -64,7 +64,8 @@ def mode_filter(scene: Scene) -> Treatment:
 
     outcome = replace(scene.plain, far_field=replace(field, vectors=filtered))
     return Treatment(
-        outcome=outcome, steps={"mode-filter": f"kept the modes up to degree {order} about the AUT's centre"}
+        outcome=outcome,
+        steps={"mode-filter": f"kept what can come from within about {order / scene.k:.2g} m of the AUT's centre"},
     )
 
 

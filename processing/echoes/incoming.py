@@ -60,10 +60,12 @@ def split(scene: Scene, method: str) -> Treatment:
     """Fit the room's whole field, as standing waves, beside the AUT's modes (Yinusa 5.3)."""
     radius, readings, k = scene.radius_outside(method), scene.readings, scene.k
     if readings.aut_moves:
-        raise DataError(f"{method} needs an AUT that stands still, so that the room's field does too; use centres")
+        raise DataError(
+            f"{method} needs an AUT that stands still, so that the room's field does too; use the centres method"
+        )
     order = essential_order(k * (float(length(readings.poses.position).max()) + scene.probe.radius)) + 2
     unexplained = 10 ** ((scene.plain.residual_db or -20) / 10) * float(np.mean(np.abs(readings.values) ** 2))
-    steps = {method: f"split off the room's waves up to degree {order}"}
+    steps = {method: "split the waves that come in from the room off those that leave the AUT"}
     rings = find_rings(readings.poses, k, scene.probe.has_boresight, EXACT_RINGS)
     if rings and order <= HIGHEST_RING_ORDER:
         origin = rings.frame[:, 2] * (scene.center @ rings.frame[:, 2])
@@ -85,7 +87,9 @@ def split(scene: Scene, method: str) -> Treatment:
             fit = system.fit()
             changes, misfits = zip(*(system.respond(rings, one, fit.ridge) for one in _echoes(scene).T), strict=True)
         except NotConverged:
-            raise DataError(f"{method} needs whole circles of samples; finish the scan, or use centres") from None
+            raise DataError(
+                f"{method} needs whole circles of samples; finish the scan, or use the centres method"
+            ) from None
         solution, covariance = system.first_part(fit)
         far_field = replace(scene.plain.far_field, vectors=partial(aut.far_field, solution))
         outcome = replace(
@@ -97,7 +101,9 @@ def split(scene: Scene, method: str) -> Treatment:
         return Treatment(outcome=outcome, steps=steps, budget=budget)
 
     if order > HIGHEST_DENSE_ORDER:
-        raise DataError(f"{method} on a scan this large needs exact circles about an axis of the AUT; use centres")
+        raise DataError(
+            f"{method} on a scan this large needs exact circles about an axis of the AUT; use the centres method"
+        )
     aut_fit = AutFit.of(scene, radius, method)
     model, columns = aut_fit.model, _standing(k, Modes.up_to(order), np.eye(3)).rows(readings.poses, scene.probe)
     model.add(columns, unexplained * len(columns) / float(np.sum(np.abs(columns) ** 2)))

@@ -16,7 +16,7 @@ RING_OF_CENTRES = 16
 
 def unlocated_centres(scene: Scene) -> Treatment:
     if scene.readings.aut_moves:
-        raise DataError("unlocated centres need an AUT that stands still; use centres, which follows a turning one")
+        raise DataError("centres-unlocated needs an AUT that stands still; for one that turns, use the centres method")
     fit, field = AutFit.of(scene, scene.radius_outside("centres-unlocated"), "centres-unlocated"), scene.plain.far_field
     require_small(fit.expansion, scene, "centres-unlocated")
     directions, model = field.valid_directions(), fit.model
@@ -28,4 +28,7 @@ def unlocated_centres(scene: Scene) -> Treatment:
         columns = centre.rows(scene.readings.probe, scene.probe)
         model.add(columns, model.noise * len(columns) / RING_OF_CENTRES / float(np.sum(np.abs(columns) ** 2)))
     model.refit(12)
-    return Treatment(outcome=fit.outcome(), steps={"centres-unlocated": f"fitted a ring of {RING_OF_CENTRES} centres"})
+    return Treatment(
+        outcome=fit.outcome(),
+        steps={"centres-unlocated": f"took out echoes, as a ring of {RING_OF_CENTRES} sources round the AUT"},
+    )

@@ -171,8 +171,9 @@ def is_small(expansion: Expansion, scene: Scene, most: int = MOST_UNKNOWNS) -> b
 def require_small(expansion: Expansion, scene: Scene, method: str, most: int = MOST_UNKNOWNS) -> None:
     if not is_small(expansion, scene, most):
         raise DataError(
-            f"{method} is limited to {MOST_UNKNOWNS} modes (ka of about 22), and fewer beyond {SAMPLES_AT_THE_LIMIT:,} "
-            f"samples, not {len(expansion.modes)} modes and {len(scene.readings)} samples; "
+            f"{method} is limited to an AUT about 7 wavelengths across ({MOST_UNKNOWNS} unknowns), and a smaller one "
+            f"beyond {SAMPLES_AT_THE_LIMIT:,} samples; this has {len(expansion.modes)} unknowns and "
+            f"{len(scene.readings)} samples; "
             "scan on exact circles about the AUT's z axis or on a whole plane, or use gate, mode-filter or multiprobe"
         )
 

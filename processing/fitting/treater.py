@@ -13,6 +13,7 @@ from ..poses import Poses
 from ..samples import Column, Readings, Samples, readings_of, without_values
 from ..setup import Setup
 from ..transforms.dense import ModelCache
+from ..wording import counted
 from .scene import Scene
 from .treatment import Treatment
 
@@ -58,7 +59,7 @@ class Frequency:
     def __post_init__(self) -> None:
         count, where = len(self.readings), f"at {self.readings.freq_hz / 1e9:.6g} GHz"
         if count < FEWEST_SAMPLES:
-            raise DataError(f"there are only {count} samples {where}, too few for a pattern; take more")
+            raise DataError(f"the data has only {counted(count, 'sample')} {where}, too few for a pattern; take more")
         if not self.readings.values.any():
             raise DataError(f"every sample {where} is zero; check the cables, the source power and the columns")
 

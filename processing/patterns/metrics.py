@@ -24,6 +24,7 @@ from .phase_center import Coordinates, find_phase_center
 from .traces import HALF_POWER, beamwidth, beamwidth_error, principal_traces, sidelobe, trace_along, where_measured
 from .traces import Trace as Trace
 
+SCAN_MORE = "scan further or more finely there, or give a tighter [aut] radius"
 CIRCULAR_BELOW_DB = 6
 CROSS_POLAR_CONE = np.radians(45)
 PEAK_CANDIDATES = 4
@@ -160,7 +161,7 @@ def measure(
     ), traces
 
 
-def metric_warnings(metrics: Metrics, traces: tuple[Trace, ...]) -> list[str]:
+def metric_warnings(metrics: Metrics, traces: tuple[Trace, ...], cure: str = SCAN_MORE) -> list[str]:
     """Of beamwidths that are missing for want of valid directions, and not because the pattern has no beam."""
     if traces and metrics.peak_theta_deg is None:
         return [
@@ -179,8 +180,7 @@ def metric_warnings(metrics: Metrics, traces: tuple[Trace, ...]) -> list[str]:
             where = "of the cut" if plane.name == "cut" else f"in the {plane.name} plane"
             warnings.append(
                 f"there is no beamwidth {where}: invalid directions interrupt the beam "
-                f"{min(unfinished) * trace.step_deg:.0f}° from its peak, before it has fallen by 3 dB; "
-                "scan further or more finely there, or give a tighter [aut] radius"
+                f"{min(unfinished) * trace.step_deg:.0f}° from its peak, before it has fallen by 3 dB; {cure}"
             )
     return warnings
 

@@ -20,6 +20,7 @@ from ..transforms.cut import far_field_warnings
 from ..transforms.gauge import Gauge
 from ..transforms.outcome import Outcome
 from ..transforms.uncertainty import draw_errors, variance_from_matrix
+from ..wording import counted
 from .direct import RayValues, curve, invert
 from .misplacement import Misplacement
 from .modal import DEGREES, UNDETERMINED, PlateModel
@@ -50,7 +51,7 @@ class ModalPlates(Treater):
     def treat(self, frequency: Frequency) -> Treatment:
         column, model = frequency.column.index, self._model
         outcome, (fit, covariance), expansion = self._outcome(column), model.fit(column), model.at(column)
-        steps = {"plates": f"fitted modes, images and frequency factors to {len(model.readings)} frequencies together"}
+        steps = {"plates": f"fitted the AUT and its reflections to {counted(len(model.readings), 'frequency')}"}
         if not len(outcome.far_field.valid_directions()):
             return Treatment(outcome=outcome, steps=steps)
         off = self._misplacement
@@ -136,13 +137,14 @@ class DirectPlates(ModalPlates):
             return np.einsum("dc,dcx->dx", along(at), basis(at)) * (model.alpha[column] * shift)[:, None]
 
         doubt = (
-            f"the rays are hard to tell apart (condition number {rays.condition:.0f}); move the probe, or use plates",
+            f"the rays are hard to tell apart, and noise may grow {rays.condition:.0f} times (the condition number); "
+            "move the probe, or use plates",
         )
         return Treatment(
             outcome=replace(
                 outcome, far_field=replace(outcome.far_field, vectors=vectors), transform="rays", residual_db=None
             ),
-            steps={method: f"inverted each position for {len(rays.directions)} values in all"},
+            steps={method: f"told the rays apart at each position, for {len(rays.directions)} directions in all"},
             warnings=doubt if rays.condition > POORLY_CONDITIONED else (),
         )
 

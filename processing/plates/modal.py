@@ -52,7 +52,7 @@ class PlateModel:
         self.expansion = aut_modes(top.k, setup.aut_radius, np.array(setup.aut_center), self.cut)
         self._degrees, self._size = min(degrees, len(self.freq_hz)), len(self.expansion.modes)
         if self._degrees * self._size > MOST_UNKNOWNS:
-            raise DataError("this AUT has too many modes for the plates methods; measure one cut, or use images")
+            raise DataError("this AUT is too large for the plates methods; measure one cut, or use images")
 
         blocks = []
         for column, readings in enumerate(self.readings):

@@ -22,6 +22,7 @@ from ..probes.dipoles import ProbeDipoles
 from ..samples import Readings
 from ..sampling import angular_step, essential_order, full_order, sufficient_order
 from ..waves.modes import Modes
+from ..wording import too_wide
 from .co_polar import CoPolarExpansion
 from .dense import ModelCache
 from .expansion import Expansion
@@ -78,9 +79,9 @@ def least_squares_transform(
     order = dense_order(readings.k * radius)
     if order > HIGHEST_DENSE_ORDER:
         raise DataError(
-            f"an AUT of radius {radius:g} m needs modes up to degree {order} at {readings.freq_hz / 1e9:.6g} GHz, "
-            f"and irregular scans are limited to {HIGHEST_DENSE_ORDER}; check that [aut] radius is in metres, "
-            "or scan a whole sphere, or a regular cylinder or plane"
+            f"an AUT of radius {radius:g} m is too large for an irregular scan: at {readings.freq_hz / 1e9:.6g} GHz "
+            f"it is {too_wide(readings.k * radius, HIGHEST_DENSE_ORDER, dense_order)}; "
+            "check that [aut] radius is in metres, or scan a whole sphere, or a regular cylinder or plane"
         )
     expansion = Expansion.of_sphere(readings.k, radius, Modes.up_to(order), aut.center, np.eye(3))
     if co_polar_on:

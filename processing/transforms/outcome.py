@@ -53,7 +53,8 @@ def grid_warnings(freq_hz: float, step: float, values: Array, edges: Array, pres
         )
     if not present.all():
         warnings.append(
-            f"{(~present).sum()} of the grid's {present.size} points have no sample and count as zero field"
+            f"there is no sample at {(~present).sum()} of the grid's {present.size} points, "
+            "where the field counts as zero"
         )
     return warnings
 

@@ -13,6 +13,7 @@ from ..fitting.scene import Scene
 from ..fitting.treatment import Treatment
 from ..rig.explanations import gather_reports, leakage
 from ..transforms.outcome import Outcome
+from ..wording import counted
 from .budget import draw_up
 from .contest import Contest, Search
 from .hiding import hiding_warnings
@@ -26,7 +27,7 @@ def centres(scene: Scene) -> Treatment:
     contest = Contest(fit, [leakage(scene.axes)], scene.setup.scatterers)
     contest.enter_rig()
     contest.enter_room(Search.NEVER if scene.setup.scatterers else Search.ALWAYS)
-    return conclusion(contest, fit.outcome(), {"centres": "found nothing in the residual"})
+    return conclusion(contest, fit.outcome(), {"centres": "found no echo in what the AUT leaves unexplained"})
 
 
 def multiprobe_centres(scene: Scene) -> Treatment:
@@ -57,10 +58,10 @@ def conclusion(
         for one, block in contest.taken.items()
     )
     if fit.plates:
-        steps["images"] = f"tied {len(images_in(fit.plates))} image(s) in the known plates to the AUT"
+        steps["images"] = f"took out {counted(len(images_in(fit.plates)), 'reflection')} in the known plates"
     if kinds := [centre.kind.name.lower() for centre in (locator.centres if locator else ())]:
-        counted = ", ".join(f"{kinds.count(kind)} {kind}" for kind in dict.fromkeys(kinds))
-        steps["centres"] = f"fitted {counted} centre(s) together with the AUT"
+        listed = ", ".join(counted(kinds.count(kind), kind) for kind in dict.fromkeys(kinds))
+        steps["centres"] = f"took out the echoes of {listed}"
     echoes = ranked(image_echoes(fit) + (list_echoes(locator, fit.direct) if locator else []))
 
     budget = draw_up(contest, outcome.far_field, blind_path_m)

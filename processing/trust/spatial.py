@@ -31,7 +31,7 @@ CLEARLY_SMALLER = 0.7  # of the radius, which halves the noise
 CLEARLY_BETTER = 3  # in power, for the room to be split off; a budget is about this uncertain
 QUIETER = 4  # a fall of the noise that is worth looking at the AUT again for
 OF_THE_ROOM = ("centres", "images", "none", "mode-filter")
-UNTREATED = {"none": "no correction explains clearly more than chance"}
+UNTREATED = {"none": "no echo or error of the rig stands out, so nothing was corrected"}
 BLIND = "echoes cannot be told from the antenna here: {}, so there is no error estimate. {}"
 
 
@@ -50,14 +50,14 @@ def treat_spatially(
         fit, warnings = _fit_aut(scene, with_room)
     except DataError:
         if plain.fits_anything:
-            return _blind(scene, "it has about as many modes as there are samples", "Take more samples")
+            return _blind(scene, "there are too few samples for an antenna of its size", "Take more samples")
         treatment = without_model(scene, blind_path_m)
-        unused = "[room] is not used: the AUT has too many modes for this scan, or the scan cuts its sphere"
+        unused = "[room] is not used: the AUT is too large for this scan, or the probe comes within its radius"
         return replace(treatment, warnings=treatment.warnings + (unused,) * bool(plates or scatterers))
     if fit.model.determined > USED_UP * len(scene.readings) or (plain.fits_anything and not fit.is_smaller):
-        return _blind(scene, "it has about as many modes as there are samples", "Take more samples", fit)
+        return _blind(scene, "there are too few samples for an antenna of its size", "Take more samples", fit)
     if modes_look_conjugated(fit.model):
-        return Treatment(outcome=plain, steps={"none": "the data looks conjugated"}, warnings=(CONJUGATED,))
+        return Treatment(outcome=plain, steps={"none": "the phase looks reversed in sign"}, warnings=(CONJUGATED,))
 
     walls = () if fit.plates or warnings else plates
     contested = partial(_contested, scatterers=scatterers, walls=walls, search=search, known=known)
@@ -109,7 +109,7 @@ def _contested(
 def _outcome(contest: Contest, is_quieter: bool) -> tuple[Outcome, dict[str, str]]:
     """With the step to report if nothing was found."""
     fit, scene, plain = contest.fit, contest.scene, contest.scene.plain
-    steps, is_modal = {"mode-filter": f"kept the modes of an antenna of radius {fit.radius:.3g} m"}, fit.is_modal
+    steps, is_modal = {"mode-filter": f"kept what an antenna of radius {fit.radius:.3g} m can radiate"}, fit.is_modal
     if plain.far_field.cut and scene.turns_in_place and contest.leftover().structured and not fit.plates:
         # No echo brings higher harmonics here, so they may well be the antenna's.
         outcome, steps = scene.with_values(fit.cleaned).plain, UNTREATED
@@ -180,7 +180,7 @@ def _remarks(contest: Contest, treatment: Treatment) -> list[str]:
 
 def _silent(scene: Scene) -> Treatment:
     plain = scene.plain
-    steps = {"none": f"the AUT alone explains the samples to {plain.residual_db:.0f} dB"}
+    steps = {"none": f"the AUT alone explains the samples, down to {plain.residual_db:.0f} dB"}
     # What is left at this depth is the model's own shortfall, which does not average out like noise.
     noise, total = (10 ** (level / 10) for level in (plain.residual_db or 0, plain.estimate() or -400))
     budget = Budget({"noise": noise, "aliasing" if plain.far_field.is_whole else "truncation": max(total - noise, 0)})
@@ -190,7 +190,7 @@ def _silent(scene: Scene) -> Treatment:
 def _blind(scene: Scene, cause: str, cure: str, fit: AutFit | None = None) -> Treatment:
     warnings = [BLIND.format(cause, cure)]
     if fit and fit.plates:
-        steps = {"images": "tied the images in the known plates to the AUT"}
+        steps = {"images": "took out the reflections in the known plates"}
         return Treatment(outcome=fit.outcome(), steps=steps, warnings=tuple(warnings))
     warnings += ["[room] is not used, for the same reason"] * bool(scene.setup.plates or scene.setup.scatterers)
     return Treatment(outcome=scene.plain, steps={"none": cause}, warnings=tuple(warnings))

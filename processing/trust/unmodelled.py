@@ -53,7 +53,7 @@ def _leakage_on_a_plane(scene: Scene) -> tuple[Array, Report] | None:
 
 
 def _filtered(scene: Scene, blind_path_m: float) -> Treatment:
-    plain, steps = scene.plain, {"none": "this scan is beyond the reach of a joint fit, and no filter would help"}
+    plain, steps = scene.plain, {"none": "echoes cannot be fitted on this scan, and no filter would help"}
     treatment = split_off(scene) or Treatment(outcome=plain, steps=steps, budget=_of_plain(scene))
     offset = scene.k * float(length(scene.center)) > 2 and plain.transform in ("spherical", "rings")
     if "none" in treatment.steps and (plain.transform == "planar" or (offset and (plain.residual_db or 0) > QUIET_DB)):

@@ -43,7 +43,7 @@ def test_what_is_barred_or_mistyped_is_refused_and_moves_nothing():
         "nudge pol 1": "use `jog`",
         "jgo": "did you mean",
         "": "no command",
-        "freq 9 GHz": "the sweep goes from",
+        "freq 9 GHz": "the sweep covers",
         "probe 2": "choose from 1",
         "range -3": "from 1 to 200",
     }

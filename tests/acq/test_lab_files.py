@@ -80,7 +80,8 @@ def test_missing_and_repeated_samples_are_counted(cli, tmp_path):
     (tmp_path / "log.csv").write_text("\n".join(["angle_deg,freq_hz,re,im", *rows, ",3e9,1,0"]))
     warnings = " ".join(cli("process", "log.csv", "--json").json["warnings"])
     assert all(
-        text in warnings for text in ("1 of 37 samples repeat", "1 of 37 samples have no value", "1 values have no")
+        text in warnings
+        for text in ("1 of 37 samples repeat", "1 of 37 samples have no value", "left out 1 value with no")
     )
 
 

@@ -362,7 +362,7 @@ def test_the_section_of_a_message_reads_the_sphere(text):
         (table("angle,dB", plain).replace("100,", "1oo,"), "line 7: angle is '1oo'"),
         (table("angle,dB", plain).replace("\n0,", "\nx,"), "line 2: angle is 'x'"),
         (table("angle;f (MHz);dB", lambda a: (a, "2,400", level(a)), gap=";"), "thousands separator"),
-        (table("angle,dB", plain) + "36", "line 20: 1 values under 2"),
+        (table("angle,dB", plain) + "36", "line 20: 1 value under 2"),
         ("Phase\n" + BY_FREQUENCY + "Amplitude\n" + BY_FREQUENCY, "no block of levels"),
     ],
 )

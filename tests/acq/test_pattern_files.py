@@ -160,7 +160,7 @@ def test_ticras_pair(cli):
     assert 20 * np.log10(np.abs(fields(modes)[..., ::5] - fields(sampled)).max() / sampled.magnitude.max()) < -150
     assert (peak_db(modes), modes.is_gain) == (pytest.approx(11.198, abs=1e-3), True)
     blocks = sph.with_name("tc4p506_champ3.sph")
-    assert "with --freq 10 time(s)" in cli("convert", blocks, "-o", "a.csv").err
+    assert "with --freq 10 times" in cli("convert", blocks, "-o", "a.csv").err
     assert acq.read_pattern(blocks, freq_hz=np.arange(1, 11) * 1e9, step_deg=10).valid.shape == (10, 19, 36)
 
 

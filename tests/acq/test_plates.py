@@ -130,7 +130,7 @@ def test_a_sixty_degree_corner_and_streaming():
 @pytest.mark.parametrize(
     ("probe", "width", "warning"),
     [
-        ([0.9, 0.05], None, "nearly singular"),
+        ([0.9, 0.05], None, "hardly tell the rays apart"),
         ([0, 2], 1.5, "misses a specular point"),
         ([0, 2], 2.6, "edge near a specular point"),
     ],

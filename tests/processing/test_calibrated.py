@@ -30,7 +30,7 @@ def test_calibration_from_scan_files_with_two_unequal_channels(cli, tmp_path):
     assert "there is no file zone.h5" in cli("run", "zone.toml", "--sim", "-o", "run.h5").err
     assert cli("run", "zone-calibration.toml", "--sim", "-o", "calibration.h5").status == 0
     assert cli("truth", "calibration.h5", "-o", "known.csv").status == 0
-    assert "2 probe state(s)" in cli("calibrate", "calibration.h5", "--antenna", "known.csv", "-o", "zone.h5").out
+    assert "2 probe settings" in cli("calibrate", "calibration.h5", "--antenna", "known.csv", "-o", "zone.h5").out
     summary = cli("run", "zone.toml", "--sim", "-o", "run.h5", "--json").json
     assert (list(summary["frequencies"][0]["steps"]), summary["warnings"]) == (["tzf"], [])
     assert summary["true_error_db"] < -55

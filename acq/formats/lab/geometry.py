@@ -10,6 +10,7 @@ from processing.levels.limits import NEAR_FIELD
 from processing.poses import Poses
 from processing.quantity import DIPOLE_DBI, FAR_M, Quantity, Unit, to_far
 from processing.samples import Samples
+from processing.wording import counted
 
 from ...errors import InputError, NoFrequency
 from ...scanfile.table_section import TableSection
@@ -63,7 +64,7 @@ def _rows(columns: dict[str, Column], section: TableSection, source: str, freq_h
         raise InputError(f"{source} has no row with a whole position and frequency; check its columns")
     if not np.isfinite(levels[placed]).any():
         raise InputError(f"{source} has no row with a value; check its columns")
-    notes = [f"{np.sum(~placed)} values have no position or frequency and were left out"] * (not placed.all())
+    notes = [f"left out {counted(np.sum(~placed), 'value')} with no position or frequency"] * (not placed.all())
     notes += [f"the column {columns[role].name!r} is empty, so {WITHOUT[role]}" for role in empty]
     notes += [f"{columns['magnitude'].name!r} is a loss, so the level is its negative"] if has_loss else []
     if "frequency" not in places:

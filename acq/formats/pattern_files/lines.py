@@ -5,6 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from processing.wording import counted
+
 from ...errors import InputError
 from ..table import Array
 from ..text import decode
@@ -63,7 +65,8 @@ class Lines:
             raise self.error(f"the file ends where {what} should follow; export it again")
         values = numbers_in(self.line())
         if values is None or len(values) != count or not np.isfinite(values).all():
-            raise self.error(f"{what} should stand here, as {count} number(s); mend the line or export the file again")
+            cure = "mend the line or export the file again"
+            raise self.error(f"{what} should stand here, as {counted(count, 'number')}; {cure}")
         return values
 
     def count(self, value: float, what: str) -> int:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from processing.patterns.pattern import Pattern
+from processing.wording import counted
 
 from ...errors import InputError
 from .grid import TWICE_IMPEDANCE, Block, fold, from_blocks, joined
@@ -116,6 +117,6 @@ def _pattern(name: str, cards: list[tuple[Solution, Block]]) -> Pattern:
             part = Block(card.freq_hz, card.theta_deg[kept], card.phi_deg[kept], card.fields[kept])
             by_frequency.setdefault(key, []).append(part)
     if left_out:
-        notes.append(f"{name}: {left_out} rows of cuts lie off the grid of the other RP cards, and were left out")
+        notes.append(f"{name}: left out {counted(left_out, 'row')} of cuts, off the grid of the other RP cards")
     blocks = [joined(parts) for parts in by_frequency.values()]
     return noted(from_blocks(name, blocks, is_gain=True, spare=SPARE), *notes)
