@@ -40,7 +40,7 @@ def _on_a_grid(frequency: Frequency) -> FarField | None:
         return None
     column = frequency.column
     pattern = tabulate(grid, column.freq_hz, column.values / to_far(column.freq_hz), None)
-    far_field = far_field_of(pattern._in(frequency.samples._quantity.unit), 0)
+    far_field = far_field_of(pattern._in(frequency.places._quantity.unit), 0)
     directions, weights = far_field.quadrature()
     valid = weights @ far_field.supported(directions)
     # Rings of different numbers of angles fill only a part of their grid, with little between valid neighbours.

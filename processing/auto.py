@@ -20,7 +20,7 @@ from .room.band.learnt import Learner, LearntRoom
 from .room.band.selection import Selection
 from .room.layout import has_mountings
 from .room.mounted import Mounted
-from .samples import Column, Samples, readings_of
+from .samples import Column, Samples
 from .setup import Setup
 from .surveyed import Surveyed, is_worth_surveying
 from .trust.hiding import in_a_loud_room
@@ -70,8 +70,8 @@ class Auto(Treater):
         if _is_listed(scene):
             return None
         if (gate := self._gate) and gate.helps(column):
-            one = Column.of(some.freq_hz, column, gate.delays.filtered(some, [column], gate.direct)[:, 0]).at(some)
-            rival = self._gated(scene.with_readings(readings_of(one)), gate, column, search=False)
+            one = Column.of(some.freq_hz, column, gate.delays.filtered(some, [column], gate.direct)[:, 0])
+            rival = self._gated(scene.with_readings(one.readings(some)), gate, column, search=False)
         else:
             rival = treat_spatially(scene, self._blind_path_m, search=False)
             rival = rival.plus({"room": gate.removed_share(column) if gate else 0.0})

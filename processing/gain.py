@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .absolute import LOSSLESS_DB
 from .arrays import Array
 from .errors import DataError
 from .patterns.pattern import Pattern
@@ -15,8 +16,6 @@ from .result import Figures, Summary
 from .samples import FREQUENCY_TOLERANCE
 from .sampling import SPEED_OF_LIGHT
 from .wording import band_in_words
-
-LOSSLESS = 1.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,4 +104,4 @@ def calibration_warnings(entries: Sequence[Figures]) -> list[str]:
 
 def efficiency_warnings(efficiencies: Array | Sequence[float | None]) -> list[str]:
     text = "an efficiency is above 100 %, so the calibration does not hold for this scan; make it again"
-    return [text] * bool(np.any(np.array(efficiencies, float) > LOSSLESS))
+    return [text] * bool(np.any(np.array(efficiencies, float) > 10 ** (LOSSLESS_DB / 10)))

@@ -22,7 +22,7 @@ from .presence import NO_ANTENNA, is_without_antenna
 from .probes.measured import PatternProbe
 from .quantity import is_far
 from .result import FrequencyResult
-from .samples import Column, Samples, readings_of
+from .samples import Column, Samples
 from .setup import OPTIONAL_PARTS, Setup
 from .stored_patterns import measure_grid
 from .transforms.dense import ModelCache
@@ -96,9 +96,8 @@ class Job:
         self, column: Column, cache: ModelCache | None = None, ready: Accumulator | None = None
     ) -> FrequencyResult:
         """`ready` has already been given the samples."""
-        one, study = column.at(self.places), self.study
-        readings = readings_of(one, self._still_poses)
-        frequency = Frequency(column, one, readings, study.setup, study.transform, cache or ModelCache())
+        places, study = self.places, self.study
+        frequency = Frequency(column, places, study.setup, study.transform, cache or ModelCache(), self._still_poses)
         entry = self._judged(frequency, ready)
         far_field = entry._far_field
         is_kept = study.is_given and entry.transform in (GIVEN, "levels")
@@ -106,15 +105,15 @@ class Job:
         entry = replace(
             entry,
             warnings=(*entry.warnings, *study.warnings, *idle),
-            _far_field=replace(far_field, unit=far_field.unit or one._quantity.unit),
+            _far_field=replace(far_field, unit=far_field.unit or places._quantity.unit),
             _gain_tolerance_db=(study.setup.tolerances and study.setup.tolerances.gain) or 0.0,
             # A cut with a phase may be gated at some frequencies, and has always been written on the usual step.
             _keeps_angles=far_field.given is not None and not (far_field.cut and far_field.has_phase),
         )
-        return with_absolute_levels(entry, study.setup.link if one.levels_only else None)
+        return with_absolute_levels(entry, study.setup.link if places.levels_only else None)
 
     def _judged(self, frequency: Frequency, ready: Accumulator | None) -> FrequencyResult:
-        column, is_levels = frequency.column, frequency.samples.levels_only
+        column, is_levels = frequency.column, self.places.levels_only
         given = as_given(frequency) if self.study.is_given and not is_levels else None
         if given and not find_cut(frequency.readings.poses):
             return _result(column, given)

@@ -12,8 +12,9 @@ from .fitting.treatment import Echo, RoomWaves
 from .patterns.export_step import fitting_step
 from .patterns.far_field import FarField
 from .patterns.group_delay import Sounding
-from .patterns.metrics import Metrics, Trace
+from .patterns.metrics import Metrics
 from .patterns.pattern import Pattern, check_size, stack
+from .patterns.traces import Trace
 from .samples import frequency_index
 from .wording import warnings_over
 

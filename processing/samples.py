@@ -179,13 +179,25 @@ class Column:
     def of(cls, sweep_hz: Array, index: int, values: Array, direct: Array | None = None) -> Column:
         return cls(index, index / max(len(sweep_hz) - 1, 1), float(sweep_hz[index]), values, direct)
 
+    @classmethod
+    def taken_from(cls, samples: Samples, index: int, direct: Array | None = None) -> Column:
+        return cls.of(samples.freq_hz, index, samples.values[:, index].copy(), direct)
+
+    def poses_at(self, places: Samples) -> tuple[Poses, Poses]:
+        """The probe's and the AUT's, while this frequency was measured."""
+        return places.probe.toward(places.probe_end, self.share), places.aut.toward(places.aut_end, self.share)
+
+    def readings(self, places: Samples, poses: Poses | None = None) -> Readings:
+        """`poses` are the probe's in the AUT frame, if they are known already."""
+        (probe, aut), labels = self.poses_at(places), (places.channel, places.seq, places.time_s)
+        poses = probe.seen_from(aut.position, aut.rotation) if poses is None else poses
+        return Readings(self.freq_hz, poses, self.values, probe, aut, *labels)[np.isfinite(self.values)]
+
     def at(self, places: Samples) -> Samples:
-        """With the poses that held while it was measured."""
         return Samples(
             [self.freq_hz],
             self.values[:, None],
-            places.probe.toward(places.probe_end, self.share),
-            places.aut.toward(places.aut_end, self.share),
+            *self.poses_at(places),
             channel=places.channel,
             seq=places.seq,
             time_s=places.time_s,
@@ -202,21 +214,14 @@ def without_values(samples: Samples) -> Samples:
 
 
 def at_frequency(samples: Samples, column: int) -> Samples:
-    return Column.of(samples.freq_hz, column, samples.values[:, column].copy()).at(samples)
+    return Column.taken_from(samples, column).at(samples)
 
 
 def readings_at(samples: Samples, column: int) -> Readings:
     """For a fit of complex values, which would take bare levels for a field of one phase."""
     if samples.levels_only:
         raise DataError(NO_PHASE)
-    return readings_of(at_frequency(samples, column))
-
-
-def readings_of(one: Samples, poses: Poses | None = None) -> Readings:
-    """Of a single frequency. `poses` are the probe's in the AUT frame, if they are known already."""
-    poses = one.probe.seen_from(one.aut.position, one.aut.rotation) if poses is None else poses
-    values, labels = one.values[:, 0], (one.channel, one.seq, one.time_s)
-    return Readings(float(one.freq_hz[0]), poses, values, one.probe, one.aut, *labels)[np.isfinite(values)]
+    return Column.taken_from(samples, column).readings(samples)
 
 
 def frequency_index(available: Array, wanted: float, tolerance: float = FREQUENCY_TOLERANCE) -> int:

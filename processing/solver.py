@@ -106,7 +106,5 @@ def _solve(
 ) -> Iterator[FrequencyResult]:
     job, direct = Job(study, samples), study.treater.direct(samples, columns)
     for i, index in enumerate(columns):
-        column = Column.of(
-            samples.freq_hz, index, samples.values[:, index].copy(), None if direct is None else direct[:, i]
-        )
+        column = Column.taken_from(samples, index, None if direct is None else direct[:, i])
         yield Review(len(columns))(job.solve(column, *so_far(index)))

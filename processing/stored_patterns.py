@@ -8,10 +8,11 @@ from .acceptance.rules import Rule
 from .arrays import decibels
 from .geometry.polarisation import Polarisation
 from .link import Link
-from .patterns.metrics import Metrics, Trace, measure, metric_warnings, peak_level
+from .patterns.metrics import Metrics, measure, metric_warnings, peak_level
 from .patterns.pattern import Pattern
 from .patterns.sampled import ROUGH, Interpolated, far_field_of
 from .patterns.steadying import with_steadied
+from .patterns.traces import Trace
 from .result import FrequencyResult, Summary
 from .review import Review, over_the_band
 

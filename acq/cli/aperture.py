@@ -9,7 +9,6 @@ from processing.errors import DataError
 from processing.inside.look import Inside, inside_of_pattern, sight_of_scan
 from processing.inside.sight import Choices
 from processing.result import FrequencyResult
-from processing.samples import readings_of
 from processing.setup import Setup
 
 from ..batch.spreading import Input, Request
@@ -77,6 +76,6 @@ def _of_scan(one: Input, request: Request, choices: Choices) -> Seen:
     with solved_alone(one, replace(request, drawn=lambda count: list(range(count)))) as solved:
         source, columns, sights = solved.source, solved.columns, []
         for place, entry in enumerate(solved.result.frequencies):
-            readings = readings_of(columns[place].at(columns.places))
+            readings = columns[place].readings(columns.places)
             sights.append(sight_of_scan(cast(FrequencyResult, entry), readings, source.setup, choices))
         return Inside(method=request.method, frequencies=tuple(sights), state=source.state), source.warnings

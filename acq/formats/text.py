@@ -28,11 +28,6 @@ def read_bytes(path: Path, limit: int = LARGEST_TEXT_BYTES, count: int = -1) -> 
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
 
 
-def read_head(path: Path) -> str:
-    """Enough to tell what kind of table a file is."""
-    return decode(read_bytes(path, count=HEAD_BYTES), str(path), is_cut_short=True)
-
-
 def decode(data: bytes, name: str, is_cut_short: bool = False) -> str:
     """Text with plain line feeds. What is not Unicode is read as Windows-1252, which keeps all numbers."""
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8-sig")

@@ -6,7 +6,7 @@ from processing.arrays import Array, dot, length
 from processing.band.delays import Delays
 from processing.directions import angles, tangents
 from processing.errors import DataError
-from processing.samples import Samples, at_frequency, readings_of
+from processing.samples import Column, Samples
 from processing.setup import Setup
 
 from ..views.panels import Axis, Grid, Line, Mark, Panel, View, levels_db, nothing
@@ -27,7 +27,7 @@ def near_field_view(samples: Samples) -> View:
 
 def near_field_maps(samples: Samples) -> tuple[tuple[Axis, Axis], Array, Array, dict[str, Array]]:
     """The first frequency's level over the scanned surface, for each polarisation, after the axes and their values."""
-    readings = readings_of(at_frequency(samples, 0))
+    readings = Column.taken_from(samples, 0).readings(samples)
     position, pol, look = readings.poses.position, readings.poses.rotation[:, :, 0], readings.poses.rotation[:, :, 2]
     magnitude = np.abs(readings.values) / max(np.abs(readings.values).max(), 1e-300)
     theta, phi = angles(position / np.maximum(length(position), 1e-12)[:, None])

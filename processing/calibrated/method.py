@@ -9,7 +9,7 @@ class Calibrated(Treater):
 
     def treat(self, frequency: Frequency) -> Treatment:
         solver = self.accumulator(self.setup, frequency.readings.freq_hz) or self.improvised(frequency)
-        solver.add(frequency.samples, 0)
+        solver.add(frequency.column.at(frequency.places), 0)
         return solver.treatment()
 
     def improvised(self, frequency: Frequency) -> Accumulator:

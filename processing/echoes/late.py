@@ -12,7 +12,7 @@ from ..fitting.basis import DenseBasis
 from ..fitting.joint import JointModel
 from ..fitting.scene import Scene
 from ..fitting.treatment import Echo
-from ..samples import Column, Samples, readings_of
+from ..samples import Column, Readings, Samples
 from ..sampling import SPEED_OF_LIGHT
 from ..setup import Setup
 from .arrivals import ALIKE, Arrival, from_the_room, share_of
@@ -32,7 +32,7 @@ def late_echoes(gate: Gate, some: Samples, setup: Setup, transform: str) -> tupl
     direct = gate.direct(delays.traces, [column])[:, 0] / delays.advance[:, column]
     arrivals, rows = from_the_room(gate, some, direct), np.random.default_rng(0).permutation(len(some))[:MOST_SAMPLES]
     distinct = [one for one in arrivals if one.is_distinct][:MOST_ECHOES]
-    paths = _paths(Column.of(some.freq_hz, column, direct).at(some), setup, transform, rows) if distinct else None
+    paths = _paths(Column.of(some.freq_hz, column, direct).readings(some), setup, transform, rows) if distinct else None
     if paths and paths.scene.probe_moves and (located := _by_place(paths, gate, arrivals, direct, rows)):
         return ranked(located)
     echoes = []
@@ -43,9 +43,9 @@ def late_echoes(gate: Gate, some: Samples, setup: Setup, transform: str) -> tupl
     return ranked(echoes)
 
 
-def _paths(gated: Samples, setup: Setup, transform: str, rows: Array) -> Paths | None:
+def _paths(gated: Readings, setup: Setup, transform: str, rows: Array) -> Paths | None:
     try:
-        scene = Scene.of(readings_of(gated), setup, transform)
+        scene = Scene.of(gated, setup, transform)
         fit = AutFit.fitting_size(scene)
     except DataError:  # too large an AUT, or a probe that is not known at this frequency
         return None

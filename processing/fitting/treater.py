@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..errors import DataError
 from ..poses import Poses
-from ..samples import Column, Readings, Samples, readings_of, without_values
+from ..samples import Column, Readings, Samples, without_values
 from ..setup import Setup
 from ..transforms.dense import ModelCache
 from ..wording import counted
@@ -47,14 +47,14 @@ class Accumulator(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Frequency:
-    """`readings` are the `samples` that have a value."""
+    """All that a method is given of one frequency. Each view of it is made when it is first asked for."""
 
     column: Column
-    samples: Samples
-    readings: Readings
+    places: Samples
     setup: Setup
     transform: str
     cache: ModelCache
+    still_poses: Poses | None = None  # `poses`, if all frequencies share them
 
     def __post_init__(self) -> None:
         count, where = len(self.readings), f"at {self.readings.freq_hz / 1e9:.6g} GHz"
@@ -66,12 +66,14 @@ class Frequency:
     @cached_property
     def poses(self) -> Poses:
         """The probe's in the AUT frame, also of the samples that have no value."""
-        one = self.samples
-        return (
-            self.readings.poses
-            if len(self.readings) == len(one)
-            else one.probe.seen_from(one.aut.position, one.aut.rotation)
-        )
+        if self.still_poses is not None:
+            return self.still_poses
+        probe, aut = self.column.poses_at(self.places)
+        return probe.seen_from(aut.position, aut.rotation)
+
+    @cached_property
+    def readings(self) -> Readings:
+        return self.column.readings(self.places, self.poses)
 
     @cached_property
     def scene(self) -> Scene:
@@ -114,8 +116,7 @@ class Treater:
             values.append(block.values[:, index].copy())
             direct += [part[:, 0] for part in [self.direct(block, [index])] if part is not None]
         column = Column.of(scan.freq_hz, index, np.concatenate(values), np.concatenate(direct) if direct else None)
-        one = column.at(Samples.concatenate(places))
-        return Frequency(column, one, readings_of(one), self.setup, transform, ModelCache())
+        return Frequency(column, Samples.concatenate(places), self.setup, transform, ModelCache())
 
     def treat(self, frequency: Frequency) -> Treatment:
         raise NotImplementedError

@@ -58,7 +58,7 @@ class Levels(Treater):
         return self._averaging.amplitudes(samples, columns) + 0j if self._averaging else None
 
     def treat(self, frequency: Frequency) -> Treatment:
-        readings, setup, quantity = frequency.readings, self.setup, frequency.samples._quantity
+        readings, setup, quantity = frequency.readings, self.setup, frequency.places._quantity
         if reason := why_near(readings.poses, np.array(setup.aut_center), setup.aut_radius, readings.freq_hz, SLACK):
             raise DataError(reason)
         column, averaging = frequency.column, self._averaging
@@ -79,7 +79,7 @@ class Levels(Treater):
         self, frequency: Frequency, amplitudes: Array, unit: Unit | None
     ) -> tuple[FarField, str, dict[str, str], list[str]]:
         """With words for where it was interpolated, any further step, and warnings."""
-        readings, reads, is_given = frequency.readings, frequency.samples._quantity.reads, is_far(frequency.poses)
+        readings, reads, is_given = frequency.readings, frequency.places._quantity.reads, is_far(frequency.poses)
         given, is_cut = None, find_cut(readings.poses) is not None
         if (is_given or not is_cut) and (grid := find_grid(frequency.poses)):
             given = tabulate(grid, readings.freq_hz, amplitudes, reads)._in(unit)
@@ -97,7 +97,7 @@ class Levels(Treater):
 
     def _as_pattern(self, frequency: Frequency, amplitudes: Array) -> tuple[Array, Unit | None]:
         """Received levels are referred to 1 m, as the far field is r·E, unless the link makes EIRP of them."""
-        unit, poses = frequency.samples._quantity.unit, frequency.poses
+        unit, poses = frequency.places._quantity.unit, frequency.poses
         distance = None if is_far(poses) else length(poses.position - self.setup.aut_center)
         if self.setup.link:
             factor, unit = self.setup.link.factor(unit, frequency.column.freq_hz, distance)

@@ -19,7 +19,7 @@ NODES = 8  # along each ray, for the power of a main beam and its first sidelobe
 
 
 @dataclass(frozen=True, eq=False)
-class Beam:
+class MainBeam:
     """`toward` takes angles from the peak, shaped (ray, any), to directions. A cut has two rays.
 
     `edge` is the angle at which each ray falls to half power, or infinite if it never does.
@@ -54,7 +54,7 @@ class Beam:
         return float(weights.ravel() @ levels**2 / (4 * np.pi))
 
 
-def find_beam(far_field: FarField, peak: Array, traces: tuple[Trace, ...], is_whole: bool) -> Beam:
+def find_beam(far_field: FarField, peak: Array, traces: tuple[Trace, ...], is_whole: bool) -> MainBeam:
     """A fan beam takes more rays than a pencil."""
     nearest = min(np.sum(np.cumprod(side >= HALF_POWER)) * one.step_deg for one in traces for side in one.sides)
     first = min(np.radians(max(nearest, traces[0].step_deg)), np.pi / 2) / GROWTH**1.5
@@ -84,7 +84,7 @@ def _around(peak: Array, count: int) -> Callable[[Array], Array]:
     return lambda angle: np.cos(angle)[..., None] * peak + np.sin(angle)[..., None] * outward[:, None]
 
 
-def _outlined(far_field: FarField, toward: Callable[[Array], Array], looks: Array, is_whole: bool) -> Beam:
+def _outlined(far_field: FarField, toward: Callable[[Array], Array], looks: Array, is_whole: bool) -> MainBeam:
     directions, rays = toward(looks), np.arange(len(looks))
     fall, wanted = np.zeros(looks.shape), np.ones(looks.shape, bool)  # 1 at the edge
     top = length(far_field.vectors(directions[0, :1]))
@@ -99,4 +99,4 @@ def _outlined(far_field: FarField, toward: Callable[[Array], Array], looks: Arra
     share = (1 - inner[1]) / np.where(past, outer[1] - inner[1], 1)
     edge = np.where(past, np.sqrt(np.abs(inner[0] + share * (outer[0] - inner[0]))), np.inf)
     needed = (looks <= np.where(past, looks[rays, past], np.inf)[:, None]) & (looks <= np.pi / 2)
-    return Beam(far_field, toward, edge, is_whole or bool(far_field.supported(directions[needed]).all()), is_whole)
+    return MainBeam(far_field, toward, edge, is_whole or bool(far_field.supported(directions[needed]).all()), is_whole)

@@ -21,8 +21,16 @@ from .gap import allow_for_gap
 from .main_beam import find_beam
 from .nulls import first_nulls
 from .phase_center import Coordinates, find_phase_center
-from .traces import HALF_POWER, beamwidth, beamwidth_error, principal_traces, sidelobe, trace_along, where_measured
-from .traces import Trace as Trace
+from .traces import (
+    HALF_POWER,
+    Trace,
+    beamwidth,
+    beamwidth_error,
+    principal_traces,
+    sidelobe,
+    trace_along,
+    where_measured,
+)
 
 SCAN_MORE = "scan further or more finely there, or give a tighter [aut] radius"
 CIRCULAR_BELOW_DB = 6

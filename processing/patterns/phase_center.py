@@ -9,7 +9,7 @@ from ..directions import ludwig3
 from ..geometry.polarisation import Polarisation
 from ..sampling import wavenumber
 from .error_bars import phase_error
-from .main_beam import Beam
+from .main_beam import MainBeam
 
 MOST_RESIDUAL_DEG = 22.5  # RMS: a sixteenth of a wave, beyond which the front is no sphere
 NUDGE = 1e-5  # radians, over which the phase cannot wrap within 50,000 wavelengths of the origin
@@ -27,7 +27,7 @@ class PhaseCenter:
     residual_deg: float | None = None
 
 
-def find_phase_center(beam: Beam, peak: Array, co_polar: Array, error: float | None) -> PhaseCenter:
+def find_phase_center(beam: MainBeam, peak: Array, co_polar: Array, error: float | None) -> PhaseCenter:
     """By least squares, in which equal solid angles count alike. `co_polar` is the polarisation at the `peak`."""
     far_field, inside = beam.far_field, beam.within(np.minimum(beam.edge, np.pi / 2), NODES)
     if inside is None or not far_field.has_phase:

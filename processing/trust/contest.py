@@ -1,14 +1,12 @@
 """The explanations of a scan compete, the plain ones first, and then each must stand one test.
 
 To enter, a term need only raise the evidence as if all else were white noise, since several true errors hide one
-another. To stay, it must explain clearly more than it would of noise and of the model's remaining error together.
-A term whose sign in the samples is slight, and so easily mimicked, fails that however much it moves the pattern.
+another. To stay, it needs a good verdict.
 """
 
 from collections.abc import Sequence
 from enum import Enum, auto
 from functools import cache, cached_property, partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -25,15 +23,8 @@ from ..rig.explanations import Explanation
 from ..setup import Plate, Scatterer
 from .decoys import Decoys
 from .leftover import Cells, Leftover
+from .verdict import SIGNIFICANT, Verdict, verdict_on
 
-SIGNIFICANT = 8.0  # rise in log evidence; noise gives one of twenty explanations as much once in a thousand scans
-# What an explanation misses is the model's error too. By whether it, and the term that is judged, is one of the rig:
-# those are exact, an echo is good to 25 dB at best, and a term of the rig could pass for its whole misfit.
-IMPERFECTION = {(True, True): 0.0, (True, False): 0.003, (False, False): 0.003, (False, True): 0.03}
-CAUTION = 0.5  # times the evidence again, for each factor of ten in leverage; three times that against model error
-LEAST_MIMICKED, GREAT_LEVERAGE = 0.01, 100  # one strong echo has matched a rig's term with a tenth of its energy
-MOST_MAGNIFIED = 4  # a term of any leverage can still stay, if it explains more than it leaves
-UNLIKELY = 2  # times the widest prior; a larger error needs more evidence, by the square. Echoes have passed for 3 dB
 CHANCE_MATCH = 0.2  # share of the model's error that a wrong echo can seem to explain
 WORTH_A_MINUTE = 3e-5  # share of the power that must be unexplained, for a large AUT's echoes to be sought
 CHALLENGERS = 2  # a floor and a ceiling
@@ -48,12 +39,6 @@ class Search(Enum):
     NEVER = auto()
     IF_WORTH_IT = auto()
     ALWAYS = auto()
-
-
-class Verdict(NamedTuple):
-    margin: float  # a term's evidence, as a multiple of what it needs
-    inflation: float  # of the noise, by the model's error, as that term sees it
-    doubt: float  # the standard uncertainty of its size, if it has only one
 
 
 class Contest:
@@ -176,7 +161,7 @@ class Contest:
 
     def _judged(self) -> dict[Block, Verdict]:
         explained = {block: float(self.model.explained(block)[0]) + 1e-300 for block in self.model.blocks}
-        verdicts = {block: self._verdict(block, explained) for block in explained}
+        verdicts = {block: verdict_on(block, explained, self.leftover(), self.taken) for block in explained}
         self.margins = {block: verdict.margin for block, verdict in verdicts.items()}
         self.model.damp({block: verdict.inflation for block, verdict in verdicts.items()})
         return verdicts
@@ -189,31 +174,6 @@ class Contest:
             self._settle()
         else:
             self.model.refit(1)
-
-    def _verdict(self, block: Block, explained_by: dict[Block, float]) -> Verdict:
-        model, left, is_plain = self.model, self.leftover(), block in self.taken.values()
-        imperfect = sum(
-            IMPERFECTION[other in self.taken.values(), is_plain] * explained
-            for other, explained in explained_by.items()
-            if other is not block
-        )
-        unknowns = max(model.settled(block), 1.0) / (2 if block.is_real else 1)
-        explained = explained_by[block]
-        leverage = max(float(energy(block.signal)) / explained, 1.0)  # what it changes, over what it explains
-        mimicked = left.mistaken_for(block, left.structured + imperfect)
-        # The decoys give the mean of the model's error, and not its extremes, which a term with leverage magnifies.
-        least = LEAST_MIMICKED * min(leverage / GREAT_LEVERAGE, MOST_MAGNIFIED)
-        mimicked = max(mimicked, is_plain * least * left.structured)
-        by_chance = unknowns * left.noise + mimicked
-        ratio, doubt = max(explained / by_chance, 1.0), np.sqrt(by_chance / model.distinct(block))
-        evidence = unknowns * (ratio - 1 - np.log(ratio))
-        caution = 1 + np.log10(leverage) * (CAUTION + mimicked / by_chance)
-        for one in (one for one, other in self.taken.items() if other is block):
-            caution *= one.caution * (1 + one.is_guessed * leverage / GREAT_LEVERAGE)
-            caution *= max(1.0, float(np.mean(np.abs(block.sizes) ** 2)) / (UNLIKELY * one.boldest) ** 2)
-        needed = caution * (SIGNIFICANT if is_plain else ECHO_SIGNIFICANT / 2)
-        seen = unknowns * left.noise + mimicked * left.structured / (left.structured + imperfect + 1e-300)
-        return Verdict(evidence / needed, seen / unknowns / model.noise, doubt)
 
     def leftover(self) -> Leftover:
         held = ("drift",) if any(one.name == "ring_drift" for one in self.taken) else ()

@@ -10,7 +10,8 @@ from ..fitting.algebra import energy
 from ..fitting.treatment import Treatment
 from ..rig.explanations import Explanation
 from ..transforms.gauge import Gauge
-from .contest import SIGNIFICANT, Contest
+from .contest import Contest
+from .verdict import SIGNIFICANT
 
 LARGEST = 3.0  # typical sizes, for an error to be a likely twin
 STANDS_IN = 0.4  # share of one fitted error, by its squared size, that it must make needless

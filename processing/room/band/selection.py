@@ -8,7 +8,7 @@ from ...arrays import Array, length, unit
 from ...errors import DataError
 from ...fitting.scene import Scene
 from ...fitting.treater import MOST_VALUES_TO_LEARN_FROM, Rows
-from ...samples import Column, Readings, Samples, readings_of, without_values
+from ...samples import Column, Readings, Samples, without_values
 from ...sampling import FEWEST_FREQUENCIES, wavenumber
 from ...setup import Setup
 from ...waves.modes import Modes
@@ -67,8 +67,7 @@ class Selection:
         return replace(self._lowest, readings=self._readings(node))
 
     def _readings(self, node: int) -> Readings:
-        column = Column.of(self._sweep_hz, int(self.nodes[node]), self._values[:, node].copy())
-        return readings_of(column.at(self.places))
+        return Column.of(self._sweep_hz, int(self.nodes[node]), self._values[:, node].copy()).readings(self.places)
 
     def _read(self, scan: Rows, rows: Array) -> None:
         """In blocks, since all the sweeps may not fit in memory."""
