@@ -1,4 +1,4 @@
-"""Runs each benchmark in a process of its own, and prints the table of docs/speed.md."""
+"""Runs each benchmark in a process of its own, and prints the table of benchmarks/README.md."""
 
 import argparse
 import importlib
