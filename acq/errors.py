@@ -14,6 +14,10 @@ class RunError(RuntimeError):
     """A scan could not go on. Every sample taken so far is in its run file."""
 
 
+class Interrupted(RunError):
+    """Someone stopped it, and the rig is safe. That is no fault."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """The cure for a word that is not among the known ones."""
     known = list(known)

@@ -27,5 +27,5 @@ def describe_budget(entry: dict[str, Any]) -> list[str]:
     listed = ", ".join(f"{name} {-level:.0f}" for level, name in terms if level <= terms[0][0] + 40)
     lines = [f"error budget, in dB: {listed}"]
     if entry["error_not_included"]:
-        lines.append(f"not included, for want of [tolerances]: {', '.join(entry['error_not_included'])}")
+        lines.append(f"not included, as [tolerances] does not give them: {', '.join(entry['error_not_included'])}")
     return lines

@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
 Owner = TypeVar("Owner", bound=Hashable)
+NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]\d+)?")
 
 
 def counted(count: int, one: str, many: str | None = None) -> str:
@@ -30,7 +31,7 @@ def said_once(warnings: Sequence[tuple[Owner, Iterable[str]]], where: Callable[[
     kinds: dict[str, tuple[str, dict[Owner, None]]] = {}
     for owner, texts in warnings:
         for text in texts:
-            kinds.setdefault(re.sub(r"[\d.]+", "", text), (text, {}))[1][owner] = None
+            kinds.setdefault(NUMBER.sub("", text), (text, {}))[1][owner] = None
     count = len({owner for owner, _ in warnings})
     return [text if len(of) == count else f"{text} ({where([*of])})" for text, of in kinds.values()]
 

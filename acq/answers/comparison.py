@@ -11,6 +11,7 @@ from processing.patterns.compare import shared_frequencies
 from processing.patterns.correlation import envelope_correlation
 from processing.patterns.pattern import Pattern
 from processing.patterns.sampled import far_field_of
+from processing.wording import warnings_over
 
 from ..errors import InputError
 
@@ -42,7 +43,7 @@ def compare(pattern: Pattern, reference: Pattern, *, fit: bool = False) -> dict[
 
 def compared(first: Pattern, second: Pattern, fit: bool, name: str) -> tuple[dict[str, Any], list[str]]:
     """With warnings, in which `name` stands for the second."""
-    rows, warnings = list[Row](), list[str]()
+    rows, warnings, over_band = list[Row](), list[str](), list[tuple[float, list[str]]]()
     if {first.polarisations, second.polarisations} == {1, 2} and (
         first.levels is not None or second.levels is not None
     ):
@@ -51,7 +52,8 @@ def compared(first: Pattern, second: Pattern, fit: bool, name: str) -> tuple[dic
         ours, theirs = (one._select(np.array([place])) for one, place in zip((first, second), places, strict=True))
         row, doubts = _fitted(ours, theirs, name) if fit else (asdict(errors_of(ours, theirs)[0]), [])
         rows.append(row | {"envelope_correlation": None if fit else envelope_correlation(ours, theirs)})
-        warnings += doubts
+        over_band.append((row["freq_hz"], doubts))
+    warnings += warnings_over(over_band)
     return {"error_db": max(row["error_db"] for row in rows), "frequencies": rows}, warnings
 
 
@@ -65,7 +67,7 @@ def _fitted(ours: Pattern, theirs: Pattern, name: str) -> tuple[Row, list[str]]:
     alignment = align(far_field_of(ours, 0), reference)
     (row,) = errors_of(ours, moved(reference, alignment).sample(ours.theta_deg, ours.phi_deg))
     rough = reference.level_error if alignment.shift_m is None else reference.field_error
-    doubt = f"{where}, the error level may be that of interpolating {name}; export it on a finer step"
+    doubt = f"the error level may be that of interpolating {name}; export it on a finer step"
     return asdict(row) | {
         "rotation_deg": alignment.rotation.as_rotvec(degrees=True).tolist(),
         "shift_m": None if alignment.shift_m is None else alignment.shift_m.tolist(),

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from drivers.troubles import trouble
 from processing.fitting.treater import Treater
 from processing.quantity import is_far
 from processing.samples import Column, Samples, without_values
@@ -76,7 +77,7 @@ class Columns:
             except OSError as error:
                 self._file.close()
                 raise RunError(
-                    f"{source.path} needs scratch space in {folder}, up to twice its size: {error.strerror}; "
+                    f"{source.path} needs scratch space in {folder}, up to twice its size: {trouble(error).cause}; "
                     "make room, or pick one frequency with --freq"
                 ) from None
         self.places = Samples.concatenate(places)

@@ -8,6 +8,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from drivers.troubles import trouble
+
 from ..errors import InputError
 from ..formats.text import decode, read_bytes, replacing
 from ..scanfile.document import Document
@@ -56,7 +58,7 @@ class ScanEditor:
                 scratch.write_bytes(text.encode(encoding))
                 shutil.copymode(path, scratch)
         except OSError as error:
-            raise refusal(f"cannot be written ({error.strerror})") from None
+            raise refusal(f"cannot be written ({trouble(error).cause})") from None
         self._axes[axis] = wanted["rig"]["axes"][axis]
 
 

@@ -15,6 +15,7 @@ from drivers.driver import DriverConfig
 from drivers.errors import InstrumentError
 from drivers.links.link import Link
 from drivers.protocols import Motion
+from drivers.troubles import in_words
 
 from ..engine.assemble import assemble
 from ..engine.bench import Bench
@@ -135,7 +136,7 @@ class Station:
         except Exception as error:
             with heeding(None):
                 failures = self.axes.halt()
-            self._enter("error", text := f"{error}.\n{_alarm(failures) or 'Motion is stopped'}")
+            self._enter("error", text := f"{in_words(error)}.\n{_alarm(failures) or 'Motion is stopped'}")
             if isinstance(error, InstrumentError | OSError):
                 raise RunError(text) from error
             raise

@@ -1,6 +1,5 @@
 """`aperture`."""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
@@ -19,7 +18,7 @@ from ..outputs import protect_inputs
 from ..states import chosen_states
 from .aperture_console import show_inside
 from .aperture_outputs import Outputs
-from .console import note, show_json, show_warnings
+from .console import note, show_json, show_warnings_of_states
 from .solving import solved_alone
 
 Seen = tuple[Inside, list[str]]  # with the input's own warnings
@@ -57,10 +56,10 @@ def aperture_command(
         parts.append(summary := inside.summary() | {"warnings": notes + inside.warnings + lost})
         if not as_json:
             show_inside(summary)
-            sys.stdout.flush()
-            show_warnings(summary["warnings"])
     if as_json:
         show_json({"states": parts} if state is None and states[0] is not None else parts[0])
+    else:
+        show_warnings_of_states([part for part in parts if "error" not in part])
     if failed:
         raise InputError(f"{len(failed)} of {len(targets)} states of {path} showed nothing: {', '.join(failed)}")
 

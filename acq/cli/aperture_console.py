@@ -4,7 +4,7 @@ from typing import Any
 
 from processing.inside.aperture import EDGE_DB
 
-from .console import MOST_ROWS, figure, show_table
+from .console import MOST_ROWS, figure, show_band, show_table
 
 FAULTS = ("dead", "detuned")
 Entry = dict[str, Any]
@@ -12,7 +12,7 @@ Entry = dict[str, Any]
 
 def show_inside(summary: dict[str, Any]) -> None:
     entries = summary["frequencies"]
-    middle, stride = entries[len(entries) // 2], 1 + (len(entries) - 1) // MOST_ROWS
+    middle = entries[len(entries) // 2]
     print(f"state {summary['state']!r}: " if "state" in summary else "", end="")
     print(f"method {summary['method']}" if summary["method"] else "from a pattern")
     header = [
@@ -22,9 +22,7 @@ def show_inside(summary: dict[str, Any]) -> None:
         f"size at {EDGE_DB} dB",
         *([*FAULTS, "largest ±"] if middle["elements"] else []),
     ]
-    show_table(header, [_frequency_row(entry) for entry in entries[::stride]])
-    if stride > 1:
-        print(f"(one frequency in {stride} is listed; --json gives all {len(entries)})")
+    show_band(header, [_frequency_row(entry) for entry in entries])
     faulty = [one for one in middle["elements"] or () if one["status"] in FAULTS]
     if (lines := _remarks(middle)) or faulty:
         print(f"at {middle['freq_hz'] / 1e9:.6g} GHz:", *(f"  {line}" for line in lines), sep="\n")

@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 from drivers.errors import InstrumentError
+from drivers.troubles import in_words
 from processing.errors import DataError
 
-from ..errors import InputError, RunError
+from ..errors import InputError, Interrupted, RunError
 from .commands import looking_inside, plotting, scanning, setting_up, solving
 from .console import note
 
@@ -52,7 +53,7 @@ def main() -> None:
         note(f"error: {error}")
         sys.exit(2)
     except (RunError, InstrumentError, OSError) as error:
-        note(f"error: {error}")
+        note(f"{'stopped' if isinstance(error, Interrupted) else 'error'}: {in_words(error)}")
         sys.exit(1)
     except MemoryError:
         note("error: there is not enough memory; close other programs, or give `process` fewer --jobs")

@@ -21,7 +21,7 @@ from ..bench.lanes import Stopped
 from ..bench.server import BenchServer
 from ..bench.station import Question, Station, open_station
 from ..engine.control import stop_signals_handled
-from ..errors import InputError, RunError
+from ..errors import InputError, Interrupted, RunError
 from ..planning.plan import plan
 from ..scanfile.scan import load_scan
 from .console import note, show_json, show_warnings
@@ -57,7 +57,7 @@ def bench_command(
 
                 keep_page_up()
     except KeyboardInterrupt:
-        raise RunError("interrupted. Motion is stopped") from None
+        raise Interrupted("the bench was interrupted. Motion is stopped") from None
 
 
 def _unguarded(station: Station) -> Iterator[str]:

@@ -10,7 +10,7 @@ from ..errors import NoFrequency
 from ..far_fields import far_field_in, idle_for_pattern
 from ..formats.patterns import load_stored
 from ..inputs import holds_pattern
-from .console import doubted, figure, note, show_json, show_table, show_warnings
+from .console import doubted, extremes, figure, note, show_band, show_json, show_warnings
 
 
 def compare_command(
@@ -25,7 +25,9 @@ def compare_command(
         show_json(summary)
     else:
         more = ["B turned about x, y, z", "and then moved"] if fit else ["envelope correlation"]
-        show_table(["GHz", "error level", "directions", *more], [_cells(row) for row in summary["frequencies"]])
+        rows = summary["frequencies"]
+        span = extremes(rows, "error_db", "error level", " dB")
+        show_band(["GHz", "error level", "directions", *more], [_cells(row) for row in rows], span)
 
 
 def _read(path: Path, reference: Path, freq_hz: list[float], setup: Path | None) -> tuple[Pattern, Pattern]:

@@ -6,9 +6,12 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
+from processing.wording import counted, said_once
+
 from ..wording import describe_budget, describe_echo
 
 MOST_ROWS = 25
+ROWS_OF_A_WIDE_BAND = 11  # its ends, and each tenth between
 ABSOLUTE = (("gain", "peak_gain", "dBi"), ("peak EIRP", "peak_eirp", "dBm"), ("TRP", "trp", "dBm"))
 
 
@@ -38,6 +41,29 @@ def show_table(header: list[str], rows: list[list[str]]) -> None:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
 
 
+def show_band(header: list[str], rows: list[list[str]], *summary: str, all_in: str = "--json") -> None:
+    """One row for each frequency, unless they would fill the screen. Then the `summary` speaks for the rest."""
+    if len(rows) <= MOST_ROWS:
+        show_table(header, rows)
+        return
+    tenth = (len(rows) - 1) / (ROWS_OF_A_WIDE_BAND - 1)
+    show_table(header, [rows[round(index * tenth)] for index in range(ROWS_OF_A_WIDE_BAND)])
+    print(f"({ROWS_OF_A_WIDE_BAND} of {len(rows)} frequencies are listed; {all_in} gives all)")
+    if any(summary):
+        print("over the whole band:", *(f"  {line}" for line in summary if line), sep="\n")
+
+
+def extremes(entries: list[dict[str, Any]], key: str, title: str, unit: str, digits: int = 1) -> str:
+    """The lowest and the highest of a figure over frequency, and where they lie. Empty if it is nowhere known."""
+    known = [(entry[key], entry["freq_hz"]) for entry in entries if entry[key] is not None]
+    if not known:
+        return ""
+    ends = {figure(value, unit, digits): freq_hz for value, freq_hz in (min(known), max(known))}
+    span = " to ".join(text + f" at {hz / 1e9:.6g} GHz" * (len(ends) > 1) for text, hz in ends.items())
+    missing = len(entries) - len(known)
+    return f"{title}: {span}" + f"; unknown at {counted(missing, 'frequency')}" * bool(missing)
+
+
 def figure(value: float | None, unit: str = "", digits: int = 1) -> str:
     return "-" if value is None else f"{value:.{digits}f}{unit}"
 
@@ -63,19 +89,22 @@ def peak_direction(entry: dict[str, Any]) -> str:
 
 def show_result(summary: dict[str, Any]) -> None:
     """Of one pattern, or of each of its `states` that has one. A warning that several share is given once."""
-    parts, states_of = summary.get("states", [summary]), dict[str, list[str]]()
-    parts = [part for part in parts if "error" not in part]
+    parts = [part for part in summary.get("states", [summary]) if "error" not in part]
     for part in parts:
         if part["frequencies"]:
             _show_figures(part)
         if "limits" in part:
             _show_limits(part)
-        for text in part["warnings"]:
-            states_of.setdefault(text, []).append(repr(part.get("state")))
+    show_warnings_of_states(parts)
+
+
+def show_warnings_of_states(parts: list[dict[str, Any]]) -> None:
     sys.stdout.flush()
-    show_warnings(
-        [text if len(names) >= len(parts) else f"{text} (in {', '.join(names)})" for text, names in states_of.items()]
-    )
+    if len(parts) == 1:
+        show_warnings(parts[0]["warnings"])
+    else:
+        warnings = [(repr(part["state"]), part["warnings"]) for part in parts]
+        show_warnings(said_once(warnings, lambda names: f"in {', '.join(names)}"))
 
 
 def _show_figures(summary: dict[str, Any]) -> None:
@@ -85,28 +114,32 @@ def _show_figures(summary: dict[str, Any]) -> None:
     how = {"given": "a far field as given", "levels": "levels only"}.get(first["transform"], "{transform} transform")
     source = f"{{geometry}} scan, {{samples}} samples, {how}".format(**first) + f", method {summary['method']}"
     print("pattern file" if summary["method"] == "stored" else source)
-    stride = 1 + (len(entries) - 1) // MOST_ROWS
     header = ["GHz", "directivity", "peak θ, φ", "beamwidths", "sidelobe", "cross-polar", "axial ratio", "error"]
-    rows = [_result_row(entry) for entry in entries[::stride]]
+    rows = [_result_row(entry) for entry in entries]
     for title, key, unit in reversed(ABSOLUTE):
         if any(entry[f"{key}_{unit.lower()}"] is not None for entry in entries):
             header.insert(1, title)
-            for row, entry in zip(rows, entries[::stride], strict=True):
+            for row, entry in zip(rows, entries, strict=True):
                 row.insert(
                     1, doubted(entry[f"{key}_{unit.lower()}"], entry.get(f"{key}_uncertainty_db"), f" {unit}", 2)
                 )
-    show_table(header, rows)
-    if stride > 1:
-        print(f"(one frequency in {stride} is listed; --json gives all {len(entries)})")
+    show_band(
+        header,
+        rows,
+        *(extremes(entries, f"{key}_{unit.lower()}", title, f" {unit}", 2) for title, key, unit in ABSOLUTE),
+        extremes(entries, "directivity_dbi", "directivity", " dBi", 2),
+        extremes(entries, "sidelobe_db", "sidelobe", " dB"),
+        extremes(entries, "error_estimate_db", "error", " dB"),
+    )
     middle = entries[len(entries) // 2]
-    print(f"at {middle['freq_hz'] / 1e9:.6g} GHz:")
-    for line in (
+    lines = (
         *_further_figures(middle),
         *(f"{name}: {text}" for name, text in middle["steps"].items()),
         *map(describe_echo, middle["echoes"] or ()),
         *describe_budget(middle),
-    ):
-        print(f"  {line}")
+    )
+    if lines:
+        print(f"at {middle['freq_hz'] / 1e9:.6g} GHz:", *(f"  {line}" for line in lines), sep="\n")
     if summary.get("true_error_db") is not None:
         print(f"error level against the simulator's truth: {summary['true_error_db']:.1f} dB")
 

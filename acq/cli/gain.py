@@ -1,5 +1,7 @@
 """`gain` and `gain-calibration`."""
 
+import sys
+from functools import partial
 from pathlib import Path
 
 from processing.gain import Curve, link_of_scan
@@ -14,7 +16,7 @@ from ..formats.lab.touchstone import is_touchstone
 from ..formats.sheets import check_sheet, write_sheet
 from ..inputs import is_run, states_in
 from ..outputs import protect_inputs
-from .console import figure, note, show_json, show_table, show_warnings
+from .console import extremes, figure, note, show_band, show_json, show_table, show_warnings
 from .solving import require_ratios, solved_alone
 
 
@@ -43,7 +45,9 @@ def gain_command(
         show_json(summary)
     else:
         header = ["GHz", "realised gain", "gain", "directivity", "radiation efficiency", "total efficiency", "gain ±"]
-        show_table(header, [_cells(*row.values()) for row in summary["frequencies"]])
+        rows = summary["frequencies"]
+        span = extremes(rows, "realised_gain_dbi", "realised gain", " dBi", 2)
+        show_band(header, [_cells(*row.values()) for row in rows], span, all_in="-o or --json")
         show_warnings(summary["warnings"])
     if out:
         write_sheet(out, figures, "gain")
@@ -90,7 +94,9 @@ def gain_calibration_command(
     if gains:
         table = zip(system.freq_hz, *gains, strict=True)
         rows = [[f"{f / 1e9:.6g}", *(f"{g:.2f} dBi" for g in row)] for f, *row in table]
-        show_table(["GHz", "realised gain of A", "B", "C"], rows)
+        # No output file holds these gains, so what is redirected into one is not cut short.
+        show = partial(show_band, all_in="adding > gains.txt") if sys.stdout.isatty() else show_table
+        show(["GHz", "realised gain of A", "B", "C"], rows)
     note(f"wrote {out}; it holds for this probe, these cables and this calibration of the analyser")
 
 

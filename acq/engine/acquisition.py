@@ -12,7 +12,7 @@ from ..planning.plan import Plan
 from ..store.run import load_run
 from .bench import Bench
 from .continuous import Flier
-from .control import Requests
+from .control import Requests, StopRequest
 from .meter import Meter
 from .mover import Mover
 from .recorder import Recorder
@@ -102,7 +102,7 @@ class Acquisition:
         if "pause" in self._requests:
             self._wait_while_paused()
         if "stop" in self._requests:
-            raise KeyboardInterrupt
+            raise StopRequest
         if "again" in self._requests:
             self._requests.clear("again")
             self._recorder.forget(points := load_run(self._path)._suspect_points())

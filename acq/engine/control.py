@@ -15,6 +15,10 @@ REQUESTS = ("pause", "stop", "again")
 STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 
 
+class StopRequest(KeyboardInterrupt):
+    """From the page's Stop or from `echorange stop`. It unwinds a scan just as Ctrl-C does."""
+
+
 class Requests:
     """Files that the scan looks for before each point, so whoever may write beside the run may control it."""
 

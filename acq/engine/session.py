@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 
 from drivers.errors import InstrumentError
+from drivers.troubles import in_words, trouble
 
-from ..errors import InputError, RunError
+from ..errors import InputError, Interrupted, RunError
 from ..formats.text import check_writable
 from ..planning.plan import Plan
 from ..store.header import Header
@@ -24,7 +25,7 @@ from ..stream.publisher import LOOPBACK, Address, Publisher
 from . import where_left
 from .acquisition import Acquisition
 from .bench import Bench
-from .control import REQUESTS, Requests, interrupt_once, stop_signals_handled
+from .control import REQUESTS, Requests, StopRequest, interrupt_once, stop_signals_handled
 from .meter import Meter
 from .recorder import Recorder
 from .recovery import Retrier
@@ -32,6 +33,7 @@ from .resume import Progress, check_same_instruments
 from .shortfalls import shortfalls
 
 SHUTDOWN_RETRIES = 3
+ON_REQUEST, INTERRUPTED = "the scan was asked to stop", "the scan was interrupted"
 
 
 @dataclass(eq=False)
@@ -99,13 +101,14 @@ class Session:
             except InstrumentError as failure:
                 failures.append(f"{name} did not confirm that it has stopped ({failure})")
         failures += filter(None, [rf_off_or_failure(self.bench)])
-        cause = "interrupted" if isinstance(error, KeyboardInterrupt) else str(error) or type(error).__name__
+        is_wanted = isinstance(error, KeyboardInterrupt)
+        cause = in_words(error) if not is_wanted else ON_REQUEST if isinstance(error, StopRequest) else INTERRUPTED
         with suppress(OSError):
             self.recorder.event("stopped", cause)
         if isinstance(error, InstrumentError | OSError | KeyboardInterrupt):
             state = "; ".join(failures) or f"Motion is stopped and {self.bench.rf_at_rest}"
             quoted = f'"{self.path}"' if " " in str(self.path) else self.path
-            raise RunError(
+            raise (Interrupted if is_wanted and not failures else RunError)(
                 f"{cause}.\n{state}. {self.recorder.taken} of {len(self.plan)} samples are safe. "
                 f"To go on: echorange resume {quoted}"
             ) from error
@@ -164,9 +167,8 @@ def open_session(
         except BaseException as error:
             rf_off_or_failure(bench)
             if isinstance(error, OSError):
-                raise RunError(
-                    f"cannot write {path}: {error.strerror or error}; make room or choose another place"
-                ) from None
+                why = trouble(error, otherwise="make room, or choose another place")
+                raise RunError(f"cannot write {path}: {why}") from None
             raise
         stack.callback(writer.close)
         publisher.start(writer)

@@ -5,6 +5,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from processing.wording import counted
+
+from ..planning.keep_out import KeepOut
 from ..planning.plan import Plan
 from .saving import save
 
@@ -14,7 +17,7 @@ MOST_DRAWN = 20_000
 def draw_plan(plan: Plan, path: Path) -> None:
     figure = Figure(figsize=(12, 5.5), layout="constrained")
     hours = np.cumsum(plan.seconds) / 3600
-    figure.suptitle(f"{plan.scan.grid.kind} grid  ·  {len(plan)} samples  ·  about {hours[-1]:.2f} h")
+    figure.suptitle(f"{plan.scan.grid.kind} grid  ·  {counted(len(plan), 'sample')}  ·  about {hours[-1]:.2f} h")
     some = slice(None, None, 1 + len(plan) // MOST_DRAWN)
     moving = [i for i in range(len(plan.rig.axes)) if np.ptp(plan.values[:, i])] or [0]
     grid = figure.add_gridspec(len(moving), 2)
@@ -23,15 +26,13 @@ def draw_plan(plan: Plan, path: Path) -> None:
     points = plan.rig.probe_in_aut_frame(plan.values[some], plan.channel[some])[:, :3, 3]
     scene.plot(*points[plan.channel[some] == 0].T, color="0.6", linewidth=0.4)
     figure.colorbar(scene.scatter(*points.T, c=hours[some], s=4), ax=scene, shrink=0.6, pad=0.1, label="time (h)")
-    if radius := plan.scan.file.aut.radius:
-        theta, phi = np.mgrid[0 : np.pi : 13j, 0 : 2 * np.pi : 25j]
-        sphere = radius * np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
-        scene.plot_surface(*sphere + np.array(plan.scan.file.aut.center)[:, None, None], color="tomato", alpha=0.6)
+    if zone := KeepOut.of(plan.scan):
+        scene.plot_surface(*np.moveaxis(zone.surface(), -1, 0), color="tomato", alpha=0.6, linewidth=0)
     scene.set(
         xlabel="x (m)",
         ylabel="y (m)",
         zlabel="z (m)",
-        title="probe positions in the AUT frame",
+        title="probe positions in the AUT frame" + "; the keep-out zone is red" * bool(zone),
         aspect="equal",
     )
     scene.locator_params(nbins=4)

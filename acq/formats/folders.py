@@ -5,6 +5,8 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
+from drivers.troubles import trouble
+
 from ..errors import InputError
 from .registry import RUN, TOUCHSTONE, Format, format_of, is_touchstone
 
@@ -25,7 +27,7 @@ def members(folder: Path) -> Members:
     try:
         files = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")) and path.is_file())
     except OSError as error:
-        raise InputError(f"cannot read {folder}: {error.strerror}; check the path") from None
+        raise InputError(f"cannot read {folder}: {trouble(error, otherwise='check the path')}") from None
     if len(files) > MOST_FILES:
         raise InputError(f"{folder} holds more than {MOST_FILES:,} files; give one table instead")
     if len(sweeps := list(filter(is_touchstone, files))) > 1:

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from drivers.troubles import trouble
+
 from ..errors import InputError
 
 LARGEST_TEXT_BYTES = 4 * 2**30
@@ -25,7 +27,7 @@ def read_bytes(path: Path, limit: int = LARGEST_TEXT_BYTES, count: int = -1) -> 
         with path.open("rb") as file:
             return file.read(count)
     except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
+        raise InputError(f"cannot read {path}: {trouble(error, otherwise='check the path')}") from None
 
 
 def decode(data: bytes, name: str, is_cut_short: bool = False) -> str:
@@ -50,6 +52,10 @@ def replacing(path: Path) -> Iterator[Path]:
     try:
         yield scratch
         scratch.replace(path)
+    except OSError as error:
+        if error.errno and str(error.filename or scratch) == str(scratch):  # the user knows it by its real name
+            error.filename = str(path)
+        raise
     finally:
         scratch.unlink(missing_ok=True)
 

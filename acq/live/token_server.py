@@ -13,6 +13,8 @@ from pathlib import Path
 from socketserver import TCPServer
 from typing import Any
 
+from drivers.troubles import OF_SERVING, in_words, trouble
+
 from ..errors import InputError
 from .assets import FOLDER, asset
 
@@ -35,9 +37,8 @@ class TokenServer(ThreadingHTTPServer):
         try:
             super().__init__((host, port), _Handler)
         except OSError as error:
-            raise InputError(
-                f"cannot serve the page on port {port} of {host}: {error.strerror}; choose another"
-            ) from None
+            why = trouble(error, OF_SERVING, "choose another")
+            raise InputError(f"cannot serve the page on port {port} of {host}: {why}") from None
         self.url = f"http://{host.replace('0.0.0.0', '127.0.0.1')}:{self.server_address[1]}/#{self.token}"
         threading.Thread(target=self.serve_forever, args=(0.1,), daemon=True).start()
 
@@ -83,7 +84,7 @@ class _Handler(BaseHTTPRequestHandler):
         try:
             answer = action()
         except (InputError, OSError) as error:
-            return self._json(HTTPStatus.CONFLICT, {"error": str(error)})
+            return self._json(HTTPStatus.CONFLICT, {"error": in_words(error)})
         return self._json(HTTPStatus.OK, answer)
 
     def _is_ours(self) -> bool:

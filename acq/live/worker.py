@@ -12,6 +12,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from drivers.troubles import in_words
 from processing.errors import DataError
 from processing.result import Result
 from processing.samples import Samples, at_frequency, frequency_index
@@ -81,5 +82,5 @@ if __name__ == "__main__":
     try:
         follow(Orders(**json.loads(sys.argv[1])))
     except (DataError, InputError, RunError, OSError, MemoryError) as error:
-        _say(error=str(error) or type(error).__name__)
+        _say(error=in_words(error))
     threading.Event().wait()  # the page stays up

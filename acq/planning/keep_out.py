@@ -7,6 +7,7 @@ import numpy as np
 from drivers.rigs.rig import Rig
 from drivers.rigs.transforms import Array
 from drivers.rigs.travel import travel_time, travelled
+from processing.directions import direction
 
 from ..scanfile.scan import Scan
 
@@ -29,6 +30,16 @@ class KeepOut:
             return cls(np.array(aut.center), np.array(section.size) / 2, section.clearance)
         radius = section.radius or aut.radius
         return cls(np.array(aut.center), np.zeros(3), radius + section.clearance) if radius else None
+
+    def surface(self) -> Array:
+        """A mesh of points, shaped (rows, columns, 3): a sphere of `margin`, whose octants sit at the box's corners."""
+        quarter = np.linspace(1e-9, np.pi / 2 - 1e-9, 7)  # just inside, so that each point knows its octant
+        theta = np.concatenate([quarter, quarter + np.pi / 2])[:, None]
+        phi = np.concatenate([*(quarter + n * np.pi / 2 for n in range(4)), quarter[:1]])
+        outward = direction(theta, phi)
+        sides = self.margin * outward + self.half_size * np.sign(outward)
+        top, bottom = sides[:1] * [0, 0, 1], sides[-1:] * [0, 0, 1]
+        return self.center + np.concatenate([top, sides, bottom])
 
     def gap(self, rig: Rig, values: Array) -> Array:
         """From the zone to the nearest probe, for each row of axis values; negative inside."""

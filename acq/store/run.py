@@ -10,6 +10,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from drivers.troubles import trouble
 from processing.drift import Drift
 from processing.samples import Samples, at_frequency, frequency_index
 from processing.setup import Setup
@@ -140,6 +141,8 @@ def open_run(path: Path) -> Iterator[h5py.File]:
         with h5py.File(path, "r", locking=False) as file:
             yield file
     except (OSError, KeyError) as error:
+        if getattr(error, "errno", None):  # HDF5 gives none for what is wrong within a file
+            raise InputError(f"cannot read {path}: {trouble(error)}") from None
         raise InputError(f"{path} is not a whole run file ({error}); if it is a copy, copy it again") from None
 
 

@@ -158,7 +158,7 @@ class RunWriter:
         """Write a new file with room for every table and with the rows so far, then swap it in."""
         needed = sum(place.capacity * place.dtype.itemsize for place in self._tables.values())
         if needed > (free := shutil.disk_usage(self.path.parent).free):
-            raise OSError(errno.ENOSPC, f"it needs {needed / 1e6:,.1f} MB and the disk has {free / 1e6:,.1f} MB free")
+            raise OSError(f"the run needs {needed / 1e6:,.1f} MB and the disk has {free / 1e6:,.1f} MB free")
         try:
             with replacing(self.path) as scratch:
                 with h5py.File(scratch, "w", locking=False) as file:

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import zmq
 
+from drivers.troubles import OF_SERVING, trouble
+
 from ..errors import InputError
 from ..scanfile.setup import read_setup_sections
 from ..store.records import to_events
@@ -50,9 +52,8 @@ class Publisher:
             self._requests.bind(f"tcp://{address.host}:{address.port or '*'}")
         except zmq.ZMQError as error:
             self._release()
-            raise InputError(
-                f"cannot stream on port {address.port} of {address.host}: {error.strerror}; choose another"
-            ) from None
+            why = trouble(error, OF_SERVING, "choose another")
+            raise InputError(f"cannot stream on port {address.port} of {address.host}: {why}") from None
         self.endpoint = self._requests.getsockopt_string(zmq.LAST_ENDPOINT).replace("0.0.0.0", "127.0.0.1")
         self.dropped = 0
         self._held: list[bytes] = []

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from ..errors import CommunicationError
+from ..troubles import OF_LINKS, trouble
 
 LONGEST_LINE = 2**20
 QUIET_S = 0.05
@@ -47,7 +48,8 @@ class Link(ABC):
             self.listener("failed", str(error).encode())
             self.is_open = True
             self.close()
-            raise self.error(f"cannot be opened ({error}); check the address, the cable and the power") from None
+            why = trouble(error, OF_LINKS, "check the address, the cable and the power")
+            raise self.error(f"cannot be opened: {why}") from None
         self.is_open = True
         self.listener("opened", b"")
 
@@ -154,4 +156,4 @@ class Link(ABC):
     def _broken(self, error: Exception) -> CommunicationError:
         self.listener("failed", str(error).encode())
         self.close()
-        return self.error(f"lost its connection ({error})")
+        return self.error(f"lost its connection: {trouble(error, OF_LINKS)}")

@@ -185,7 +185,7 @@ def modal_outcome(
     residual_db = decibels(np.sqrt(fit.unexplained))
     if residual_db > POOR_FIT_DB:
         warnings.append(
-            f"poor fit: a part of the samples only {-residual_db:.0f} dB down cannot come from the AUT's sphere; "
+            f"poor fit: what an antenna of this size cannot explain is only {-residual_db:.0f} dB below the signal; "
             "suspect echoes, noise, too small an [aut] radius or the wrong [probe] model"
         )
     far_field = FarField(

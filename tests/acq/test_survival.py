@@ -110,7 +110,7 @@ def test_a_full_disk_stops_resumably(tmp_path, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with open_session(plan, assemble(plan, "sim"), tmp_path / "run.h5") as session, monkeypatch.context() as patch:  # noqa: SIM117
-        with pytest.raises(acq.RunError, match=r"No space left.*\n.*6 of 18 samples are safe"):
+        with pytest.raises(acq.RunError, match=r"the disk is full; make room.*\n.*6 of 18 samples are safe"):
             session.acquire(lambda taken: taken == 6 and patch.setattr(writer.RunWriter, "_write", full))
     acq.resume(tmp_path / "run.h5")
     assert_complete(tmp_path / "run.h5", plan)
