@@ -20,7 +20,7 @@ class Repeats:
         if self.residual_db is None or self.residual_db <= POOR_FIT_DB:
             return []
         return [
-            f"poor fit: samples of the same point differ, by only {-self.residual_db:.0f} dB less than the signal; "
+            f"poor fit: samples of the same point disagree, by only {-self.residual_db:.0f} dB below the signal; "
             "suspect drift, noise or a loose cable"
         ]
 
