@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from .errors import InputError
 from .formats.folders import members
@@ -48,17 +47,9 @@ def _copied_into(run: Path, files: list[Path]) -> Iterator[Path]:
 
 
 def _named_in(path: Path) -> Iterator[Path]:
-    """Any text in it may be a file's name, so that no key is forgotten."""
+    """By its texts, so that no key is forgotten."""
     with suppress(InputError):  # which reading it will meet again
-        yield from (path.parent / text for text in _texts(Document.read(path).tables()))
-
-
-def _texts(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
+        yield from (path.parent / text for text in Document.read(path).texts())
 
 
 def _is_file(path: Path) -> bool:

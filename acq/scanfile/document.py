@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
@@ -55,6 +56,10 @@ class Document:
                 'as in radius = "160 mm"'
             ) from None
 
+    def texts(self) -> Iterator[str]:
+        """Every string in it, any of which may be a file's name."""
+        return _texts(self.tables())
+
     def validate(self, model: type[Model], data: Any, within: Key = ()) -> Model:
         try:
             return model.model_validate(data)
@@ -101,3 +106,11 @@ class Document:
             if here[:depth] == key[:depth] and depth > best_depth:
                 best, best_depth = number, depth
         return best
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)

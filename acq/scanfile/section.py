@@ -1,6 +1,7 @@
 """The base of every table in a scan file."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
@@ -33,19 +34,29 @@ def plain_word(word: Any) -> Any:
     return word.strip().lower().replace("_", "-").replace(" ", "-") if isinstance(word, str) else word
 
 
-def one_of(choices: Iterable[str]) -> BeforeValidator:
-    def check(value: Any) -> str:
-        if not isinstance(value, str) or plain_word(value) not in choices:
-            raise ValueError(f"{value!r} is not known; {suggest(str(plain_word(value)), choices)}")
+@dataclass(frozen=True, eq=False)
+class OneOf:
+    choices: Iterable[str]
+
+    def __call__(self, value: Any) -> str:
+        if not isinstance(value, str) or plain_word(value) not in self.choices:
+            raise ValueError(f"{value!r} is not known; {suggest(str(plain_word(value)), self.choices)}")
         return plain_word(value)
 
-    return BeforeValidator(check)
+
+@dataclass(frozen=True, eq=False)
+class OneOrMore:
+    example: str
+
+    def __call__(self, value: Any) -> Any:
+        if value == []:
+            raise ValueError(f"the list is empty; give at least one entry, as in {self.example}")
+        return value if isinstance(value, list | tuple) else [value]
+
+
+def one_of(choices: Iterable[str]) -> BeforeValidator:
+    return BeforeValidator(OneOf(choices))
 
 
 def one_or_more(example: str) -> BeforeValidator:
-    def check(value: Any) -> Any:
-        if value == []:
-            raise ValueError(f"the list is empty; give at least one entry, as in {example}")
-        return value if isinstance(value, list | tuple) else [value]
-
-    return BeforeValidator(check)
+    return BeforeValidator(OneOrMore(example))

@@ -109,13 +109,13 @@ class SimAutSection(AntennaSection):
         return self
 
 
-class ScattererSection(Section):
+class SimScattererSection(Section):
     position: Point
     rcs: Area
     radius: Annotated[Length, NotNegative] = 0.0
 
 
-class VisitorSection(ScattererSection):
+class VisitorSection(SimScattererSection):
     arrives: Duration = 0.0
     leaves: Duration | None = None
 
@@ -161,7 +161,7 @@ class SimSection(Section):
     states: dict[str, SimAutSection] = Field(default_factory=dict)  # what differs from `aut`, by name in lower case
     probe: AntennaSection | None = None
     echoes: tuple[DipoleSection, ...] = ()
-    scatterers: tuple[ScattererSection, ...] = ()
+    scatterers: tuple[SimScattererSection, ...] = ()
     plates: tuple[PlateSection, ...] | None = None  # by default, those of [room]
     visitors: tuple[VisitorSection, ...] = ()
     room: BoxSection | None = None

@@ -35,6 +35,20 @@ def demo() -> None:
 
 
 @app.command()
+def init(
+    kind: Annotated[str | None, typer.Argument(metavar="[KIND]", help="Such as turntable or spherical.")] = None,
+    out: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="Scan file to create; by default KIND.toml.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace existing files.")] = False,
+) -> None:
+    """Write a commented scan file to start from, or list the kinds."""
+    from ..starting import init_command
+
+    init_command(kind, out, force)
+
+
+@app.command()
 def plan(
     scan: ScanPath,
     picture: Annotated[Path | None, typer.Option("-o", "--output", help="Draw the path (.png, .svg, .pdf).")] = None,
