@@ -18,6 +18,8 @@ Schema = dict[str, Any]
 Overrides = Mapping[tuple[type[BaseModel], str], Any]
 DESCRIPTIONS = Path(__file__).parents[1] / "scanfile" / "descriptions.toml"
 _BOUNDS = {Positive.func: {"exclusiveMinimum": 0}, NotNegative.func: {"minimum": 0}}
+# Pydantic leaves its own names on bounds that follow a validator.
+_KEYWORDS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
 
 
 def schema_of(kind: Any, written_as: Overrides) -> Schema:
@@ -103,4 +105,5 @@ def _inlined(node: Any, definitions: Schema) -> Any:
     if not isinstance(node, dict):
         return node
     named = definitions[node["$ref"].rpartition("/")[2]] if "$ref" in node else {}
-    return {key: _inlined(value, definitions) for key, value in (named | node).items() if key != "$ref"}
+    keys = (named | node).items()
+    return {_KEYWORDS.get(key, key): _inlined(value, definitions) for key, value in keys if key != "$ref"}

@@ -87,7 +87,7 @@ def _grid() -> Schema:
     keys["kind"] = keys["kind"] | {"enum": list(kinds)}
     narrowed: Schema = {}
     for kind, table in kinds.items():
-        own = {key: {} if len(variants[key]) == 1 else one for key, one in table["properties"].items()}
+        own: Schema = {key: {} if len(variants[key]) == 1 else one for key, one in table["properties"].items()}
         narrowed = {"if": _has("kind", [kind]), "then": table | {"properties": own}, "else": narrowed}
     return {"properties": keys, "required": ["kind"]} | narrowed
 

@@ -27,22 +27,22 @@ def rows_of(path):
 @pytest.mark.slow
 def test_the_shipped_array_shows_its_dead_and_its_detuned_element(cli):
     write_sample_table(simulate(acq.load_scan(SCANS / "array.toml"))[0], Path("samples.csv"))
-    Path("setup.toml").write_text('[aut]\nelements = { count = [8, 6], spacing = ["5.9 mm", "5.9 mm"] }')
+    Path("setup.toml").write_text('[aut]\nelements = { count = [6, 4], spacing = ["5.9 mm", "5.9 mm"] }')
     outputs = ("-o", "array.svg", "-o", "array.csv", "-o", "field=field.csv")
     result = cli("aperture", "samples.csv", "--setup", "setup.toml", "--method", "none", *outputs)
     assert result.status == 0, result.err
     assert [line.split()[:1] + line.split()[4:5] for line in result.out.splitlines()[-2:]] == [
-        ["20", "dead"],
-        ["38", "detuned"],
+        ["9", "dead"],
+        ["17", "detuned"],
     ]
     rows = rows_of("array.csv")
-    assert [row["number"] for row in rows if row["status"] != "ok"] == ["20", "38"]
-    assert (float(rows[1]["x_m"]), float(rows[1]["y_m"])) == pytest.approx((-2.5 * 0.0059, -2.5 * 0.0059))
-    assert (float(rows[37]["correction_db"]), float(rows[37]["correction_deg"])) == pytest.approx((2, -40), rel=0.2)
-    assert "dead: 20" in Path("array.svg").read_text("utf-8")
+    assert [row["number"] for row in rows if row["status"] != "ok"] == ["9", "17"]
+    assert (float(rows[1]["x_m"]), float(rows[1]["y_m"])) == pytest.approx((-1.5 * 0.0059, -1.5 * 0.0059))
+    assert (float(rows[16]["correction_db"]), float(rows[16]["correction_deg"])) == pytest.approx((2, -40), rel=0.2)
+    assert "dead: 9" in Path("array.svg").read_text("utf-8")
     assert max(float(row["level_db"]) for row in rows_of("field.csv")) == 0
     golden = parse_elements(Path("array.csv").read_bytes(), "array.csv")
-    assert golden.level_db[19] < -30
+    assert golden.level_db[8] < -30
 
 
 def test_a_run_carries_its_file_of_positions_and_each_state_is_shown(cli, tmp_path):

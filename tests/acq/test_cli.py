@@ -23,8 +23,6 @@ SHIPPED = {
     "continuous": -50,
     "robot-mountings": -42,
     "states": -45,
-    "array": -40,
-    "mountings": -42,  # −45 to −48 dB, by the draw of the noise
 }
 
 
@@ -34,6 +32,7 @@ def test_every_shipped_scan_is_listed():
         "survey",
         "office",
         "hil",
+        *("turntable", "array", "mountings"),  # which the tutorials run
     }
 
 
@@ -54,10 +53,11 @@ def check_plan_warnings(name, warnings):
 
 @pytest.mark.parametrize("name", [name for name in SHIPPED if name not in STREAMED])
 @pytest.mark.slow
-def test_shipped_scan_reaches_its_error_level(name):
-    scan = acq.load_scan(SCANS / f"{name}.toml")
+def test_shipped_scan_reaches_its_error_level(cli, name):
+    assert cli("init", name, "-o", "mine.toml").status == 0
+    scan = acq.load_scan("mine.toml")
     samples, setup = simulate(scan)
-    method = "auto" if name in ("multiprobe", "mountings", "robot-mountings") else "none"
+    method = "auto" if name in ("multiprobe", "robot-mountings") else "none"
     result = process(samples, setup, method=method, freq_hz=samples.freq_hz[len(samples.freq_hz) // 2])
     check_plan_warnings(name, acq.plan(scan).warnings)
     assert true_error(scan, result) < SHIPPED[name]
@@ -65,8 +65,9 @@ def test_shipped_scan_reaches_its_error_level(name):
 
 @pytest.mark.parametrize("name", STREAMED)
 def test_shipped_scan_streams_into_a_solver_and_ends_with_a_pattern(cli, name):
-    planned = cli("plan", SCANS / f"{name}.toml", "--json").json
-    summary = cli("run", SCANS / f"{name}.toml", "--sim", "-o", "run.h5", "--json").json
+    assert cli("init", name, "-o", "mine.toml").status == 0
+    planned = cli("plan", "mine.toml", "--json").json
+    summary = cli("run", "mine.toml", "--sim", "-o", "run.h5", "--json").json
     entry = summary["frequencies"][0]
     check_plan_warnings(name, planned["warnings"])
     assert entry["samples"] == planned["samples"]

@@ -29,6 +29,10 @@ def test_shipped_range_checks_out_and_its_rehearsal_matches_the_simulator(cli, n
     assert cli("compare", "emulate.pattern.csv", "sim.pattern.csv", "--json").json["error_db"] < -55  # their noise
 
 
+def test_the_first_tutorials_nanovna_and_table_check_out(cli):
+    assert cli("check", SCANS / "turntable.toml", "--emulate", "--json").json["problems"] == []
+
+
 def test_check_reports_every_problem_at_once(cli, tmp_path):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
