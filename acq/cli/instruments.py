@@ -54,7 +54,7 @@ def emulate_command(path: Path, speed: float, as_json: bool) -> None:
         emulators = start_emulators(planned, build_world(planned, RunningClock(speed)), stack)
         if not emulators:
             raise InputError(
-                f"{path} names no instrument that has an emulator; add [instruments], as in scans/hil.toml"
+                f"{path} names no instrument that has an emulator; add [instruments], as `echorange init hil` shows"
             )
         schedule_faults(planned, emulators)
         if as_json:
@@ -79,7 +79,7 @@ def fit_arm_command(path: Path, touches: Path, as_json: bool) -> None:
     scan = load_scan(path)
     arm = hook_up(scan, axis_sections(scan)).arm
     if arm is None:
-        raise InputError(f"{path} names no robot arm; add one under [instruments], as in scans/robot.toml")
+        raise InputError(f"{path} names no robot arm; add one under [instruments], as `echorange init robot` shows")
     table = read_table(read_bytes(touches), str(touches), POSITION, ARM_POSE)
     points = table.finite(*POSITION)
     if any(name in table for name in ARM_POSE):
