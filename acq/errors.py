@@ -3,7 +3,12 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A file or an argument is wrong. The message names the place, the cause and the cure."""
+    """A file or an argument is wrong. The message names the place, the cause and the cure.
+
+    >>> er.load_run("absent.h5")
+    Traceback (most recent call last):
+    acq.errors.InputError: cannot read absent.h5: ...
+    """
 
 
 class NoFrequency(InputError):
@@ -11,7 +16,13 @@ class NoFrequency(InputError):
 
 
 class RunError(RuntimeError):
-    """A scan could not go on. Every sample taken so far is in its run file."""
+    """A scan could not go on. Every sample taken so far is in its run file.
+
+    >>> try:
+    ...     run = er.run(scan, "night.h5", sim=True)
+    ... except er.RunError:
+    ...     run = er.resume("night.h5")
+    """
 
 
 class Interrupted(RunError):

@@ -10,6 +10,7 @@ from processing.patterns.pattern import Pattern
 from processing.quantity import is_far
 from processing.samples import Samples, nearest_frequencies
 from processing.setup import Setup
+from processing.units import Amount, Amounts, degrees, hertz
 
 from .errors import InputError
 from .formats import patterns
@@ -24,19 +25,28 @@ FOR_SAMPLES = ("aut", "probe", "room", "calibration", "tolerances", "table", "li
 def read_pattern(
     path: str | PathLike[str],
     *,
-    freq_hz: float | Sequence[float] | None = None,
-    step_deg: float | None = None,
+    freq_hz: Amounts | None = None,
+    step_deg: Amount | None = None,
     setup: str | PathLike[str] | None = None,
 ) -> Pattern:
-    """From a pattern file, or from a table of a far field, for which `setup` may be a file with a [table].
+    """Read a far field in any known format. With `write_pattern`, this is `echorange convert`.
 
-    `freq_hz` picks frequencies, or names those that the file leaves out. `step_deg` puts it on that grid.
+    Args:
+        path: a pattern file, a folder of them, or a lab's table of a far field.
+        freq_hz: picks frequencies, or names those that the file leaves out; in hertz.
+        step_deg: interpolates it to this step, in degrees.
+        setup: a file whose [table] describes a lab's table.
+
+    >>> _ = er.write_pattern(result.pattern(10), "horn.cut")
+    >>> er.read_pattern("horn.cut", freq_hz="3 GHz", step_deg="5 deg")
+    <Pattern: 37 θ by 72 φ at 3 GHz>
     """
+    hz, step = hertz(freq_hz), degrees(step_deg)
     if holds_pattern(Path(path)) or is_run(Path(path)):
-        return patterns.read_pattern(path, freq_hz=freq_hz, step_deg=step_deg)
-    wanted = [] if freq_hz is None else np.atleast_1d(freq_hz).tolist()
-    pattern, _ = far_field_in(Path(path), Path(setup) if setup else None, wanted, step_deg)
-    return patterns.with_frequencies(pattern, str(path), freq_hz)
+        return patterns.read_pattern(path, freq_hz=hz, step_deg=step)
+    wanted = [] if hz is None else np.atleast_1d(hz).tolist()
+    pattern, _ = far_field_in(Path(path), Path(setup) if setup else None, wanted, step)
+    return patterns.with_frequencies(pattern, str(path), hz)
 
 
 def far_field_in(

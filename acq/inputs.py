@@ -54,7 +54,16 @@ def holds_pattern(path: Path) -> bool:
 def load_samples(
     path: str | PathLike[str], *, setup: str | PathLike[str] | None = None, state: str | None = None
 ) -> Samples:
-    """From a run, a table, an array file or a folder of sweeps or tables. `setup` is a file with a [table]."""
+    """Read samples, with positions in metres and frequencies in hertz whatever the file's units.
+
+    Args:
+        path: a run, a table, an array file, or a folder of sweeps or tables.
+        setup: a file whose [table] describes a lab's table.
+        state: the antenna's state, if the run has several.
+
+    >>> len(er.load_samples("horn.h5")) == len(run.samples())
+    True
+    """
     return read_samples(Path(path), Path(setup) if setup else None, state)[0]
 
 
@@ -157,7 +166,11 @@ def _read_foreign(path: Path, section: TableSection, freq_hz: Sequence[float]) -
 
 
 def load_setup(path: str | PathLike[str]) -> Setup:
-    """From a setup file, a scan file or a run file."""
+    """Read the `Setup` in the setup file, scan file or run at `path`.
+
+    >>> er.load_setup("scan.toml").aut_radius
+    0.03
+    """
     path = Path(path)
     if is_run(path):
         return load_run(path).setup()

@@ -14,6 +14,12 @@ LONGEST_MOVE_S = 300
 
 
 def check_receiver(receiver: Receiver, sweep: Sweep) -> list[str]:
+    """Connect to a `receiver`, take traces of the `sweep`, close it, and list the promises that it broke.
+
+    >>> er.check_receiver(object(), er.Sweep(segments=(er.Segment(2e9, 3e9, 11),)))
+    ['it lacks some of the methods or attributes of Receiver']
+    """
+
     def steps() -> Iterator[str]:
         state = receiver.configure(sweep)
         if len(state.freq_hz) != len(sweep.freq_hz) or not np.allclose(state.freq_hz, sweep.freq_hz, rtol=1e-6):
@@ -46,7 +52,17 @@ def check_motion(
     tolerance: Mapping[str, float],
     clock: Clock | None = None,
 ) -> list[str]:
-    """This homes the axes if need be and moves them through `stops`, which are in the controller's units."""
+    """List the promises that a controller breaks. This homes its axes if need be, and moves them.
+
+    Args:
+        motion: the driver, which is connected and closed here.
+        stops: positions by axis, in the controller's units.
+        speeds, tolerance: by axis, in those units per second, and in those units.
+        clock: what waits; by default real time.
+
+    >>> er.check_motion(object(), [{"az": 0}, {"az": 10}], speeds={"az": 5}, tolerance={"az": 0.1})
+    ['it lacks some of the methods or attributes of Motion']
+    """
     waiting = clock or WallClock()
 
     def wait() -> Iterator[str]:
@@ -87,6 +103,17 @@ def check_motion(
 
 
 def check_switch(switch: Switch, ports: Sequence[int]) -> list[str]:
+    """Connect to a `switch`, select its `ports`, counted from 1, and list the promises that it broke.
+
+    >>> class Relay:
+    ...     def connect(self): return ""
+    ...     def select(self, port): pass
+    ...     def resync(self): pass
+    ...     def close(self): pass
+    >>> er.check_switch(Relay(), [1, 2])
+    ["connect must return the instrument's identity"]
+    """
+
     def steps() -> Iterator[str]:
         for port in ports:
             switch.select(port)

@@ -20,7 +20,20 @@ def ask_on_terminal(request: str) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class DriverConfig:
-    """One [instruments.NAME] table. `channels` maps the controller's axes in use to their first position."""
+    """One [instruments.NAME] table, as a driver is given it.
+
+    Args:
+        name, address: as in the scan file.
+        timeout_s: for a reply, in seconds.
+        options: the table's other keys, which the driver lists in `OPTIONS`.
+        channels: the controller's axes in use, each with its first position.
+        units: of each channel, by default "deg" or "mm".
+        clock: what the driver waits by, so that simulated time can run faster.
+        ask: has the operator do something, and returns when that is done.
+
+    >>> er.DriverConfig(name="table", address="COM3").timeout_s
+    3.0
+    """
 
     name: str = "instrument"
     address: str = ""
@@ -33,7 +46,19 @@ class DriverConfig:
 
 
 class Driver:
-    """Implement `make_link` and `identify`, and the methods of Receiver, Motion or Switch."""
+    """The base of a driver, made from its `config`. Implement `make_link`, `identify`, and Receiver or Switch.
+
+    >>> class Relay(er.Driver):
+    ...     OPTIONS = {"baud": 9600}
+    ...     def make_link(self):
+    ...         return er.SerialLink(self.config.name, self.config.address, 1.0, baud=self.options["baud"])
+    ...     def identify(self):
+    ...         return "our relay"
+    ...     def select(self, port):
+    ...         self.link.write(b"PORT %d\\n" % port)
+    >>> isinstance(Relay(er.DriverConfig(address="COM3")), er.Switch)
+    True
+    """
 
     OPTIONS: ClassVar[Mapping[str, Any]] = {}  # the keys that a scan file may set, with their defaults
 
@@ -79,7 +104,19 @@ class Ability:
 
 
 class MotionDriver(Driver):
-    """The defaults suit a controller with absolute encoders. `identify` may fill in `abilities` and `advice`."""
+    """The base of a positioner's driver, made from its `config`. Implement `make_link`, `identify` and Motion.
+
+    The defaults suit a controller with absolute encoders. `identify` may fill in `abilities` and `advice`.
+
+    >>> class Turntable(er.MotionDriver):
+    ...     CHANNELS = ("az",)
+    ...     def make_link(self):
+    ...         return er.SerialLink(self.config.name, self.config.address, self.config.timeout_s, baud=9600)
+    ...     def start_move(self, targets, speeds):
+    ...         self.link.write(b"GO %.2f\\n" % targets["az"])
+    >>> Turntable(er.DriverConfig(address="COM3")).is_referenced()
+    True
+    """
 
     CHANNELS: ClassVar[tuple[str, ...]] = ()  # the names that its axes may have; empty allows any
     can_home = True

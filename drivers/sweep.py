@@ -14,6 +14,12 @@ SWEEP_OVERHEAD_S = 0.01
 
 
 class Segment(NamedTuple):
+    """So many evenly spaced `points` from `start_hz` to `stop_hz` inclusive, as plain numbers of hertz.
+
+    >>> er.Segment(2.4e9, 2.5e9, 11).points
+    11
+    """
+
     start_hz: float
     stop_hz: float
     points: int
@@ -21,7 +27,18 @@ class Segment(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep:
-    """A linear sweep has one segment, and a list has one per frequency. The first parameter is the antenna's."""
+    """What an analyser is asked to measure at each point.
+
+    Args:
+        segments: a linear sweep has one, and a list has one per frequency.
+        parameters: such as "S21". The first is the antenna's.
+        if_bandwidth_hz: in hertz.
+        power_dbm: of the source. None leaves the analyser's setting.
+        averages: of sweeps, for one trace.
+
+    >>> er.Sweep(segments=(er.Segment(2e9, 3e9, 3),)).freq_hz / 1e9
+    array([2. , 2.5, 3. ])
+    """
 
     segments: tuple[Segment, ...]
     parameters: tuple[str, ...] = ("S21",)
@@ -46,7 +63,17 @@ class Sweep:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SweepState:
-    """Read back from the analyser. `duration_s` is for one whole trace, with its averages."""
+    """What a receiver's `configure` read back from the analyser.
+
+    Args:
+        freq_hz: the frequencies that it set, in hertz.
+        duration_s: of one whole trace with its averages, in seconds.
+        is_timed: False if that is only an estimate.
+        settings, warnings: for the run file to keep, and for the user to see.
+
+    >>> er.SweepState(freq_hz=np.array([3e9]), duration_s=0.02).is_timed
+    True
+    """
 
     freq_hz: NDArray[np.float64]
     duration_s: float

@@ -22,6 +22,10 @@ class Poses:
     """`position` is (n, 3) in metres; the columns of `rotation` (n, 3, 3) are the body's x, y and z.
 
     A probe's polarisation is its x axis and its boresight is its z axis.
+
+    >>> poses = er.Poses.of_probe([[2, 0, 0]], pol=[0, 0, 1])
+    >>> poses.look.round().astype(int).tolist()
+    [[-1, 0, 0]]
     """
 
     position: Array

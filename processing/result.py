@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, fields
 from itertools import repeat
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .acceptance.rules import Check
 from .fitting.treatment import Echo, RoomWaves
+from .notebook.cards import band, card, number, of_state
+from .notebook.drawing import File, draw
+from .notebook.exchange import dataset
 from .patterns.export_step import fitting_step
 from .patterns.far_field import FarField
 from .patterns.group_delay import Sounding
@@ -16,7 +19,13 @@ from .patterns.metrics import Metrics
 from .patterns.pattern import Pattern, check_size, stack
 from .patterns.traces import Trace
 from .samples import frequency_index
-from .wording import warnings_over
+from .units import Amount, degrees, hertz
+from .wording import counted, warnings_over
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from xarray import Dataset
+
 
 PARTS = {"phase_center": ("x", "y", "z"), "first_nulls": ("before", "after")}  # of the figures that are lists
 
@@ -71,6 +80,21 @@ class Figures:
         """One number under each name."""
         return dict(_flattened(self._numbers()))
 
+    def _in_brief(self) -> dict[str, str]:
+        own = self.metrics
+        widths = [f"{one.name} {number(one.beamwidth_deg)}" for one in own.planes if one.beamwidth_deg is not None]
+        return {
+            "GHz": f"{self.freq_hz / 1e9:.6g}",
+            "gain (dBi)": number(self.peak_gain_dbi, 2, self.peak_gain_uncertainty_db),
+            "EIRP (dBm)": number(self.peak_eirp_dbm, 2),
+            "directivity (dBi)": number(own.directivity_dbi, 2, own.directivity_uncertainty_db),
+            "peak θ (°)": number(own.peak_theta_deg),
+            "peak φ (°)": number(own.peak_phi_deg),
+            "beamwidths (°)": ", ".join(widths),
+            "sidelobe (dB)": number(own.sidelobe_db, 1, own.sidelobe_uncertainty_db),
+            "error level (dB)": number(self.error_estimate_db, 0),
+        }
+
     def _as_json(self) -> dict[str, Any]:
         return self._numbers() | {
             "error_budget": self.error_budget,
@@ -116,16 +140,30 @@ class Summary:
         return named | {"method": self.method, "warnings": self.warnings, "frequencies": frequencies}
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Result(Summary):
-    """The far field at each frequency, with its metrics and what was noticed on the way."""
+    """The far field at each frequency, with its metrics and what was noticed on the way. `process` makes it.
+
+    Attributes:
+        method: the echo method that was asked for.
+        frequencies: the figures of each, whose names end in their units.
+        state: of the antenna, if the samples name one.
+        warnings: all that casts doubt on the figures.
+
+    >>> result
+    <Result at 3 GHz, method auto>
+    >>> result.at("3 GHz").error_estimate_db < -40
+    True
+    >>> figure = result.plot(view="polar", cut="phi=0")
+    """
 
     frequencies: tuple[FrequencyResult, ...]
 
-    def at(self, freq_hz: float) -> FrequencyResult:
-        return self.frequencies[frequency_index(np.array([f.freq_hz for f in self.frequencies]), freq_hz)]
+    def at(self, freq_hz: Amount) -> FrequencyResult:
+        """The figures at one frequency: its `metrics`, `error_estimate_db`, `echoes` and the rest of the JSON."""
+        return self.frequencies[frequency_index(np.array([f.freq_hz for f in self.frequencies]), hertz(freq_hz))]
 
-    def pattern(self, step_deg: float | None = 2.0) -> Pattern:
+    def pattern(self, step_deg: Amount | None = 2.0) -> Pattern:
         """θ from 0 to 180 and φ from 0 up to 360, or the single cut that was measured.
 
         With None for its step, that follows the narrowest beam, as in `echorange process`, and a far field that
@@ -136,9 +174,33 @@ class Result(Summary):
             return stack(given)
         if step_deg is None:
             step_deg = min(fitting_step(one._far_field, one.metrics, len(self.frequencies)) for one in self.frequencies)
-        theta, phi = self.frequencies[0]._far_field.grid(step_deg)
+        theta, phi = self.frequencies[0]._far_field.grid(degrees(step_deg))
         check_size(len(self.frequencies), theta, phi)
         return stack([entry._far_field.sample(theta, phi) for entry in self.frequencies])
+
+    def __repr__(self) -> str:
+        freq_hz, count = [entry.freq_hz for entry in self.frequencies], len(self.warnings)
+        doubts = f", {counted(count, 'warning')}" * bool(count)
+        return f"<Result at {band(freq_hz)}, method {self.method}{of_state(self.state)}{doubts}>"
+
+    def _repr_html_(self) -> str:
+        middle = self.frequencies[len(self.frequencies) // 2]
+        facts = {"scan": f"{middle.geometry}, {counted(middle.samples, 'sample')}" * bool(middle.samples)}
+        facts |= {"state": self.state or "", "method": self.method}
+        facts |= {f"{step} at {middle.freq_hz / 1e9:.6g} GHz": text for step, text in middle.steps.items()}
+        return card("Result", facts, [entry._in_brief() for entry in self.frequencies], self.warnings)
+
+    def plot(self, path: File | None = None, **options: Any) -> "Figure":
+        """As `echorange.plot` draws it, with the same keywords."""
+        return draw(self, path, **options)
+
+    def to_xarray(self) -> "Dataset":
+        """The columns of the table of metrics over `freq_hz`, NaN where unknown. The field is in `pattern()`."""
+        rows = [entry._as_row() for entry in self.frequencies]
+        names = dict.fromkeys(name for row in rows for name in row)
+        columns = {name: ("freq_hz", np.array([row.get(name) for row in rows], float)) for name in names}
+        axis = {"freq_hz": columns.pop("freq_hz")}
+        return dataset(columns, axis, method=self.method, state=self.state, warnings="\n".join(self.warnings))
 
 
 def uncertainty_key(key: str) -> str:

@@ -6,15 +6,27 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .arrays import Array, widest_range
 from .errors import DataError
+from .notebook.cards import band, of_state
+from .notebook.drawing import File, draw
+from .notebook.exchange import network, row_at
+from .notebook.samples import samples_card, samples_dataset
 from .poses import Poses
 from .quantity import Quantity
 from .sampling import wavenumber
+from .units import Amount, hertz
 from .wording import counted
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from skrf import Network
+    from xarray import Dataset
+
 
 FREQUENCY_TOLERANCE = 1e-4
 NO_PHASE = "these samples are levels only, and this needs their phase; measure with a network analyser"
@@ -59,18 +71,28 @@ class Readings:
 
 
 class Samples:
-    """Complex traces with the poses, in the room frame, at which they were taken.
+    """Complex traces with the poses, in the room frame, at which they were taken. They slice as an array does.
 
-    `values` is (samples, frequencies) with time factor exp(+jωt); NaN marks a missing value.
-    Without `aut`, the AUT frame is the room frame. If the rig moved steadily during the sweeps, `probe` and
-    `aut` hold at the first frequency, and `probe_end` and `aut_end` at the last.
-    With `levels_only`, no phase was measured, and `values` are the square roots of the received powers.
-    `state` names the antenna's beam state or port, if it has several. Samples of two states are never joined.
+    Args:
+        freq_hz: the frequencies, in hertz.
+        values: shaped (samples, frequencies), with time factor exp(+jωt). NaN marks a missing value.
+        probe, aut: their `Poses`. Without `aut`, the AUT frame is the room frame.
+        probe_end, aut_end: the poses at the last frequency, if the rig moved steadily during the sweeps.
+        channel, seq, time_s: for each sample, its probe's number, its own number, and its time in seconds.
+        levels_only: no phase was measured, and `values` are the square roots of the received powers.
+        state: the antenna's beam state or port, if it has several. Samples of two states are never joined.
+
+    >>> poses = er.Poses.of_probe([[1, 0, 0], [0, 1, 0]], pol=[0, 0, 1])
+    >>> samples = er.Samples(["2.4 GHz", "2.5 GHz"], [[0.1, 0.1j], [0.01, 0.01j]], poses)
+    >>> samples[:1]
+    <Samples: 1 trace at 2.4 to 2.5 GHz (2 frequencies)>
+    >>> samples.to_network(1).s21.s_db.ravel()
+    array([-40., -40.])
     """
 
     def __init__(
         self,
-        freq_hz: Array | Sequence[float],
+        freq_hz: Array | Sequence[Amount],
         values: Array,
         probe: Poses,
         aut: Poses | None = None,
@@ -86,7 +108,7 @@ class Samples:
     ) -> None:
         count, self.levels_only, self.state = len(probe), levels_only, state
         self._quantity = _quantity or Quantity()
-        self.freq_hz = np.atleast_1d(np.asarray(freq_hz, float))
+        self.freq_hz = np.atleast_1d(np.asarray(hertz(freq_hz), float))
         self.values = np.asarray(values, complex)
         self.probe = probe
         self.aut = Poses.identity(count) if aut is None else aut
@@ -161,8 +183,24 @@ class Samples:
         )
 
     def __repr__(self) -> str:
-        marks = ", levels only" * self.levels_only + f", state {self.state!r}" * (self.state is not None)
-        return f"<Samples: {counted(len(self), 'trace')} of {counted(len(self.freq_hz), 'frequency')}{marks}>"
+        marks = ", levels only" * self.levels_only + of_state(self.state)
+        return f"<Samples: {counted(len(self), 'trace')} at {band(self.freq_hz)}{marks}>"
+
+    def _repr_html_(self) -> str:
+        return samples_card(self)
+
+    def plot(self, path: File | None = None, *, freq_hz: Amount | None = None) -> Figure:
+        """The level over the scanned surface at `freq_hz`, by default the middle one. It is saved at any `path`."""
+        return draw(self, path, freq_hz=freq_hz)
+
+    def to_xarray(self) -> Dataset:
+        """`trace` over `sample` and `freq_hz`, with the poses of probe and AUT in the room frame."""
+        return samples_dataset(self)
+
+    def to_network(self, index: int) -> Network:
+        """The trace at `index` as the S21 of a scikit-rf two-port, whose other parameters are NaN."""
+        row = row_at(index, len(self))
+        return network(self.freq_hz, {"S21": self.values[row]}, f"sample {self.seq[row]}", self.levels_only)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from .errors import DataError
 from .link import Link
 from .probes.dipoles import Probe
 from .probes.ideal import DipoleProbe
+from .units import ANGLE, LENGTH, LEVEL, Amount, degrees, in_units, metres, parse_fields
 
 if TYPE_CHECKING:
     from .calibrated.stored import SynthesisFilter, ZoneCalibration
@@ -32,27 +34,58 @@ OPTIONAL_PARTS = {
 
 @dataclass(frozen=True, kw_only=True)
 class Plate:
-    """A known flat reflector, in the room frame. A `reflection` of −1 is metal."""
+    """A known flat reflector through `point`, in metres in the room frame, with its `normal` toward the antennas.
+
+    A `reflection` of −1 is metal.
+
+    >>> floor = er.Plate(point=(0, 0, "-120 cm"), normal=(0, 0, 1))
+    >>> floor.point
+    (0, 0, -1.2)
+    """
 
     point: Vector
     normal: Vector
     reflection: complex = -1
 
+    if TYPE_CHECKING:  # a field may be given with its unit, and is always read as a number
+
+        def __init__(self, *, point: Sequence[Amount], normal: Vector, reflection: complex = -1) -> None: ...
+
+    def __post_init__(self) -> None:
+        parse_fields(self, LENGTH, "point")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Scatterer:
-    """A known source of echoes, within `radius` of `position` in the room frame."""
+    """A known source of echoes, within `radius` of `position`, in metres in the room frame.
+
+    >>> er.Scatterer(position=(1.0, 0.5, 0), radius="80 mm").radius
+    0.08
+    """
 
     position: Vector
     radius: float | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *, position: Sequence[Amount], radius: Amount | None = None) -> None: ...
+
+    def __post_init__(self) -> None:
+        parse_fields(self, LENGTH, "position", "radius")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Tolerances:
     """Likely sizes of the errors that a scan cannot show. They enter the error budget, and never change a pattern.
 
-    Angles are in degrees and lengths in metres. `imbalance` and `gain` are in dB; `probe_pattern` and
-    `reflections` are in dB below the peak.
+    Args:
+        probe_twist, probe_pointing, axis_zero, phi_zero, imbalance_phase, cable_flex: in degrees.
+        distance, axis_offset: in metres.
+        imbalance, gain: in dB.
+        probe_pattern, reflections: in dB below the peak.
+
+    >>> er.Tolerances(probe_twist="0.5 deg", distance="2 mm").distance
+    0.002
     """
 
     probe_twist: float | None = None
@@ -68,17 +101,31 @@ class Tolerances:
     reflections: float | None = None
     gain: float | None = None
 
+    if TYPE_CHECKING:
+
+        def __init__(self, **sizes: Amount | None) -> None: ...
+
+    def __post_init__(self) -> None:
+        parse_fields(self, ANGLE, "probe_twist", "probe_pointing", "axis_zero", "phi_zero")
+        parse_fields(self, ANGLE, "imbalance_phase", "cable_flex")
+        parse_fields(self, LENGTH, "distance", "axis_offset")
+        parse_fields(self, LEVEL, "imbalance", "gain", "probe_pattern", "reflections")
+
 
 class Elements:
     """An array's like elements, at `position_m` (n, 3) in the AUT frame.
 
     `level_db` and `phase_deg` are what they are meant to radiate, where that is known.
+
+    >>> er.Elements.lattice((2, 1), ("6 mm", "6 mm")).position_m[:, 0].tolist()
+    [-0.003, 0.003]
     """
 
     def __init__(
         self, position_m: ArrayLike, level_db: ArrayLike | None = None, phase_deg: ArrayLike | None = None
     ) -> None:
-        self.position_m: Array = np.array(position_m, float)
+        self.position_m: Array = np.array(metres(position_m, "position_m"), float)
+        level_db, phase_deg = in_units(LEVEL, level_db, "level_db"), degrees(phase_deg, "phase_deg")
         self.level_db, self.phase_deg = (None if one is None else np.array(one, float) for one in (level_db, phase_deg))
         meant = [one for one in (self.level_db, self.phase_deg) if one is not None]
         if self.position_m.shape[1:] != (3,) or any(one.shape != (len(self),) for one in meant):
@@ -92,10 +139,13 @@ class Elements:
             raise DataError(f"elements {first[kind[twin]] + 1} and {twin + 1} lie at the same place; list each once")
 
     @classmethod
-    def lattice(cls, count: tuple[int, int], spacing: tuple[float, float], center: Vector = (0, 0, 0)) -> Elements:
+    def lattice(
+        cls, count: tuple[int, int], spacing: Sequence[Amount], center: Sequence[Amount] = (0, 0, 0)
+    ) -> Elements:
         """In the x-y plane through `center`, row by row from the lowest y, and in each from the lowest x."""
-        x, y = np.meshgrid(*((np.arange(n) - (n - 1) / 2) * step for n, step in zip(count, spacing, strict=True)))
-        return cls(np.column_stack([x.ravel(), y.ravel(), np.zeros(x.size)]) + center)
+        steps = metres(spacing, "spacing")
+        x, y = np.meshgrid(*((np.arange(n) - (n - 1) / 2) * step for n, step in zip(count, steps, strict=True)))
+        return cls(np.column_stack([x.ravel(), y.ravel(), np.zeros(x.size)]) + metres(center, "center"))
 
     def __len__(self) -> int:
         return len(self.position_m)
@@ -103,7 +153,20 @@ class Elements:
 
 @dataclass(frozen=True, kw_only=True)
 class Setup:
-    """`aut_radius` and `aut_center` give the smallest sphere round the AUT, in its own frame, in metres."""
+    """What is known of the range beforehand. `load_setup` reads one from a file.
+
+    Args:
+        aut_radius, aut_center: the smallest sphere round the AUT, in its own frame, in metres.
+        probe: a `DipoleProbe`, `HuygensProbe`, `WaveguideProbe` or `PatternProbe`.
+        plates, scatterers: the known `Plate`s and `Scatterer`s of the room.
+        zone, synthesis: from `calibrate` or `calibrate_blind`, and from `synthesis_filter`.
+        tolerances: `Tolerances`, for the error budget.
+        elements: an array's `Elements`, for `look_inside`.
+        link: a setup file's [link], which turns received levels into EIRP.
+
+    >>> er.Setup(aut_radius="160 mm", probe=er.HuygensProbe()).aut_radius
+    0.16
+    """
 
     aut_radius: float | None = None
     aut_center: Vector = (0.0, 0.0, 0.0)
@@ -116,6 +179,24 @@ class Setup:
     elements: Elements | None = None
     link: Link | None = None
 
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            aut_radius: Amount | None = ...,
+            aut_center: Sequence[Amount] = ...,
+            probe: Probe = ...,
+            plates: tuple[Plate, ...] = ...,
+            scatterers: tuple[Scatterer, ...] = ...,
+            zone: ZoneCalibration | None = ...,
+            synthesis: SynthesisFilter | None = ...,
+            tolerances: Tolerances | None = ...,
+            elements: Elements | None = ...,
+            link: Link | None = ...,
+        ) -> None: ...
+
     def __post_init__(self) -> None:
+        parse_fields(self, LENGTH, "aut_radius", "aut_center")
         if self.aut_radius is not None and not self.aut_radius > 0:
             raise DataError(f"aut_radius must be a positive number of metres, not {self.aut_radius}")

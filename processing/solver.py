@@ -1,6 +1,6 @@
 """Samples in, far field out: all at once, or as they arrive."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from .samples import Column, Samples, frequency_index, readings_at
 from .setup import Setup
 from .stored_patterns import STORED, stored_entry
 from .transforms.dense import ModelCache
+from .units import Amounts, hertz
 
 
 def process(
@@ -23,10 +24,23 @@ def process(
     setup: Setup | None = None,
     *,
     method: str = "auto",
-    freq_hz: float | Sequence[float] | None = None,
+    freq_hz: Amounts | None = None,
     transform: str = "auto",
 ) -> Result:
-    """The far field at `freq_hz` (default: every frequency). A `Pattern` is only measured."""
+    """Turn samples into a far field and its figures, as `echorange process` does.
+
+    Args:
+        samples: of one state. A `Pattern` is only measured.
+        setup: what is known of the range. Without one, the probe is taken for an ideal dipole.
+        method: "auto", "none", or an echo method such as "gate".
+        freq_hz: one of the measured frequencies or several, in hertz; by default all.
+        transform: "auto", "spherical", "rings", "least-squares", "planar", "cylindrical" or "cut".
+
+    >>> er.process(run.samples(), run.setup(), method="none", freq_hz="3 GHz")
+    <Result at 3 GHz, method none>
+    """
+    if not isinstance(samples, Samples | Pattern):
+        raise DataError("process takes samples or a pattern; get them from run.samples() or echorange.load_samples")
     check_choices(method, transform)
     columns, setup = chosen_columns(samples.freq_hz, freq_hz), setup or Setup()
     if isinstance(samples, Pattern):
@@ -44,6 +58,14 @@ class IncrementalSolver:
     Once a scan needs the general least-squares model, `update` adds its rows to the normal equations and
     no sample is worked on twice. Regular grids are only collected, as their transforms are quicker than that.
     A zone calibration or a synthesis filter takes each sample as it comes; other methods run in `result`.
+
+    `setup`, `method`, `freq_hz` and `transform` are as for `process`.
+
+    >>> solver, samples = er.IncrementalSolver(run.setup(), method="none"), run.samples()
+    >>> solver.update(samples[:50])
+    >>> solver.update(samples[50:])
+    >>> round(solver.result().at("3 GHz").metrics.directivity_dbi, 1)
+    4.8
     """
 
     def __init__(
@@ -51,16 +73,17 @@ class IncrementalSolver:
         setup: Setup,
         *,
         method: str = "auto",
-        freq_hz: float | Sequence[float] | None = None,
+        freq_hz: Amounts | None = None,
         transform: str = "auto",
     ) -> None:
         check_choices(method, transform)
-        self._setup, self._method, self._wanted, self._transform = setup, method, freq_hz, transform
+        self._setup, self._method, self._wanted, self._transform = setup, method, hertz(freq_hz), transform
         self._parts: list[Samples] = []
         self._caches: dict[int, ModelCache] = {}
         self._ready: dict[int, Accumulator | None] = {}
 
     def update(self, samples: Samples) -> None:
+        """Add `samples`, which have the frequencies of the earlier ones."""
         if not self._parts:
             self._caches = {column: ModelCache() for column in chosen_columns(samples.freq_hz, self._wanted)}
             self._ready = {c: accumulator(self._setup, self._method, float(samples.freq_hz[c])) for c in self._caches}
@@ -95,10 +118,10 @@ class IncrementalSolver:
         return self._parts[0]
 
 
-def chosen_columns(available: Array, wanted: float | Sequence[float] | None) -> list[int]:
+def chosen_columns(available: Array, wanted: Amounts | None) -> list[int]:
     if wanted is None:
         return list(range(len(available)))
-    return sorted({frequency_index(available, freq_hz) for freq_hz in np.atleast_1d(wanted)})
+    return sorted({frequency_index(available, freq_hz) for freq_hz in np.atleast_1d(hertz(wanted))})
 
 
 def _solve(

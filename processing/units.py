@@ -75,6 +75,7 @@ def _plain(unit: str) -> str:
 LENGTH = Dimension("length", _LENGTHS, "mm", (0, 50))
 ANGLE = Dimension("angle", _ANGLES, "deg")
 FREQUENCY = Dimension("frequency", {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12}, "GHz", (1e5, math.inf))
+LEVEL = Dimension("level", {"dB": 1.0}, "dB")
 
 
 def in_units(dimension: Dimension, given: Any, name: str) -> Any:

@@ -6,10 +6,9 @@ from typing import Any
 
 from processing.wording import band_in_words, counted
 
-from ..planning.calibration_worth import CalibrationWorth
 from ..planning.forecast import forecast
 from ..planning.mountings import zone_radius
-from ..planning.plan import Plan, plan
+from ..planning.plan import plan
 from ..planning.room_kinds import room_kind
 from ..scanfile.scan import load_scan
 from ..scanfile.setup_sections import PROBE_MODELS
@@ -29,13 +28,10 @@ def plan_command(path: Path, picture: Path | None, room: str | None, antenna: Pa
     summary = planned.summary()
     summary |= {"forecast": forecast(planned, kind) if kind else None, "calibration": None}
     if antenna or zone_radius(scan):
-        worth = _calibration_worth(planned, antenna)
-        summary |= {"calibration": worth.summary(), "warnings": summary["warnings"] + worth.warnings}
+        worth = planned.as_calibration(_pattern_in(antenna) if antenna else None)
+        summary |= {"warnings": summary["warnings"] + worth.pop("warnings"), "calibration": worth}
     if picture:
-        from ..figures.plan import draw_plan
-        from ..figures.plate_map import draw_plate_map
-
-        (draw_plate_map if "layout" in planned.verdict else draw_plan)(planned, picture)
+        planned.plot(picture)
         note(f"wrote {picture}")
     if as_json:
         show_json(summary)
@@ -49,16 +45,10 @@ def plan_command(path: Path, picture: Path | None, room: str | None, antenna: Pa
     show_warnings(summary["warnings"])
 
 
-def _calibration_worth(planned: Plan, antenna: Path | None) -> CalibrationWorth:
-    freq_hz = planned.scan.file.sweep.to_sweep().freq_hz
-    middle_hz = float(freq_hz[len(freq_hz) // 2])
-    if antenna is None:
-        return CalibrationWorth(planned, middle_hz)
-    from processing.calibrated.known import far_field_of
-
+def _pattern_in(path: Path) -> Any:
     from ..formats.patterns import read_pattern
 
-    return CalibrationWorth(planned, middle_hz, far_field_of(read_pattern(antenna), middle_hz))
+    return read_pattern(path)
 
 
 def _show_plan(summary: dict[str, Any]) -> None:

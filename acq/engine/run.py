@@ -94,7 +94,19 @@ def run(
     speed: float | None = None,
     force: bool = False,
 ) -> Run:
-    """Acquire a scan into a new run file."""
+    """Acquire a scan into a new run file, as `echorange run` does, but solve nothing on the way.
+
+    Args:
+        scan: from `load_scan`.
+        path: the run file to create, an .h5.
+        sim: use simulated instruments.
+        emulate: use the real drivers against emulators.
+        speed: simulated time runs at so many times real time; by default nothing waits.
+        force: replace an existing file, and trust a table that restarted to be at zero.
+
+    >>> er.run(scan, "again.h5", sim=True)
+    <Run again.h5 at 3 GHz>
+    """
     mode = choose_mode(sim, emulate, speed)
     with new_session(plan(scan, _real=mode == "real"), Path(path), mode, speed=speed, force=force) as session:
         session.acquire()
@@ -109,7 +121,18 @@ def resume(
     force: bool = False,
     again: bool = False,
 ) -> Run:
-    """Take the samples that a run still lacks, and with `again` those under an alert, on the same instruments."""
+    """Take the samples that a run still lacks, on the instruments that it began with. A whole run is left as it is.
+
+    Args:
+        path: the run file.
+        addresses: the new address of any instrument, by its name.
+        speed: simulated time runs at so many times real time.
+        force: go on although the set-up seems to have changed.
+        again: also measure the points that were taken under an alert.
+
+    >>> er.resume("horn.h5").warnings()
+    []
+    """
     earlier = Progress.of(Path(path), again)
     if not earlier.is_complete:
         with resumed_session(earlier, Path(path), addresses=addresses, speed=speed, force=force) as session:

@@ -1,4 +1,4 @@
-"""`acq.plot`."""
+"""`echorange.plot`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -14,6 +14,7 @@ from processing.patterns.pattern import Pattern
 from processing.result import Result
 from processing.review import Review
 from processing.samples import frequency_index
+from processing.units import LEVEL, Amount, Amounts, degrees, hertz, in_units
 
 from ..answers.gains import match_in
 from ..errors import InputError
@@ -22,6 +23,7 @@ from ..outputs import protect_inputs
 from ..views.catalogue import OVER_FREQUENCY, check_choice, view_of
 from ..views.choice import Choice
 from ..views.subjects import Subject, default_frequencies, of_pattern, of_result
+from .notebook import shown
 from .views import figure_of
 from .writing import check_view_file, write_view
 
@@ -32,26 +34,38 @@ def plot(
     result: Plottable | Sequence[Plottable] | Mapping[str, Plottable],
     path: str | PathLike[str] | None = None,
     *,
-    freq_hz: float | Sequence[float] | None = None,
+    freq_hz: Amounts | None = None,
     view: str | None = None,
     show: str | Sequence[str] = (),
     cut: str | Sequence[str] = (),
     unit: str | None = None,
     reference: str | float | None = None,
-    range_db: float | None = None,
-    span_deg: float | None = None,
+    range_db: Amount | None = None,
+    span_deg: Amount | None = None,
     fit: bool = False,
     gain: str | PathLike[str] | None = None,
     match: str | PathLike[str] | None = None,
     bare: bool = False,
 ) -> Figure:
-    """Draw a result or a pattern, or several together, and save that if a path is given.
+    """Draw as `echorange plot` does, and give the matplotlib figure.
 
-    The keys of a mapping name the curves. The keywords are the flags of `echorange plot`: `gain` is a gain
-    calibration's file, and `match` a Touchstone file or a run that holds S11. `freq_hz` defaults to the middle
-    frequency, or to all of them for a view over frequency.
+    Args:
+        result: a `Result` or a `Pattern`, or several. The keys of a mapping name the curves.
+        path: a picture (.png, .svg, .pdf), page (.html) or table (.csv, .xlsx) to write.
+        freq_hz: by default the middle frequency, or all of them for a view over frequency.
+        view: such as "summary", "cut", "polar", "map", "uv", "3d", "difference" or "band".
+        show: such as "total", "co", "cross", "rhcp", "axial-ratio" or "phase".
+        cut: such as "phi=0", "theta=90", "xz" or "E".
+        unit: "dBi" or "dB"; by default dBi, where the data give it.
+        reference: the co-polar direction: "x", "y", "z" or an angle in degrees.
+        range_db, span_deg: the depth of the level axis, and the width of the angles round the peak.
+        fit: turn and move a difference's reference to fit.
+        gain: a gain calibration's file.
+        match: a Touchstone file, or a run that holds S11.
+        bare: for a paper: no heading, notes or warnings.
 
-        acq.plot({"measured": result, "simulated": pattern}, "horn.pdf", view="polar", cut="phi=0")
+    >>> truth = er.true_pattern(scan, step_deg=5)
+    >>> figure = er.plot({"measured": result, "simulated": truth}, "horn.svg", view="polar", cut="phi=0")
     """
     choice = Choice(
         view=view,
@@ -59,8 +73,8 @@ def plot(
         cuts=(cut,) if isinstance(cut, str) else tuple(cut),
         unit=unit,
         reference=None if reference is None else str(reference),
-        range_db=range_db,
-        span_deg=span_deg,
+        range_db=in_units(LEVEL, range_db, "range_db"),
+        span_deg=degrees(span_deg, "span_deg"),
         fit=fit,
     )
     check_choice(choice, has_match=match is not None)
@@ -70,7 +84,7 @@ def plot(
     named = _named(result)
     if gain is not None and all(isinstance(one, Pattern) for _, one in named):
         raise InputError("a gain calibration is for results, and a pattern has its own level; leave out gain=")
-    system, wanted = None if gain is None else read_system(Path(gain)), [freq_hz] * len(named)
+    system, wanted = None if gain is None else read_system(Path(gain)), [hertz(freq_hz)] * len(named)
     if freq_hz is None and view not in OVER_FREQUENCY:
         wanted = [*default_frequencies([_frequencies(one) for _, one in named])]
     subjects = [_subject(name, one, hz, system) for (name, one), hz in zip(named, wanted, strict=True)]
@@ -81,7 +95,7 @@ def plot(
     drawn = view_of(subjects, choice)
     if path is not None:
         write_view(drawn, Path(path), bare)
-    return figure_of(drawn, bare)
+    return shown(figure_of(drawn, bare))
 
 
 def _named(given: Plottable | Sequence[Plottable] | Mapping[str, Plottable]) -> list[tuple[str, Plottable]]:
@@ -96,8 +110,8 @@ def _named(given: Plottable | Sequence[Plottable] | Mapping[str, Plottable]) -> 
         named = [("" if is_one else f"pattern {place}", one) for place, one in enumerate(several, start=1)]
     if not named or not all(isinstance(one, Result | Pattern) for _, one in named):
         raise InputError(
-            "plot takes a Result or a Pattern, or a list or dict of them; get one from processing.process or "
-            "acq.read_pattern"
+            "plot takes a Result or a Pattern, or a list or dict of them; get one from echorange.process or "
+            "echorange.read_pattern"
         )
     return named
 

@@ -1,7 +1,5 @@
 """The path of a planned scan, round the AUT and axis by axis."""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -9,12 +7,11 @@ from processing.wording import counted
 
 from ..planning.keep_out import KeepOut
 from ..planning.plan import Plan
-from .saving import save
 
 MOST_DRAWN = 20_000
 
 
-def draw_plan(plan: Plan, path: Path) -> None:
+def draw_plan(plan: Plan) -> Figure:
     figure = Figure(figsize=(12, 5.5), layout="constrained")
     hours = np.cumsum(plan.seconds) / 3600
     figure.suptitle(f"{plan.scan.grid.kind} grid  ·  {counted(len(plan), 'sample')}  ·  about {hours[-1]:.2f} h")
@@ -45,4 +42,4 @@ def draw_plan(plan: Plan, path: Path) -> None:
         axes.set_ylabel(f"{axis.name} ({axis.unit})")
         axes.grid(alpha=0.4)
     axes.set_xlabel("time (h); limits are dashed")
-    save(figure, path)
+    return figure

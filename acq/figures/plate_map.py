@@ -1,17 +1,14 @@
 """The condition number over the room, and the angles that a schedule covers."""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from ..planning.plan import Plan
 from ..planning.plate_layout import plate_range
-from .saving import save
 
 
-def draw_plate_map(plan: Plan, path: Path) -> None:
+def draw_plate_map(plan: Plan) -> Figure:
     site, report = plate_range(plan.scan), plan.verdict["layout"]
     figure = Figure(figsize=(12, 5.5), layout="constrained")
     figure.suptitle(
@@ -44,4 +41,4 @@ def draw_plate_map(plan: Plan, path: Path) -> None:
         )
     polar.set(ylim=(0, 1.08), yticks=[], title="angles covered in the AUT frame")
     polar.legend(loc="center", fontsize=8)
-    save(figure, path)
+    return figure

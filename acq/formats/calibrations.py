@@ -24,6 +24,11 @@ Stored = TypeVar("Stored", ZoneCalibration, SynthesisFilter)
 
 
 def write_calibration(stored: ZoneCalibration | SynthesisFilter, path: str | PathLike[str]) -> None:
+    """Write `stored`, a zone's calibration or a synthesis filter, to the .h5 at `path`, for [calibration] to name.
+
+    >>> zone = er.calibrate(run.samples(), er.true_pattern(scan, step_deg=10), "30 mm")
+    >>> er.write_calibration(zone, "zone.h5")
+    """
     check_writable(Path(path))
     with replacing(Path(path)) as scratch, h5py.File(scratch, "w") as file:
         version = max((since for key, since in SINCE.items() if getattr(stored, key, None) is not None), default=1)

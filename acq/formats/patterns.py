@@ -92,7 +92,16 @@ def nearest_in(pattern: Pattern, name: str, freq_hz: Sequence[float]) -> tuple[P
 
 
 def write_pattern(pattern: Pattern, path: str | PathLike[str], *, components: str = "theta-phi") -> list[str]:
-    """Gives warnings of what the format could not hold. `components` may also be circular or ludwig3, in a .cut."""
+    """Write a pattern, and give warnings of what the format could not hold.
+
+    Args:
+        pattern: from `Result.pattern` or `read_pattern`.
+        path: its ending picks the format, such as .csv, .h5, .cut, .sph, .ffe, .ffs, .ffd or .msi.
+        components: "theta-phi", or in a .cut also "ludwig3" or "circular".
+
+    >>> er.write_pattern(result.pattern("10 deg"), "horn.csv")
+    []
+    """
     path, suffix = Path(path), Path(path).suffix.lower()
     check_output(path)
     if pattern.levels is not None and suffix not in HOLD_LEVELS:

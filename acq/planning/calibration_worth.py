@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +17,10 @@ from .calibration import LET_IT_PLACE, calibrated_reach
 from .layout import sufficient_step
 from .mountings import zone_radius
 from .plan import Plan, plan
+
+if TYPE_CHECKING:
+    from processing.patterns.pattern import Pattern
+
 
 GOOD_DB = -48.0  # the planner's own placement does better, even with a Yagi
 MOST_SAMPLES = 8000  # for each probe state; the time grows with them
@@ -102,3 +106,14 @@ def _states_and_mountings(planned: Plan) -> tuple[Array, list[tuple[Array, Array
     offset = mounting_offsets(Poses(aut[:, :3, 3], aut[:, :3, :3]))
     places, mounting = distinct_rows(offset.round(5) + 0.0)
     return probe[first, :3, :3], [(offset[row], aut[mounting == index, :3, :3]) for index, row in enumerate(places)]
+
+
+def worth_of(planned: Plan, antenna: "Pattern | None") -> CalibrationWorth:
+    """In mid-band."""
+    freq_hz = planned.scan.file.sweep.to_sweep().freq_hz
+    middle_hz = float(freq_hz[len(freq_hz) // 2])
+    if antenna is None:
+        return CalibrationWorth(planned, middle_hz)
+    from processing.calibrated.known import far_field_of
+
+    return CalibrationWorth(planned, middle_hz, far_field_of(antenna, middle_hz))

@@ -1,12 +1,15 @@
 """A plan is data: every sample of a scan, in order, checked before anything moves."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from drivers.rigs.rig import Rig
 from drivers.rigs.transforms import Array
+from processing.notebook.cards import band, card, span
+from processing.notebook.drawing import File, draw
+from processing.wording import counted
 
 from ..scanfile.scan import Scan
 from ..store.records import run_bytes
@@ -29,12 +32,24 @@ from .stages import coarse_to_fine
 from .states import settle_s, state_warnings
 from .wiring import Hookup, hook_up
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from processing.patterns.pattern import Pattern
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
-    """Sample i is taken on `channel[i]` with the axes at `values[i]`, and should take `seconds[i]`.
+    """Every sample of a scan, in order. `plan` makes it; of its attributes, only those named here are kept.
 
-    At each stop the channels take turns, and on each channel the antenna's states do.
+    Sample i is taken on `channel[i]` with the axes at `values[i]`, in metres and degrees, and should take
+    `seconds[i]`. At each stop the channels take turns, and on each channel the antenna's states do.
+    `warnings` lists what may spoil the scan.
+
+    >>> planned = er.plan(scan)
+    >>> planned.summary()["sampling"], planned.forecast("office")["treatment"]
+    ('sufficient', 'none')
+    >>> figure = planned.plot()
     """
 
     scan: Scan
@@ -53,7 +68,7 @@ class Plan:
         return len(self.values)
 
     def __repr__(self) -> str:
-        return f"<Plan: {len(self)} samples in {self.seconds.sum():.0f} s>"
+        return f"<Plan: {counted(len(self), 'sample')} in {self.seconds.sum():.0f} s>"
 
     @property
     def per_stop(self) -> int:
@@ -101,9 +116,42 @@ class Plan:
             "warnings": list(self.warnings),
         }
 
+    def forecast(self, room: str) -> dict[str, Any]:
+        """The error level to expect in a "chamber", "semi", "hall" or "office", as `plan --room` gives it."""
+        from .forecast import forecast
+        from .room_kinds import room_kind
+
+        return forecast(self, room_kind(room))
+
+    def as_calibration(self, antenna: "Pattern | None" = None) -> dict[str, Any]:
+        """What the scan is worth as a zone's calibration with the known `antenna`, as `plan --antenna` gives it."""
+        from .calibration_worth import worth_of
+
+        worth = worth_of(self, antenna)
+        return worth.summary() | {"warnings": worth.warnings}
+
+    def plot(self, path: File | None = None) -> "Figure":
+        """The probe's path and each axis over time, or a map for plates. It is saved at any `path`."""
+        return draw(self, path)
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "scan": f"{self.scan.grid.kind} grid, {rig_name(self.scan)} rig",
+            "samples": f"{len(self)}, in about {self.seconds.sum() / 60:,.1f} min",
+            "band": band(self.scan.file.sweep.to_sweep().freq_hz),
+            "states": ", ".join(self.scan.states),
+            "sampling": self.verdict.get("sampling"),
+        }
+        facts |= {f"axis {one.name}": span(self.values[:, i], f" {one.unit}") for i, one in enumerate(self.rig.axes)}
+        return card(f"Plan of {self.scan.file.name or self.scan.document.name}", facts, warnings=self.warnings)
+
 
 def plan(scan: Scan, *, _stops: Array | None = None, _real: bool = False) -> Plan:
-    """Lay out, order and check a scan. Raises InputError if the rig cannot do it safely."""
+    """Lay out, order and check a `scan`, as `echorange plan` does. Raises InputError if the rig cannot do it safely.
+
+    >>> len(er.plan(scan)) == len(run.samples())
+    True
+    """
     hookup = hook_up(scan, axis_sections(scan), load=_real)  # only real instruments need a lab's own drivers
     of_states = state_warnings(scan, hookup)
     if levels_only := is_levels_only(scan, hookup):

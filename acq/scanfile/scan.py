@@ -41,7 +41,13 @@ class ScanFile(SetupFile):
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """A checked scan file, to hand to `plan` or `run`."""
+    """A checked scan file from `load_scan`, to hand to `plan`, `check` or `run`.
+
+    `states` names the antenna's states, and `method` the echo method that the scan was laid out for.
+
+    >>> scan.states, scan.method
+    ((), 'auto')
+    """
 
     document: Document = field(repr=False)
     file: ScanFile = field(repr=False)
@@ -63,6 +69,11 @@ class Scan:
 
 
 def load_scan(path: str | PathLike[str]) -> Scan:
+    """Read and check the scan file at `path`. Raises InputError, with the line and the cure, for what is wrong in it.
+
+    >>> er.load_scan("scan.toml").grid.kind
+    'spherical'
+    """
     return parse_scan(Document.read(Path(path)))
 
 

@@ -8,12 +8,12 @@ from pydantic import AfterValidator, BeforeValidator
 from processing.units import ANGLE as ANGLE
 from processing.units import FREQUENCY as FREQUENCY
 from processing.units import LENGTH as LENGTH
+from processing.units import LEVEL as LEVEL
 from processing.units import Dimension as Dimension
 
 BANDWIDTH = Dimension("bandwidth", FREQUENCY.units, "kHz")
 TIME = Dimension("time", {"s": 1.0, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}, "s")
 DELAY = Dimension("delay", TIME.units, "ns", (0, 1e-3))
-LEVEL = Dimension("level", {"dB": 1.0}, "dB")
 POWER = Dimension("power", {"dBm": 1.0}, "dBm")
 SHARE = Dimension("share", {"of 1": 1.0, "%": 0.01}, "%", (0, 1.0001))
 AREA = Dimension("area", {"m2": 1.0, "cm2": 1e-4}, "m2")

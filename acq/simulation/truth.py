@@ -1,6 +1,5 @@
 """The far fields that a perfect measurement of the simulated antennas would give."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -13,6 +12,7 @@ from processing.patterns.far_field import FarField
 from processing.patterns.metrics import measure
 from processing.patterns.pattern import Pattern, angle_grid, check_size
 from processing.sampling import wavenumber
+from processing.units import Amount, Amounts, degrees, hertz
 from sim.dipoles import Dipoles
 
 from ..scanfile.scan import Scan
@@ -23,20 +23,28 @@ from .antennas import true_aut, true_probe
 def true_pattern(
     scan: Scan,
     *,
-    freq_hz: float | Sequence[float] | None = None,
-    step_deg: float | None = 2.0,
+    freq_hz: Amounts | None = None,
+    step_deg: Amount | None = 2.0,
     probe: bool = False,
     state: str | None = None,
 ) -> Pattern:
-    """The far field of the simulated AUT, or of the simulated probe, alone in free space.
+    """The far field of a simulated antenna, alone in free space, as `echorange truth` writes it.
 
-    With None for its step, that follows the beam at the highest frequency.
+    Args:
+        scan: whose [sim] describes the antenna.
+        freq_hz: in hertz; by default the sweep's.
+        step_deg: in degrees. With None, it follows the beam at the highest frequency.
+        probe: the simulated probe's pattern, not the AUT's.
+        state: the antenna's state, if it has several.
+
+    >>> er.true_pattern(scan, freq_hz="2.45 GHz", step_deg="30 deg")
+    <Pattern: 7 θ by 12 φ at 2.45 GHz>
     """
-    frequencies = scan.file.sweep.to_sweep().freq_hz if freq_hz is None else np.unique(freq_hz).astype(float)
+    frequencies = scan.file.sweep.to_sweep().freq_hz if freq_hz is None else np.unique(hertz(freq_hz)).astype(float)
     if step_deg is None:
         far_field = _far_field(_antenna(scan, probe, state), float(frequencies.max()))
         step_deg = fitting_step(far_field, measure(far_field)[0], len(frequencies))
-    return sample_truth(scan, frequencies, *angle_grid(step_deg), probe=probe, state=state)
+    return sample_truth(scan, frequencies, *angle_grid(degrees(step_deg)), probe=probe, state=state)
 
 
 def sample_truth(

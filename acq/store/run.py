@@ -5,15 +5,19 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import h5py
 import numpy as np
 
 from drivers.troubles import trouble
 from processing.drift import Drift
+from processing.notebook.cards import band, card
+from processing.notebook.drawing import File
+from processing.notebook.exchange import network, row_at
 from processing.samples import Samples, at_frequency, frequency_index
 from processing.setup import Setup
+from processing.units import Amount, hertz
 from processing.wording import counted
 
 from ..errors import InputError
@@ -22,13 +26,29 @@ from ..states import state_called, state_index
 from .header import Header
 from .records import Array, Event, intact, latest, state_of, to_events, to_samples
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from skrf import Network
+    from xarray import Dataset
+
+
 ABRUPT_DRIFT = 0.2
 BLOCK_BYTES = 32 * 2**20
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """A run file. Samples are read from it when asked for, so it may still be growing."""
+    """A run file, from `run` or `load_run`. Samples are read from it when asked for, so it may still be growing.
+
+    Attributes:
+        path: the file. A run serves wherever its path does.
+        freq_hz: the frequencies that the analyser set, in hertz.
+
+    >>> run.samples("3 GHz").values.shape[1], run.warnings()
+    (1, [])
+    >>> run.to_network(0).nports
+    2
+    """
 
     path: Path
     _header: Header
@@ -48,16 +68,19 @@ class Run:
         return self._header.states
 
     def setup(self) -> Setup:
+        """What its scan file said of the antenna, the probe and the room."""
         return build_setup(read_setup_sections(self._header.scan), self._header.scan)
 
-    def samples(self, freq_hz: float | None = None, *, correct_drift: bool = True, state: str | None = None) -> Samples:
+    def samples(
+        self, freq_hz: Amount | None = None, *, correct_drift: bool = True, state: str | None = None
+    ) -> Samples:
         """Every sample whose checksum holds, at one frequency or all. Of a point taken again, the latest.
 
         If the run has several states, `state` must name one.
         """
         blocks = self._blocks(self._latest(state), state, correct_drift)
         if freq_hz is not None:
-            blocks = (at_frequency(block, frequency_index(self.freq_hz, freq_hz)) for block in blocks)
+            blocks = (at_frequency(block, frequency_index(self.freq_hz, hertz(freq_hz))) for block in blocks)
         return Samples.concatenate(list(blocks))
 
     def _rows(self, state: str | None) -> Iterator[Array]:
@@ -98,6 +121,7 @@ class Run:
         return Drift.from_visits(rows["time_s"], rows["sitting"], rows["point"], rows["trace"][:, 0])
 
     def events(self) -> list[Event]:
+        """What happened during the scan, such as warnings, alerts and retries."""
         rows = np.concatenate(list(read_rows(self.path, "events")))
         return to_events(rows)
 
@@ -125,10 +149,46 @@ class Run:
         return warnings
 
     def __repr__(self) -> str:
-        return f"<Run {self.path}>"
+        return f"<Run {self.path} at {band(self.freq_hz)}>"
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def _repr_html_(self) -> str:
+        about = self._header.about()
+        facts = {name: about[name] for name in ("name", "notes", "started")} | {
+            "instruments": {"sim": "simulated", "emulate": "emulated"}.get(about["mode"], about["mode"]),
+            "samples planned": len(self._header.planned_channel),
+            "band": band(self.freq_hz),
+            "parameters": ", ".join(self._header.parameters),
+            "states": ", ".join(self.states),
+        }
+        return card(f"Run {self.path}", facts, warnings=self.warnings())
+
+    def plot(self, path: File | None = None, *, freq_hz: Amount | None = None, state: str | None = None) -> "Figure":
+        """The samples of one `state` as `Samples.plot` draws them. Only that frequency is held in memory."""
+        chosen = float(self.freq_hz[len(self.freq_hz) // 2]) if freq_hz is None else freq_hz
+        return self.samples(chosen, state=state).plot(path)
+
+    def to_xarray(self, *, state: str | None = None) -> "Dataset":
+        """The samples of one `state`, as `Samples.to_xarray` gives them."""
+        return self.samples(state=state).to_xarray()
+
+    def to_network(self, index: int, *, state: str | None = None) -> "Network":
+        """Every parameter of `samples(state=state)[index]` as it was read, with no drift taken out, for scikit-rf."""
+        seqs = self._latest(state)
+        seq = seqs[row_at(index, len(seqs))]
+        (trace,) = np.concatenate([rows["trace"][rows["seq"] == seq] for rows in self._rows(state)])
+        traces = dict(zip(self._header.parameters, trace, strict=True))
+        return network(self.freq_hz, traces, f"sample {seq}", self._header.levels_only)
 
 
 def load_run(path: str | PathLike[str]) -> Run:
+    """Open the run file at `path`, finished or not.
+
+    >>> er.load_run("horn.h5")
+    <Run horn.h5 at 3 GHz>
+    """
     with open_run(Path(path)) as file:
         return Run(Path(path), Header.read(file, str(path)))
 

@@ -10,7 +10,19 @@ POLL_S = 0.02
 
 
 class SerialLink(Link):
-    """A serial port, 8N1, held exclusively."""
+    """A serial port, 8N1, held exclusively from `open` to `close`.
+
+    Args:
+        name: the instrument's, for messages.
+        address: the port, as "COM3" or "/dev/ttyUSB0".
+        timeout_s: for a whole read, in seconds.
+        baud: bits per second.
+        rts_cts: use the hardware handshake.
+        rts, dtr: the levels of those lines.
+
+    >>> er.SerialLink("table", "COM3", 3.0, baud=115200).is_open
+    False
+    """
 
     def __init__(
         self,

@@ -4,7 +4,24 @@ from .link import Link
 
 
 class SocketLink(Link):
-    """TCP to `host` or `host:port`."""
+    """A TCP connection.
+
+    Args:
+        name: the instrument's, for messages.
+        address: `host` or `host:port`.
+        timeout_s: for a whole read, in seconds.
+        default_port: for an address without one.
+
+    >>> import socket
+    >>> with socket.create_server(("127.0.0.1", 0)) as server:
+    ...     link = er.SocketLink("table", "127.0.0.1", 3.0, default_port=server.getsockname()[1])
+    ...     link.open()
+    ...     with server.accept()[0] as table:
+    ...         table.sendall(b"12.5\\n")
+    ...         link.number(link.read_line())
+    12.5
+    >>> link.close()
+    """
 
     def __init__(self, name: str, address: str, timeout_s: float, *, default_port: int) -> None:
         super().__init__(name, address, timeout_s)

@@ -6,7 +6,17 @@ from .link import Link
 
 
 class VisaLink(Link):
-    """Any VISA resource that speaks in lines. It opens the one address and never searches for others."""
+    """Any VISA resource that speaks in lines. It opens the one address and never searches for others.
+
+    Args:
+        name: the instrument's, for messages.
+        address: the resource, as "GPIB0::16::INSTR".
+        timeout_s: for a whole read, in seconds.
+        library: "@py" for pyvisa-py, or "" for the vendor's VISA.
+
+    >>> er.VisaLink("analyser", "GPIB0::16::INSTR", 3.0).is_open
+    False
+    """
 
     # pyvisa-py reports some failures as a bare Exception.
     _failures = (Exception,)

@@ -27,6 +27,7 @@ from ..setup import Setup
 from ..transforms.choose import EXACT_RINGS
 from ..transforms.modal import QUICK_DENSE_ORDER
 from ..transforms.outcome import Outcome
+from ..units import Amounts, hertz
 from ..waves.coupling import coupling
 from ..waves.modes import Modes, expected_amplitude
 from .method import Calibrated
@@ -36,9 +37,23 @@ SAME_POSE = 0.02  # radians of phase, or of angle
 
 
 def synthesis_filter(
-    poses: Poses, freq_hz: Array, setup: Setup, *, disc: bool = False, noise_db: float = -110
+    poses: Poses, freq_hz: Array | Amounts, setup: Setup, *, disc: bool = False, noise_db: float = -110
 ) -> SynthesisFilter:
-    """The weights of least error over the region, damped for samples with noise `noise_db` below their RMS."""
+    """The weights that make a plane wave of a scan, as `echorange filter` finds them, for `Setup(synthesis=…)`.
+
+    Args:
+        poses: the probe's, in the AUT frame.
+        freq_hz: the frequencies, in hertz.
+        setup: its probe, and the AUT's sphere as the region to fill.
+        disc: fill a disc in the plane z = 0, not a volume.
+        noise_db: the expected noise against the RMS sample, for which the weights are damped.
+
+    >>> samples = run.samples()
+    >>> poses = samples.probe.seen_from(samples.aut.position, samples.aut.rotation)
+    >>> er.synthesis_filter(poses, ["3 GHz"], run.setup()).radius
+    0.03
+    """
+    freq_hz = np.atleast_1d(np.asarray(hertz(freq_hz), float))
     if setup.aut_radius is None:
         raise DataError("synthesis needs the size of the region to fill with a plane wave; give [aut] radius")
     radius, top_k = setup.aut_radius + float(length(np.array(setup.aut_center))), wavenumber(max(freq_hz))

@@ -28,6 +28,7 @@ from ..transforms.modal import dense_order
 from ..transforms.normal_equations import NormalEquations
 from ..transforms.outcome import Outcome
 from ..transforms.uncertainty import DRAWS, variance_from_matrix
+from ..units import Amount, metres
 from ..waves.modes import Modes
 from ..wording import counted, too_wide
 from .antenna_fit import AntennaFit
@@ -50,21 +51,30 @@ MISFIT = (
 )
 
 
-def calibrate(samples: Samples, antenna: Pattern, radius: float, *, order: int | None = None) -> ZoneCalibration:
-    """`antenna` is the true pattern of the antenna that was scanned, which reaches `radius` from its frame's origin.
+def calibrate(samples: Samples, antenna: Pattern, radius: Amount, *, order: int | None = None) -> ZoneCalibration:
+    """Find the field in the test zone, as `echorange calibrate --antenna` does. It is what `Setup(zone=…)` takes.
 
-    That origin is the room's, or lies off it on one or more mountings, which make the zone so much larger.
+    Args:
+        samples: of a known antenna, which turns while the probe stays put. Its frame's origin is the room's, or
+            lies off it on one or more mountings, which make the zone so much larger.
+        antenna: its true pattern.
+        radius: how far it reaches from its frame's origin, in metres.
+        order: the highest degree of the zone's modes; by default what its size needs.
+
+    >>> zone = er.calibrate(run.samples(), er.true_pattern(scan, step_deg=10), "30 mm")
+    >>> zone.radius
+    0.03
     """
-    top_k = wavenumber(samples.freq_hz.max())
+    top_k, radius_m = wavenumber(samples.freq_hz.max()), metres(radius, "radius")
     mounting, offsets = _mountings(samples.aut, top_k)
-    reach = radius + float(length(offsets).max())
+    reach = radius_m + float(length(offsets).max())
     order = order or _order_for(top_k * reach)
     if order > HIGHEST_ZONE_ORDER:
         raise DataError(
             f"a zone of radius {reach:g} m is {too_wide(top_k * reach, HIGHEST_ZONE_ORDER, _order_for)}; "
             "make it smaller"
         )
-    own = Modes.up_to(min(order, _order_for(top_k * radius)) if offsets.any() else order)
+    own = Modes.up_to(min(order, _order_for(top_k * radius_m)) if offsets.any() else order)
     if resolved_order(antenna) < own.order:
         step = 180 / (own.order + 1)
         raise DataError(f"the antenna's pattern is too coarse for this zone; give it in steps of {step:.3g}° or less")

@@ -1,14 +1,15 @@
 """From samples or a pattern to what is seen of the antenna."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import decibels
 from ..errors import DataError
+from ..notebook.cards import band, card, number, of_state
+from ..notebook.drawing import File, draw
 from ..patterns.export_step import fitting_step
 from ..patterns.metrics import measure
 from ..patterns.pattern import Pattern, check_size, stack
@@ -17,14 +18,29 @@ from ..result import FrequencyResult
 from ..samples import Readings, Samples, frequency_index, readings_at
 from ..setup import Setup
 from ..solver import chosen_columns, process
+from ..units import Amount, Amounts, degrees, hertz, metres
 from ..wording import warnings_over
 from .scanned_plane import plane_model
 from .sight import USUAL_ERROR_DB, Choices, Sight
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Inside:
-    """The aperture field, the elements and the currents at each frequency. `method` is None for a pattern."""
+    """The aperture field, the elements and the currents at each frequency. `look_inside` makes it.
+
+    Attributes:
+        method: that treated the samples, or None for a pattern.
+        frequencies: what is seen at each, with places in metres in the AUT frame.
+        state: of the antenna, if the samples name one.
+
+    >>> inside = er.look_inside(result.pattern(10), run.setup(), facing="+z")
+    >>> inside.at("3 GHz").aperture.facing
+    '+z'
+    >>> figure = inside.plot()
+    """
 
     method: str | None
     frequencies: tuple[Sight, ...]
@@ -35,10 +51,12 @@ class Inside:
     def warnings(self) -> list[str]:
         return warnings_over([(sight.freq_hz, sight.warnings) for sight in self.frequencies])
 
-    def at(self, freq_hz: float) -> Sight:
-        return self.frequencies[frequency_index(np.array([sight.freq_hz for sight in self.frequencies]), freq_hz)]
+    def at(self, freq_hz: Amount) -> Sight:
+        """One frequency's `aperture`, `elements` and `currents`."""
+        available = np.array([sight.freq_hz for sight in self.frequencies])
+        return self.frequencies[frequency_index(available, hertz(freq_hz))]
 
-    def pattern(self, step_deg: float | None = 2.0, distance_m: float | None = None) -> Pattern:
+    def pattern(self, step_deg: Amount | None = 2.0, distance_m: Amount | None = None) -> Pattern:
         """Without the regions that were taken out. At a `distance_m` it is r·E·exp(+jkr), less its radial part.
 
         With None for its step, that follows the narrowest beam.
@@ -46,9 +64,10 @@ class Inside:
         if step_deg is None:
             fields = [sight._far_field for sight in self.frequencies]
             step_deg = min(fitting_step(field, measure(field)[0], len(fields)) for field in fields)
-        theta, phi = self.frequencies[0]._far_field.grid(step_deg)
+        theta, phi = self.frequencies[0]._far_field.grid(degrees(step_deg))
         check_size(len(self.frequencies), theta, phi)
-        whole = stack([sight._at_distance(distance_m).sample(theta, phi) for sight in self.frequencies])
+        distance = metres(distance_m, "distance_m")
+        whole = stack([sight._at_distance(distance).sample(theta, phi) for sight in self.frequencies])
         return replace(whole, is_gain=self._is_gain)
 
     def summary(self) -> dict[str, Any]:
@@ -57,25 +76,63 @@ class Inside:
         frequencies = [sight._as_json() for sight in self.frequencies]
         return named | {"method": self.method, "warnings": self.warnings, "frequencies": frequencies}
 
+    def __repr__(self) -> str:
+        return f"<Inside at {band([sight.freq_hz for sight in self.frequencies])}{of_state(self.state)}>"
+
+    def _repr_html_(self) -> str:
+        rows = [*map(_in_brief, self.frequencies)]
+        return card("Inside the antenna", {"state": self.state, "method": self.method}, rows, self.warnings)
+
+    def plot(
+        self, path: File | None = None, *, freq_hz: Amount | None = None, view: str | None = None, bare: bool = False
+    ) -> "Figure":
+        """The `view` "field", "elements" or "currents" at `freq_hz`: by default the first two, in mid-band.
+
+        A `path` gets the picture, without heading and notes if `bare`, or as .csv or .xlsx the command's table.
+        """
+        return draw(self, path, freq_hz=freq_hz, view=view, bare=bare)
+
+
+def _in_brief(sight: Sight) -> dict[str, str]:
+    aperture = sight.aperture
+    row = {
+        "GHz": f"{sight.freq_hz / 1e9:.6g}",
+        "plane": f"{aperture.facing} at {number(aperture.plane_m * 1e3)} mm",
+        "resolution (mm)": " by ".join(number(size * 1e3) for size in aperture.resolution_m if size),
+    }
+    for fault in ("dead", "detuned"):
+        row[f"{fault} elements"] = ", ".join(str(one.number) for one in sight.elements or () if one.status == fault)
+    return row
+
 
 def look_inside(
     source: Samples | Pattern,
     setup: Setup,
     *,
     method: str = "auto",
-    freq_hz: float | Sequence[float] | None = None,
+    freq_hz: Amounts | None = None,
     facing: str | None = None,
-    plane_m: float | None = None,
+    plane_m: Amount | None = None,
     box_m: ArrayLike | None = None,
     without_m: ArrayLike = (),
 ) -> Inside:
-    """The antenna's own field, after `process` has treated any samples by `method`.
+    """The antenna's own field, as `echorange aperture` finds it. Lengths are in metres, in the AUT frame.
 
-    The plane is `facing` "+z", "-x" or the like (default: the beam's side), at `plane_m` along that axis (default:
-    through the AUT's centre). `box_m` are the three sizes of the currents' box about that centre. `without_m` lists
-    regions whose radiation is taken out first, each as [[x, x], [y, y], [z, z]].
+    Args:
+        source: samples, which `process` first treats by `method`, or a pattern.
+        setup: with `elements`, their excitations are found too.
+        freq_hz: one frequency or several; by default all.
+        facing: the plane's side, as "+z" or "-x"; by default the beam's.
+        plane_m: its place along that axis; by default through the AUT's centre.
+        box_m: the three sizes of the currents' box about that centre.
+        without_m: regions whose radiation is taken out first, each as [[x, x], [y, y], [z, z]].
+
+    >>> inside = er.look_inside(result.pattern(10), run.setup(), facing="+z", plane_m="20 mm")
+    >>> inside.summary()["frequencies"][0]["plane_m"]
+    0.02
     """
-    choices = Choices(facing=facing, plane_m=plane_m, box_m=box_m, without_m=without_m)
+    lengths = {"plane_m": plane_m, "box_m": box_m, "without_m": without_m}
+    choices = Choices(facing=facing, **{name: metres(given, name) for name, given in lengths.items()})
     columns = chosen_columns(source.freq_hz, freq_hz)
     if isinstance(source, Pattern):
         if method != "auto":

@@ -20,8 +20,11 @@ class Comparison:
 def error_level(pattern: Pattern, reference: Pattern) -> float:
     """Largest |s·E − E_ref| over the largest |E_ref|, in dB, with s one fitted complex factor.
 
-    Directions and components that are valid in both patterns count, and the worst frequency is returned.
-    If either has levels only, the total levels are compared.
+    Directions and components that are valid in both `pattern` and `reference` count, and the worst frequency is
+    returned. If either has levels only, the total levels are compared.
+
+    >>> er.error_level(result.pattern(10), er.true_pattern(scan, step_deg=10)) < -50
+    True
     """
     return max(row.error_db for row in compare(pattern, reference))
 

@@ -5,14 +5,24 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import DataError
 from ..geometry.polarisation import Polarisation
+from ..notebook.cards import band, card, span
+from ..notebook.drawing import File, draw
+from ..notebook.exchange import dataset
 from ..quantity import Unit
 from ..samples import frequency_index
+from ..units import Amount, hertz
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from xarray import Dataset
+
 
 FINEST_STEP_DEG = 0.01
 MOST_VALUES = 100_000_000
@@ -22,11 +32,20 @@ MOST_VALUES = 100_000_000
 class Pattern:
     """r·E·exp(+jkr) in the AUT frame, with phase referred to its origin.
 
-    `e_theta`, `e_phi` and `valid` are shaped (frequency, θ, φ). A component that was not measured is NaN,
-    and `valid` is False where the scan does not support the value. If `is_gain`, |E|² is gain.
-    A pattern that was measured without phase has neither component, but only `levels`: |E|, in the same shape.
-    If `is_eirp`, |E|² is the EIRP in milliwatts. `polarisations` says that 1 or 2 were measured, if that is known.
-    Levels of Eθ or Eφ alone have a `pol_deg` of 0 or 90.
+    Args:
+        freq_hz, theta_deg, phi_deg: the grid, as arrays in hertz and degrees.
+        e_theta, e_phi: complex, shaped (frequency, θ, φ). A component that was not measured is NaN.
+        valid: in the same shape, and False where the scan does not support the value.
+        is_gain, is_eirp: |E|² is gain, or the EIRP in milliwatts.
+        levels: |E|, of a pattern that was measured without phase and so has neither component.
+        polarisations: 1 or 2 were measured, if that is known.
+        pol_deg: 0 or 90, for levels of Eθ or Eφ alone.
+
+    >>> pattern = result.pattern("5 deg")
+    >>> pattern.at("3 GHz")
+    <Pattern: 37 θ by 72 φ at 3 GHz>
+    >>> pattern.magnitude.shape
+    (1, 37, 72)
     """
 
     freq_hz: Array
@@ -46,9 +65,9 @@ class Pattern:
         if {self.e_theta.shape, self.e_phi.shape, self.valid.shape, getattr(self.levels, "shape", shape)} != {shape}:
             raise DataError(f"e_theta, e_phi, valid and any levels must be shaped (frequency, theta, phi) = {shape}")
 
-    def at(self, freq_hz: float) -> Pattern:
+    def at(self, freq_hz: Amount) -> Pattern:
         """The pattern at one of its frequencies."""
-        return self._select(np.array([frequency_index(self.freq_hz, freq_hz)]))
+        return self._select(np.array([frequency_index(self.freq_hz, hertz(freq_hz))]))
 
     def _select(self, keep: Array) -> Pattern:
         arrays = {name: getattr(self, name) for name in ("freq_hz", "e_theta", "e_phi", "valid", "levels")}
@@ -90,7 +109,29 @@ class Pattern:
         return np.hypot(np.abs(np.nan_to_num(self.e_theta)), np.abs(np.nan_to_num(self.e_phi)))
 
     def __repr__(self) -> str:
-        return "<Pattern: {} frequencies, {} θ by {} φ>".format(*self.valid.shape)
+        return f"<Pattern: {len(self.theta_deg)} θ by {len(self.phi_deg)} φ at {band(self.freq_hz)}>"
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "band": band(self.freq_hz),
+            "θ": f"{span(self.theta_deg, '°')} ({len(self.theta_deg)})",
+            "φ": f"{span(self.phi_deg, '°')} ({len(self.phi_deg)})",
+            "valid": f"{self.valid.mean():.0%}" if self.valid.size else None,
+            "|E|²": {"gain": "gain", "eirp": "EIRP in mW", None: "relative"}[self._unit],
+            "phase": "not measured" * (self.levels is not None),
+        }
+        return card("Pattern", facts)
+
+    def plot(self, path: File | None = None, **options: Any) -> Figure:
+        """As `echorange.plot` draws it, with the same keywords."""
+        return draw(self, path, **options)
+
+    def to_xarray(self) -> Dataset:
+        """`e_theta` and `e_phi`, or else `levels`, and `valid`, over `freq_hz`, `theta_deg` and `phi_deg`."""
+        axes = {name: getattr(self, name) for name in ("freq_hz", "theta_deg", "phi_deg")}
+        held = ("e_theta", "e_phi", "valid") if self.levels is None else ("levels", "valid")
+        marks = {name: getattr(self, name) for name in ("is_gain", "is_eirp", "polarisations", "pol_deg")}
+        return dataset({name: (tuple(axes), getattr(self, name)) for name in held}, axes, **marks)
 
 
 def of_levels(freq_hz: Array, theta_deg: Array, phi_deg: Array, levels: Array, is_gain: bool = False) -> Pattern:

@@ -20,7 +20,13 @@ POOR_FIT_DB = -30
 
 
 class PatternProbe:
-    """`pattern` is what the probe transmits, with boresight along its z axis and polarisation along x."""
+    """A probe of any kind. `pattern` is what it transmits, with boresight along its z axis and polarisation along x.
+
+    It must cover the front half of the sphere at least, within 2 % of each frequency that is processed.
+
+    >>> probe = er.PatternProbe(er.true_pattern(scan, step_deg=10, probe=True))
+    >>> setup = er.Setup(aut_radius="30 mm", probe=probe)
+    """
 
     def __init__(self, pattern: Pattern) -> None:
         if min(len(pattern.theta_deg), len(pattern.phi_deg)) < 4:

@@ -1,12 +1,14 @@
 """The open-ended rectangular waveguide."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..directions import X, Y
 from ..errors import DataError
 from ..sampling import SPEED_OF_LIGHT
+from ..units import LENGTH, Amount, parse_fields
 from .dipoles import ProbeDipoles
 
 
@@ -15,10 +17,20 @@ class WaveguideProbe:
     """The TE10 field across an open end of inner `width` (broad wall) and `height`, in metres.
 
     The height defaults to half the width, and the width to that of a guide used at mid-band.
+
+    >>> er.WaveguideProbe(width="0.9 in", height="0.4 in")
+    WaveguideProbe(width=0.02286, height=0.01016)
     """
 
     width: float | None = None
     height: float | None = None
+
+    if TYPE_CHECKING:
+
+        def __init__(self, *, width: Amount | None = None, height: Amount | None = None) -> None: ...
+
+    def __post_init__(self) -> None:
+        parse_fields(self, LENGTH, "width", "height")
 
     def dipoles(self, freq_hz: float) -> ProbeDipoles:
         wavelength = SPEED_OF_LIGHT / freq_hz

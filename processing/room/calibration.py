@@ -15,8 +15,20 @@ from .probes import probe_fields
 
 
 def calibrate_blind(samples: Samples, setup: Setup) -> ZoneCalibration:
-    """The highest frequency comes first. It sets the zone's degree, and is the likeliest to be refused."""
+    """Find the field in the test zone with an antenna that is not known, as `echorange calibrate` does.
+
+    Args:
+        samples: whole spheres of one antenna on several mountings, with a probe that stays put.
+        setup: with the antenna's radius in metres, and the probe.
+
+    >>> text = Path("scan.toml").read_text().replace("both_sides = true", "mountings = 3")
+    >>> _ = Path("mounted.toml").write_text(text)
+    >>> mounted = er.run(er.load_scan("mounted.toml"), "mounted.h5", sim=True)
+    >>> er.calibrate_blind(mounted.samples(), mounted.setup()).residual_db < -40
+    True
+    """
     found, residual, top = dict[int, tuple[Array, Array, Array]](), 0.0, None
+    # The highest frequency comes first. It sets the zone's degree, and is the likeliest to be refused.
     for column in np.argsort(-samples.freq_hz).tolist():
         fit = BlindFit(Scene.of(readings_at(samples, column), setup, "auto"))
         top = top or fit

@@ -1,4 +1,3 @@
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +7,7 @@ from matplotlib.image import imread
 
 import acq
 from processing import process
-from tests.helpers import ROOT, SCANS, simulate, true_error, write_scan
+from tests.helpers import SCANS, simulate, true_error, write_scan
 
 # Error level that each shipped scan must reach against the simulator's truth.
 SHIPPED = {
@@ -143,11 +142,3 @@ def test_demo_leaves_a_run_and_a_report_and_spares_an_earlier_one(cli, tmp_path,
 def test_planning_loads_no_heavy_library():
     code = "import sys, acq.cli.planning; print([*{'numba', 'scipy', 'h5py', 'matplotlib'} & set(sys.modules)])"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"
-
-
-@pytest.mark.slow
-def test_the_python_example_in_the_docs_runs(tmp_path, monkeypatch):
-    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)[1]
-    (tmp_path / "example.py").write_text(example.replace("scans/", f"{SCANS.as_posix()}/"), encoding="utf-8")
-    subprocess.run([sys.executable, "example.py"], cwd=tmp_path, check=True)
-    assert {"horn.csv", "horn.png"} < {path.name for path in tmp_path.iterdir()}
