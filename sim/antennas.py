@@ -43,16 +43,6 @@ def yinusa_probe() -> Dipoles:
     return _two_layers(x, y, taper, LIGHT_SPEED / YINUSA_HZ / 4, flare=0 * x)
 
 
-def waveguide(width: float, height: float, freq_hz: float) -> Dipoles:
-    """The TE10 aperture field, with the wave impedance it has at `freq_hz`."""
-    (u, along_u), (v, along_v) = np.polynomial.legendre.leggauss(5), np.polynomial.legendre.leggauss(8)
-    x, y = np.tile(u, 8) * height / 2, np.repeat(v, 5) * width / 2
-    weight = (np.tile(along_u, 8) * np.repeat(along_v, 5) * np.cos(np.pi * y / width))[:, None]
-    admittance = np.sqrt(max(0.0, 1 - (LIGHT_SPEED / freq_hz / (2 * width)) ** 2))
-    weight /= weight.sum() * (1 + admittance)
-    return Dipoles.of(np.column_stack([x, y, 0 * x]), electric=admittance * weight * X, magnetic=weight * Y)
-
-
 def random_antenna(radius: float, rng: np.random.Generator, count: int = 30) -> Dipoles:
     """Electric and magnetic dipoles of any direction and phase, scattered through a sphere."""
     electric, magnetic = (rng.normal(size=(2, count, 3, 2)) @ [1, 1j]) / np.sqrt(8 * count)

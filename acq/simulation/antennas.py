@@ -12,6 +12,7 @@ from processing.setup import Elements
 from sim import antennas
 from sim.dipoles import LIGHT_SPEED, Dipoles
 from sim.ringing import Antenna, resonant, steady
+from sim.waveguide import waveguide
 from sim.wires import WIRE_ANTENNAS, wire_antenna
 
 from ..formats.patterns import parse_pattern
@@ -102,10 +103,12 @@ def efficiency_of(scan: Scan, state: int) -> float | None:
     return _aut_in(scan, state)[0].efficiency
 
 
-def true_probe(scan: Scan) -> Antenna:
-    """Without [sim.probe] and probe_pattern, the probe is truly what [probe] says it is."""
+def true_probe(scan: Scan, top_hz: float = 0.0) -> Antenna:
+    """Without [sim.probe] and probe_pattern, it is truly what [probe] says, over the sweep and up to `top_hz`."""
     section = scan.file.sim
-    probe = _antenna(scan, section.probe, None, ("sim", "probe")) if section.probe else steady(_declared(scan), 0)
+    probe = (
+        _antenna(scan, section.probe, None, ("sim", "probe")) if section.probe else steady(_declared(scan, top_hz), 0)
+    )
     if section.probe_pattern is None:
         return probe
     level, rng = amplitude(section.probe_pattern), np.random.default_rng([section.seed, 5])
@@ -173,11 +176,12 @@ def _from_pattern(scan: Scan, name: str, key: Key) -> Dipoles:
     return Dipoles.of(fitted.position, fitted.electric, -fitted.magnetic)
 
 
-def _declared(scan: Scan) -> Dipoles:
+def _declared(scan: Scan, top_hz: float) -> Dipoles:
     section, freq_hz = scan.file.probe, middle_hz(scan)
     if section.model == "oewg":
         width = section.aperture[0] or 0.75 * LIGHT_SPEED / freq_hz
-        return antennas.waveguide(width, section.aperture[1] or width / 2, freq_hz)
+        top_hz = max(top_hz, float(scan.file.sweep.to_sweep().freq_hz[-1]))
+        return waveguide(width, section.aperture[1] or width / 2, freq_hz, top_hz)
     if section.model not in ("dipole", "huygens"):
         raise scan.document.error(
             ("sim", "probe"),

@@ -42,7 +42,7 @@ def true_pattern(
     """
     frequencies = scan.file.sweep.to_sweep().freq_hz if freq_hz is None else np.unique(hertz(freq_hz)).astype(float)
     if step_deg is None:
-        far_field = _far_field(_antenna(scan, probe, state), float(frequencies.max()))
+        far_field = _far_field(_antenna(scan, probe, state, frequencies), float(frequencies.max()))
         step_deg = fitting_step(far_field, measure(far_field)[0], len(frequencies))
     return sample_truth(scan, frequencies, *angle_grid(degrees(step_deg)), probe=probe, state=state)
 
@@ -51,7 +51,7 @@ def sample_truth(
     scan: Scan, freq_hz: Array, theta_deg: Array, phi_deg: Array, probe: bool = False, state: str | None = None
 ) -> Pattern:
     check_size(len(freq_hz), theta_deg, phi_deg)
-    antenna = _antenna(scan, probe, state)
+    antenna = _antenna(scan, probe, state, freq_hz)
     theta, phi = np.radians(theta_deg)[:, None], np.radians(phi_deg)
     directions = direction(theta, phi)
     fields = np.array([antenna.far_field(f, directions.reshape(-1, 3)).reshape(directions.shape) for f in freq_hz])
@@ -59,8 +59,10 @@ def sample_truth(
     return Pattern(freq_hz, theta_deg, phi_deg, e_theta, e_phi, np.ones(e_theta.shape, bool))
 
 
-def _antenna(scan: Scan, probe: bool, state: str | None) -> Dipoles:
-    return (true_probe(scan) if probe else true_aut(scan, state_index(scan.states, state, scan.document.name))).dipoles
+def _antenna(scan: Scan, probe: bool, state: str | None, freq_hz: Array) -> Dipoles:
+    if probe:
+        return true_probe(scan, float(max(freq_hz))).dipoles
+    return true_aut(scan, state_index(scan.states, state, scan.document.name)).dipoles
 
 
 def _far_field(antenna: Dipoles, freq_hz: float) -> FarField:

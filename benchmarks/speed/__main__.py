@@ -15,6 +15,7 @@ BENCHMARKS = (
     "office",
     "incremental",
     "simulator",
+    "waveguide",
     "scan_time",
     "start_up",
     "tables",
