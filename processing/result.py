@@ -187,7 +187,7 @@ class Result(Summary):
         middle = self.frequencies[len(self.frequencies) // 2]
         facts = {"scan": f"{middle.geometry}, {counted(middle.samples, 'sample')}" * bool(middle.samples)}
         facts |= {"state": self.state or "", "method": self.method}
-        facts |= {f"{step} at {middle.freq_hz / 1e9:.6g} GHz": text for step, text in middle.steps.items()}
+        facts[f"at {middle.freq_hz / 1e9:.6g} GHz"] = "; ".join(middle.steps.values())
         return card("Result", facts, [entry._in_brief() for entry in self.frequencies], self.warnings)
 
     def plot(self, path: File | None = None, **options: Any) -> "Figure":
