@@ -36,6 +36,8 @@ BUILT_IN = {
     "dobot-magician": "drivers.arms.dobot:Dobot",
     "meca500": "drivers.arms.meca500:Meca500",
     "scpi-switch": "drivers.switch:ScpiSwitch",
+    "scpi-command": "drivers.states:ScpiCommands",
+    "serial-command": "drivers.states:SerialCommands",
 }
 
 

@@ -11,7 +11,6 @@ from .links.serial_link import SerialLink
 from .protocols import Instrument
 from .scpi import ScpiDriver, joined
 
-DRIVERS = {"scpi-command": "drivers.states:ScpiCommands", "serial-command": "drivers.states:SerialCommands"}
 ENDINGS = {"lf": b"\n", "cr": b"\r", "crlf": b"\r\n"}
 
 

@@ -13,7 +13,7 @@ from .world import World
 
 class _Simulated:
     def __init__(self, world: World) -> None:
-        self._world = world
+        self.world = world
 
     def connect(self) -> str:
         return f"echorange {type(self).__name__}"
@@ -46,9 +46,9 @@ class SimReceiver(_Simulated):
     def measure(self) -> Array:
         if self._sweep is None:
             raise InstrumentError("the simulated analyser's source is off; configure it first")
-        sweep, clock = self._sweep, self._world.clock
+        sweep, clock = self._sweep, self.world.clock
         began, duration = clock.now(), sweep.expected_duration_s
-        traces = self._world.traces(sweep.parameters, self._freq_hz, began, duration, sweep.averages)
+        traces = self.world.traces(sweep.parameters, self._freq_hz, began, duration, sweep.averages)
         clock.sleep(began + duration - clock.now())
         return abs(traces) * 10 ** ((sweep.power_dbm or 0) / 20) + 0j if self.levels_only else traces
 
@@ -81,6 +81,12 @@ class SimMotion(_Simulated):
     def position(self) -> dict[str, float]:
         return {channel: axis.position for channel, axis in self._axes.items()}
 
+    def stand_at(self, readings: Mapping[str, float]) -> None:
+        """Where a real controller says that it is, unless the simulated axis is still on its way."""
+        for channel, axis in self._axes.items():
+            if not axis.moving:
+                axis.place(readings[channel])
+
     def stop(self) -> None:
         for axis in self._axes.values():
             axis.stop()
@@ -88,7 +94,7 @@ class SimMotion(_Simulated):
 
 class SimSwitch(_Simulated):
     def select(self, port: int) -> None:
-        self._world.port = port
+        self.world.port = port
 
 
 class SimStates(_Simulated):
@@ -97,5 +103,5 @@ class SimStates(_Simulated):
         self._states, self._settle_s = states, settle_s
 
     def set_state(self, state: State) -> None:
-        self._world.state = self._states.index(state)
-        self._world.clock.sleep(self._settle_s)
+        self.world.state = self._states.index(state)
+        self.world.clock.sleep(self._settle_s)

@@ -38,8 +38,7 @@ def do(station, line, *answers):
 
 
 def world_of(station):
-    emulators = station.bench.emulators
-    return emulators["analyser"].device.world if emulators else station.bench.receiver._world
+    return station.bench.world
 
 
 @contextmanager

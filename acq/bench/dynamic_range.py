@@ -10,13 +10,11 @@ import numpy as np
 
 from drivers.errors import InstrumentError
 from drivers.rigs.transforms import Array
-from sim.instruments import SimReceiver
 
 from ..cli.console import duration
 from ..engine.bench import Bench
 from ..errors import InputError
 from ..planning.plan import Plan, plan
-from ..planning.wiring import ANALYSER
 from ..scanfile.scan import parse_scan
 from .readout import Readout
 
@@ -160,11 +158,7 @@ def _in_words(found: dict[str, Any], is_unplugged: bool) -> str:
 @contextmanager
 def _simulated_load(bench: Bench) -> Iterator[None]:
     """The simulator stands in for the operator."""
-    if isinstance(bench.receiver, SimReceiver):
-        world = bench.receiver._world
-    elif ANALYSER in bench.emulators:
-        world = bench.emulators[ANALYSER].device.world
-    else:
+    if (world := bench.world) is None:
         yield
         return
     before = world.imperfections

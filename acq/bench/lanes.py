@@ -1,7 +1,6 @@
 """Threads that each alone talk to some instruments, and whose work can be broken off wherever it waits."""
 
 import threading
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
@@ -9,8 +8,6 @@ from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from drivers.clock import Clock
-from drivers.links.link import Link
-from drivers.links.visa_link import VisaLink
 
 Answer = TypeVar("Answer")
 SLICE_S = 0.02  # the longest wait between two looks for a stop
@@ -87,18 +84,3 @@ class HeedfulClock:
         while (left := end - self.now()) > 0:
             self._clock.sleep(min(left, SLICE_S))
             checkpoint()
-
-
-def make_heedful(link: Link) -> None:
-    """A driver may wait minutes for one reply, as to a homing command."""
-    if isinstance(link, VisaLink):  # a read that times out loses what it had
-        return
-    receive = link._receive
-
-    def in_slices(wanted: int | None, timeout_s: float) -> bytes:
-        end = time.monotonic() + timeout_s
-        while not (data := receive(wanted, min(timeout_s, SLICE_S))) and time.monotonic() < end:
-            checkpoint()
-        return data
-
-    link._receive = in_slices  # type: ignore[method-assign]

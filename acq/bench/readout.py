@@ -9,12 +9,12 @@ from typing import TypeVar
 
 from drivers.errors import InstrumentError
 from drivers.rigs.transforms import Array
-from drivers.states import set_state
-from drivers.sweep import Sweep, SweepState, checked_trace
+from drivers.sweep import Sweep, SweepState
 
 from ..engine.bench import Bench
 from ..engine.recovery import Retrier
 from ..engine.session import rf_off_or_failure
+from ..engine.signal_path import SignalPath
 from ..planning.plan import Plan
 from ..planning.states import states_of
 from .lanes import Lane, awaited, checkpoint
@@ -36,7 +36,7 @@ class Readout:
         self.latest: Reading | None = None
         self.fault: str | None = None
         self._is_on = self._is_held = False
-        self._selected: int | None = None
+        self._path = SignalPath(bench)
         self._sweep_ends = 0.0
 
     def open(self) -> None:
@@ -114,21 +114,16 @@ class Readout:
     def _measure(self) -> Array:
         if not self._is_on:
             self._configure(self.sweep)
-        if self._bench.switch and (port := self.port) != self._selected:
-            self._bench.switch.select(port)
-            self._selected = port
-        if self._bench.states:
-            set_state(self._bench.states, self.antenna_states[self.antenna_state])
+        self._path.select(self.port, self.antenna_states.get(self.antenna_state))
         self._sweep_ends = time.monotonic() + self.state.duration_s
-        traces = self._bench.receiver.measure()
+        traces = self._path.trace((len(self.sweep.parameters), len(self.state.freq_hz)))
         self._sweep_ends = 0.0
-        return checked_trace(traces, (len(self.sweep.parameters), len(self.state.freq_hz)))
+        return traces
 
     def _retry(self, action: Callable[[], Answer]) -> Answer:
         def recover() -> None:
             checkpoint()
-            self._is_on, self._selected = False, None
-            for instrument in filter(None, (self._bench.states, self._bench.switch, self._bench.receiver)):
-                instrument.resync()
+            self._is_on = False
+            self._path.resync()
 
         return self._retrier.attempt(action, recover)

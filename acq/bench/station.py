@@ -25,7 +25,7 @@ from ..errors import InputError, RunError
 from ..planning.plan import Plan
 from .axes import Axes
 from .commands import NO, YES, Commands, Outcome, confirm
-from .lanes import HeedfulClock, Lane, awaited, heeding, make_heedful
+from .lanes import SLICE_S, HeedfulClock, Lane, awaited, checkpoint, heeding
 from .readout import Readout
 
 RETRIES = 2  # someone is there, who would rather hear of a fault than wait
@@ -166,8 +166,8 @@ class Station:
     def _take_over(self, controller: Motion) -> None:
         """Its waits heed the stop. It asks the operator through the bench, since the terminal reads commands."""
         if isinstance(link := getattr(controller, "link", None), Link):
-            make_heedful(link)
-        if isinstance(config := getattr(controller, "config", getattr(controller, "_config", None)), DriverConfig):
+            link.heed(checkpoint, SLICE_S)
+        if isinstance(config := getattr(controller, "config", None), DriverConfig):
             object.__setattr__(config, "ask", lambda request: confirm(self, f"{request}. Is that done?"))
 
 

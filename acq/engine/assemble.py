@@ -10,9 +10,7 @@ import numpy as np
 from drivers.clock import Clock, WallClock
 from drivers.driver import DriverConfig, ask_on_terminal
 from drivers.positioners.group import AxisGroup, Wiring
-from drivers.states import State, set_state
 from sim.clock import SimClock
-from sim.emulators import states as state_emulators
 from sim.emulators.catalogue import EMULATORS, serve
 from sim.emulators.device import Bay, EmulatedAxis
 from sim.emulators.server import Server
@@ -25,6 +23,7 @@ from ..planning.states import settle_s, states_of
 from ..planning.wiring import ANALYSER, SIM, STATES, SWITCH
 from ..simulation import build_world
 from .bench import Bench
+from .mirrored import Mirrored
 
 
 def choose_mode(sim: bool, emulate: bool, speed: float | None) -> str:
@@ -67,15 +66,10 @@ def assemble(
             for name in plan.hookup.instruments
         }
         on_failure.pop_all()
+    if mode == "real" and isinstance(made[ANALYSER], SimReceiver):
+        for name in (name for name, one in plan.hookup.instruments.items() if one.driver != SIM):
+            made[name] = Mirrored(made[name], _simulated(plan, name, world()))
     receiver, switch, states = made.pop(ANALYSER), made.pop(SWITCH, None), made.pop(STATES, None)
-    if isinstance(receiver, SimReceiver):  # a simulated room must learn what real instruments do
-        for name, controller in made.items():
-            if mode == "real" and not isinstance(controller, SimMotion):
-                made[name] = _Mirrored(controller, world(), plan.hookup.axes_of(name))
-        if mode == "real" and switch and not isinstance(switch, SimSwitch):
-            switch = _Mirrored(switch, world(), {})
-        if mode == "real" and states and not isinstance(states, SimStates):
-            states = _MirroredStates(states, _simulated(plan, STATES, world()))
     motion = AxisGroup(made, plan.hookup.axes, fixed)
     real = [one for one in plan.hookup.instruments.values() if mode == "real" and one.driver != SIM]
     addresses = {address for one in real for address in (one.section.address, one.options.get("generator")) if address}
@@ -119,15 +113,11 @@ def start_emulators(plan: Plan, world: World, stack: ExitStack) -> dict[str, Ser
     emulators = {}
     world.room.signal(np.ones(1), *plan.rig.poses(plan.values[0], 0))  # compile now, not within a driver's time-out
     for name, one in plan.hookup.instruments.items():
-        bay = Bay(world=world, axes=_emulated_axes(plan, name, world), options=one.options, posture=plan.posture)
-        late_s, seed = 1.3 * one.section.timeout, plan.scan.file.sim.seed
-        if name == STATES and one.driver in state_emulators.EMULATORS:
-            emulators[name] = state_emulators.serve(one.driver, bay, states_of(plan.scan), late_s, seed)
-        elif one.driver in EMULATORS:
-            emulators[name] = serve(one.driver, bay, late_s, seed)
-        else:
-            continue
-        stack.callback(emulators[name].close)
+        if one.driver in EMULATORS:
+            axes, states = _emulated_axes(plan, name, world), states_of(plan.scan) if name == STATES else ()
+            bay = Bay(world=world, axes=axes, options=one.options, posture=plan.posture, states=states)
+            emulators[name] = serve(one.driver, bay, 1.3 * one.section.timeout, plan.scan.file.sim.seed)
+            stack.callback(emulators[name].close)
     return emulators
 
 
@@ -187,46 +177,3 @@ def _simulated(plan: Plan, name: str, world: World) -> Any:
     if name == STATES:
         return SimStates(world, states_of(plan.scan), settle_s(plan.scan, plan.hookup))
     return SimSwitch(world) if name == SWITCH else SimMotion(world, _emulated_axes(plan, name, world))
-
-
-class _Mirrored:
-    """A real controller or switch whose read-backs are copied into the simulated world."""
-
-    def __init__(self, instrument: Any, world: World, axes: Mapping[str, Wiring]) -> None:
-        self._instrument, self._world, self._axes = instrument, world, axes
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._instrument, name)
-
-    def start_move(self, targets: Mapping[str, float], speeds: Mapping[str, float]) -> None:
-        self._instrument.start_move(targets, speeds)
-        for axis, wiring in self._axes.items():
-            if wiring.channel in targets:
-                self._world.move(
-                    axis, wiring.to_rig(targets[wiring.channel]), speeds[wiring.channel] / abs(wiring.scale)
-                )
-
-    def position(self) -> dict[str, float]:
-        readings = self._instrument.position()
-        for axis, wiring in self._axes.items():
-            if not self._world.drives[axis].moving:
-                self._world.drives[axis].place(wiring.to_rig(readings[wiring.channel]))
-        return readings
-
-    def select(self, port: int) -> None:
-        self._instrument.select(port)
-        self._world.port = port
-
-
-class _MirroredStates:
-    """Real changes of state, which the simulated antenna follows."""
-
-    def __init__(self, instrument: Any, simulated: SimStates) -> None:
-        self._instrument, self._simulated = instrument, simulated
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._instrument, name)
-
-    def set_state(self, state: State) -> None:
-        set_state(self._instrument, state)
-        self._simulated.set_state(state)

@@ -10,6 +10,8 @@ from drivers.errors import InstrumentError
 from drivers.positioners.group import AxisGroup
 from drivers.protocols import Instrument, Receiver, Switch
 from sim.emulators.server import Server
+from sim.instruments import SimReceiver
+from sim.world import World
 
 from .noted import sole_use
 from .recovery import Retrier
@@ -35,6 +37,13 @@ class Bench:
             **({"switch": self.switch} if self.switch else {}),
             **({"states": self.states} if self.states else {}),
         }
+
+    @property
+    def world(self) -> World | None:
+        """The simulated range that the analyser reads, unless it is a real one."""
+        if "analyser" in self.emulators:
+            return self.emulators["analyser"].device.world
+        return self.receiver.world if isinstance(self.receiver, SimReceiver) else None
 
     @property
     def rf_at_rest(self) -> str:

@@ -1,6 +1,7 @@
 """Asking every instrument whether it is ready for a scan."""
 
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,13 +9,14 @@ import numpy as np
 from drivers.conformance import check_motion, check_receiver, check_switch
 from drivers.errors import InstrumentError
 from drivers.protocols import Instrument
+from drivers.rigs.transforms import Array
 from drivers.states import check_state, set_state
 
 from ..planning.plan import Plan
 from ..planning.states import states_of
 from . import where_left
 from .bench import Bench
-from .meter import Meter, check_levels
+from .meter import Meter
 from .mover import Mover
 from .recovery import Retrier
 from .shortfalls import shortfalls
@@ -45,18 +47,24 @@ def check(plan: Plan, bench: Bench) -> Findings:
     return findings
 
 
-def _check_analyser(plan: Plan, bench: Bench, findings: Findings) -> None:
+@contextmanager
+def _source_on(plan: Plan, bench: Bench) -> Iterator[Meter]:
     try:
-        state = bench.receiver.configure(plan.scan.file.sweep.to_sweep())
-        check_levels(plan, state)
-        level = np.abs(bench.receiver.measure()[0]).max()
+        yield Meter(plan, bench, Retrier(0))
     finally:
         bench.receiver.resync()
         bench.receiver.rf_off()
+
+
+def _peak_db(trace: Array) -> float:
+    return float(20 * np.log10(np.abs(trace).max() + 1e-20))
+
+
+def _check_analyser(plan: Plan, bench: Bench, findings: Findings) -> None:
+    with _source_on(plan, bench) as meter:
+        state, trace = meter.state, bench.receiver.measure()[0]  # not through the switch, which may not have answered
     findings.notes += state.warnings
-    findings.notes.append(
-        f"a trace takes {state.duration_s:.3g} s, and peaks at {20 * np.log10(level + 1e-20):.1f} dB here"
-    )
+    findings.notes.append(f"a trace takes {state.duration_s:.3g} s, and peaks at {_peak_db(trace):.1f} dB here")
     if state.settings.get("correction") is False:
         findings.notes.append("the analyser's correction is off")
     if plan.passes and not state.is_timed:
@@ -65,14 +73,9 @@ def _check_analyser(plan: Plan, bench: Bench, findings: Findings) -> None:
 
 def _check_states(plan: Plan, bench: Bench, findings: Findings) -> None:
     names = plan.scan.states
-    try:
-        meter = Meter(plan, bench, Retrier(0))
+    with _source_on(plan, bench) as meter:
         first, second = np.array([[meter.measure(point).values[0] for point in range(len(names))] for _ in range(2)])
-    finally:
-        bench.receiver.resync()
-        bench.receiver.rf_off()
-    levels = 20 * np.log10(np.abs(first).max(axis=1) + 1e-20)
-    listed = ", ".join(f"{name!r} {level:.1f} dB" for name, level in zip(names, levels, strict=True))
+    listed = ", ".join(f"{name!r} {_peak_db(trace):.1f} dB" for name, trace in zip(names, first, strict=True))
     findings.notes.append(f"the states peak here at: {listed}")
     if len(names) > 1 and np.abs(first - first[0]).max() <= DISTINCT * np.abs(second - first).max():
         findings.notes.append(

@@ -25,7 +25,7 @@ class Retrier:
                 return action()
             except CommunicationError as error:
                 if failures >= self.retries:
-                    raise InstrumentError(f"{error} (tried {failures + 1} times)") from error
+                    raise InstrumentError(f"{error}" + f" (tried {failures + 1} times)" * bool(failures)) from error
                 if self.report:
                     self.report(str(error))
                 time.sleep(min(FIRST_WAIT_S * 2**failures, LONGEST_WAIT_S))

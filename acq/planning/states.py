@@ -1,6 +1,7 @@
 """The antenna's states: whether the scan and its instrument can do them, and how long a change takes."""
 
-from drivers.states import DRIVERS, ENDINGS, State
+from drivers.registry import BUILT_IN
+from drivers.states import ENDINGS, State
 
 from ..errors import suggest
 from ..scanfile.scan import Scan
@@ -46,8 +47,8 @@ def state_warnings(scan: Scan, hookup: Hookup) -> list[str]:
 
 def _check_keys(scan: Scan, setter: Assignment) -> None:
     """A lab's own `set_state` may go by any key, or by the name alone."""
-    is_commanded = setter.driver in DRIVERS
-    if not is_commanded and hasattr(setter.driver_class, "set_state"):
+    is_commanded = hasattr(setter.driver_class, "set_state")
+    if is_commanded and setter.driver not in BUILT_IN:
         return
     for index, state in enumerate(scan.file.states):
         needed = "command" if is_commanded else "port"

@@ -6,7 +6,6 @@ from typing import Any
 from drivers.arms.arm import AXES, Arm, Mounting, from_zyx
 from drivers.positioners.group import Wiring
 from drivers.registry import BUILT_IN, find_driver, is_installed
-from drivers.states import DRIVERS as STATE_DRIVERS
 
 from ..errors import suggest
 from ..scanfile.instrument_sections import InstrumentSection, PlacementSection
@@ -16,7 +15,6 @@ from ..scanfile.section import plain_word
 
 SIM, MANUAL = "sim", "manual"
 ANALYSER, SWITCH, STATES = "analyser", "switch", "states"
-OURS = (*BUILT_IN, *STATE_DRIVERS)
 _DUTIES = {ANALYSER: ("measure",), SWITCH: ("select",), STATES: ("set_state", "select")}  # any one method will do
 
 
@@ -50,7 +48,7 @@ class Hookup:
 
     @property
     def warnings(self) -> list[str]:
-        loaded = [one.driver for one in self.instruments.values() if one.driver_class and one.driver not in OURS]
+        loaded = [one.driver for one in self.instruments.values() if one.driver_class and one.driver not in BUILT_IN]
         said = () if self.is_for_real else loaded
         return [f"the Python of {driver} was run, since an arm's reach decides the plan" for driver in said]
 
@@ -87,14 +85,14 @@ def hook_up(scan: Scan, axes: dict[str, RotaryAxis | LinearAxis], load: bool = F
 
 def _assign(scan: Scan, name: str, section: InstrumentSection, load: bool) -> Assignment:
     key = ("instruments", name)
-    driver = plain_word(section.driver) if plain_word(section.driver) in (*OURS, SIM) else section.driver
-    if not (driver in (*OURS, SIM) or ":" in driver or is_installed(driver)):
-        raise scan.document.error((*key, "driver"), f"{driver!r} is not known; {suggest(driver, [*OURS, SIM])}")
-    if driver == SIM or not (load or driver in OURS):
+    driver = plain_word(section.driver) if plain_word(section.driver) in (*BUILT_IN, SIM) else section.driver
+    if not (driver in (*BUILT_IN, SIM) or ":" in driver or is_installed(driver)):
+        raise scan.document.error((*key, "driver"), f"{driver!r} is not known; {suggest(driver, [*BUILT_IN, SIM])}")
+    if driver == SIM or not (load or driver in BUILT_IN):
         return Assignment(driver, None, section, {})
     try:
-        folder = None if driver in OURS else scan.document.folder or scan.driver_folder
-        found = find_driver(STATE_DRIVERS.get(driver, driver), folder)
+        folder = None if driver in BUILT_IN else scan.document.folder or scan.driver_folder
+        found = find_driver(driver, folder)
     except Exception as error:
         problem = f"{driver} cannot be loaded ({type(error).__name__}: {error}); mend it, or put it beside this file"
         raise scan.document.error((*key, "driver"), problem) from None
@@ -102,7 +100,7 @@ def _assign(scan: Scan, name: str, section: InstrumentSection, load: bool) -> As
         role = next((role for role, duties in _DUTIES.items() if hasattr(found, duties[0])), None)
         cure = f"call this table [instruments.{role}]" if role else "give this table another name"
         raise scan.document.error(key, f"{driver} cannot do the job that this name stands for; {cure}")
-    if driver in OURS and driver != MANUAL and not section.address:
+    if driver in BUILT_IN and driver != MANUAL and not section.address:
         raise scan.document.error((*key, "address"), "missing; give its VISA resource, serial port or host")
 
     defaults, options = getattr(found, "OPTIONS", {}), dict(section.model_extra or {})

@@ -8,7 +8,6 @@ from pydantic import BeforeValidator, Field
 from drivers.registry import BUILT_IN, find_driver
 from drivers.rigs.kinds import RIG_KINDS
 from drivers.rigs.transforms import turn
-from drivers.states import DRIVERS as STATE_DRIVERS
 from processing.acceptance.rules import METRICS
 from processing.room.limits import MOST_MOUNTINGS
 
@@ -28,7 +27,6 @@ from ..scanfile.table_section import POLARISATION_WORDS, ComponentName, Role, Ta
 from ..scanfile.units import Angle, Dimension, Length, Level, Power
 from .model_schema import Overrides, Schema, schema_of
 
-DRIVERS = BUILT_IN | STATE_DRIVERS
 _JSON_TYPES = {bool: "boolean", int: "integer", float: "number", str: "string"}
 
 Gain = Annotated[float, BeforeValidator(GAIN)]
@@ -44,7 +42,7 @@ WRITTEN_AS: Overrides = {
     (AxisErrorSection, "zero"): Angle | Length,
     (AxisSection, "channel"): str | int,
     (BoxSection, "walls"): Material | tuple[Material, Material, Material, Material],
-    (InstrumentSection, "driver"): Annotated[str, one_of((*DRIVERS, SIM))] | str,
+    (InstrumentSection, "driver"): Annotated[str, one_of((*BUILT_IN, SIM))] | str,
     (LimitSection, "metric"): Annotated[str, one_of(METRICS)],
     (LimitSection, "min"): Bound,
     (LimitSection, "max"): Bound,
@@ -109,12 +107,12 @@ def _add_options(instrument: Schema) -> None:
     """Those of the built-in drivers. A lab's own driver may have any."""
     keys = instrument["properties"]
     defaults: dict[str, dict[str, Any]] = defaultdict(dict)
-    for name, path in DRIVERS.items():
+    for name, path in BUILT_IN.items():
         for option, default in getattr(find_driver(path), "OPTIONS", {}).items():
             defaults[option][name] = default
     for option, by_driver in defaults.items():
         keys[option] = {"description": f"An option of {', '.join(by_driver)}."}
-    instrument["if"] = _has("driver", list(DRIVERS))
+    instrument["if"] = _has("driver", list(BUILT_IN))
     instrument["then"] = {"properties": {key: {} for key in keys}, "additionalProperties": False}
     for option, by_driver in defaults.items():
         instrument["then"]["properties"][option] = {"type": sorted({_JSON_TYPES[type(v)] for v in by_driver.values()})}

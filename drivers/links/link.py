@@ -1,5 +1,6 @@
 """What all links share: buffering, time-outs and one kind of error."""
 
+import math
 import re
 import time
 from abc import ABC, abstractmethod
@@ -19,12 +20,15 @@ class Link(ABC):
     """Time-outs are in real seconds, and apply to a whole read."""
 
     _failures: tuple[type[Exception], ...] = (OSError,)
+    _waits_in_slices = True
 
     def __init__(self, name: str, address: str, timeout_s: float) -> None:
         self.name, self.address, self.timeout_s = name, address, timeout_s
         self.is_open = False
         self.listener: Callable[[str, bytes], None] = lambda event, data: None  # is told all that happens
         self._buffer = bytearray()
+        self._slice_s = math.inf
+        self._checkpoint: Callable[[], None] = lambda: None
 
     @abstractmethod
     def _open(self) -> None: ...
@@ -59,6 +63,11 @@ class Link(ABC):
         if was_open:
             with suppress(*self._failures, AttributeError):
                 self._close()
+
+    def heed(self, checkpoint: Callable[[], None], every_s: float) -> None:
+        """Lets `checkpoint` break off a wait by raising: a reply may take minutes, as that to a homing command."""
+        if self._waits_in_slices:
+            self._slice_s, self._checkpoint = every_s, checkpoint
 
     def error(self, problem: str) -> CommunicationError:
         return CommunicationError(f"{self.name} at {self.address} {problem}")
@@ -140,8 +149,12 @@ class Link(ABC):
     def _try_fill(self, wanted: int | None, timeout_s: float) -> bool:
         if not self.is_open:
             raise self.error("is not connected")
+        end, is_sliced = time.monotonic() + timeout_s, timeout_s > self._slice_s
         try:
-            data = self._receive(wanted, timeout_s)
+            while not (data := self._receive(wanted, min(timeout_s, self._slice_s))):
+                if not is_sliced or time.monotonic() >= end:
+                    break
+                self._checkpoint()
         except self._failures as error:
             raise self._broken(error) from None
         self.listener("received" if data else "silent", data)

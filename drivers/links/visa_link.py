@@ -20,6 +20,7 @@ class VisaLink(Link):
 
     # pyvisa-py reports some failures as a bare Exception.
     _failures = (Exception,)
+    _waits_in_slices = False  # a read that times out loses what it had
     _resource: Any
 
     def __init__(self, name: str, address: str, timeout_s: float, *, library: str = "@py") -> None:

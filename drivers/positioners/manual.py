@@ -10,7 +10,7 @@ class Manual:
     keeps_speed = False
 
     def __init__(self, config: DriverConfig) -> None:
-        self._config = config
+        self.config = config
         self._position = dict(config.channels)
         self._confirmed = False
 
@@ -27,7 +27,7 @@ class Manual:
         return self._confirmed
 
     def home(self) -> None:
-        self.start_move(self._config.channels, {})
+        self.start_move(self.config.channels, {})
 
     def start_move(self, targets: Mapping[str, float], speeds: Mapping[str, float]) -> None:
         changes = {
@@ -35,9 +35,9 @@ class Manual:
         }
         if changes:
             settings = (
-                f"{name} to {value:.6g} {self._config.units.get(name, '')}".strip() for name, value in changes.items()
+                f"{name} to {value:.6g} {self.config.units.get(name, '')}".strip() for name, value in changes.items()
             )
-            self._config.ask(f"Set {' and '.join(settings)}")
+            self.config.ask(f"Set {' and '.join(settings)}")
         self._position |= targets
         self._confirmed = True
 

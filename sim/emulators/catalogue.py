@@ -20,6 +20,7 @@ from .nanovna_v2 import NanoVnaV2Emulator
 from .rotators import Gs232Emulator, RotctldEmulator
 from .server import Server
 from .spectrum import SpectrumEmulator
+from .states import PortsEmulator, ScpiCommandsEmulator, SerialCommandsEmulator
 from .switch import SwitchEmulator
 from .tcp import TcpServer
 from .tinysa import TinySaEmulator
@@ -37,6 +38,8 @@ EMULATORS: dict[str, tuple[type[Device], str]] = {
     "scpi-spectrum": (SpectrumEmulator, "visa"),
     "emcenter": (EmCenterEmulator, "visa"),
     "scpi-switch": (SwitchEmulator, "visa"),
+    "scpi-command": (ScpiCommandsEmulator, "visa"),
+    "serial-command": (SerialCommandsEmulator, "serial"),
     "nanovna": (NanoVnaEmulator, "serial"),
     "nanovna-v2": (NanoVnaV2Emulator, "serial"),
     "tinysa": (TinySaEmulator, "serial"),
@@ -57,17 +60,19 @@ EMULATORS: dict[str, tuple[type[Device], str]] = {
 def serve(driver: str, bay: Bay, late_s: float, seed: int = 0) -> Server:
     """A running server, whose `address` is in the form that the driver takes."""
     kind, link = EMULATORS[driver]
+    if kind is SwitchEmulator and bay.states:  # it then picks the antenna's port, and not a probe
+        kind = PortsEmulator
     if link == "serial" and os.name != "posix":
         raise InstrumentError(f"emulating {driver} needs pseudo-terminals, which Windows lacks; use --sim")
-    server = started(device := kind(bay), link, late_s, seed)
+    server = _started(device := kind(bay), link, late_s, seed)
     if isinstance(device, ToneListener) and bay.options.get("generator"):
         device.generator = GeneratorEmulator(bay)
-        server.companion = started(device.generator, "visa", late_s, seed)
+        server.companion = _started(device.generator, "visa", late_s, seed)
         server.address += AND_GENERATOR + server.companion.address  # which outranks the real one in the options
     return server
 
 
-def started(device: Device, link: str, late_s: float, seed: int) -> Server:
+def _started(device: Device, link: str, late_s: float, seed: int) -> Server:
     server: Server
     if link == "serial":
         from .terminal import TerminalServer

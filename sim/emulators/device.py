@@ -1,8 +1,10 @@
 """What every emulated instrument has: a framing, a handler, and faults on demand."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
+
+from drivers.states import State
 
 from ..dipoles import Array
 from ..world import World
@@ -39,7 +41,13 @@ class EmulatedAxis:
         return self.world.drives[self.name].moving
 
     def move(self, target: float, speed: float, delay: float = 0.0) -> None:
-        self.world.move(self.name, (target + self.zero - self.offset) / self.scale, speed / abs(self.scale), delay)
+        self.world.move(self.name, self._to_rig(target), speed / abs(self.scale), delay)
+
+    def place(self, count: float) -> None:
+        self.world.drives[self.name].place(self._to_rig(count))
+
+    def _to_rig(self, count: float) -> float:
+        return (count + self.zero - self.offset) / self.scale
 
     def stop(self) -> None:
         self.world.drives[self.name].stop()
@@ -61,6 +69,7 @@ class Bay:
     axes: Mapping[str, EmulatedAxis] = field(default_factory=dict)
     options: Mapping[str, Any] = field(default_factory=dict)
     posture: Array | None = None  # an arm's joints at the start
+    states: Sequence[State] = ()  # of the antenna, for the instrument that sets them
 
 
 class Device:

@@ -1,16 +1,11 @@
 """Instruments that set the antenna's state. They know the commands and ports that the scan lists."""
 
-import os
-from collections.abc import Sequence
 from typing import ClassVar
 
-from drivers.errors import InstrumentError
-from drivers.states import ENDINGS, State
+from drivers.states import ENDINGS
 
-from .catalogue import started
 from .device import Bay, Device
 from .scpi import ScpiDevice
-from .server import Server
 from .switch import SwitchEmulator
 
 
@@ -19,9 +14,9 @@ class _Stateful(Device):
 
     FAULTS: ClassVar[tuple[str, ...]] = ("reset",)
 
-    def __init__(self, bay: Bay, states: Sequence[State]) -> None:
+    def __init__(self, bay: Bay) -> None:
         super().__init__(bay)
-        self.states, self._heard = states, tuple[str, ...]()
+        self.states, self._heard = bay.states, tuple[str, ...]()
 
     def obeys(self, command: str) -> bool:
         """A state of several commands is reached with the last of them."""
@@ -81,17 +76,3 @@ class PortsEmulator(_Stateful, SwitchEmulator):
 
     def is_closed(self, port: int) -> str:
         return self.told(str(int(self.states[self.world.state].port == port)))
-
-
-EMULATORS: dict[str, type[_Stateful]] = {
-    "scpi-command": ScpiCommandsEmulator,
-    "serial-command": SerialCommandsEmulator,
-    "scpi-switch": PortsEmulator,
-}
-
-
-def serve(driver: str, bay: Bay, states: Sequence[State], late_s: float, seed: int = 0) -> Server:
-    device = EMULATORS[driver](bay, states)
-    if not (is_scpi := isinstance(device, ScpiDevice)) and os.name != "posix":
-        raise InstrumentError(f"emulating {driver} needs pseudo-terminals, which Windows lacks; use --sim")
-    return started(device, "visa" if is_scpi else "serial", late_s, seed)

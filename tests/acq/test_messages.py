@@ -139,7 +139,7 @@ def test_an_instrument_that_cannot_be_reached_is_named_with_cause_and_cure(tmp_p
 def test_the_plan_draws_the_zone_that_it_guards(cli, tmp_path, monkeypatch, keep_out, half_size, corner):
     drawn = []
     monkeypatch.setattr(Axes3D, "plot_surface", lambda _, *mesh, **__: drawn.append(np.reshape(mesh, (3, -1)).T))
-    monkeypatch.setattr("acq.figures.plan.save", lambda *_: None)
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, path, **__: path.touch())
     assert cli("plan", write_scan(tmp_path, grid={"step": 45}, keep_out=keep_out), "-o", "plan.png").status == 0
     assert drawn[0].max(axis=0) == pytest.approx(half_size) == -drawn[0].min(axis=0)
     assert np.linalg.norm(drawn[0], axis=1).max() == pytest.approx(corner, abs=1e-3)

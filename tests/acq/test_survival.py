@@ -131,7 +131,7 @@ def test_resume_notices_that_the_antenna_was_knocked(tmp_path, changes):
 
     def resume(knock_deg, force=False):
         with resumed_session(Progress.of(path), path, force=force) as session:
-            world = session.bench.receiver._world
+            world = session.bench.world
             world.drives["elevation"].play = knock_deg
             session.acquire()
 

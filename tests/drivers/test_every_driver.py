@@ -32,7 +32,8 @@ def assert_same_as_simulated(scan, path, driver):
 
 
 def test_every_built_in_driver_is_covered_here():
-    assert {BUILT_IN[name] for name in (*RANGES, "manual")} == set(BUILT_IN.values())
+    elsewhere = ("manual", "scpi-command", "serial-command")  # the last two in test_states.py
+    assert {BUILT_IN[name] for name in (*RANGES, *elsewhere)} == set(BUILT_IN.values())
     assert {*EMULATORS, "manual"} == set(BUILT_IN)
 
 
