@@ -4,6 +4,13 @@ import math
 from typing import Any
 
 
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    minutes = round(seconds / 60)
+    return f"{minutes} min" if minutes < 60 else f"{minutes // 60} h {minutes % 60:02d} min"
+
+
 def describe_echo(echo: dict[str, Any]) -> str:
     parts = ["echo from an unknown direction"]
     if echo["direction"] is not None:

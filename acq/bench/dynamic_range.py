@@ -11,11 +11,11 @@ import numpy as np
 from drivers.errors import InstrumentError
 from drivers.rigs.transforms import Array
 
-from ..cli.console import duration
 from ..engine.bench import Bench
 from ..errors import InputError
 from ..planning.plan import Plan, plan
 from ..scanfile.scan import parse_scan
+from ..wording import duration
 from .readout import Readout
 
 USUAL_DB = 60.0  # noise then moves a sidelobe of −30 dB by 0.3 dB

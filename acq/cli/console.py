@@ -28,13 +28,6 @@ def show_warnings(warnings: list[str] | tuple[str, ...]) -> None:
         note(f"warning: {warning}")
 
 
-def duration(seconds: float) -> str:
-    if seconds < 90:
-        return f"{seconds:.0f} s"
-    minutes = round(seconds / 60)
-    return f"{minutes} min" if minutes < 60 else f"{minutes // 60} h {minutes % 60:02d} min"
-
-
 def show_table(header: list[str], rows: list[list[str]]) -> None:
     widths = [max(len(row[i]) for row in (header, *rows)) for i in range(len(header))]
     for row in (header, *rows):

@@ -3,7 +3,8 @@
 import json
 from typing import Any
 
-from .console import duration, show_table
+from ..wording import duration
+from .console import show_table
 
 TREATMENTS = {
     "none": "the room stays in the pattern",

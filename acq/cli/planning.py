@@ -12,7 +12,8 @@ from ..planning.plan import plan
 from ..planning.room_kinds import room_kind
 from ..scanfile.scan import load_scan
 from ..scanfile.setup_sections import PROBE_MODELS
-from .console import duration, note, show_json, show_table, show_warnings
+from ..wording import duration
+from .console import note, show_json, show_table, show_warnings
 from .forecasts import show_calibration, show_forecast
 
 

@@ -10,7 +10,8 @@ from rich.progress import BarColumn, Progress, TextColumn
 
 from drivers.rigs.transforms import Array
 
-from .console import duration, note
+from ..wording import duration
+from .console import note
 
 
 @contextmanager

@@ -28,7 +28,8 @@ from ..scanfile.scan import Scan, load_scan
 from ..simulation import sample_truth
 from ..store.run import load_run
 from ..stream.publisher import LOOPBACK, Address
-from .console import duration, key_figures, note, show_json, show_result, show_warnings
+from ..wording import duration
+from .console import key_figures, note, show_json, show_result, show_warnings
 from .progress import progress
 from .watching import keep_page_up
 
