@@ -86,9 +86,13 @@ def check_frequencies(name: str, wanted: NDArray[np.float64], found: NDArray[np.
     """Analysers clamp what they cannot do, often without a word."""
     if len(found) != len(wanted) or not np.allclose(found, wanted, rtol=1e-6):
         raise InstrumentError(
-            f"{name} set {len(found)} points from {found[0] / 1e9:.9g} to {found[-1] / 1e9:.9g} GHz instead of "
-            f"{len(wanted)} from {wanted[0] / 1e9:.9g} to {wanted[-1] / 1e9:.9g}; keep [sweep] within its range"
+            f"{name} set {_described(found)} instead of {_described(wanted)}; keep [sweep] within its range"
         )
+
+
+def _described(freq_hz: NDArray[np.float64]) -> str:
+    low, high = (f"{end / 1e9:.9g}" for end in (freq_hz[0], freq_hz[-1]))
+    return f"{low} GHz" if len(freq_hz) == 1 else f"{len(freq_hz)} points from {low} to {high} GHz"
 
 
 def check_settings(name: str, sweep: Sweep, found: Mapping[str, Any], was_corrected: bool = False) -> list[str]:

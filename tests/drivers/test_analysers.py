@@ -58,7 +58,7 @@ def test_three_messages_a_point_and_the_labs_calibration_is_left_alone(emulated,
 def test_what_the_analyser_silently_adjusts_is_noticed(emulated, driver):
     receiver, server = analyser(emulated, driver)
     receiver.rf_off()
-    with pytest.raises(InstrumentError, match=r"instead of 11 from 10 to 80; keep \[sweep\] within"):
+    with pytest.raises(InstrumentError, match=r"instead of 11 points from 10 to 80 GHz; keep \[sweep\] within"):
         receiver.configure(Sweep(segments=(Segment(10e9, 80e9, 11),)))
     with pytest.raises(InstrumentError, match="power_dbm to 10 instead of 25"):
         receiver.configure(Sweep(segments=SWEEPS["single"], power_dbm=25))

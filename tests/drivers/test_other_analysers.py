@@ -17,13 +17,13 @@ LONG = Sweep(segments=(Segment(2e9, 2.099e9, 100), Segment(2.1e9, 2.2e9, 101)))
     [
         ("nanovna-v2", {"segments": (Segment(5e9, 5e9, 1),)}, "4.4 GHz"),
         ("nanovna-v2", {"parameters": ("S22",)}, "only S11 and S21"),
-        ("librevna", {"segments": (Segment(5e9, 7e9, 3),)}, "instead of 3 from 5 to 7"),
+        ("librevna", {"segments": (Segment(5e9, 7e9, 3),)}, "instead of 3 points from 5 to 7"),
         ("librevna", {"segments": (Segment(1e9, 2e9, 5001),)}, "4501 points"),
         ("librevna", {"power_dbm": 5}, "power_dbm to 0 instead of 5"),
         ("fieldfox", {"averages": 500}, "averages to 100 instead of 500"),
         ("fieldfox", {"parameters": ("S31",)}, "only two ports"),
         ("hp8753", {"segments": (Segment(1e9, 2e9, 2001),)}, "at most 1601 points"),
-        ("hp8753", {"segments": (Segment(5e9, 7e9, 4),)}, "instead of 4 from 5 to 7"),
+        ("hp8753", {"segments": (Segment(5e9, 7e9, 4),)}, "instead of 4 points from 5 to 7"),
         ("hp8753", {"power_dbm": 20}, "power_dbm to 10 instead of 20"),
     ],
 )
