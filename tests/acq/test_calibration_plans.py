@@ -93,7 +93,7 @@ def test_without_a_pattern_it_gives_a_range_and_for_a_large_zone_nothing(cli, tm
     [
         ({"aut": {"radius": None}}, "that of the known antenna"),
         ({"aut": KNOWN | {"center": [0.01, 0, 0]}}, "reaches only 0.03 m"),
-        ({"grid": GRID | {"zone_radius": 0.9, "distance": 2}}, "the limit is 60"),
+        ({"grid": GRID | {"zone_radius": 0.9, "distance": 2}}, "18.0 wavelengths across, and the limit is 15"),
         ({"rig": {"kind": "gantry"}}, "zone_radius: the probe must stand still"),
         ({"rig": {"axes": {"azimuth": {"limits": [0, 180]}}}}, "both_sides = false"),
     ],
