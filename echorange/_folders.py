@@ -14,10 +14,10 @@ HOME = Path(__file__).resolve().parents[1]
 def claim() -> None:
     """Import all four, so that no later change of folder can hide one, or say which files are in their way."""
     if clashes := {name: place for name in PACKAGES if (place := _in_the_way(name))}:
-        which, places = ("module", "modules")[len(clashes) > 1], " and ".join(map(str, clashes.values()))
-        cures = " and ".join(f"{place.name} to lab_{place.name}" for place in clashes.values())
+        which, places = ("module", "modules")[len(clashes) > 1], ", ".join(map(str, clashes.values()))
+        cures = ", ".join(f"{place.name} to lab_{place.name}" for place in clashes.values())
         raise ImportError(
-            f"Python takes {places} for echorange's own {which} {' and '.join(clashes)}; "
+            f"Python takes {places} for echorange's own {which} {', '.join(clashes)}; "
             f"rename {cures}, also where you import it, and start Python again"
         )
     for name in PACKAGES:

@@ -41,6 +41,8 @@ def process(
     """
     if not isinstance(samples, Samples | Pattern):
         raise DataError("process takes samples or a pattern; get them from run.samples() or echorange.load_samples")
+    if not isinstance(setup, Setup | None):
+        raise DataError("process takes a Setup; get one from run.setup(), or from a file with echorange.load_setup")
     check_choices(method, transform)
     columns, setup = chosen_columns(samples.freq_hz, freq_hz), setup or Setup()
     if isinstance(samples, Pattern):

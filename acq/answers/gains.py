@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from processing.arrays import Array
-from processing.gain import Curve, as_gain, efficiency_warnings, gain_figures
+from processing.gain import Curve, as_gain, calibration_warnings, efficiency_warnings, gain_figures
 from processing.patterns.pattern import Pattern
 from processing.result import Result, Summary
 from processing.review import Review
@@ -25,6 +25,10 @@ from ..outputs import protect_inputs
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class _ResultInGain(Result):
     _system: Curve
+
+    @property
+    def warnings(self) -> list[str]:
+        return calibration_warnings(self.frequencies) + super().warnings
 
     def pattern(self, step_deg: Amount | None = 2.0) -> Pattern:
         return as_gain(super().pattern(step_deg), self._system)
@@ -92,7 +96,7 @@ def gain_table(
         for i in range(len(figures["freq_hz"]))
     ]
     named = {} if result.state is None else {"state": result.state}
-    return named | {"warnings": warnings, "frequencies": rows}, figures
+    return named | {"warnings": [*dict.fromkeys(warnings)], "frequencies": rows}, figures
 
 
 def match_in(file: str | PathLike[str], state: str | None) -> Curve:

@@ -31,7 +31,7 @@ class Numbers:
     @classmethod
     def of(cls, path: Path | str, result: Summary, judgement: Judgement, warnings: list[str]) -> "Numbers":
         warnings = warnings + judgement.warnings
-        summary = result.summary() | {"warnings": warnings + result.warnings} | judgement.as_json()
+        summary = result.summary() | {"warnings": [*dict.fromkeys(warnings + result.warnings)]} | judgement.as_json()
         return cls(summary, list(metric_rows(path, result, judgement, warnings)))
 
     @classmethod

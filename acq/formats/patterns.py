@@ -102,6 +102,8 @@ def write_pattern(pattern: Pattern, path: str | PathLike[str], *, components: st
     >>> er.write_pattern(result.pattern("10 deg"), "horn.csv")
     []
     """
+    if not isinstance(pattern, Pattern):
+        raise InputError("write_pattern takes a pattern; of a result, give result.pattern()")
     path, suffix = Path(path), Path(path).suffix.lower()
     check_output(path)
     if pattern.levels is not None and suffix not in HOLD_LEVELS:

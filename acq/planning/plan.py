@@ -11,6 +11,7 @@ from processing.notebook.cards import band, card, span
 from processing.notebook.drawing import File, draw
 from processing.wording import counted
 
+from ..errors import InputError
 from ..scanfile.scan import Scan
 from ..store.records import run_bytes
 from .arm_reach import starting_posture
@@ -152,6 +153,8 @@ def plan(scan: Scan, *, _stops: Array | None = None, _real: bool = False) -> Pla
     >>> len(er.plan(scan)) == len(run.samples())
     True
     """
+    if not isinstance(scan, Scan):
+        raise InputError("this takes a scan, not a file's name; read the file with echorange.load_scan")
     hookup = hook_up(scan, axis_sections(scan), load=_real)  # only real instruments need a lab's own drivers
     of_states = state_warnings(scan, hookup)
     if levels_only := is_levels_only(scan, hookup):

@@ -114,7 +114,7 @@ def of_result(result: Summary, name: str = "", source: object = None, warnings: 
     return replace(
         subject,
         beams=beams,
-        warnings=(*warnings, *result.warnings, *calibration_warnings(points)),
+        warnings=tuple(dict.fromkeys([*warnings, *result.warnings, *calibration_warnings(points)])),
     )
 
 

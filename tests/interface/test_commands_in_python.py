@@ -47,6 +47,13 @@ def test_gain_metrics_and_limits(cli, example):
     same(er.metrics(er.read_pattern("gain.h5")), cli("metrics", "gain.h5", "--json").json)
 
 
+def test_a_calibration_that_cannot_hold_is_warned_of_once(example):
+    Path("range.csv").write_text("freq_hz,system_gain_db\n2e9,0\n4e9,0\n")
+    in_dbi = er.with_gain(example["result"], "range.csv")
+    for said in (in_dbi.warnings, er.metrics(in_dbi)["warnings"], er.gain(in_dbi, "range.csv")["warnings"]):
+        assert sum("above 100 %" in text for text in said) == 1
+
+
 def test_a_standard_measured_against_itself_has_its_own_gain(example):
     Path("known.csv").write_text("freq_ghz,gain_dbi\n2,11\n4,11\n")
     made = er.gain_calibration("comparison", "new.csv", example["result"], known="known.csv")
@@ -80,6 +87,9 @@ def test_strings_with_units_mean_what_numbers_do(example):
         ("result.at('2.45')", 'write the unit, as in "2.45 GHz"'),
         ("result.pattern('fine')", "step_deg: 'fine' is not a"),
         ("er.Setup(aut_radius='-3 mm')", "positive"),
+        ("er.run('scan.toml', 'new.h5', sim=True)", "load_scan"),
+        ("er.process(run.samples(), 'scan.toml')", "load_setup"),
+        ("er.write_pattern(result, 'horn.csv')", "result.pattern()"),
         ("er.process(run)", "run.samples()"),
         ("er.compare(result, result)", "result.pattern()"),
         ("er.metrics(run)", "a Result or a Pattern"),

@@ -34,7 +34,7 @@ def test_modules_that_the_lab_imported_first_are_named_together_and_left_alone(t
     code = "import os, sim, drivers; os.chdir('..'); import echorange\n"
     code += "try: echorange.Sweep\nfinally: import sim; print(sim.MINE)"
     done = python(tmp_path, "-c", code)
-    assert done.stdout == "1\n" and f"{tmp_path / 'drivers.py'} and {tmp_path / 'sim.py'}" in done.stderr
+    assert done.stdout == "1\n" and f"{tmp_path / 'drivers.py'}, {tmp_path / 'sim.py'}" in done.stderr
 
 
 def test_folders_of_data_and_a_later_change_of_folder_do_no_harm(tmp_path):
