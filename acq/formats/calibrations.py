@@ -13,7 +13,8 @@ from processing.calibrated.stored import SynthesisFilter, ZoneCalibration
 from processing.poses import Poses
 
 from ..errors import InputError
-from .text import check_writable, replacing
+from .hdf5_writing import new_hdf5
+from .text import check_writable
 
 __all__ = ["SynthesisFilter", "ZoneCalibration", "parse_calibration", "write_calibration"]
 
@@ -30,7 +31,7 @@ def write_calibration(stored: ZoneCalibration | SynthesisFilter, path: str | Pat
     >>> er.write_calibration(zone, "zone.h5")
     """
     check_writable(Path(path))
-    with replacing(Path(path)) as scratch, h5py.File(scratch, "w") as file:
+    with new_hdf5(Path(path)) as file:
         version = max((since for key, since in SINCE.items() if getattr(stored, key, None) is not None), default=1)
         file.attrs.update(format=FORMATS[type(stored)], format_version=version)
         for name, value in ((field.name, getattr(stored, field.name)) for field in fields(stored)):

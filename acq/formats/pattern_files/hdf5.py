@@ -11,8 +11,8 @@ from processing.patterns.pattern import MOST_VALUES, Pattern, of_levels
 
 from ...errors import InputError
 from ..hdf5_members import dataset
+from ..hdf5_writing import new_hdf5
 from ..marks import MARKS, component_of, with_marks
-from ..text import replacing
 
 FORMAT, VERSION = "echorange pattern", 2
 AXES = {"freq_hz": float, "theta_deg": float, "phi_deg": float}
@@ -45,7 +45,7 @@ def read(data: bytes, name: str) -> Pattern:
 
 
 def write(pattern: Pattern, path: Path) -> None:
-    with replacing(path) as scratch, h5py.File(scratch, "w") as file:
+    with new_hdf5(path) as file:
         version, kinds = (1, FIELDS) if pattern.levels is None else (VERSION, LEVELS)
         file.attrs.update(format=FORMAT, format_version=version, is_gain=pattern.is_gain)
         file.attrs.update(is_eirp=pattern.is_eirp, polarisations=pattern.polarisations or 0, **component_of(pattern))
