@@ -79,7 +79,8 @@ def _show_plan(summary: dict[str, Any]) -> None:
     if layout := summary.get("layout"):
         print(
             "{schedule} schedule: {positions} positions instead of {classical_positions}; {moves_saved} moves saved\n"
-            "{angles_covered} angles, at most {widest_gap_deg:.3g} deg apart; condition number {condition_number:.3g}\n"
+            "{angles_covered} angles, at most {widest_gap_deg:.3g} deg apart; "
+            "condition number {condition_number:.3g} (the gain of noise; 1 is best)\n"
             "\nprobe = {probe}".format(**layout)
         )
         print(

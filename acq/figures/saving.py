@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import io
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,5 +20,7 @@ def save(figure: Figure, path: Path, dpi: int = 120) -> None:
         raise InputError(f"cannot draw into {path}; end its name in {', '.join(PICTURE_SUFFIXES)}")
     check_writable(path)
     # Publishers refuse the Type 3 fonts that a PDF would otherwise get. In an SVG, text stays text.
-    with replacing(path) as scratch, rc_context({"pdf.fonttype": 42, "svg.fonttype": "none"}):
-        figure.savefig(scratch, dpi=dpi)
+    with rc_context({"pdf.fonttype": 42, "svg.fonttype": "none"}):
+        figure.savefig(drawn := io.BytesIO(), dpi=dpi, format=path.suffix[1:].lower())
+    with replacing(path) as scratch:  # apart, as matplotlib hides a full disk behind an error of its own
+        scratch.write_bytes(drawn.getbuffer())

@@ -4,6 +4,8 @@ import errno
 import os
 import re
 import socket
+import subprocess
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -90,12 +92,28 @@ def test_stop_is_no_error(cli, tmp_path, monkeypatch):
     [(errno.ENOSPC, "the disk is full; make room"), (errno.EACCES, "you have no permission for it; change")],
 )
 def test_a_file_that_cannot_be_written_is_named_with_cause_and_cure(cli, tmp_path, monkeypatch, number, words):
-    def refuse(figure, scratch, **_):
+    def refuse(scratch, data):
         raise OSError(number, os.strerror(number), *[str(scratch)] * (number == errno.EACCES))
 
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", refuse)
+    monkeypatch.setattr(Path, "write_bytes", refuse)
     outcome = cli("plan", write_scan(tmp_path, **TINY), "-o", "plan.png")
     assert outcome.status == 1 and outcome.err.startswith(f"error: plan.png: {words}")
+
+
+def test_a_disk_that_fills_under_an_hdf5_pattern_gives_one_message_and_keeps_the_old_file(tmp_path):
+    pytest.importorskip("resource")
+    acq.write_pattern(acq.true_pattern(make_scan(**TINY), step_deg=5), tmp_path / "in.h5")
+    (tmp_path / "out.h5").write_bytes(earlier := (tmp_path / "in.h5").read_bytes())
+    # In a process of its own, where a crash or the limit harms no other test.
+    code = "import resource as r, acq.__main__ as m; r.setrlimit(r.RLIMIT_FSIZE, (20_000, 20_000)); m.main()"
+    line = [sys.executable, "-B", "-c", code, "convert", "in.h5", "-o", "out.h5"]
+    done = subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (
+        1,
+        "error: out.h5: the file is larger than its disk allows; choose another place\n",
+    )
+    assert {path.name for path in tmp_path.iterdir()} == {"in.h5", "out.h5"}
+    assert (tmp_path / "out.h5").read_bytes() == earlier
 
 
 def test_a_missing_folder_is_named_with_cause_and_cure(cli):
@@ -139,7 +157,7 @@ def test_an_instrument_that_cannot_be_reached_is_named_with_cause_and_cure(tmp_p
 def test_the_plan_draws_the_zone_that_it_guards(cli, tmp_path, monkeypatch, keep_out, half_size, corner):
     drawn = []
     monkeypatch.setattr(Axes3D, "plot_surface", lambda _, *mesh, **__: drawn.append(np.reshape(mesh, (3, -1)).T))
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, path, **__: path.touch())
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
     assert cli("plan", write_scan(tmp_path, grid={"step": 45}, keep_out=keep_out), "-o", "plan.png").status == 0
     assert drawn[0].max(axis=0) == pytest.approx(half_size) == -drawn[0].min(axis=0)
     assert np.linalg.norm(drawn[0], axis=1).max() == pytest.approx(corner, abs=1e-3)
