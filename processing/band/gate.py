@@ -31,6 +31,8 @@ SPREAD = 0.3  # of the error level of such an error, over that of one with the A
 CLEAR_GAIN = 2.5  # of the power that the gate removes, over that of its own error
 RINGING_MISFIT = 0.03  # share of the ringing's power that its poles may miss
 TELLING = 0.1  # share of the power that must change with the pose, for that part to show the antenna well
+FAINTEST_LEAKAGE = 1e-4  # of the power; less is lost among a cut's other errors
+CLEARLY_STILL = 3 / TELLING  # an antenna's own mean could make its early share larger by up to 1 / TELLING
 
 
 class Filter(NamedTuple):
@@ -60,12 +62,15 @@ class Gate:
         traces = delays.traces[:, :: self._stride]
         whole = _root_of(traces)
         # On a cut, the mean is one of too few harmonics to find the poles without it.
-        changing = whole if is_cut else _root_of(traces - traces.mean(axis=0))
-        self._root = changing if energy(changing).sum() > TELLING * energy(whole).sum() else whole
+        changing = _root_of(traces - traces.mean(axis=0))
+        is_telling = energy(changing).sum() > TELLING * energy(whole).sum()
+        self._root = changing if is_telling and not is_cut else whole
         extent = delays.aut_delay * delays.bandwidth
         direct = (self.cells >= -extent - EARLIEST) & (self.cells <= extent + LATEST)
         self.poles = np.zeros(0, complex)
         self.power, self._noise = self._learn()
+        if is_telling and is_cut and self._is_leakage(early := direct & (self.cells < -extent - 1), changing):
+            direct &= ~early
         noise = self._floor() * count * self._colour[:: self._stride]
         self.poles = find_poles(
             self.delays.x[:: self._stride], self._root, self.cells[direct], self.cells[~direct], noise
@@ -241,9 +246,16 @@ class Gate:
         x = self.delays.x[first :: self._stride]
         return np.hstack([delayed(x, self.cells), resonances(x, self.poles)])
 
-    def _learn(self) -> tuple[Array, float]:
+    def _is_leakage(self, cells: Array, changing: Array) -> bool:
+        """Whether what those cells hold is the same at every pose. A cut could not tell it from the antenna later."""
+        if (share := self.power[cells].sum() / self.power.sum()) < FAINTEST_LEAKAGE:
+            return False
+        power = self._learn(changing)[0]
+        return bool(share > CLEARLY_STILL * power[cells].sum() / power.sum())
+
+    def _learn(self, root: Array | None = None) -> tuple[Array, float]:
         """Maximum likelihood by multiplicative updates, which resolves far better than the periodogram."""
-        terms, root, count = self._terms(0), self._root, len(self.cells)
+        terms, root, count = self._terms(0), self._root if root is None else root, len(self.cells)
         total = float(np.sum(np.abs(root) ** 2)) / len(root)
         power = np.sum(np.abs(root.conj().T @ terms) ** 2, axis=0) / np.sum(np.abs(terms) ** 2, axis=0) ** 2
         power[:count] /= self._in_a_cell

@@ -236,3 +236,9 @@ def test_what_comes_before_the_direct_path_is_no_echo_from_far_away():
     entry = process(rippled, setup, freq_hz=3e9).frequencies[0]
     assert "gate" in entry.steps
     assert not entry.echoes
+
+
+def test_leakage_just_before_the_direct_path_is_gated_from_a_cut():
+    verdict = judge(12340)
+    assert verdict.auto < verdict.none - 12
+    assert verdict.estimate == pytest.approx(verdict.auto, abs=6)
