@@ -107,8 +107,8 @@ class Auto(Treater):
         gated = self._gated(frequency.direct_scene, gate, column)
         if better := self._better_than(gated, scene, gate, column):
             return better
-        if scene.readings.aut_moves and not scene.plain.far_field.cut:
-            # Early echoes that pass for ringing leave no residual. This is too unsure to choose a treatment by.
+        if scene.readings.aut_moves and not (scene.probe_moves or scene.plain.far_field.cut):
+            # Early echoes that pass for ringing leave a still probe no residual. This is too unsure to choose by.
             rings = min(gate.ringing_share(column) / RINGING, 1)
             gated = gated.plus({"room": UNSEEN_RINGING * rings * gate.passed_share(column)})
         unused = ("[room] is not used, as the gate removes those echoes better",) * _is_listed(scene)
