@@ -58,7 +58,7 @@ def summary(verdicts):
 
 
 if __name__ == "__main__":
-    first, count = (int(word) for word in [*sys.argv[1:], *["11800", "200"][len(sys.argv) - 1 :]])
+    first, count = (int(word) for word in [*sys.argv[1:], *["12200", "200"][len(sys.argv) - 1 :]])
     verdicts = []
     with ProcessPoolExecutor() as pool:
         for seed, verdict in enumerate(pool.map(judge, range(first, first + count)), start=first):
