@@ -16,7 +16,7 @@ from .patterns.sampled import far_field_of
 from .patterns.tabulated import find_grid, tabulate
 from .probes.ideal import DipoleProbe
 from .quantity import to_far
-from .samples import Readings
+from .readings import Readings
 from .setup import Setup
 from .transforms.outcome import Outcome
 

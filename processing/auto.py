@@ -16,11 +16,12 @@ from .errors import DataError
 from .fitting.scene import Scene
 from .fitting.treater import Frequency, Rows, Treater, fair_share
 from .fitting.treatment import Echo, Treatment
+from .readings import Column
 from .room.band.learnt import Learner, LearntRoom
 from .room.band.selection import Selection
 from .room.layout import has_mountings
 from .room.mounted import Mounted
-from .samples import Column, Samples
+from .samples import Samples
 from .setup import Setup
 from .surveyed import Surveyed, is_worth_surveying
 from .trust.hiding import in_a_loud_room

@@ -21,8 +21,9 @@ from .poses import Poses
 from .presence import NO_ANTENNA, is_without_antenna
 from .probes.measured import PatternProbe
 from .quantity import is_far
+from .readings import Column
 from .result import FrequencyResult
-from .samples import Column, Samples
+from .samples import Samples
 from .setup import OPTIONAL_PARTS, Setup
 from .stored_patterns import measure_grid
 from .transforms.dense import ModelCache
@@ -158,7 +159,7 @@ def _result(
         of_metrics = metric_warnings(metrics, traces)
     warnings = [*outcome.warnings, *treatment.warnings, *of_metrics]
     if taken > used:
-        warnings.append(f"{taken - used} of {taken} samples have no value and were left out")
+        warnings.append(f"{taken - used} of {taken} samples had no value, so the pattern is from the rest")
     if outcome.far_field.has_phase and outcome.far_field.polarisation in ONE_POLARISATION:
         warnings.append(ONE_POLARISATION[outcome.far_field.polarisation])
     if not metrics.valid_fraction and NO_ANTENNA not in warnings:

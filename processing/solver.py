@@ -10,9 +10,10 @@ from .fitting.treater import Accumulator
 from .jobs import Job, Study, accumulator
 from .methods import check_choices
 from .patterns.pattern import Pattern
+from .readings import Column, readings_at
 from .result import FrequencyResult, Result
 from .review import Review, over_the_band
-from .samples import Column, Samples, frequency_index, readings_at
+from .samples import Samples, frequency_index
 from .setup import Setup
 from .stored_patterns import STORED, stored_entry
 from .transforms.dense import ModelCache

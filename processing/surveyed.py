@@ -7,7 +7,8 @@ import numpy as np
 from .arrays import Array
 from .fitting.treater import Frequency
 from .fitting.treatment import Survey, Treatment
-from .samples import Samples, readings_at
+from .readings import readings_at
+from .samples import Samples
 
 FEWEST_FREQUENCIES = 4  # fewer may lie octaves apart, and save little
 

@@ -11,9 +11,10 @@ from processing.acceptance.verdict import judge
 from processing.fitting.treater import fair_share
 from processing.gain import calibration_warnings
 from processing.patterns.pattern import Pattern
+from processing.readings import at_frequency
 from processing.result import Result
 from processing.review import Review
-from processing.samples import Samples, at_frequency, frequency_index
+from processing.samples import Samples, frequency_index
 from processing.setup import Setup
 from processing.solver import process
 

@@ -10,7 +10,8 @@ import numpy as np
 from drivers.troubles import trouble
 from processing.fitting.treater import Treater
 from processing.quantity import is_far
-from processing.samples import Column, Samples, without_values
+from processing.readings import Column
+from processing.samples import Samples, without_values
 from processing.setup import Setup
 
 from ..errors import RunError

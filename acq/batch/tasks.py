@@ -9,9 +9,10 @@ from processing.cores import use_threads
 from processing.jobs import Job
 from processing.patterns.export_step import fitting_step
 from processing.patterns.pattern import Pattern, check_size
+from processing.readings import Column
 from processing.result import Figures
 from processing.review import Review
-from processing.samples import Column, Samples
+from processing.samples import Samples
 
 Step = float | Literal["beam"] | None  # "beam" follows the width of the beam
 Answer = list[tuple[Figures, Pattern | None]]

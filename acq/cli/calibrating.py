@@ -9,8 +9,8 @@ from processing.calibrated.synthesis import synthesis_filter
 from processing.calibrated.zone import calibrate
 from processing.errors import DataError
 from processing.poses import Poses
+from processing.readings import NO_PHASE
 from processing.room.calibration import calibrate_blind
-from processing.samples import NO_PHASE
 from processing.wording import counted
 
 from ..errors import InputError

@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from processing.notebook.drawing import File
-from processing.samples import Samples, at_frequency, frequency_index
+from processing.readings import at_frequency
+from processing.samples import Samples, frequency_index
 from processing.units import Amount, hertz
 
 from ..errors import InputError, suggest

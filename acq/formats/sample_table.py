@@ -7,7 +7,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from processing.poses import Poses
-from processing.samples import Samples, at_frequency
+from processing.readings import at_frequency
+from processing.samples import Samples
 
 from ..errors import InputError
 from .grouping import alike_rows, kinds_of, surely_differ

@@ -3,7 +3,8 @@
 import numpy as np
 
 from processing.errors import DataError
-from processing.samples import Samples, at_frequency
+from processing.readings import at_frequency
+from processing.samples import Samples
 
 from ..store.records import Array, latest, to_samples
 

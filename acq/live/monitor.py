@@ -14,8 +14,9 @@ import numpy as np
 from processing.alerts.alert import Alert
 from processing.alerts.sentinels import Sentinels
 from processing.errors import DataError
+from processing.readings import at_frequency
 from processing.result import FrequencyResult, Result
-from processing.samples import Samples, at_frequency
+from processing.samples import Samples
 from processing.solver import process
 
 from ..store.records import by_state

@@ -6,7 +6,8 @@ from processing.arrays import Array, dot, length
 from processing.band.delays import Delays
 from processing.directions import angles, tangents
 from processing.errors import DataError
-from processing.samples import Column, Samples
+from processing.readings import Column
+from processing.samples import Samples
 from processing.setup import Setup
 
 from ..views.panels import Axis, Grid, Line, Mark, Panel, View, levels_db, nothing

@@ -14,8 +14,9 @@ from typing import Any
 
 from drivers.troubles import in_words
 from processing.errors import DataError
+from processing.readings import at_frequency
 from processing.result import Result
-from processing.samples import Samples, at_frequency, frequency_index
+from processing.samples import Samples, frequency_index
 
 from ..errors import InputError, RunError
 from ..formats.patterns import write_pattern

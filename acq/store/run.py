@@ -15,7 +15,8 @@ from processing.drift import Drift
 from processing.notebook.cards import band, card
 from processing.notebook.drawing import File
 from processing.notebook.exchange import network, row_at
-from processing.samples import Samples, at_frequency, frequency_index
+from processing.readings import at_frequency
+from processing.samples import Samples, frequency_index
 from processing.setup import Setup
 from processing.units import Amount, hertz
 from processing.wording import counted

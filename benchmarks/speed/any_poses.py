@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from processing import HuygensProbe, Poses, Setup
 from processing.arrays import unit
 from processing.directions import spiral
-from processing.samples import readings_at
+from processing.readings import readings_at
 from processing.sampling import sufficient_order
 from processing.transforms.choose import transform
 from processing.transforms.dense import ModelCache

@@ -8,7 +8,7 @@ from scipy.linalg import lstsq
 
 import acq
 from processing import error_level, process
-from processing.samples import readings_at
+from processing.readings import readings_at
 from processing.sampling import essential_order
 from processing.transforms.expansion import Expansion
 from processing.waves.modes import Modes

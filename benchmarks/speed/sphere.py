@@ -8,7 +8,7 @@ import numpy as np
 from processing import HuygensProbe, Setup, process
 from processing.cores import borrowing_threads, thread_count
 from processing.geometry.sphere import find_sphere
-from processing.samples import at_frequency
+from processing.readings import at_frequency
 from processing.sampling import full_order, wavenumber
 from processing.transforms.sphere_system import EquiangularSystem, Response
 from processing.transforms.spherical import expansion_for

@@ -5,7 +5,8 @@ from collections import defaultdict
 import numpy as np
 
 from ..arrays import decibels
-from ..samples import Samples, readings_at
+from ..readings import readings_at
+from ..samples import Samples
 from ..setup import Setup
 from .alert import Alert
 from .dropout import Dropout

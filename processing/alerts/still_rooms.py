@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array, unit, white
-from ..samples import Readings
+from ..readings import Readings
 from ..setup import Vector
 
 ROOMS = 4

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, length
-from ..samples import Readings
+from ..readings import Readings
 from ..sampling import wavenumber
 from ..setup import Setup
 from ..transforms.expansion import Expansion

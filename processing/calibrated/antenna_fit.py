@@ -4,7 +4,7 @@ from itertools import starmap
 
 from ..arrays import Array
 from ..fitting.algebra import times
-from ..samples import Readings
+from ..readings import Readings
 from ..transforms.expansion import Expansion
 from ..transforms.normal_equations import NormalEquations
 from ..transforms.ridge import fit_ridge

@@ -11,9 +11,9 @@ from ..fitting.algebra import energy, inner, times
 from ..fitting.treatment import Finding
 from ..geometry.axes import RigAxes
 from ..poses import Poses
+from ..readings import Readings
 from ..rig.explanations import explanations, gather_reports
 from ..room.faults import SIGNIFICANT, rig_fault, summed
-from ..samples import Readings
 from ..transforms.ridge import Fit
 from .axes_errors import hinge_of
 

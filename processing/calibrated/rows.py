@@ -8,7 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
 from ..poses import mounting_offsets
-from ..samples import Readings
+from ..readings import Readings
 from ..waves.modes import Modes
 from ..waves.rotation import rotated
 from ..waves.shifting import shift_slopes, shifted

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..fitting.algebra import times
-from ..samples import Readings
+from ..readings import Readings
 from ..transforms.normal_equations import NormalEquations
 from ..transforms.ridge import Fit, fit_ridge
 from ..transforms.uncertainty import draw_errors

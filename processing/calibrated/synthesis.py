@@ -21,7 +21,8 @@ from ..geometry.rings import find_rings
 from ..patterns.far_field import FarField
 from ..poses import Poses
 from ..probes.ideal import DipoleProbe
-from ..samples import Samples, frequency_index, readings_at
+from ..readings import readings_at
+from ..samples import Samples, frequency_index
 from ..sampling import angular_step, essential_order, full_order, wavenumber
 from ..setup import Setup
 from ..transforms.choose import EXACT_RINGS

@@ -19,8 +19,9 @@ from ..patterns.far_field import FarField
 from ..patterns.pattern import Pattern
 from ..patterns.to_modes import resolved_order, to_modes
 from ..poses import Poses, mounting_offsets
+from ..readings import Readings, readings_at
 from ..room.limits import HIGHEST_ZONE_ORDER, MOST_MOUNTINGS
-from ..samples import Readings, Samples, frequency_index, readings_at
+from ..samples import Samples, frequency_index
 from ..sampling import essential_order, full_order, wavenumber
 from ..setup import Setup
 from ..transforms.expansion import Expansion

@@ -12,7 +12,8 @@ from ..fitting.basis import DenseBasis
 from ..fitting.joint import JointModel
 from ..fitting.scene import Scene
 from ..fitting.treatment import Echo
-from ..samples import Column, Readings, Samples
+from ..readings import Column, Readings
+from ..samples import Samples
 from ..sampling import SPEED_OF_LIGHT
 from ..setup import Setup
 from .arrivals import ALIKE, Arrival, from_the_room, share_of

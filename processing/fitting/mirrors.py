@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..poses import Poses
 from ..probes.dipoles import ProbeDipoles
-from ..samples import Readings
+from ..readings import Readings
 from ..setup import Plate
 from ..transforms.expansion import Expansion
 from .images import images_in

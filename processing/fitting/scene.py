@@ -10,7 +10,7 @@ from ..errors import DataError
 from ..geometry.axes import RigAxes
 from ..geometry.plane import find_plane
 from ..probes.dipoles import ProbeDipoles
-from ..samples import Readings
+from ..readings import Readings
 from ..setup import Setup
 from ..transforms.choose import transform
 from ..transforms.dense import ModelCache

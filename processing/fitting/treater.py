@@ -10,7 +10,8 @@ import numpy as np
 from ..arrays import Array
 from ..errors import DataError
 from ..poses import Poses
-from ..samples import Column, Readings, Samples, without_values
+from ..readings import Column, Readings
+from ..samples import Samples, without_values
 from ..setup import Setup
 from ..transforms.dense import ModelCache
 from ..wording import counted

@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Array, dot, length, unit, widest_range
 from ..directions import Z, angles, direction, tangents
 from ..poses import mounting_offsets
-from ..samples import Readings
+from ..readings import Readings
 from .cut import Cut
 from .lattice import cluster
 from .plane import PlaneGrid

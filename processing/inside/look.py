@@ -14,8 +14,9 @@ from ..patterns.export_step import fitting_step
 from ..patterns.metrics import measure
 from ..patterns.pattern import Pattern, check_size, stack
 from ..patterns.sampled import ROUGH, far_field_of
+from ..readings import Readings, readings_at
 from ..result import FrequencyResult
-from ..samples import Readings, Samples, frequency_index, readings_at
+from ..samples import Samples, frequency_index
 from ..setup import Setup
 from ..solver import chosen_columns, process
 from ..units import Amount, Amounts, degrees, hertz, metres

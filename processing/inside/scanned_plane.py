@@ -6,8 +6,8 @@ import numpy as np
 
 from ..arrays import Array, dot, length
 from ..geometry.plane import PlaneGrid, find_plane
+from ..readings import Readings
 from ..result import FrequencyResult
-from ..samples import Readings
 from ..setup import Setup
 from ..transforms.planar import planar_transform
 from .element_models import PlaneModel

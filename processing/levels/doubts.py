@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from ..arrays import Array, dot, length
 from ..quantity import is_far
-from ..samples import Readings
+from ..readings import Readings
 from ..setup import Setup
 from .limits import widest_step
 from .places import Places

@@ -10,7 +10,7 @@ from ..arrays import Array, dot
 from ..directions import angles, tangents
 from ..errors import DataError
 from ..geometry.lattice import cluster, group_means, unwrap_at_widest_gap
-from ..samples import Readings
+from ..readings import Readings
 from ..setup import Setup
 from .rays import trace
 

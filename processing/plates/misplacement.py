@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Array, length, unit
 from ..fitting.images import Image, images_in
-from ..samples import Readings
+from ..readings import Readings
 from ..setup import Plate
 from .modal import PlateModel
 

@@ -13,7 +13,8 @@ from ..errors import DataError
 from ..fitting.mirrors import image_rows, rows_with_images
 from ..geometry.cut import Cut, find_cut
 from ..poses import Poses
-from ..samples import Readings, Samples, readings_at
+from ..readings import Readings, readings_at
+from ..samples import Samples
 from ..setup import Setup
 from ..transforms.aut_modes import aut_modes
 from ..transforms.expansion import Expansion

@@ -6,7 +6,8 @@ from ..arrays import Array, decibels
 from ..calibrated.axes_errors import gap_and_skew, hinge_of
 from ..calibrated.stored import ZoneCalibration
 from ..fitting.scene import Scene
-from ..samples import Samples, readings_at
+from ..readings import readings_at
+from ..samples import Samples
 from ..setup import Setup
 from ..transforms.uncertainty import DRAWS
 from ..waves.modes import Modes

@@ -15,7 +15,7 @@ from ..geometry.rings import find_rings
 from ..geometry.sphere import find_sphere
 from ..poses import Poses, remembered
 from ..probes.dipoles import ProbeDipoles
-from ..samples import Readings
+from ..readings import Readings
 from ..sampling import full_order
 from ..setup import Setup
 from .cut import cut_transform

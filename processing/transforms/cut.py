@@ -15,7 +15,7 @@ from ..geometry.polarisation import Polarisation, find_polarisation
 from ..patterns.far_field import FarField
 from ..probes.dipoles import ProbeDipoles
 from ..quantity import is_far
-from ..samples import Readings
+from ..readings import Readings
 from ..sampling import angular_step, essential_order, full_order
 from ..setup import Setup
 from ..waves.modes import SPINS, Modes

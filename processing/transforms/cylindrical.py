@@ -13,7 +13,7 @@ from ..geometry.lattice import fill_grid
 from ..geometry.polarisation import Polarisation, find_polarisation
 from ..patterns.far_field import FarField
 from ..probes.dipoles import ProbeDipoles
-from ..samples import Readings
+from ..readings import Readings
 from ..sampling import essential_order, full_order
 from ..setup import Setup
 from .outcome import Outcome, edge_taper, grid_warnings

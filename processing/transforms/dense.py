@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import length
 from ..probes.dipoles import ProbeDipoles
-from ..samples import Readings
+from ..readings import Readings
 from ..setup import Setup
 from .expansion import Expansion
 from .normal_equations import NormalEquations

@@ -19,7 +19,7 @@ from ..geometry.sphere import Sphere
 from ..patterns.far_field import FarField
 from ..poses import Poses, remembered
 from ..probes.dipoles import ProbeDipoles
-from ..samples import Readings
+from ..readings import Readings
 from ..sampling import angular_step, essential_order, full_order, sufficient_order
 from ..waves.modes import Modes
 from ..wording import too_wide

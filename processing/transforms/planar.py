@@ -14,7 +14,7 @@ from ..geometry.plane import PlaneGrid
 from ..geometry.polarisation import Polarisation
 from ..patterns.far_field import FarField
 from ..probes.dipoles import ProbeDipoles
-from ..samples import Readings
+from ..readings import Readings
 from ..sampling import essential_order
 from ..setup import Setup
 from .outcome import LOUD_EDGE_DB, Outcome, edge_taper, grid_warnings

@@ -11,7 +11,7 @@ from scipy.linalg import blas
 from ..arrays import Array
 from ..cores import share_out
 from ..probes.dipoles import ProbeDipoles
-from ..samples import Readings
+from ..readings import Readings
 from .expansion import Expansion
 from .iterative import BlockSystem
 

@@ -10,7 +10,7 @@ from ..arrays import Array
 from ..cores import borrowing_threads
 from ..geometry.sphere import Sphere
 from ..probes.dipoles import ProbeDipoles
-from ..samples import Readings
+from ..readings import Readings
 from ..sampling import full_order, sufficient_order
 from ..waves.modes import Modes
 from .expansion import Expansion

@@ -81,7 +81,7 @@ def test_missing_and_repeated_samples_are_counted(cli, tmp_path):
     warnings = " ".join(cli("process", "log.csv", "--json").json["warnings"])
     assert all(
         text in warnings
-        for text in ("1 of 37 samples repeat", "1 of 37 samples have no value", "left out 1 value with no")
+        for text in ("1 of 37 samples repeat", "1 of 37 samples had no value", "left out 1 value with no")
     )
 
 

@@ -8,7 +8,7 @@ import acq
 from benchmarks import zone
 from drivers.rigs.transforms import placed
 from processing import DataError, IncrementalSolver, calibrate, error_level, process, synthesis_filter
-from processing.samples import readings_at
+from processing.readings import readings_at
 from sim import antennas
 from sim.dipoles import LIGHT_SPEED, Dipoles, reactions
 from tests.helpers import ROOT, SCANS, make_scan, simulate, true_error

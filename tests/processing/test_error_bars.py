@@ -12,7 +12,7 @@ from processing.arrays import length
 from processing.directions import spiral
 from processing.patterns.far_field import FarField
 from processing.patterns.metrics import measure, metric_warnings
-from processing.samples import readings_at
+from processing.readings import readings_at
 from processing.transforms.choose import transform
 from processing.transforms.dense import ModelCache
 from sim import antennas

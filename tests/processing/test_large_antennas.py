@@ -22,7 +22,7 @@ from processing import DataError, DipoleProbe, HuygensProbe, Poses, Setup
 from processing import process as any_method
 from processing.directions import angles, spiral
 from processing.geometry import rings
-from processing.samples import readings_at
+from processing.readings import readings_at
 from processing.transforms import modal, spherical
 from processing.transforms.choose import transform
 from processing.transforms.dense import ModelCache

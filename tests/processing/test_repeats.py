@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from processing import Samples
-from processing.samples import readings_at
+from processing.readings import readings_at
 from processing.transforms.choose import transform
 from processing.transforms.dense import ModelCache
 from tests.helpers import make_scan, simulate

@@ -10,7 +10,7 @@ from processing import Plate, Poses, Samples, Scatterer, Tolerances, error_level
 from processing.band.cut_gate import gate_for
 from processing.echoes.centres import Locator
 from processing.jobs import Job, Study
-from processing.samples import Column
+from processing.readings import Column
 from processing.trust import spatial
 from tests.helpers import make_scan, simulate, true_error, write_scan
 

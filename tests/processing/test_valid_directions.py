@@ -7,7 +7,7 @@ import acq
 from processing import process
 from processing.geometry.sphere import find_sphere
 from processing.patterns.metrics import measure
-from processing.samples import readings_at
+from processing.readings import readings_at
 from processing.transforms.modal import AutSphere
 from tests.helpers import ROOT, make_scan, simulate, true_error
 

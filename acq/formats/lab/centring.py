@@ -8,7 +8,8 @@ from scipy import fft
 from processing.geometry.lattice import fill_grid
 from processing.geometry.plane import PlaneGrid, find_plane
 from processing.poses import Poses
-from processing.samples import Readings, Samples, readings_at
+from processing.readings import Readings, readings_at
+from processing.samples import Samples
 
 from ..table import Array
 

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from processing.directions import angles, tangents
-from processing.samples import Samples, at_frequency, readings_at
+from processing.readings import at_frequency, readings_at
+from processing.samples import Samples
 
 from ...errors import InputError
 from ...scanfile.table_section import TableSection

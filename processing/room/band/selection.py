@@ -8,7 +8,8 @@ from ...arrays import Array, length, unit
 from ...errors import DataError
 from ...fitting.scene import Scene
 from ...fitting.treater import MOST_VALUES_TO_LEARN_FROM, Rows
-from ...samples import Column, Readings, Samples, without_values
+from ...readings import Column, Readings
+from ...samples import Samples, without_values
 from ...sampling import FEWEST_FREQUENCIES, wavenumber
 from ...setup import Setup
 from ...waves.modes import Modes
