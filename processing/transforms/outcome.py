@@ -30,7 +30,8 @@ class Outcome:
     def refitted(self, vectors: Callable[[Array], Array], residual_share: float) -> "Outcome":
         """With the field of a least-squares fit, valid where this one is."""
         far_field, residual_db = replace(self.far_field, vectors=vectors), decibels(min(1.0, residual_share) ** 0.5)
-        return replace(self, far_field=far_field, transform="least-squares", residual_db=residual_db)
+        outcome = replace(self, far_field=far_field, transform="least-squares", residual_db=residual_db)
+        return outcome.without_poor_fit() if residual_db < POOR_FIT_DB else outcome
 
     def without_poor_fit(self) -> "Outcome":
         """For a treatment whose steps and budget answer the plain transform's complaint."""

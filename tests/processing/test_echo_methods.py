@@ -145,3 +145,10 @@ def test_split_works_on_irregular_poses():
     rig = {"kind": "gantry", "probes": [{}, {"facing": "outward"}]}
     scan = make_scan(aut={"radius": 0.02}, grid={"distance": 0.12, "step": 12}, rig=rig, sim=sim)
     assert true_error(scan, process(*simulate(scan), method="multiprobe")) < -62
+
+
+def test_an_echo_that_was_taken_out_is_not_warned_of_as_a_poor_fit():
+    echo = {"echoes": [{"position": [1, 1, 0], "level": -10}]}
+    samples, setup = simulate(make_scan(rig={"kind": "gantry"}, grid={"step": 12}, sim=echo))
+    warnings = [" ".join(process(samples, setup, method=method).warnings) for method in ("none", "centres")]
+    assert ["poor fit" in text for text in warnings] == [True, False]
