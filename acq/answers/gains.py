@@ -111,10 +111,15 @@ def require_s21(result: Result) -> None:
             "a gain calibration is for the result of samples, and a pattern has its own level; "
             "give a result of echorange.process"
         )
-    if result.frequencies[0]._is_absolute:
-        raise InputError("this result holds gains or EIRP already, and needs no calibration; use it as it is")
-    if not result.frequencies[0]._far_field.has_phase:
+    entry = result.frequencies[0]
+    require_relative("this result", entry._is_absolute, not entry._far_field.has_phase)
+
+
+def require_relative(name: str, is_absolute: bool, levels_only: bool) -> None:
+    if is_absolute:
+        raise InputError(f"{name} holds gains or EIRP already, and needs no calibration; use `metrics` without one")
+    if levels_only:
         raise InputError(
-            "these are received levels only, and a gain calibration is for a network analyser's S21; "
+            f"{name} holds received levels only, and a gain calibration is for a network analyser's S21; "
             "state the range's [link] in the setup instead"
         )

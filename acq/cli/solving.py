@@ -10,6 +10,7 @@ from processing.cores import thread_count
 from processing.errors import DataError
 from processing.methods import check_choices
 
+from ..answers.gains import require_relative
 from ..batch.cluster import ClusterPool
 from ..batch.local import LocalPool, affordable_jobs
 from ..batch.pool import Pool
@@ -63,12 +64,4 @@ def solved_alone(one: Input, request: Request) -> Iterator[Solved]:
 
 
 def require_ratios(source: Source) -> None:
-    if source.is_absolute:
-        raise InputError(
-            f"{source.path} holds gains or EIRP already, and needs no calibration; use `metrics` on it, without --gain"
-        )
-    if source.levels_only:
-        raise InputError(
-            f"{source.path} holds received levels only, and a gain calibration is for a network analyser's S21; "
-            "state the range's [link] in the setup instead"
-        )
+    require_relative(str(source.path), source.is_absolute, source.levels_only)
