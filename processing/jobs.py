@@ -61,8 +61,10 @@ def _is_given(scan: Scan, setup: Setup, name: str, transform: str) -> bool:
 
 
 def _is_cut_over_a_band(scan: Scan) -> bool:
+    if len(scan.freq_hz) == 1:
+        return False
     some = scan[fair_share(scan)]
-    return len(scan.freq_hz) > 1 and bool(find_cut(some.probe.seen_from(some.aut.position, some.aut.rotation)))
+    return bool(find_cut(some.probe.seen_from(some.aut.position, some.aut.rotation)))
 
 
 class Study:

@@ -15,7 +15,8 @@ from processing.wording import counted
 
 from ..errors import InputError, suggest
 from ..formats.gain_files import read_cable, read_curve, read_match, write_system
-from ..formats.lab.touchstone import is_touchstone, read_touchstone
+from ..formats.lab.touchstone import read_touchstone
+from ..formats.registry import is_touchstone
 from ..formats.text import check_writable
 from ..inputs import is_run
 from ..outputs import protect_inputs

@@ -12,7 +12,7 @@ from ..answers.range_gain import calibrated, check_request, known_gain, link_of_
 from ..batch.spreading import Input, Request
 from ..errors import InputError
 from ..formats.gain_files import read_match, read_system
-from ..formats.lab.touchstone import is_touchstone
+from ..formats.registry import is_touchstone
 from ..formats.sheets import check_sheet, write_sheet
 from ..inputs import is_run, states_in
 from ..outputs import protect_inputs

@@ -19,8 +19,8 @@ from ..batch.spreading import Input, Request, Solved
 from ..errors import InputError, NoFrequency
 from ..figures.writing import check_view_file, write_view
 from ..formats.gain_files import read_match, read_system
-from ..formats.lab.touchstone import is_touchstone
 from ..formats.patterns import load_stored, nearest_in
+from ..formats.registry import is_touchstone
 from ..formats.sheets import SHEET_SUFFIXES
 from ..inputs import holds_pattern, is_run, states_in
 from ..live.report import drawn_places, s11_of

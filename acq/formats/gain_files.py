@@ -10,7 +10,8 @@ from processing.gain import Curve, mismatch
 from ..errors import InputError
 from ..store.run import load_run
 from .lab.columns import UNITS
-from .lab.touchstone import is_touchstone, read_touchstone
+from .lab.touchstone import read_touchstone
+from .registry import is_touchstone
 from .table import Array, read_table, write_table
 from .text import decode, read_bytes
 

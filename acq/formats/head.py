@@ -29,8 +29,10 @@ def head_of(file: BinaryIO | BytesIO) -> str:
 def _outline(file: BinaryIO | BytesIO) -> str:
     import h5py
 
+    from .hdf5_members import DAMAGED
+
     try:
         with h5py.File(file, "r") as root:
             return f"format={root.attrs.get('format')}\n" + "".join(f"/{one}\n" for one in islice(root, MOST_LINES))
-    except (OSError, KeyError, TypeError, ValueError, OverflowError, RuntimeError):  # its reader will say so
+    except DAMAGED:  # its reader will say so
         return ""

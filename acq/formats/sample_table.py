@@ -37,7 +37,7 @@ def read_sample_table(path: Path) -> Samples:
     assert pol is not None
     probe, aut = probe_poses(table, pol), _aut_poses(table)
     labels = {name: table.finite(name)[:, 0] for name in ("seq", "channel") if name in table}
-    samples = gather(str(path), row_hz, values, probe, aut, labels, table.columns.get("time_s"), place)
+    samples = gather(str(path), row_hz, values, probe, aut, place, labels, table.columns.get("time_s"))
     samples.levels_only, samples._quantity = is_levels, quantity_of(read_marks(table, SAMPLE_MARKS))
     return samples
 
@@ -48,16 +48,15 @@ def gather(
     row_values: Array,
     probe: Poses,
     aut: Poses,
+    place: Array,
     labels: dict[str, Array] | None = None,
     time_s: Array | None = None,
-    place: Array | None = None,
 ) -> Samples:
     """Rows of one value each, as sweeps.
 
-    The poses, labels and times are by row, or else by `place`,
-    which numbers the rows' places in the order of their first coming.
+    The poses, labels and times are by `place`, which numbers the rows' places in the order of their first coming.
     """
-    labels, place = labels or {}, np.arange(len(row_hz)) if place is None else place
+    labels = labels or {}
     first, column = kinds_of(row_hz)
     freq_hz, column = np.sort(row_hz[first]), np.argsort(np.argsort(row_hz[first]))[column]
     first, sample = _samples_of_rows(_pose_of_each(probe, aut, labels), place, column)

@@ -67,14 +67,14 @@ class Frequency:
     @cached_property
     def poses(self) -> Poses:
         """The probe's in the AUT frame, also of the samples that have no value."""
-        if self.still_poses is not None:
-            return self.still_poses
+        if len(self.readings) == len(self.places):
+            return self.readings.poses
         probe, aut = self.column.poses_at(self.places)
         return probe.seen_from(aut.position, aut.rotation)
 
     @cached_property
     def readings(self) -> Readings:
-        return self.column.readings(self.places, self.poses)
+        return self.column.readings(self.places, self.still_poses)
 
     @cached_property
     def scene(self) -> Scene:

@@ -52,13 +52,18 @@ def words_of(name: str) -> list[str]:
     return re.findall(r"s\d\d|°|[^\W_]+", re.sub(r"(?i)s\(?(\d)[,_](\d)\)?", r"s\1\2", name).lower())
 
 
+def is_called(given: str | int, name: str) -> bool:
+    """Whether the user's key for a column is this name, however it is spaced or cased."""
+    return isinstance(given, str) and words_of(given) == words_of(name) != []
+
+
 def meaning(name: str, section: TableSection) -> tuple[str, str | None] | None:
     """The role and unit. None for a column of something else, or of another S-parameter."""
     words = words_of(name)
     unit = next((word for word in words if word in ALL_UNITS), None)
     unit = "dbi" if unit == "db" and "gain" in words else unit
     for role, given in section.columns.items():
-        if isinstance(given, str) and words_of(given) == words != []:
+        if is_called(given, name):
             return role, unit
     parameters = [word for word in words if re.fullmatch(r"s\d\d", word)]
     rest = [word for word in words if word not in (*parameters, unit, *_FILLERS, "db")]

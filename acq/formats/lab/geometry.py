@@ -47,7 +47,7 @@ def to_samples(
     first, place = alike_rows(one for role, one in places.items() if role != "frequency")
     places = {role: one[first] for role, one in places.items()}
     probe, aut = poses_of(places, np.radians(places["pol"]), section, source)
-    samples = gather(source, row_hz, values, probe, aut, place=place)
+    samples = gather(source, row_hz, values, probe, aut, place)
     samples.levels_only, samples._quantity = not rows.has_phase, Quantity(unit, rows.reads)
     return samples, notes
 
@@ -100,9 +100,8 @@ def poses_of(places: dict[str, Array], pol: Array, section: TableSection, source
         position = np.column_stack([places["x"] - section.origin[0], places["y"] - section.origin[1], z])
         first, kind = kinds_of(pol)
         along = np.column_stack([np.cos(pol[first]), np.sin(pol[first]), zero[first]])
-        return Poses(position, Poses.of_probe(position[first], along, -Z).rotation.take(kind, 0)), Poses.identity(
-            len(z)
-        )
+        rotations = Poses.of_probe(position[first], along, -Z).rotation
+        return Poses(position, rotations.take(kind, 0)), Poses.identity(len(z))
     if roles - {"z"} not in ({"angle"}, {"phi"}) and roles not in ({"theta"}, {"theta", "phi"}):
         raise InputError(
             f"{source} places its samples by {', '.join(sorted(roles)) or 'nothing'}, and needs an angle, θ and φ, "

@@ -13,7 +13,6 @@ from ..text import decode, read_bytes
 from .columns import Column
 from .reading import Reading
 
-__all__ = ["is_touchstone", "read", "read_touchstone"]
 MOST_PORTS = 64
 
 

@@ -10,7 +10,7 @@ from processing.arrays import Array
 from ....errors import InputError
 from ...cells import Convert, number
 from ...rows import Rows, read_rows
-from ..columns import words_of
+from ..columns import is_called, words_of
 from .header import Layout
 from .shape import Kind
 from .titles import short
@@ -123,7 +123,7 @@ class Grid:
     def places_of(self, key: str | int) -> list[int]:
         if isinstance(key, int):
             return list(self.places[key - 1 : key])
-        return [place for place, name in enumerate(self.names) if words_of(name) == words_of(key) != []]
+        return [place for place, name in enumerate(self.names) if is_called(key, name)]
 
     def _converter(self, place: int) -> Convert | None:
         kind = self.kinds[place]

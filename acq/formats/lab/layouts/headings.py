@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ....scanfile.table_section import TableSection
-from ..columns import UNITS, VALUES, meaning, words_of
+from ..columns import UNITS, VALUES, is_called, meaning, words_of
 from ..components import Component
 from . import vocabulary as known
 from .vocabulary import words_in
@@ -62,7 +62,7 @@ def heading_of(name: str, section: TableSection) -> Heading:
     if fixed and not words_of(label):
         found = Heading(ANY_VALUE)
     found = replace(found, fixed=(*fixed, *found.fixed)) if found.is_value or not found.role else found
-    given = next((role for role, one in section.columns.items() if _is_same(one, name)), None)
+    given = next((role for role, one in section.columns.items() if is_called(one, name)), None)
     return as_role(found, given) if given else found
 
 
@@ -80,12 +80,8 @@ def _blank(match: re.Match[str]) -> str:
     return "s" * len(match[0])
 
 
-def _is_same(given: str | int, name: str) -> bool:
-    return isinstance(given, str) and words_of(given) == words_of(name) != []
-
-
 def _is_given(name: str, section: TableSection) -> bool:
-    return any(_is_same(given, name) for role, given in section.columns.items() if role not in VALUES)
+    return any(is_called(given, name) for role, given in section.columns.items() if role not in VALUES)
 
 
 def _without_settings(name: str) -> tuple[str, tuple[Fixed, ...]]:
@@ -99,7 +95,7 @@ def _without_settings(name: str) -> tuple[str, tuple[Fixed, ...]]:
 
 def _of_label(label: str, section: TableSection) -> Heading:
     loose = _loosely(label, section.parameter.lower())
-    given = next((role for role, one in section.columns.items() if _is_same(one, label)), None)
+    given = next((role for role, one in section.columns.items() if is_called(one, label)), None)
     if given:
         return as_role(loose, given)
     if (plain := meaning(label, section)) and loose.component is None and loose.level in (None, "level"):
